@@ -1,0 +1,63 @@
+"""The matrices of a ring, as descriptions: each route builds the numbers it needs from them.
+
+Every float stands for the shortest decimal that prints as it, so 0.1 is one tenth where digits decide a tie.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+Vector = NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class Adjacency:
+    """Entry (i, j) is the weight of i -> j. Square, sorted, with no repeats, and every stored entry above 0."""
+
+    matrix: csr_array
+
+
+@dataclass(frozen=True, eq=False)
+class Walk:
+    """`matrix` with each non-empty row scaled to sum 1."""
+
+    matrix: csr_array
+
+
+@dataclass(frozen=True, eq=False)
+class Google:
+    """The walk on `matrix` with probability `damping`, else a jump. Jumps and empty rows go to the seeds."""
+
+    matrix: csr_array
+    damping: float = 0.85
+    seeds: Vector | None = None
+    """A weight for each node, not yet scaled to sum 1. None: all nodes alike."""
+
+
+@dataclass(frozen=True, eq=False)
+class Diagonal:
+    """A filter. As a factor of a ring it gets no τI."""
+
+    values: Vector
+
+
+@dataclass(frozen=True, eq=False)
+class Identity:
+    size: int
+
+
+@dataclass(frozen=True, eq=False)
+class Transposed:
+    factor: "Factor"
+
+
+@dataclass(frozen=True, eq=False)
+class WeightedSum:
+    """One matrix, so it gets one τI, also where a term is a Diagonal. Weights are not negative."""
+
+    terms: tuple[tuple[float, "Factor"], ...]
+
+
+Factor = Adjacency | Walk | Google | Diagonal | Identity | Transposed | WeightedSum

@@ -1,0 +1,51 @@
+"""What the solver is asked for, and what it answers."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tacmm_lang.solver.factors import Vector
+
+Regime = Literal["simple", "tied", "nilpotent"]
+
+
+@dataclass(frozen=True)
+class Settings:
+    tau: float | None = None
+    """Stop at this τ. None: take the limit."""
+    tolerance: float = 1e-9
+    method: Literal["auto", "ladder"] = "auto"
+
+
+@dataclass(frozen=True)
+class Rung:
+    """One τ of the ladder: the iterations spent on it, and the L1 change from the rung before."""
+
+    tau: float
+    iterations: int
+    change: float
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    rankings: tuple[Vector, ...]
+    """r_s for each factor of the word, each summing to 1. A score that is 0 by structure is exactly 0."""
+    regime: Regime
+    """Of M(0), whatever the settings."""
+    eigenvalue: float | None
+    """Of M(0), or of M(τ) at a fixed τ. None where no double holds it."""
+    error: float
+    """How far, in L1, the worst ranking may be from its true value."""
+    tied_count: int = 0
+    """How many classes share the largest root."""
+    tied_nodes: tuple[NDArray[np.intp], ...] = ()
+    """The nodes of the first few of those classes."""
+    shared_by_start: bool = False
+    """Unconnected parts tie for every τ, so the uniform start shared the score among them."""
+    trace: tuple[Rung, ...] = ()
+
+
+class EmptyRingError(Exception):
+    """The filters of a ring leave no score on any node."""

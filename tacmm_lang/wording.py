@@ -1,0 +1,31 @@
+"""Small pieces of English that many messages share."""
+
+import difflib
+from collections.abc import Iterable, Sequence
+
+
+def counted(number: int, noun: str, plural: str | None = None) -> str:
+    return f"{number:,} {noun if number == 1 else plural or noun + 's'}"
+
+
+def listed(items: Sequence[str], conjunction: str = "and", most: int = 8, total: int | None = None) -> str:
+    """`a, b and c`, or `a, b and 7 more`. Give `total` where `items` is only the start of a longer list."""
+    shown = list(items[:most])
+    if left_out := (len(items) if total is None else total) - len(shown):
+        shown.append(f"{left_out:,} more")
+    return f"{', '.join(shown[:-1])} {conjunction} {shown[-1]}" if len(shown) > 1 else "".join(shown)
+
+
+def nearest(word: str, candidates: Iterable[str]) -> str | None:
+    """The candidate that `word` is most likely a slip for, if any is close."""
+    by_folded = {candidate.casefold(): candidate for candidate in sorted(candidates, reverse=True)}
+    close = difflib.get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.6)
+    return by_folded[close[0]] if close else None
+
+
+def did_you_mean(word: str, candidates: Iterable[str], plural: str) -> str | None:
+    """A hint that offers the nearest candidate, or else lists them all as the `plural` to choose from."""
+    choices = list(candidates)
+    if match := nearest(word, choices):
+        return f"Did you mean `{match}`?"
+    return f"The {plural} are {listed([f'`{choice}`' for choice in choices], most=12)}." if choices else None
