@@ -1,6 +1,8 @@
 """What the solver is asked for, and what it answers."""
 
+import sys
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Literal
 
 import numpy as np
@@ -49,3 +51,7 @@ class Solution:
 
 class EmptyRingError(Exception):
     """The filters of a ring leave no score on any node."""
+
+
+def as_double(eigenvalue: Fraction) -> float | None:
+    return float(eigenvalue) if not eigenvalue or sys.float_info.min <= eigenvalue <= sys.float_info.max else None

@@ -1,0 +1,53 @@
+"""The paper's Algorithm 1: power iteration on M(τ), halving τ, each rung starting from the one before."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tacmm_lang.progress import task
+from tacmm_lang.solver.factors import Vector
+from tacmm_lang.solver.operators import Ring, lap
+from tacmm_lang.solver.products import Product, distance
+from tacmm_lang.solver.solution import Rung, Settings
+
+MOST_RUNGS = 80
+MOST_ITERATIONS = 1_000
+"""On one rung. In a tie the gap closes with τ, and no number would be enough."""
+
+
+@dataclass(frozen=True)
+class Climb:
+    rankings: tuple[Vector, ...]
+    trace: tuple[Rung, ...]
+
+
+def climb(ring: Ring, settings: Settings) -> Climb:
+    last_tau = settings.tau or 0.0
+    # Beside a τ far above the weights, two rungs would agree on the uniform start.
+    tau = max(last_tau, float(min([1, *(step.most for step in ring.steps if step.most and step.perturbed)])) / 2)
+    rankings = [np.full(ring.size, 1 / ring.size)] * len(ring.steps)
+    trace: list[Rung] = []
+    with task("Halving τ") as advance:
+        while True:
+            before = rankings
+            rankings, iterations = _iterate(ring.at(tau), before[0], settings.tolerance / 20)
+            trace.append(Rung(tau, iterations, max(map(distance, rankings, before))))
+            advance(1)
+            settled = len(trace) > 1 and trace[-1].change <= settings.tolerance / 4
+            if settled or len(trace) == MOST_RUNGS:
+                if tau == last_tau or not last_tau:
+                    break
+                tau = last_tau
+            elif tau == last_tau:
+                break
+            else:
+                tau = max(tau / 2, last_tau)
+    return Climb(tuple(rankings), tuple(trace))
+
+
+def _iterate(steps: list[Product], vector: Vector, tolerance: float) -> tuple[list[Vector], int]:
+    iterations, change = 0, np.inf
+    while change > tolerance and iterations < MOST_ITERATIONS:
+        rankings, _ = lap(steps, vector)
+        iterations, change, vector = iterations + 1, distance(rankings[0], vector), rankings[0]
+    return rankings, iterations

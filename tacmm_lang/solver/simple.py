@@ -1,0 +1,128 @@
+"""The common case, in doubles and without the lifted graph: one root that stands clear of all others."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import count
+
+import numpy as np
+
+from tacmm_lang.progress import Advance
+from tacmm_lang.solver.factors import Google, Vector
+from tacmm_lang.solver.krylov import EPSILON, Ritz, rightmost
+from tacmm_lang.solver.operators import Ring, jump_shares, lap
+from tacmm_lang.solver.products import Product, distance
+from tacmm_lang.solver.solution import Solution, as_double
+from tacmm_lang.solver.terms import terms
+
+LARGE = 50_000
+"""From this many nodes on, the basis is small and the solve stops near the tolerance, not at the last digit."""
+MOST_LAPS = 400
+# Wider weights can hide a whole class below the rounding of another, and a narrower gap may be a tie.
+WIDEST_WEIGHTS = 1e12
+LEAST_GAP = 1e-4
+SAFETY = 10
+
+
+def solve_simple(ring: Ring, tau: float, tolerance: float, advance: Advance) -> Solution | None:
+    """The solution at this τ if its root proves simple and the tolerance is met, else None."""
+    if any(not step.most or step.most > step.least * Fraction(WIDEST_WEIGHTS) for step in ring.steps):
+        return None
+    search = _Search(ring.at(tau), ring.size, advance)
+    accuracy = tolerance / (20 * SAFETY) if ring.size >= LARGE else 0.0
+    googles = _pagerank_steps(ring)
+    if googles and not tau:
+        found = search.from_seeds(googles, accuracy)
+    else:
+        found = search.from_two_starts(min(accuracy, 1e-9))
+    if found is None or not found.error <= tolerance:
+        return None
+    scales = [step.scale(tau) for step in ring.steps]
+    eigenvalue = math.prod([*scales, *map(Fraction, found.sums)])
+    return Solution(tuple(found.rankings), "simple", 1.0 if googles and not tau else as_double(eigenvalue), found.error)
+
+
+def _pagerank_steps(ring: Ring) -> list[Google]:
+    """The word's Google matrices, if it is made of nothing but damped G^T."""
+    flat = [terms(factor) for factor in ring.word]
+    plains = [term.plain for term, *others in flat if not others and term.transposed and term.weight == 1]
+    googles = [plain for plain in plains if isinstance(plain, Google) and plain.damping < 1]
+    return googles if len(googles) == len(flat) else []
+
+
+@dataclass(frozen=True)
+class _Found:
+    rankings: list[Vector]
+    sums: list[float]
+    error: float
+
+
+@dataclass(frozen=True)
+class _Search:
+    steps: Sequence[Product]
+    size: int
+    advance: Advance
+
+    def from_seeds(self, googles: Sequence[Google], accuracy: float) -> _Found | None:
+        """Each G^T shrinks differences by its damping, which proves the gap."""
+        gap = 1 - math.prod(google.damping for google in googles)
+        ritz = self._perron(jump_shares(googles[0]), accuracy * min(1, SAFETY * gap))
+        return ritz and self._settle(ritz.vector, 2 / gap)
+
+    def from_two_starts(self, accuracy: float) -> _Found | None:
+        """A second class with this root, or nearly, would keep the share that its start gave it.
+
+        So a random start and an unrelated one can only agree where the root is simple. The second start lies on
+        nodes that surely score, which keeps the nodes that cannot reach the leading class at exactly 0.
+        """
+        agreement = 1e-4 / math.sqrt(self.size) if self.size >= LARGE else 1e-10
+        noise = np.random.default_rng(0).exponential(size=self.size)
+        probe = self._perron(noise, agreement / SAFETY if self.size >= LARGE else 0.0)
+        if probe is None or probe.gap < LEAST_GAP:
+            return None
+        ritz = self._perron((probe.vector > 0.0123 * probe.vector.max()).astype(float), accuracy)
+        if ritz is None or ritz.gap < LEAST_GAP or np.abs(ritz.vector - probe.vector).max() > agreement:
+            return None
+        if distance(ritz.vector, probe.vector) > SAFETY * agreement:
+            return None
+        return self._settle(ritz.vector, SAFETY / min(probe.gap, ritz.gap))
+
+    def _perron(self, start: Vector, accuracy: float) -> Ritz | None:
+        ritz = rightmost(self._whole_ring(start), start, accuracy, 8 if self.size >= LARGE else 30, self._patience())
+        return ritz if ritz and ritz.converged else None
+
+    def _whole_ring(self, start: Vector) -> Product:
+        """The product of the steps, scaled as it goes so that a long ring cannot overflow."""
+        sums = lap(self.steps, start)[1] if len(self.steps) > 4 else [1.0] * len(self.steps)
+
+        def multiply(vector: Vector) -> Vector:
+            for step, total in zip(reversed(self.steps), reversed(sums), strict=True):
+                vector = step(vector)
+                if total not in (0, 1):
+                    vector /= total
+            return vector
+
+        return multiply
+
+    def _patience(self) -> Callable[[], bool]:
+        laps = count(1)
+
+        def go_on() -> bool:
+            self.advance(1)
+            return next(laps) < MOST_LAPS
+
+        return go_on
+
+    def _settle(self, vector: Vector, amplification: float) -> _Found | None:
+        """Go round until every node that should score does. The change in a lap, over the gap, is the error."""
+        before, _ = lap(self.steps, vector)
+        for _ in range(MOST_LAPS):
+            rankings, sums = lap(self.steps, before[0])
+            if not all(sums):
+                return None
+            change = max(map(distance, rankings, before))
+            if np.count_nonzero(rankings[0]) <= np.count_nonzero(before[0]):
+                break
+            before = rankings
+        return _Found(rankings, sums, amplification * (change + 2 * len(sums) * EPSILON))
