@@ -1,0 +1,32 @@
+import math
+
+import networkx as nx
+import pytest
+
+from tacmm_lang.measures import Components, components, jaccard, multi_jaccard
+from tests.measures.graphs import digraph, layer, random_layer
+
+
+def test_jaccard_heeds_direction_and_not_weight():
+    a, b = layer(3, (0, 1, 1e-300), (1, 2), (2, 0)), layer(3, (0, 1, 1e-200), (2, 1))
+    assert jaccard(a, b) == 1 / 4
+    assert multi_jaccard([a, b, a]) == (1 / 4 + 1 + 1 / 4) / 3
+
+
+def test_overlap_needs_two_layers_and_an_edge():
+    assert math.isnan(jaccard(layer(2), layer(2)))
+    assert math.isnan(multi_jaccard([layer(2, (0, 1))]))
+    assert multi_jaccard([layer(2), layer(2), layer(2, (0, 1))]) == 0
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_components_agree_with_networkx(seed):
+    matrix = random_layer(60, 0.018, seed)
+    graph = nx.DiGraph(digraph(matrix).edges)
+    weak = [len(nodes) for nodes in nx.weakly_connected_components(graph)]
+    assert components(matrix) == Components(len(weak), nx.number_strongly_connected_components(graph), max(weak))
+
+
+def test_components_with_no_edge_or_a_tiny_one():
+    assert components(layer(3)) == Components(0, 0, 0)
+    assert components(layer(3, (0, 1, 1e-320))) == Components(1, 2, 2)
