@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 
 from tacmm_lang.solver.factors import Vector
 
-
 Integers = NDArray[np.intp]
 
 
