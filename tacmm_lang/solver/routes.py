@@ -3,31 +3,40 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from tacmm_lang.progress import task
+from tacmm_lang.progress import Advance, task
 from tacmm_lang.solver.factors import Factor
 from tacmm_lang.solver.ladder import climb
-from tacmm_lang.solver.operators import Ring, lap
+from tacmm_lang.solver.operators import Ring
 from tacmm_lang.solver.products import distance
 from tacmm_lang.solver.simple import solve_simple
-from tacmm_lang.solver.solution import EmptyRingError, Settings, Solution
+from tacmm_lang.solver.solution import Settings, Solution
 
 DEFAULTS = Settings()
+ROUGH = 1e-5
+"""A tolerance that is enough where only the regime is wanted."""
 
 
 def solve(word: Sequence[Factor], settings: Settings = DEFAULTS) -> Solution:
     """The rankings of the ring M_0 ... M_(k-1). Raises EmptyRingError where its filters leave nothing."""
     ring = Ring(word)
     with task("Solving the ring") as advance:
-        best = solve_simple(ring, settings.tau or 0.0, settings.tolerance, advance)
-    if best and settings.method == "auto":
+        best = _best(ring, settings.tau or 0.0, settings.tolerance, advance)
+    if best.rankings and settings.method == "auto":
         return best
+    # The ladder cannot tell when it has stalled, so its error is measured against the other route.
     climbed = climb(ring, settings)
-    if not climbed.rankings[0].any():
-        raise EmptyRingError
-    if best is None:
-        vector = climbed.rankings[0] * 0 + 1
-        for _ in range(min(ring.size, 1000)):
-            vector = lap(ring.at(0), vector)[0][0]
-        return Solution(climbed.rankings, "tied" if vector.any() else "nilpotent", None, 2.0, trace=climbed.trace)
-    error = best.error + max(map(distance, climbed.rankings, best.rankings))
+    error = min(2.0, best.error + max(map(distance, climbed.rankings, best.rankings), default=0.0))
     return replace(best, rankings=climbed.rankings, error=error, trace=climbed.trace)
+
+
+def _best(ring: Ring, tau: float, tolerance: float, advance: Advance) -> Solution:
+    quick = solve_simple(ring, tau, tolerance, advance)
+    unperturbed = solve_simple(ring, 0.0, ROUGH, advance) if tau else quick
+    if quick and unperturbed:
+        return quick
+    from tacmm_lang.solver.exact.route import ExactRoute  # Most rings need neither gmpy2 nor scipy's graph search.
+
+    route = ExactRoute(ring.word, advance)
+    if quick:
+        return replace(route.regime(), rankings=quick.rankings, eigenvalue=quick.eigenvalue, error=quick.error)
+    return route.solve(tau, tolerance, unperturbed and replace(unperturbed, rankings=(), error=2.0))

@@ -12,7 +12,7 @@ from tacmm_lang.progress import Advance
 from tacmm_lang.solver.factors import Google, Vector
 from tacmm_lang.solver.krylov import EPSILON, Ritz, rightmost
 from tacmm_lang.solver.operators import Ring, jump_shares, lap
-from tacmm_lang.solver.products import Product, distance
+from tacmm_lang.solver.products import Product, distance, dot
 from tacmm_lang.solver.solution import Solution, as_double
 from tacmm_lang.solver.terms import terms
 
@@ -23,6 +23,8 @@ MOST_LAPS = 400
 WIDEST_WEIGHTS = 1e12
 LEAST_GAP = 1e-4
 SAFETY = 10
+# No round number, so that scores which are equal do not fall on both sides of it.
+SURE_SHARE = 0.00123
 
 
 def solve_simple(ring: Ring, tau: float, tolerance: float, advance: Advance) -> Solution | None:
@@ -51,6 +53,11 @@ def _pagerank_steps(ring: Ring) -> list[Google]:
     return googles if len(googles) == len(flat) else []
 
 
+def _angle(left: Vector, right: Vector) -> float:
+    difference = left / math.sqrt(dot(left, left)) - right / math.sqrt(dot(right, right))
+    return math.sqrt(dot(difference, difference))
+
+
 @dataclass(frozen=True)
 class _Found:
     rankings: list[Vector]
@@ -76,15 +83,14 @@ class _Search:
         So a random start and an unrelated one can only agree where the root is simple. The second start lies on
         nodes that surely score, which keeps the nodes that cannot reach the leading class at exactly 0.
         """
+        # In the random start, any class has at least about 1 / √n of the length.
         agreement = 1e-4 / math.sqrt(self.size) if self.size >= LARGE else 1e-10
-        noise = np.random.default_rng(0).exponential(size=self.size)
+        noise = np.random.default_rng(0).uniform(1, 2, self.size)
         probe = self._perron(noise, agreement / SAFETY if self.size >= LARGE else 0.0)
         if probe is None or probe.gap < LEAST_GAP:
             return None
-        ritz = self._perron((probe.vector > 0.0123 * probe.vector.max()).astype(float), accuracy)
-        if ritz is None or ritz.gap < LEAST_GAP or np.abs(ritz.vector - probe.vector).max() > agreement:
-            return None
-        if distance(ritz.vector, probe.vector) > SAFETY * agreement:
+        ritz = self._perron((probe.vector > SURE_SHARE * probe.vector.max()).astype(float), accuracy)
+        if ritz is None or ritz.gap < LEAST_GAP or _angle(ritz.vector, probe.vector) > agreement:
             return None
         return self._settle(ritz.vector, SAFETY / min(probe.gap, ritz.gap))
 

@@ -1,0 +1,107 @@
+"""One strongly connected class, solved in doubles or in many digits, whichever is cheap and good enough."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import TypeVar
+
+import gmpy2
+from gmpy2 import mpfr
+
+from tacmm_lang.solver.exact import digits, doubles
+from tacmm_lang.solver.exact.effort import Arithmetic, Effort, Number, OutOfReachError
+from tacmm_lang.solver.exact.elimination import Plan, System, plan
+from tacmm_lang.solver.exact.estimates import Root, Scores
+from tacmm_lang.solver.exact.graph import Graph, numbers
+
+CHEAP_OPERATIONS = 3_000
+MOST_OPERATIONS = 3_000_000
+ELIMINATIONS_PER_ROOT = 25
+GOOD_DOUBLES = 1e-11
+BRIEF, PATIENT = 300, 10_000
+"""The products that a Krylov solve may take before elimination is tried, and after."""
+
+Result = TypeVar("Result")
+
+
+class Block:
+    def __init__(self, graph: Graph, noise: Number, effort: Effort) -> None:
+        """Each weight may be off by the share `noise`."""
+        self.graph, self._noise, self._effort = graph, noise, effort
+        self._guess: Root | None = None
+
+    def perron(self, arithmetic: Arithmetic) -> tuple[Root, Scores]:
+        if self.graph.size == 1:
+            return Root(mpfr(self.graph.values[self.graph.kinds].sum()), self._noise + arithmetic.unit), Scores(
+                numbers([mpfr(1)]), mpfr(0)
+            )
+        found = self._by_best_route(
+            arithmetic,
+            ELIMINATIONS_PER_ROOT,
+            self._perron_in_doubles,
+            lambda system: digits.perron_vector(system, self._root_in(system), self._noise),
+            lambda pair: pair[1].error,
+        )
+        self._guess = found[0]
+        return found
+
+    def root(self, arithmetic: Arithmetic) -> Root:
+        """Of exact weights, to the full precision."""
+        with arithmetic.active():
+            system = self._system(arithmetic, ELIMINATIONS_PER_ROOT)
+            if system is None:
+                raise OutOfReachError
+            self._guess = Root(self._root_in(system), arithmetic.unit)
+        return self._guess
+
+    def resolve(self, inflow: list[Number], arithmetic: Arithmetic) -> Scores:
+        """x = W x + inflow."""
+        return self._by_best_route(
+            arithmetic,
+            3,
+            lambda patience: doubles.resolve(self.graph, inflow, self._noise, patience, self._effort),
+            lambda system: digits.resolve(system, inflow, self._noise),
+            lambda scores: scores.error,
+        )
+
+    def _by_best_route(
+        self,
+        arithmetic: Arithmetic,
+        eliminations: int,
+        in_doubles: Callable[[int], Result | None],
+        in_digits: Callable[[System], Result],
+        error_of: Callable[[Result], Number],
+    ) -> Result:
+        rough = None
+        if arithmetic.doubles and not self._cheap_plan:
+            rough = in_doubles(BRIEF)
+            if rough and error_of(rough) < GOOD_DOUBLES + 100 * self._noise:
+                return rough
+        if system := self._system(arithmetic, eliminations):
+            return in_digits(system)
+        if rough := rough or in_doubles(PATIENT):
+            return rough
+        raise OutOfReachError
+
+    def _perron_in_doubles(self, patience: int) -> tuple[Root, Scores] | None:
+        found = doubles.perron(self.graph, self._noise, patience, self._effort)
+        self._guess = found[0] if found else self._guess
+        return found
+
+    def _root_in(self, system: System) -> Number:
+        weights = self.graph.values
+        guess = self._guess or Root(gmpy2.sqrt(mpfr(min(weights)) * max(weights)), mpfr(1))
+        return digits.perron_root(system, guess)
+
+    def _system(self, arithmetic: Arithmetic, eliminations: int) -> System | None:
+        chosen = self._cheap_plan or self._plan
+        if chosen and eliminations * chosen.operations * arithmetic.operation_cost < self._effort.left:
+            return System(self.graph, chosen, arithmetic)
+        return None
+
+    @cached_property
+    def _cheap_plan(self) -> Plan | None:
+        return plan(self.graph, CHEAP_OPERATIONS, self._effort)
+
+    @cached_property
+    def _plan(self) -> Plan | None:
+        return plan(self.graph, MOST_OPERATIONS, self._effort)

@@ -1,0 +1,129 @@
+"""A ring as one graph on the states (step, node), with exact rational weights."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+from gmpy2 import mpq
+from scipy.sparse import csr_array
+
+from tacmm_lang.solver.exact.effort import Number
+from tacmm_lang.solver.exact.graph import Graph, Ints, Numbers, numbers
+from tacmm_lang.solver.factors import Adjacency, Diagonal, Factor, Google, Identity, Vector, Walk
+from tacmm_lang.solver.terms import Plain, is_filter, node_count, terms
+
+JUMP = -1
+"""Stands for the extra state through which a Google matrix jumps, so that it stays sparse."""
+
+
+@dataclass(frozen=True)
+class Lifted:
+    """State s·n + i is node i in r_s. The jump states follow, and last the source, which stands for the uniform start."""
+
+    graph: Graph
+    steps: Ints
+    """The s of each state, and -1 for the others."""
+
+
+@dataclass(frozen=True)
+class _Entries:
+    rows: Ints
+    cols: Ints
+    kinds: Ints
+    values: Numbers
+    order: int = 0
+
+
+def lift(word: Sequence[Factor]) -> Lifted:
+    n, k = node_count(word[0]), len(word)
+    nodes, size = np.arange(n), k * n
+    known: dict[Plain, list[_Entries]] = {}
+    placed = []
+    for step, factor in enumerate(word):
+        here, there = step * n, (step + 1) % k * n
+        for term in terms(factor):
+            if term.plain not in known:
+                known[term.plain] = list(_entries(term.plain))
+            for part in known[term.plain]:
+                rows, cols = (part.cols, part.rows) if term.transposed else (part.rows, part.cols)
+                # A jump passes two edges, and only one of them may carry the term's weight.
+                values = part.values if (rows == JUMP).all() else part.values * mpq(term.weight)
+                rows, cols = np.where(rows == JUMP, size, rows + here), np.where(cols == JUMP, size, cols + there)
+                placed.append(_Entries(rows, cols, part.kinds, values))
+            size += isinstance(term.plain, Google)
+        if not is_filter(factor):
+            placed.append(replace(_uniform(nodes + here, nodes + there, mpq(1)), order=1))
+    placed.append(_uniform(nodes, np.full(n, size), mpq(1)))
+    steps = np.r_[np.repeat(np.arange(k), n), np.full(size + 1 - k * n, -1)]
+    return Lifted(_join(placed, steps), steps)
+
+
+def exact(number: float) -> Number:
+    """The shortest decimal that prints as this float."""
+    return mpq(repr(float(number)))
+
+
+def _join(parts: list[_Entries], steps: Ints) -> Graph:
+    firsts = np.cumsum([0, *(len(part.values) for part in parts)])
+    return Graph(
+        counted=steps >= 0,
+        rows=np.concatenate([part.rows for part in parts]),
+        cols=np.concatenate([part.cols for part in parts]),
+        orders=np.concatenate([np.full(len(part.rows), part.order) for part in parts]),
+        kinds=np.concatenate([part.kinds + first for part, first in zip(parts, firsts, strict=False)]),
+        values=np.concatenate([part.values for part in parts]),
+    ).compact()
+
+
+def _entries(plain: Plain) -> Iterator[_Entries]:
+    match plain:
+        case Identity():
+            yield _uniform(np.arange(plain.size), np.arange(plain.size), mpq(1))
+        case Diagonal():
+            nodes = np.flatnonzero(plain.values > 0)
+            yield _weighted(nodes, nodes, plain.values[nodes])
+        case Adjacency():
+            yield _links(plain.matrix)
+        case Walk():
+            yield _walk(plain.matrix)
+        case Google():
+            yield from _google(plain)
+
+
+def _uniform(rows: Ints, cols: Ints, value: Number) -> _Entries:
+    return _Entries(rows, cols, np.zeros(len(rows), dtype=np.int64), numbers([value]))
+
+
+def _weighted(rows: Ints, cols: Ints, weights: Vector) -> _Entries:
+    distinct = np.unique(weights)
+    return _Entries(rows, cols, np.searchsorted(distinct, weights), numbers([*map(exact, distinct.tolist())]))
+
+
+def _links(matrix: csr_array) -> _Entries:
+    rows = np.repeat(np.arange(matrix.shape[0]), np.diff(matrix.indptr))
+    return _weighted(rows, matrix.indices.astype(np.int64), matrix.data)
+
+
+def _walk(matrix: csr_array) -> _Entries:
+    links, lengths = _links(matrix), np.diff(matrix.indptr)
+    if not matrix.nnz:
+        return links
+    sums: dict[Number, int] = {}
+    row_sums = np.add.reduceat(links.values[links.kinds], matrix.indptr[:-1][lengths > 0])
+    sum_kinds = np.repeat([sums.setdefault(total, len(sums)) for total in row_sums], lengths[lengths > 0])
+    pairs, kinds = np.unique(links.kinds * len(sums) + sum_kinds, return_inverse=True)
+    return replace(links, kinds=kinds, values=links.values[pairs // len(sums)] / numbers([*sums])[pairs % len(sums)])
+
+
+def _google(google: Google) -> Iterator[_Entries]:
+    damping, filled = exact(google.damping), np.diff(google.matrix.indptr) > 0
+    if damping:
+        walk = _walk(google.matrix)
+        yield replace(walk, values=walk.values * damping)
+    for nodes, share in ((np.flatnonzero(filled), 1 - damping), (np.flatnonzero(~filled), mpq(1))):
+        if share:
+            yield _uniform(nodes, np.full(len(nodes), JUMP), share)
+    weights = np.ones(len(filled)) if google.seeds is None else google.seeds
+    seeds = np.flatnonzero(weights > 0)
+    landings = _weighted(np.full(len(seeds), JUMP), seeds, weights[seeds])
+    yield replace(landings, values=landings.values / landings.values[landings.kinds].sum())

@@ -1,0 +1,103 @@
+"""Merges interchangeable states: those with the same total weight into each group have the same score at every τ.
+
+This is the coarsest equitable partition. Totals are compared exactly, modulo a large prime.
+"""
+
+import gmpy2
+import numpy as np
+
+from tacmm_lang.solver.exact.graph import Graph, Grouping, Ints, marked, run_starts
+
+PRIME = 1_000_000_000_000_037
+HALF = 1 << 25
+# A long chain splits one state a round. Past this much work, counted in edges, it is cheaper to merge nothing.
+PASSES = 40
+ROUND_COST = 2_000
+LEAST_WORK = 5_000_000
+
+
+def merge(graph: Graph, colours: Ints) -> tuple[Graph, Ints]:
+    """The graph on the groups, and the group of each state. States of different colours stay apart."""
+    groups = _refine(graph, np.unique(colours, return_inverse=True)[1])
+    if groups is None or groups.max() + 1 == graph.size:
+        return graph, np.arange(graph.size)
+    firsts = np.unique(groups, return_index=True)[1]
+    kept = graph.keep(marked(firsts, graph.size)[graph.rows])
+    merged = Graph(graph.counted[firsts], groups[kept.rows], groups[kept.cols], kept.orders, kept.kinds, kept.values)
+    return _add_parallel_edges(merged), groups
+
+
+def _refine(graph: Graph, groups: Ints) -> Ints | None:
+    """Split groups by their weight into the groups that are new, until none is."""
+    random = np.random.default_rng(0)
+    tags = random.integers(1, PRIME, graph.size)
+    weights = _residues(graph, int(random.integers(1, PRIME)))
+    into, sizes = Grouping(graph.cols, graph.size), np.bincount(groups, minlength=graph.size)
+    count, moved = int(groups.max()) + 1, np.arange(graph.size)
+    allowance = PASSES * graph.edge_count + LEAST_WORK
+    while len(moved):
+        edges = into.of_all(moved)
+        edges = edges[sizes[groups[graph.rows[edges]]] > 1]
+        allowance -= len(edges) + ROUND_COST
+        if allowance < 0:
+            return None
+        if not len(edges):
+            break
+        states, totals = _row_totals(graph.rows[edges], _times(weights[edges], tags[groups[graph.cols[edges]]]))
+        moved, pieces = _split(groups[states], totals, sizes)
+        moved = states[moved]
+        np.subtract.at(sizes, groups[moved], 1)
+        groups[moved] = count + pieces
+        np.add.at(sizes, groups[moved], 1)
+        count += int(pieces.max(initial=-1)) + 1
+    return groups
+
+
+def _split(groups: Ints, totals: Ints, sizes: Ints) -> tuple[Ints, Ints]:
+    """Which of the touched states leave their group, and the number of the piece that each goes to."""
+    order = np.lexsort((totals, groups))
+    starts = run_starts(groups[order], totals[order])
+    lengths, parents = np.diff(starts, append=len(order)), groups[order[starts]]
+    firsts = run_starts(parents)
+    # Where every member was touched, the largest piece keeps the name.
+    largest = np.lexsort((-lengths, parents))[firsts]
+    leaves = ~marked(largest[np.add.reduceat(lengths, firsts) == sizes[parents[firsts]]], len(starts))
+    return order[np.repeat(leaves, lengths)], np.repeat(np.arange(leaves.sum()), lengths[leaves])
+
+
+def _residues(graph: Graph, tau: int) -> Ints:
+    ratios = map(gmpy2.mpq, graph.values)
+    table = np.array([int(gmpy2.divm(ratio.numerator, ratio.denominator, PRIME)) for ratio in ratios], dtype=np.int64)
+    return np.r_[table, _times(table, np.full(len(table), tau))][graph.kinds + graph.orders * len(table)]
+
+
+def _times(left: Ints, right: Ints) -> Ints:
+    """The product modulo PRIME. Both integer products wrap round alike, and their difference is small."""
+    quotients = (left * (right / PRIME)).astype(np.int64)
+    return (left * right - quotients * PRIME) % PRIME
+
+
+def _row_totals(rows: Ints, residues: Ints) -> tuple[Ints, Ints]:
+    if len(rows) > rows.max() // 8:
+        states, places = np.flatnonzero(np.bincount(rows)), rows
+        wanted: Ints | slice = states
+    else:
+        (states, places), wanted = np.unique(rows, return_inverse=True), slice(None)
+    # In halves, so that the sums are exact in doubles.
+    high, low = (np.bincount(places, half)[wanted].astype(np.int64) for half in np.divmod(residues, HALF))
+    return states, (_times(high % PRIME, np.full(len(high), HALF)) + low) % PRIME
+
+
+def _add_parallel_edges(graph: Graph) -> Graph:
+    keys = (graph.rows * graph.size + graph.cols) * 2 + graph.orders
+    order = np.argsort(keys, kind="stable")
+    starts = run_starts(keys[order])
+    lengths = np.diff(starts, append=len(order))
+    single, several = graph.keep(order[starts]), lengths > 1
+    if not several.any():
+        return single.compact()
+    weights = graph.values[graph.kinds[order[np.repeat(several, lengths)]]]
+    sums = np.add.reduceat(weights, np.cumsum(lengths[several]) - lengths[several])
+    single.kinds[several] = len(graph.values) + np.arange(len(sums))
+    values = np.r_[graph.values, sums]
+    return Graph(single.counted, single.rows, single.cols, single.orders, single.kinds, values).compact()

@@ -1,0 +1,116 @@
+"""From a word to a Solution, by way of the lifted graph."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+from gmpy2 import mpq
+
+from tacmm_lang.progress import Advance
+from tacmm_lang.solver.exact.effort import Arithmetic, Effort, OutOfReachError
+from tacmm_lang.solver.exact.frame import Frame
+from tacmm_lang.solver.exact.graph import Graph, Grouping, Ints, marked
+from tacmm_lang.solver.exact.levels import Level, Problem, Search, level
+from tacmm_lang.solver.exact.lift import exact, lift
+from tacmm_lang.solver.exact.merge import merge
+from tacmm_lang.solver.exact.paths import Limit
+from tacmm_lang.solver.factors import Factor
+from tacmm_lang.solver.krylov import EPSILON
+from tacmm_lang.solver.solution import EmptyRingError, Solution, as_double
+from tacmm_lang.solver.terms import node_count
+
+ALLOWANCE = 30e6
+ALLOWANCE_PER_EDGE = 20
+NAMED_CLASSES = 5
+
+
+class ExactRoute:
+    def __init__(self, word: Sequence[Factor], advance: Advance) -> None:
+        """Raises EmptyRingError where M(τ) has no cycle."""
+        self._length, self._nodes = len(word), node_count(word[0])
+        lifted = lift(word)
+        self._graph = lifted.graph
+        # M + τI has the eigenvectors of M, so a single factor needs its τ only if it has no cycle.
+        self._plain = self._graph.keep(self._graph.orders == 0)
+        self._needs_tau = len(word) > 1 or not self._plain.cyclic.any()
+        if not self._needs_tau:
+            self._graph = self._plain
+        self._word_is_filter = lifted.graph.edge_count == self._plain.edge_count
+        if not self._graph.cyclic.any():
+            raise EmptyRingError
+        colours = lifted.steps.copy()
+        colours[-1] = -2
+        self._merged, self._groups = merge(self._graph, colours)
+        self._steps = np.empty(self._merged.size, dtype=np.int64)
+        self._steps[self._groups] = lifted.steps
+        self._arithmetic = Arithmetic(Effort(ALLOWANCE + ALLOWANCE_PER_EDGE * self._graph.edge_count, advance))
+
+    def regime(self) -> Solution:
+        """What is known of M(0), without rankings."""
+        first = None
+        if self._plain.cyclic.any():
+            with self._arithmetic.active(), suppress(OutOfReachError):
+                first = level(Frame.of(self._merged), self._arithmetic)
+        return self._described(first)
+
+    def solve(self, tau: float, tolerance: float, regime: Solution | None = None) -> Solution:
+        """Without rankings where the effort ran out before there was even a guess."""
+        fixed = bool(tau) and self._needs_tau
+        regime = regime or (self.regime() if fixed else None)
+        graph = self._merged.at(exact(tau)) if fixed else self._merged
+        search = Search(Problem(graph, self._steps, int(self._groups[-1]), max(tolerance / 20, 4 * EPSILON)))
+        with suppress(OutOfReachError):
+            search.run(self._arithmetic)
+        solution = regime or self._described(search.first)
+        if tau:
+            shift = 0.0 if fixed or self._word_is_filter else tau
+            solution = replace(solution, eigenvalue=self._eigenvalue(search.first, shift))
+        return solution if search.best is None else self._with_rankings(solution, search.best)
+
+    def _described(self, first: Level | None) -> Solution:
+        if not self._plain.cyclic.any():
+            return Solution((), "nilpotent", 0.0, 2.0)
+        labels = first.leaders.labels[self._groups] if first else np.where(self._plain.cyclic, self._plain.labels, -1)
+        classes = _closed_classes(self._plain, labels)
+        count = int(classes.max()) + 1
+        if count == 1:
+            return Solution((), "simple", self._eigenvalue(first), 2.0)
+        members = Grouping(classes[: self._length * self._nodes] + 1, count + 1)
+        named = tuple(np.unique(members[label + 1] % self._nodes) for label in range(min(count, NAMED_CLASSES)))
+        return Solution((), "tied", self._eigenvalue(first), 2.0, count, named)
+
+    def _eigenvalue(self, first: Level | None, shift: float = 0.0) -> float | None:
+        if first is None:
+            return None
+        with self._arithmetic.active():
+            eigenvalue = (first.leaders.root.value + shift) ** self._length
+        return as_double(Fraction(*map(int, mpq(eigenvalue).as_integer_ratio())))
+
+    def _with_rankings(self, solution: Solution, limit: Limit) -> Solution:
+        scores = limit.scores[self._groups[: self._length * self._nodes]].reshape(self._length, self._nodes)
+        rankings = tuple(ranking / ranking.sum() for ranking in scores)
+        error = min(2.0, 2 * limit.error + 8 * EPSILON)
+        return replace(solution, rankings=rankings, error=error, shared_by_start=error < 1 and self._is_shared(limit))
+
+    def _is_shared(self, limit: Limit) -> bool:
+        labels = np.where(self._merged.classes_of(limit.holders), self._merged.labels, -1)
+        classes = _closed_classes(self._graph, labels[self._groups])
+        if classes.max() == 0 or not limit.chained:
+            return bool(classes.max() > 0)
+        parts = self._graph.keep(self._graph.cols != self._graph.size - 1).parts()
+        return bool(np.ptp(parts[classes >= 0]) > 0)
+
+
+def _closed_classes(graph: Graph, labels: Ints) -> Ints:
+    """The classes that have the root of the merged class `labels` gives them, numbered by first state; else -1.
+
+    Of the classes that merge into one, those are the ones that no edge leaves for another of them.
+    """
+    alike = (labels[graph.rows] == labels[graph.cols]) & ~graph.inner
+    closed = (labels >= 0) & ~marked(graph.labels[graph.rows[alike]], graph.size)[graph.labels]
+    _, firsts, places = np.unique(graph.labels[closed], return_index=True, return_inverse=True)
+    classes = np.full(graph.size, -1)
+    classes[closed] = np.argsort(np.argsort(firsts))[places]
+    return classes
