@@ -1,0 +1,93 @@
+"""Real Dask clusters, on the loopback address and with no dashboard."""
+
+import os
+import signal
+import socket
+from contextlib import nullcontext
+
+import numpy as np
+import pytest
+from distributed import LocalCluster
+
+from tacmm_lang import progress
+from tacmm_lang.diagnostics import TacmmError
+from tacmm_lang.sweeps import cluster as module
+from tacmm_lang.sweeps.executor import Executor
+from tacmm_lang.sweeps.sweep import sweep
+from tests.measures.graphs import random_layer
+from tests.sweeps.tasks import Parcel, unpacked_as
+
+
+def local_cluster(workers, processes):
+    return LocalCluster(
+        n_workers=workers,
+        threads_per_worker=1,
+        processes=processes,
+        protocol="tcp",
+        host="127.0.0.1",
+        dashboard_address=None,
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+    )
+
+
+def powers(address, count=3):
+    return Executor(scheduler=address).map("Powers", pow, 1, range(count))
+
+
+def test_a_sweep_outlives_a_worker_and_gives_the_in_process_result():
+    layers, target = [random_layer(20, 0.4, seed) for seed in range(3)], np.arange(20.0)
+    steps = []
+    with local_cluster(2, processes=True) as cluster:
+        executor = Executor(scheduler=cluster.scheduler_address)
+        copies = {copy for _, copy in executor.map("Looking", unpacked_as, Parcel(), range(40))}
+        assert len(copies) == len({process for process, _ in copies})
+        doomed = cluster.workers[0].pid
+
+        def advance(amount):
+            steps.append(amount)
+            if len(steps) == 5:
+                os.kill(doomed, signal.SIGTERM)
+
+        with progress.listening(lambda _description, _total: nullcontext(advance)):
+            rows = sweep(layers, 4, target, executor)
+    assert len(steps) == 90
+    assert rows == sweep(layers, 4, target, Executor())
+
+
+@pytest.mark.parametrize("listens", [False, True])
+def test_a_port_with_no_scheduler(monkeypatch, listens):
+    monkeypatch.setattr(module, "CONNECT_SECONDS", 0.3)
+    with socket.socket() as ours:
+        ours.bind(("127.0.0.1", 0))
+        if listens:
+            ours.listen()
+        with pytest.raises(TacmmError, match="No Dask scheduler answers"):
+            list(powers(f"tcp://127.0.0.1:{ours.getsockname()[1]}"))
+
+
+@pytest.mark.parametrize("address", ["", "my cluster", "tcp://"])
+def test_text_that_is_no_address(address):
+    with pytest.raises(TacmmError, match="is not the address"):
+        list(powers(address))
+
+
+def test_a_cluster_with_no_workers(monkeypatch):
+    monkeypatch.setattr(module, "WORKER_SECONDS", 0.1)
+    with local_cluster(0, processes=False) as cluster, pytest.raises(TacmmError, match="dask worker"):
+        list(powers(cluster.scheduler_address))
+
+
+def test_a_scheduler_that_goes_away(monkeypatch):
+    monkeypatch.setattr(module, "CONNECT_SECONDS", 1)
+    with local_cluster(1, processes=False) as cluster:
+        results = powers(cluster.scheduler_address, 50)
+        next(results)
+    with pytest.raises(TacmmError, match="scheduler-lost"):
+        list(results)
+
+
+@pytest.mark.parametrize("theirs", ["0.0.1", ModuleNotFoundError()])
+def test_a_worker_with_another_version_or_none(monkeypatch, theirs):
+    monkeypatch.setattr(module.distributed.Client, "run", lambda *_, **__: {"tcp://127.0.0.1:1": theirs})
+    with local_cluster(1, processes=False) as cluster, pytest.raises(TacmmError, match="worker-version"):
+        list(powers(cluster.scheduler_address))
