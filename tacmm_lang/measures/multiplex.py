@@ -29,7 +29,7 @@ class Measured:
 
 def versatility(matrices: Sequence[csr_array], measure: str, omega: float, coupling: str) -> Measured:
     """`measure` on the layers joined by edges of weight `omega` between each node's copies, summed over the copies."""
-    supra = _supra_adjacency(matrices, omega, coupling)
+    supra = supra_adjacency(matrices, omega, coupling)
     links = Adjacency(supra)
     rings: dict[str, tuple[tuple[Factor, ...], int]] = {
         "pagerank": ((Transposed(Google(supra)),), 0),
@@ -42,7 +42,7 @@ def versatility(matrices: Sequence[csr_array], measure: str, omega: float, coupl
     return Measured(solution.rankings[step].reshape(len(matrices), -1).sum(axis=0), solution.error, solution.regime)
 
 
-def _supra_adjacency(matrices: Sequence[csr_array], omega: float, coupling: str) -> csr_array:
+def supra_adjacency(matrices: Sequence[csr_array], omega: float, coupling: str) -> csr_array:
     apart = np.abs(np.subtract.outer(range(len(matrices)), range(len(matrices))))
     coupled = {"categorical": apart > 0, "ordered": apart == 1}[coupling]
     between = kron(csr_array(coupled * float(omega)), eye_array(matrices[0].shape[0]), format="csr")
