@@ -19,8 +19,9 @@ def listed(items: Sequence[str], conjunction: str = "and", most: int = 8, total:
 def nearest(word: str, candidates: Iterable[str]) -> str | None:
     """The candidate that `word` is most likely a slip for, if any is close."""
     by_folded = {candidate.casefold(): candidate for candidate in sorted(candidates, reverse=True)}
-    close = difflib.get_close_matches(word.casefold(), by_folded, n=1, cutoff=0.6)
-    return by_folded[close[0]] if close else None
+    close = difflib.get_close_matches(word.casefold(), by_folded, n=3, cutoff=0.6)
+    swapped_letters = [candidate for candidate in close if sorted(candidate) == sorted(word.casefold())]
+    return by_folded[(swapped_letters or close)[0]] if close else None
 
 
 def did_you_mean(word: str, candidates: Iterable[str], plural: str) -> str | None:

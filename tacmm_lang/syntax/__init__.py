@@ -1,0 +1,1 @@
+"""Text to Program: tokens, the parser and the syntax tree."""

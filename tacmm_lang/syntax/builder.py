@@ -1,0 +1,224 @@
+"""Turns lark's parse tree into the syntax tree. Each public method is named after a rule of the grammar."""
+
+import math
+import unicodedata
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from lark import Token, Tree
+
+from tacmm_lang.diagnostics import Span, TacmmError, error
+from tacmm_lang.syntax import ast
+from tacmm_lang.syntax.source import Source
+from tacmm_lang.syntax.tokens import unquoted
+
+MOST_NESTING = 100
+
+_CLAUSES = ("top", "where", "to", "for", "length", "against", "within")
+_LISTS = ("edges", "options", "arguments", "columns", "layer_references")
+_PLAIN: dict[str, Callable[..., ast.Node]] = {
+    "filtered_layer": ast.FilteredLayer,
+    "param": ast.Param,
+    "option": ast.Option,
+    "negative_term": ast.Negated,
+    "weighted": ast.Weighted,
+    "identity": ast.Identity,
+    "score": ast.Score,
+    "node_label": ast.NodeLabel,
+    "argument": ast.Argument,
+    "member": ast.Member,
+}
+
+
+class Place(NamedTuple):
+    span: Span
+    written: str
+
+
+class _Clause(NamedTuple):
+    keyword: str
+    span: Span
+    value: ast.Node
+
+
+Options = tuple[ast.Option, ...] | None
+Steps = tuple[ast.Step, ...]
+
+
+class Builder:
+    def __init__(self, source: Source) -> None:
+        self._source = source
+
+    def build(self, tree: Tree[Token], depth: int = 0) -> Any:
+        if tree.data in _LISTS and not tree.children:
+            return ()
+        at = self._place(tree.meta.start_pos, tree.meta.end_pos)
+        if depth > MOST_NESTING:
+            message = f"This is nested more than {MOST_NESTING} levels deep."
+            raise TacmmError(error("nested-too-deeply", message, "Give a part of it a name of its own.", at.span))
+        parts = [self.build(child, depth + 1) if isinstance(child, Tree) else child for child in tree.children]
+        if tree.data in _LISTS:
+            return tuple(parts)
+        if tree.data in _CLAUSES:
+            return _Clause(str(tree.data), at.span, parts[0])
+        if tree.data in _PLAIN:
+            return _PLAIN[tree.data](*at, *parts)
+        return getattr(self, tree.data)(at, *parts)
+
+    def _place(self, start: int | None, end: int | None) -> Place:
+        assert start is not None and end is not None
+        return Place(self._source.span(start, end), self._source.text[start:end])
+
+    # Data
+
+    def file_layer(self, at: Place, name: ast.Name, file: ast.FileName, options: Options) -> ast.FileData:
+        return ast.FileData(*at, "layer", name, file, options or ())
+
+    def layers(self, at: Place, file: ast.FileName, options: Options) -> ast.FileData:
+        return ast.FileData(*at, "layers", None, file, options or ())
+
+    def nodes(self, at: Place, file: ast.FileName, options: Options) -> ast.FileData:
+        return ast.FileData(*at, "nodes", None, file, options or ())
+
+    def inline_layer(self, at: Place, name: ast.Name, edges: tuple[ast.Edge, ...], options: Options) -> ast.InlineLayer:
+        return ast.InlineLayer(*at, name, edges, options or ())
+
+    def edge(
+        self, at: Place, source: ast.Expression, link: Token, target: ast.Expression, weight: ast.Expression | None
+    ) -> ast.Edge:
+        return ast.Edge(*at, source, target, link == "--", weight)
+
+    def path(self, at: Place, token: Token) -> ast.FileName:
+        if token.type == "PARAMETER":
+            return ast.FileName(*at, self.parameter(at, token), self._source.folder)
+        spelling = unquoted(token) if token.type == "STRING" else str(token)
+        return ast.FileName(*at, ast.Text(*at, spelling), self._source.folder)
+
+    # Rings
+
+    def unnamed_ring(self, at: Place, steps: Steps, options: Options) -> ast.Ring:
+        return ast.Ring(*at, None, options or (), steps)
+
+    def headed_ring(
+        self, at: Place, name: ast.Name | None, options: Options, steps: Steps | None, later_options: Options
+    ) -> ast.Ring:
+        return ast.Ring(*at, name, (options or ()) + (later_options or ()), steps or ())
+
+    def word_ring(self, at: Place, name: ast.Name, word: ast.Matrix, options: Options) -> ast.Ring:
+        return ast.Ring(*at, name, options or (), word=word)
+
+    def more_steps(self, at: Place, steps: Steps, options: Options) -> ast.MoreSteps:
+        return ast.MoreSteps(*at, steps, options or ())
+
+    def steps(self, at: Place, *chains: Steps) -> Steps:
+        return tuple(step for chain in chains for step in chain)
+
+    def chain(self, at: Place, *parts: Any) -> Steps:
+        def step(target: ast.Name, matrix: ast.Matrix, origin: ast.Name) -> ast.Step:
+            start, end = self._source.offsets(target.span)[0], self._source.offsets(origin.span)[1]
+            return ast.Step(*self._place(start, end), target, matrix, origin)
+
+        return tuple(map(step, parts[::2], parts[1::2], parts[2::2]))
+
+    def matrices(self, at: Place, *terms: ast.Matrix) -> ast.Matrix:
+        return ast.Sum(*at, terms) if len(terms) > 1 else terms[0]
+
+    def term(self, at: Place, *factors: ast.Matrix) -> ast.Matrix:
+        return ast.Product(*at, factors) if len(factors) > 1 else factors[0]
+
+    def transposed(self, at: Place, matrix: ast.Matrix, _mark: Token) -> ast.Transposed:
+        return ast.Transposed(*at, matrix)
+
+    # Expressions
+
+    def call(self, at: Place, name: Token, arguments: tuple[ast.Argument, ...]) -> ast.Call:
+        return ast.Call(*at, self.name(self._place(name.start_pos, name.end_pos), name), arguments)
+
+    function = call
+
+    def bracketed(self, at: Place, inside: ast.Node) -> ast.Node:
+        return replace(inside, span=at.span, written=at.written)
+
+    def unary(self, at: Place, operator: Token, operand: ast.Expression) -> ast.Unary:
+        return ast.Unary(*at, str(operator), operand)
+
+    def binary(self, at: Place, left: ast.Expression, operator: Token, right: ast.Expression) -> ast.Binary:
+        return ast.Binary(*at, left, str(operator), right)
+
+    def in_layer(self, at: Place, group: ast.Expression) -> ast.Membership:
+        return ast.Membership(*at, None, group)
+
+    def membership(
+        self, at: Place, subject: ast.Expression, negation: Token | None, group: ast.Expression
+    ) -> ast.Expression:
+        test = ast.Membership(*at, subject, group)
+        return ast.Unary(*at, "not", test) if negation else test
+
+    def set(self, at: Place, *members: ast.Member) -> ast.Set:
+        return ast.Set(*at, members)
+
+    def qualified_name(self, at: Place, ring: Token, name: Token) -> ast.QualifiedName:
+        return ast.QualifiedName(*at, str(ring), str(name))
+
+    # Output
+
+    def rank(self, at: Place, columns: tuple[ast.Expression, ...], *clauses: _Clause) -> ast.Rank:
+        return ast.Rank(*at, columns, **_fields(clauses))
+
+    def explain(self, at: Place, subject: ast.Expression, *clauses: _Clause) -> ast.Explain:
+        return ast.Explain(*at, subject, **_fields(clauses))
+
+    def compare(self, at: Place, columns: tuple[ast.Expression, ...], *clauses: _Clause) -> ast.Compare:
+        return ast.Compare(*at, columns, **_fields(clauses))
+
+    def describe(self, at: Place, layers: tuple[ast.Expression, ...] | None) -> ast.Describe:
+        return ast.Describe(*at, layers or ())
+
+    def sweep(self, at: Place, layers: tuple[ast.Expression, ...], *clauses: _Clause) -> ast.Sweep:
+        return ast.Sweep(*at, layers, **_fields(clauses))
+
+    def expect(
+        self, at: Place, subject: ast.Expression, close_to: ast.Expression | None, *clauses: _Clause
+    ) -> ast.Expect:
+        return ast.Expect(*at, subject, close_to, **_fields(clauses))
+
+    # Words and values
+
+    def name(self, at: Place, token: Token) -> ast.Name:
+        return ast.Name(*at, self.text(at, token).value if token.type == "STRING" else str(token))
+
+    layer_name = option_name = name
+
+    def text(self, at: Place, token: Token) -> ast.Text:
+        return ast.Text(*at, unicodedata.normalize("NFC", unquoted(token)))
+
+    def bare_label(self, at: Place, token: Token) -> ast.Text:
+        return ast.Text(*at, unicodedata.normalize("NFC", str(token)))
+
+    def number(self, at: Place, token: Token) -> ast.Number:
+        value = float(token)
+        if math.isinf(value) or (value == 0 and token.lower().partition("e")[0].strip("0.")):
+            hint = "Numbers run from about 1e-308 to 1e308."
+            raise TacmmError(error("number-out-of-range", "This number cannot be held.", hint, at.span))
+        return ast.Number(*at, value)
+
+    def negative_number(self, at: Place, token: Token) -> ast.Number:
+        return ast.Number(*at, -self.number(at, token).value)
+
+    def boolean(self, at: Place, token: Token) -> ast.Boolean:
+        return ast.Boolean(*at, token == "true")
+
+    def parameter(self, at: Place, token: Token) -> ast.Parameter:
+        return ast.Parameter(*at, token[1:])
+
+
+def _fields(clauses: tuple[_Clause, ...]) -> dict[str, Any]:
+    values: dict[str, ast.Node] = {}
+    for keyword, span, value in clauses:
+        field = "label" if keyword == "for" else keyword
+        if field in values:
+            hint = "Join the conditions with `and`." if keyword == "where" else "Keep one of them."
+            raise TacmmError(error("repeated-clause", f"This statement has `{keyword}` twice.", hint, span))
+        values[field] = value
+    return values

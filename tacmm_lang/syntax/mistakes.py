@@ -1,0 +1,214 @@
+"""Says in a user's words why a statement could not be parsed, and how to mend it."""
+
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from tacmm_lang.diagnostics import Diagnostic, Span, error
+from tacmm_lang.syntax.grammar import spellings
+from tacmm_lang.syntax.source import Source
+from tacmm_lang.syntax.tokens import CLOSERS, STATEMENT_WORDS, Token
+from tacmm_lang.wording import listed, nearest
+
+FORMS = {
+    "layer": "layer wayne from wayne.csv",
+    "layers": 'layers from log.csv with layer = "channel"',
+    "nodes": "nodes from people.csv",
+    "param": "param cutoff = 5",
+    "ring": "ring a <- A(wayne)^T h, h <- A(wayne) a",
+    "score": "score both = a * h",
+    "rank": 'rank a, h top 10 where company == "E-Corp" to out.csv',
+    "explain": 'explain a for "Elliot" top 5',
+    "compare": "compare a, h",
+    "describe": "describe wayne, lex",
+    "sweep": "sweep wayne, lex length 4 against a",
+    "expect": 'expect position(a) == 1 for "Elliot"',
+}
+_STEP_FORM = "a <- A(wayne)^T h"
+_QUOTES = "\"“”„'‘’"
+_OPERATORS = frozenset(("PLUS", "MINUS", "STAR", "SLASH", "CARET", "AND", "OR", "NOT", "IN", "COMPARISON", "DOT"))
+_FOREIGN_MARKS = {
+    "&": "Write `and`.",
+    "|": "Write `or`.",
+    "!": "Write `not`, or `!=` for a difference.",
+    "[": 'A list stands in braces: `{"a", "b"}`.',
+    "%": "Write a share as a plain number, such as 0.85. A comment starts with `#`.",
+    "–": "That is a dash. Type `-`.",
+    "—": "That is a dash. Type `-`.",
+    "$": "A parameter is `$` and then its name, with no space.",
+}
+
+
+@dataclass(frozen=True)
+class Stumble:
+    """Where in a statement's tokens the parser stopped, and the terminals that it could have taken."""
+
+    tokens: Sequence[Token]
+    index: int
+    expected: frozenset[str]
+
+    @property
+    def found(self) -> Token | None:
+        return self.tokens[self.index] if self.index < len(self.tokens) else None
+
+    @property
+    def before(self) -> Token:
+        return self.tokens[max(self.index - 1, 0)]
+
+    @property
+    def in_step(self) -> bool:
+        """Among matrices, and not inside the brackets of one."""
+        return "I" in self.expected or "TRANSPOSE" in self.expected
+
+    @property
+    def open_bracket(self) -> Token | None:
+        brackets: list[Token] = []
+        for token in self.tokens[: self.index]:
+            if token.kind in ("LPAR", "LBRACE"):
+                brackets.append(token)
+            elif token.kind in ("RPAR", "RBRACE"):
+                brackets.pop()
+        return brackets[-1] if brackets else None
+
+
+def diagnose(stumble: Stumble, source: Source) -> Diagnostic:
+    for explanation in (_reserved_word, _unknown_statement, _unclosed_quote, _unclosed_bracket):
+        if diagnostic := explanation(stumble, source):
+            return diagnostic
+    found, wanted = stumble.found, _wanted(stumble)
+    hint = _known_slip(stumble, source) or _form(stumble)
+    if found is None:
+        span = source.span(stumble.before.end, stumble.before.end)
+        return error("unfinished-statement", f"The statement ends here, but {wanted} should follow.", hint, span)
+    return error("syntax", f"Expected {wanted} here, not {_shown(found, source)}.", hint, _span(found, source))
+
+
+def _span(token: Token, source: Source) -> Span:
+    return source.span(token.start, token.end)
+
+
+def _shown(token: Token, source: Source) -> str:
+    written = source.text[token.start : token.end]
+    if token.kind == "UNKNOWN" and not written.isprintable():
+        return f"the invisible character {unicodedata.name(written, f'U+{ord(written):04X}')}"
+    return f"`{written}`" if len(written) <= 40 else f"`{written[:40]}…`"
+
+
+def _reserved_word(stumble: Stumble, source: Source) -> Diagnostic | None:
+    found, before = stumble.found, stumble.before
+    if found and found.is_keyword and "NAME" in stumble.expected and (found.kind, stumble.in_step) != ("WITH", True):
+        word = found
+    elif before.is_keyword and stumble.index and found and found.kind in ("ARROW", "RPAR", "COMPARISON"):
+        word = before
+    else:
+        return None
+    written = source.text[word.start : word.end]
+    hint = f'Choose another name. A layer or column called that is quoted: `"{written}"`, `attr("{written}")`.'
+    message = f"A name is needed here, but `{written}` is a reserved word."
+    return error("reserved-word", message, hint, _span(word, source))
+
+
+def _unknown_statement(stumble: Stumble, source: Source) -> Diagnostic | None:
+    first = stumble.tokens[0]
+    if stumble.index > (first.kind == "NAME"):
+        return None
+    if first.kind == "NAME" and stumble.found and stumble.found.kind == "EQUAL":
+        hint = f"Write `score {first.value} = ...` for a score, or `{first.value} <- ...` for a step of a ring."
+    elif first.is_keyword or first.kind in _OPERATORS | {"ARROW"}:
+        hint = "Move it to the line above. A statement goes on only after a comma or `<-`, and inside brackets."
+    elif word := nearest(first.value, STATEMENT_WORDS):
+        hint = f"Did you mean `{word}`?"
+    elif first.kind == "NAME" and any(token.kind == "FUNCTION" for token in stumble.tokens[2:4]):
+        hint = f"A step of a ring is written with an arrow to the left: `{_STEP_FORM}`."
+    else:
+        hint = f"A statement starts with {listed([f'`{word}`' for word in STATEMENT_WORDS], 'or', most=20)}."
+    return error("unknown-statement", f"No statement starts with {_shown(first, source)}.", hint, _span(first, source))
+
+
+def _unclosed_quote(stumble: Stumble, source: Source) -> Diagnostic | None:
+    found = stumble.found
+    if not found or found.kind != "UNKNOWN" or found.value not in _QUOTES or stumble.in_step:
+        return None
+    hint = "Add the closing quote on the same line."
+    return error("unclosed-quote", "This quote is never closed.", hint, _span(found, source))
+
+
+def _unclosed_bracket(stumble: Stumble, source: Source) -> Diagnostic | None:
+    bracket = stumble.open_bracket
+    if not bracket:
+        return None
+    closer = CLOSERS[bracket.value]
+    values = [token.value for token in stumble.tokens]
+    if values.count(bracket.value) <= values.count(closer):
+        return None
+    hint = f"Add the `{closer}` where it ends."
+    return error("unclosed-bracket", f"This `{bracket.value}` is never closed.", hint, _span(bracket, source))
+
+
+def _wanted(stumble: Stumble) -> str:
+    expected = stumble.expected
+    if "I" in expected and "TRANSPOSE" not in expected:
+        return "a matrix such as `A(layer)`"
+    if stumble.in_step:
+        ending = "`)`" if "RPAR" in expected else "the name of a ranking" if "NAME" in expected else "the line's end"
+        return f"another matrix or {ending}"
+    if "NODE" in expected:
+        return "a name, a number or a text in quotes"
+    if "PATH" in expected:
+        return "a file name"
+    if "LABEL" in expected:
+        return "a node's label"
+    words = {"NAME": "a name", "NUMBER": "a number", "STRING": "a text in quotes", "LINK": "`->` or `--`"}
+    words |= {kind: f"`{spelling}`" for spelling, kind in spellings().items() if kind not in _OPERATORS}
+    words["$END"] = "the line's end"
+    if "LPAR" not in expected and not expected & {"NAME", "PLUS"} and "STAR" in expected:
+        return "`*`"
+    return listed([word for kind, word in words.items() if kind in expected], "or")
+
+
+def _known_slip(stumble: Stumble, source: Source) -> str | None:
+    found, before, expected = stumble.found, stumble.before, stumble.expected
+    if found is None:
+        if before.kind == "COMMA":
+            return "Remove the comma, or add what should follow it."
+        return "End the line with `:`, and write the steps below it." if "COLON" in expected else None
+    if stumble.in_step:
+        return _slip_among_matrices(found)
+    if found.value in _FOREIGN_MARKS:
+        return _FOREIGN_MARKS[found.value]
+    if found.kind in ("MINUS", "LINK", "COMPARISON") and "ARROW" in expected:
+        return f"The arrow of a step points to the left, with no space in it: `{_STEP_FORM}`."
+    if found.kind == "EQUAL" and "COMPARISON" in expected:
+        return "Write `==` to compare."
+    if found.kind == "COMPARISON" and "AND" in expected:
+        return "Join two comparisons with `and`."
+    if found.kind == "NAME" and (word := nearest(found.value, _keywords(expected))):
+        return f"Did you mean `{word}`?"
+    if before.kind == "PATH":
+        return 'Put a file name that has spaces in quotes, and options after `with`: `"my data.csv" with undirected`.'
+    if (bracket := stumble.open_bracket) and bracket.kind == "LBRACE":
+        return 'Put commas between the entries, and quote a label that has spaces: `{ "Ann Lee" -> bob, bob -- cy }`.'
+    if before.kind in ("NAME", "NUMBER") and before.end == found.start and found.kind in ("MINUS", "DOT", "NAME"):
+        return "Put a layer's name or a value in quotes if it holds more than letters, digits and `_`."
+    if before.kind == "NUMBER" and found.kind == "COMMA":
+        return "Write decimals with a point: 0.5."
+    return None
+
+
+def _slip_among_matrices(found: Token) -> str | None:
+    if found.kind == "STAR":
+        return "Write matrices side by side, with no `*`. A weight stands in front: `0.5 * A(wayne)`."
+    if found.kind in ("CARET", "DOT", "STRING") or found.value in _QUOTES:
+        return "Write `^T` for the transpose, and repeat a matrix for its power."
+    return None
+
+
+def _keywords(terminals: frozenset[str]) -> list[str]:
+    return [word for word, kind in spellings().items() if kind in terminals and word.isalpha()]
+
+
+def _form(stumble: Stumble) -> str:
+    first = stumble.tokens[0].value
+    if first in FORMS:
+        return f"An example of this statement: `{FORMS[first]}`."
+    return f"An example of a step: `{_STEP_FORM}`."

@@ -1,0 +1,148 @@
+"""Source to Program. Each statement is parsed alone, so one mistake does not hide the next."""
+
+from collections.abc import Container, Sequence
+from dataclasses import replace
+
+import lark
+from lark.parsers.lalr_interactive_parser import InteractiveParser
+
+from tacmm_lang.diagnostics import Diagnostic, TacmmError, error
+from tacmm_lang.syntax import ast
+from tacmm_lang.syntax.builder import Builder
+from tacmm_lang.syntax.grammar import lalr
+from tacmm_lang.syntax.mistakes import Stumble, diagnose
+from tacmm_lang.syntax.source import Source, refuse_oversized
+from tacmm_lang.syntax.tokens import STATEMENT_WORDS, Token, scan, statements, unquoted
+
+MOST_MISTAKES = 30
+
+_OUTPUT_KINDS = ("RANK", "EXPLAIN", "COMPARE", "DESCRIBE", "SWEEP", "EXPECT")
+
+
+class _StumbledError(Exception):
+    def __init__(self, stumble: Stumble) -> None:
+        self.stumble = stumble
+
+
+def parse(source: Source, *, bare_expressions: bool = False) -> ast.Program:
+    """Never raises for a mistake. With `bare_expressions`, `a * b` alone means `rank a * b`."""
+    try:
+        refuse_oversized(source.name, len(source.text))
+    except TacmmError as problem:
+        return ast.Program((), problem.diagnostics)
+    draft = _Draft()
+    for tokens in statements(source.text):
+        if bare_expressions and _is_bare_expression(tokens):
+            tokens = [Token("RANK", "rank", tokens[0].start, tokens[0].start), *tokens]
+        try:
+            draft.add(Builder(source).build(_tree(tokens)))
+        except _StumbledError as stumbled:
+            draft.add_broken(tokens, diagnose(stumbled.stumble, source))
+            draft.unfinished = stumbled.stumble.found is None and _runs_off_the_end(source.text)
+        except TacmmError as problem:
+            draft.add_broken(tokens, *problem.diagnostics)
+        if len(draft.diagnostics) >= MOST_MISTAKES:
+            return ast.Program((), tuple(draft.diagnostics))
+    return ast.Program(tuple(draft.statements), tuple(draft.diagnostics), frozenset(draft.doubtful), draft.unfinished)
+
+
+def expected_after(tokens: Sequence[Token]) -> frozenset[str]:
+    """The terminals that may follow the start of a statement; none if it is already wrong."""
+    try:
+        return frozenset(_fed(tokens).accepts())
+    except _StumbledError:
+        return frozenset()
+
+
+def _fed(tokens: Sequence[Token]) -> InteractiveParser:
+    parser = lalr().parse_interactive("")
+    for index, token in enumerate(tokens):
+        for piece in _reread(token, parser.choices()):
+            try:
+                parser.feed_token(lark.Token(piece.kind, piece.value, piece.start, 0, 0, 0, 0, piece.end))
+            except lark.UnexpectedToken:
+                raise _StumbledError(Stumble(tokens, index, expected_after(tokens[:index]))) from None
+    return parser
+
+
+def _tree(tokens: Sequence[Token]) -> lark.Tree[lark.Token]:
+    parser = _fed(tokens)
+    try:
+        tree: lark.Tree[lark.Token] = parser.feed_token(lark.Token("$END", ""))
+    except lark.UnexpectedToken:
+        raise _StumbledError(Stumble(tokens, len(tokens), expected_after(tokens))) from None
+    return tree
+
+
+def _reread(token: Token, choices: Container[str]) -> list[Token]:
+    """In a score, `x^t` is a power and `x<-1` a comparison."""
+    if token.kind not in choices:
+        if token.kind == "TRANSPOSE" and "CARET" in choices and token.value != "ᵀ":
+            caret = Token("CARET", "^", token.start, token.start + 1)
+            return [caret, Token("NAME", token.value[-1], token.end - 1, token.end)]
+        if token.kind == "ARROW" and "COMPARISON" in choices and token.end - token.start == 2:
+            less = Token("COMPARISON", "<", token.start, token.start + 1)
+            return [less, Token("MINUS", "-", token.end - 1, token.end)]
+    return [token]
+
+
+def _is_bare_expression(tokens: Sequence[Token]) -> bool:
+    if tokens[0].is_keyword and tokens[0].value in STATEMENT_WORDS:
+        return False
+    # Two words in a row are a misspelt statement, which has a better message than a bad expression.
+    return not (tokens[0].kind == "NAME" and tokens[1:] and tokens[1].kind in ("NAME", "ARROW", "FROM", "EQUAL"))
+
+
+def _runs_off_the_end(text: str) -> bool:
+    *_, last = scan(text + "\n")
+    return last.kind == "BREAK"
+
+
+class _Draft:
+    def __init__(self) -> None:
+        self.statements: list[ast.Statement] = []
+        self.diagnostics: list[Diagnostic] = []
+        self.doubtful: set[str] = set()
+        self.unfinished = False
+        self._ring_index: int | None = None
+        self._below_broken_ring = False
+
+    def add(self, statement: ast.Statement | ast.MoreSteps) -> None:
+        if isinstance(statement, ast.MoreSteps):
+            self._join(statement)
+            return
+        if isinstance(statement, ast.Ring):
+            self._ring_index = len(self.statements) if statement.word is None else None
+            self._below_broken_ring = False
+        self.statements.append(statement)
+
+    def add_broken(self, tokens: Sequence[Token], *diagnostics: Diagnostic) -> None:
+        self.diagnostics += diagnostics
+        is_step = any(token.kind == "ARROW" for token in tokens[:3])
+        if tokens[0].kind in _OUTPUT_KINDS and not is_step:
+            return
+        self.doubtful.update(unquoted(each.value) if each.kind == "STRING" else each.value for each in tokens)
+        if tokens[0].kind == "RING" or (is_step and tokens[1:2] and tokens[1].kind == "NAME"):
+            self._ring_index, self._below_broken_ring = None, True
+        elif self._ring_index is not None and (is_step or not tokens[0].is_keyword):
+            self.statements[self._ring_index] = replace(self._ring(self._ring_index), damaged=True)
+
+    def _ring(self, index: int) -> ast.Ring:
+        ring = self.statements[index]
+        assert isinstance(ring, ast.Ring)
+        return ring
+
+    def _join(self, more: ast.MoreSteps) -> None:
+        if self._ring_index is None:
+            if not self._below_broken_ring and not self.doubtful:
+                hint = f"Start one with `ring {more.written}`."
+                self.diagnostics.append(error("step-outside-ring", "This step has no ring above it.", hint, more.span))
+            self.add(ast.Ring(more.span, more.written, None, more.options, more.steps, damaged=True))
+            return
+        ring = self._ring(self._ring_index)
+        self.statements[self._ring_index] = replace(
+            ring,
+            written=f"{ring.written}\n  {more.written}",
+            steps=ring.steps + more.steps,
+            options=ring.options + more.options,
+        )
