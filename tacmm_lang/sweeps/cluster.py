@@ -43,9 +43,9 @@ def run_on_cluster(
 @contextmanager
 def _connected(address: str) -> Iterator[Any]:
     # Dask logs a traceback for each thing that is reported here in a sentence.
-    logger = logging.getLogger("distributed")
-    level = logger.level
-    logger.setLevel(logging.CRITICAL + 1)
+    levels = {logger: logger.level for logger in map(logging.getLogger, ("distributed", "distributed.client"))}
+    for logger in levels:
+        logger.setLevel(logging.CRITICAL + 1)
     try:
         client = _connect(address)
         try:
@@ -53,7 +53,8 @@ def _connected(address: str) -> Iterator[Any]:
         finally:
             client.close(timeout=CONNECT_SECONDS)
     finally:
-        logger.setLevel(level)
+        for logger, level in levels.items():
+            logger.setLevel(level)
 
 
 def _connect(address: str) -> Any:
