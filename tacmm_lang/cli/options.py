@@ -1,9 +1,13 @@
 """Options that several commands share."""
 
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, TypeVar
 
 import click
+
+from tacmm_lang.runtime.sources import read_source
+from tacmm_lang.syntax.source import Source
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
@@ -15,3 +19,34 @@ def executor_options(command: Command) -> Command:
     return click.option(
         "--jobs", type=click.IntRange(min=1), default=1, metavar="N", help="Run sweeps and experiments in N processes."
     )(command)
+
+
+def scenario_options(command: Command) -> Command:
+    """Passes `file`, `text` and `parameters`."""
+    command = click.option(
+        "--set",
+        "parameters",
+        multiple=True,
+        metavar="NAME=VALUE",
+        callback=_pairs,
+        help="Give a `param` another value.",
+    )(command)
+    command = click.option("-e", "text", metavar="TEXT", help="The scenario itself, in place of a file.")(command)
+    return click.argument("file", required=False, type=click.Path(allow_dash=True, readable=False, path_type=Path))(
+        command
+    )
+
+
+def source_reader(file: Path | None, text: str | None) -> Callable[[], Source]:
+    if text is not None and file is None:
+        return lambda: Source("<text>", text)
+    if text is not None or file is None:
+        raise click.UsageError("Give one scenario: a FILE, `-` for standard input, or `-e TEXT`.")
+    return lambda: read_source(file)
+
+
+def _pairs(_context: click.Context, _option: click.Parameter, settings: tuple[str, ...]) -> dict[str, str]:
+    pairs = [setting.partition("=") for setting in settings]
+    if not all(name and equals for name, equals, _ in pairs):
+        raise click.BadParameter("Write it as NAME=VALUE, such as `--set cutoff=8`.")
+    return {name.strip().removeprefix("$"): value for name, _, value in pairs}

@@ -57,7 +57,9 @@ class Builder:
         if depth > MOST_NESTING:
             message = f"This is nested more than {MOST_NESTING} levels deep."
             raise TacmmError(error("nested-too-deeply", message, "Give a part of it a name of its own.", at.span))
-        parts = [self.build(child, depth + 1) if isinstance(child, Tree) else child for child in tree.children]
+        parts: list[Any] = [
+            self.build(child, depth + 1) if isinstance(child, Tree) else child for child in tree.children
+        ]
         if tree.data in _LISTS:
             return tuple(parts)
         if tree.data in _CLAUSES:

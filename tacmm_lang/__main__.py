@@ -1,0 +1,4 @@
+from tacmm_lang.cli import main
+
+if __name__ == "__main__":
+    main()

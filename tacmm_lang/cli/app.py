@@ -1,0 +1,93 @@
+"""Finds the subcommand, and stands between whatever goes wrong and the user."""
+
+import importlib
+import io
+import os
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+from typing import NoReturn
+
+import click
+
+from tacmm_lang import __version__, progress
+from tacmm_lang.cli.faults import diagnostics_of, say
+from tacmm_lang.cli.progress_display import ProgressDisplay
+from tacmm_lang.wording import nearest
+
+COMMANDS = ("run", "check", "repl", "fmt", "example", "generate", "experiment", "lsp")
+"""Each is the click command of that name in the module of that name, imported only when it is used."""
+
+_INTERRUPTED = 130
+_PIPE_CLOSED = 141
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in COMMANDS:
+            return None
+        command: click.Command = getattr(importlib.import_module(f"tacmm_lang.cli.{cmd_name}"), cmd_name)
+        return command
+
+    def parse_args(self, ctx: click.Context, args: list[str]) -> list[str]:
+        if not args:
+            args = ["repl"]
+        elif args[0] not in (*COMMANDS, "--help", "-h", "--version"):
+            if args[0].isalpha() and not Path(args[0]).exists():
+                meant = nearest(args[0], COMMANDS)
+                ctx.fail(f"There is no command or file {args[0]!r}." + (f" Did you mean {meant!r}?" if meant else ""))
+            args = ["run", *args]
+        return super().parse_args(ctx, args)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, message="tacmm %(version)s")
+def tacmm() -> None:
+    """Rank the nodes of a multiplex network.
+
+    `tacmm FILE` runs a scenario, and `tacmm` alone opens the REPL. To begin, try `tacmm example`.
+    """
+
+
+def main(arguments: Sequence[str] | None = None) -> NoReturn:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    sys.exit(_status(list(sys.argv[1:] if arguments is None else arguments)))
+
+
+def _status(arguments: list[str]) -> int:
+    try:
+        try:
+            with progress.listening(ProgressDisplay().task), tacmm.make_context("tacmm", arguments) as context:
+                tacmm.invoke(context)
+        finally:
+            sys.stdout.flush()
+    except click.exceptions.Exit as done:
+        return done.exit_code
+    except click.ClickException as misuse:
+        misuse.show()
+        return misuse.exit_code
+    except (KeyboardInterrupt, click.Abort):
+        click.echo("\nInterrupted.", err=True)
+        return _INTERRUPTED
+    except BrokenPipeError:
+        _drop_pending_output()
+        return _PIPE_CLOSED
+    except Exception as problem:
+        if isinstance(problem, OSError):
+            _drop_pending_output()
+        say(diagnostics_of(problem))
+        return 1
+    return 0
+
+
+def _drop_pending_output() -> None:
+    """Python would try to flush it again at exit, and print a traceback."""
+    try:
+        sys.stdout.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

@@ -1,0 +1,36 @@
+"""`tacmm check`"""
+
+from pathlib import Path
+
+import click
+
+from tacmm_lang.cli.faults import diagnostics_of, say
+from tacmm_lang.cli.options import scenario_options, source_reader
+from tacmm_lang.diagnostics import has_errors
+
+
+@click.command()
+@scenario_options
+@click.option("--format", "form", type=click.Choice(["table", "json"]), default="table", help="How to print.")
+def check(file: Path | None, text: str | None, parameters: dict[str, str], form: str) -> None:
+    """Validate a scenario without solving it, and read its rings aloud."""
+    from tacmm_lang.output import json_document
+    from tacmm_lang.runtime import outlines
+
+    read = source_reader(file, text)
+    try:
+        scenario = outlines.check(read(), parameters)
+    except Exception as problem:
+        if form == "json":
+            click.echo(json_document.dumps(json_document.failure_document(diagnostics_of(problem))))
+        raise
+    say(scenario.diagnostics)
+    failed = has_errors(scenario.diagnostics)
+    if form == "json":
+        click.echo(json_document.dumps(json_document.check_document(scenario)))
+    elif not failed:
+        from tacmm_lang.output.console import make_console
+        from tacmm_lang.output.ring_drawing import show_checked
+
+        show_checked(make_console(), scenario)
+    raise click.exceptions.Exit(int(failed))

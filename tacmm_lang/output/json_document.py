@@ -1,0 +1,114 @@
+"""Results as the one JSON object that `--format json` prints. Keys are only ever added."""
+
+import json
+import math
+from collections.abc import Iterable
+from dataclasses import asdict
+from typing import TYPE_CHECKING, Any
+
+from tacmm_lang.diagnostics import Diagnostic
+from tacmm_lang.semantics import plan
+from tacmm_lang.semantics.reading import read_step
+from tacmm_lang.semantics.scenario import Scenario
+
+if TYPE_CHECKING:
+    from tacmm_lang.runtime import results
+
+FORMAT = 1
+
+Json = dict[str, Any]
+
+
+def dumps(document: Json) -> str:
+    return json.dumps(document, allow_nan=False)
+
+
+def failure_document(diagnostics: Iterable[Diagnostic]) -> Json:
+    entries = list(map(_diagnostic, diagnostics))
+    return {"format": FORMAT, "nodes": None, "layers": [], "rings": [], "outputs": [], "diagnostics": entries}
+
+
+def check_document(scenario: Scenario) -> Json:
+    layers = [{"name": layer.name} for layer in scenario.layers]
+    return failure_document(scenario.diagnostics) | {"layers": layers, "rings": list(map(_ring, scenario.rings))}
+
+
+def results_document(run: "results.Results") -> Json:
+    layers = [
+        {"name": name, "nodes": int(layer.present.sum()), "edges": int(layer.edge_count), "directed": layer.directed}
+        for name, layer in run.layers.items()
+    ]
+    return failure_document(run.diagnostics) | {
+        "nodes": None if run.labels is None else len(run.labels),
+        "layers": layers,
+        "rings": list(map(_solved_ring, run.rings)),
+        "outputs": list(map(output_entry, run.outputs)),
+    }
+
+
+def output_entry(output: "results.Output") -> Json:
+    entry: Json = {"kind": output.kind}
+    match output.kind:
+        case "explain":
+            return entry | _defined(asdict(output.explanation))
+        case "expect":
+            return entry | {"expectation": output.expectation, "met": output.met}
+        case "describe":
+            return entry | _description(output)
+        case "sweep":
+            entry["against"] = output.against
+    return entry | {"rows": _rows(output.table())}
+
+
+def _rows(table: "results.Table") -> list[Json]:
+    columns = [
+        [None if cell != cell else cell for cell in cells.tolist()] if hasattr(cells, "tolist") else cells
+        for cells in table.values()
+    ]
+    return [dict(zip(table, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+def _description(output: "results.DescribeOutput") -> Json:
+    description = {
+        "nodes": output.node_count,
+        "layers": list(map(asdict, output.layers)),
+        "overlaps": list(map(asdict, output.overlaps)),
+        "multi_jaccard": output.multi_jaccard,
+        "attributes": dict(output.attributes),
+        "files": [{"file": file, "detected": dict(findings)} for file, findings in output.files],
+    }
+    return _defined(description)
+
+
+def _ring(ring: plan.Ring) -> Json:
+    steps = [
+        {"ranking": step.target, "matrix": step.matrix.text, "from": step.origin, "reading": read_step(step)}
+        for step in ring.steps
+    ]
+    return {"name": ring.name, "canonical": ring.cycle.text, "shift": ring.shift, "steps": steps}
+
+
+def _solved_ring(solved: "results.SolvedRing") -> Json:
+    solution = solved.solution
+    facts: Json = {"regime": solution.regime, "eigenvalue": solution.eigenvalue, "error": solution.error}
+    if solution.trace:
+        facts["trace"] = list(map(asdict, solution.trace))
+    return _ring(solved.ring) | _defined(facts)
+
+
+def _diagnostic(diagnostic: Diagnostic) -> Json:
+    words = {key: getattr(diagnostic, key) for key in ("severity", "code", "message", "hint")}
+    return words | {key: getattr(diagnostic.span, key, None) for key in ("file", "line", "column")}
+
+
+def _defined(document: Json) -> Json:
+    """With null for each number that JSON cannot spell."""
+
+    def cleaned(value: Any) -> Any:
+        if isinstance(value, dict):
+            return _defined(value)
+        if isinstance(value, list | tuple):
+            return list(map(cleaned, value))
+        return None if isinstance(value, float) and not math.isfinite(value) else value
+
+    return {key: cleaned(value) for key, value in document.items()}

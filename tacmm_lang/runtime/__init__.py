@@ -1,0 +1,1 @@
+"""Scenario to Results: the Session that every front end drives."""

@@ -1,0 +1,193 @@
+"""The `explain` statement: why a node has its score."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from tacmm_lang import solver
+from tacmm_lang.diagnostics import TacmmError, error
+from tacmm_lang.runtime.cells import node_index
+from tacmm_lang.runtime.contributions import Channel, channels, kept_share
+from tacmm_lang.runtime.evaluation import Evaluator
+from tacmm_lang.runtime.results import ExplainOutput, Explanation, Share
+from tacmm_lang.semantics import canonical, plan, scenario
+from tacmm_lang.semantics.builtins import BUILTINS
+from tacmm_lang.wording import counted, listed
+
+_DEEPER_SHARES = 2
+_WORTH_FOLLOWING = 0.25
+"""Beside the largest share, those that make up this much of the score are followed round the ring."""
+_MOST_LEVELS = 12
+_LINK_COUNTS = {"indegree": True, "outdegree": False, "instrength": True, "outstrength": False}
+
+
+def explain(evaluator: Evaluator, command: scenario.Explain) -> ExplainOutput:
+    if command.node:
+        node = node_index(evaluator.labels, str(command.node.value), command.node.span)
+    else:
+        levelled = evaluator.nodes.numbers(command.subject).levelled()
+        if np.isnan(levelled).all():
+            message = f"No node has a value for `{command.subject.text}`."
+            raise TacmmError(error("no-nodes", message, 'Name a node: `for "LABEL"`.', command.span))
+        node = int(np.nanargmax(levelled))
+    explanation = _Explainer(evaluator, command.top).explain(command.subject, node)
+    return ExplainOutput(explanation, len(evaluator.labels), command.to)
+
+
+class _Explainer:
+    def __init__(self, evaluator: Evaluator, top: int) -> None:
+        self._evaluator = evaluator
+        self._top = top
+        self._positions: dict[str, solver.Vector] = {}
+        self._explained: set[str] = set()
+
+    def explain(self, value: plan.Value, node: int, rounds: bool = True) -> Explanation:
+        """With `rounds`, the largest shares are followed round their ring."""
+        bare = self._bare(value, node)
+        if value.key in self._explained:
+            return bare
+        self._explained.add(value.key)
+        match value:
+            case plan.Score(definition=plan.Operation() | plan.OneOf() as formula):
+                return replace(self.explain(formula, node, rounds), subject=value.text, formula=formula.text)
+            case plan.Score():
+                return replace(
+                    self.explain(value.definition, node, rounds), subject=value.text, formula=value.definition.text
+                )
+            case plan.Ranking():
+                levels = min(len(value.ring.rankings), _MOST_LEVELS) if rounds else 1
+                return self._ranking(value, node, self._top, levels, 1.0)
+            case plan.Measure():
+                return self._measure(value, bare, node)
+            case plan.Operation() | plan.OneOf():
+                named = list({part.key: part for part in _named_parts(value)}.values())
+                parts = tuple(self.explain(part, node, rounds and len(named) == 1) for part in named)
+                return replace(bare, parts=parts, reason=_why_no_value(bare, parts))
+        return bare
+
+    def _bare(self, value: plan.Value, node: int) -> Explanation:
+        cells, label = self._evaluator.nodes.cells(value), self._label(node)
+        if cells.numbers is None:
+            assert cells.texts
+            return Explanation(value.text, label, cells.texts.spelt(slice(node, node + 1))[0], None)
+        if math.isnan(cells.values[node]):
+            return Explanation(value.text, label, None, None)
+        if value.kind == "condition":
+            return Explanation(value.text, label, "true" if cells.values[node] else "false", None)
+        if value.key not in self._positions:
+            self._positions[value.key] = cells.positions()
+        return Explanation(value.text, label, float(cells.values[node]), int(self._positions[value.key][node]))
+
+    def _label(self, node: int) -> str:
+        return self._evaluator.labels.take(np.array([node]))[0]
+
+    def _ranking(self, value: plan.Ranking, node: int, top: int, levels: int, part_of_whole: float) -> Explanation:
+        ring, step = value.ring, value.ring.steps[value.place]
+        origin = ring.ranking((value.place + 1) % len(ring.rankings), step.origin, value.span)
+        scores = self._evaluator.nodes.numbers(origin).values
+        ways = channels(self._evaluator, step.matrix, node)
+        if ring.cycle.tau and not isinstance(step.matrix, plan.Filter):
+            ways.append(kept_share(self._evaluator, node, ring.cycle.tau))
+        bare = replace(self._bare(value, node), formula=f"{step.matrix.text} {step.origin}")
+        shares = self._shares(ways, scores, top)
+        if not bare.value:
+            return replace(bare, reason=self._why_zero(ways, step, bool(shares), ring))
+        if not shares:
+            reason = (
+                f"{step.matrix.text} passes nothing on from {step.origin} in the limit, so this score comes from the "
+                "vanishing share (tau) that each node keeps."
+            )
+            return replace(bare, reason=reason)
+        followed = []
+        for place, (share, neighbour) in enumerate(shares):
+            weight = part_of_whole * share.share
+            is_main = place == 0 and part_of_whole >= 1
+            if levels > 1 and neighbour is not None and (is_main or weight >= _WORTH_FOLLOWING):
+                deeper = self._ranking(
+                    origin, neighbour, min(top, _DEEPER_SHARES), levels - 1, 1 if is_main else weight
+                )
+                share = replace(share, explanation=deeper)
+            followed.append(share)
+        return replace(bare, shares=tuple(followed))
+
+    def _measure(self, value: plan.Measure, bare: Explanation, node: int) -> Explanation:
+        if value.name not in _LINK_COUNTS:
+            return replace(bare, reason=BUILTINS[value.name].summary)
+        matrix = canonical.layer_matrix(value.span, "A", value.mixes[0], _LINK_COUNTS[value.name])
+        ways = channels(self._evaluator, matrix, node)
+        if value.name.endswith("degree"):
+            total = np.sum([way.row for way in ways], axis=0)
+            ways = [replace(way, row=way.row / np.where(total > 0, total, 1)) for way in ways]
+        shares = tuple(share for share, _ in self._shares(ways, np.ones(len(self._evaluator.labels)), self._top))
+        return replace(bare, shares=shares, reason=None if shares else _why_unlinked(ways, matrix))
+
+    def _shares(self, ways: Sequence[Channel], scores: solver.Vector, top: int) -> list[tuple[Share, int | None]]:
+        """The largest `top`, each with its neighbour, and then one for all the rest."""
+        largest = max((way.row[scores > 0].max(initial=0) for way in ways), default=0)
+        if not largest:
+            return []
+        gains = [np.where(scores > 0, way.row, 0) / largest * scores for way in ways]
+        total = sum(float(gain.sum()) for gain in gains)
+        candidates: list[tuple[Share, int | None]] = []
+        for way, gain in zip(ways, gains, strict=True):
+            candidates += self._largest(way, gain / total, top)
+        # Rounding keeps equal shares in label order.
+        shown = sorted(candidates, key=lambda each: (-float(f"{each[0].share:.10e}"), each[0].node or ""))[:top]
+        count = sum(
+            int(gain.any() if way.pooled else np.count_nonzero(gain)) for way, gain in zip(ways, gains, strict=True)
+        )
+        if count > len(shown):
+            rest = max(1 - math.fsum(share.share for share, _ in shown), 0)
+            shown.append((Share(rest, None, counted(count - len(shown), "other")), None))
+        return shown
+
+    def _largest(self, way: Channel, shares: solver.Vector, top: int) -> Iterator[tuple[Share, int | None]]:
+        givers = np.flatnonzero(shares)
+        if way.pooled and len(givers):
+            yield Share(float(shares.sum()), None, way.via, way.layer), None
+        elif not way.pooled:
+            for giver in givers[np.argsort(-shares[givers].astype(np.float32), kind="stable")[:top]].tolist():
+                yield Share(float(shares[giver]), self._label(giver), way.via, way.layer), giver
+
+    def _why_zero(self, ways: Sequence[Channel], step: plan.RingStep, gains: bool, ring: plan.Ring) -> str:
+        if gains:
+            return "Its score is too small to tell from 0 at the solver's accuracy."
+        if isinstance(step.matrix, plan.Filter | plan.Identity):
+            passes = ways[0].row.any()
+            return f"It scores 0 in {step.origin}." if passes else f"The filter {step.matrix.text} leaves it out."
+        neighbours = np.flatnonzero(np.sum([way.row for way in ways if way.inward is not None], axis=0))
+        if not len(neighbours):
+            return _why_unlinked(ways, step.matrix)
+        names = listed(self._evaluator.labels.take(neighbours[:3]), total=len(neighbours))
+        return (
+            f"It gains only from {names}, who {'scores' if len(neighbours) == 1 else 'score'} 0 in {step.origin}: "
+            f"no chain of the steps of {ring.name} joins it to the nodes that keep the score."
+        )
+
+
+def _why_unlinked(ways: Sequence[Channel], matrix: plan.Matrix) -> str:
+    links = [way for way in ways if way.inward is not None]
+    lacks = [f"{'no one points to it' if way.inward else 'it points to no one'} in {way.layer}" for way in links]
+    lacks += ["no jump reaches it"] if any(way.pooled for way in ways) else []
+    reason = listed(list(dict.fromkeys(lacks))) or f"{matrix.text} gives it nothing"
+    return f"{reason[0].upper()}{reason[1:]}."
+
+
+def _named_parts(value: plan.Value) -> Iterator[plan.Value]:
+    if isinstance(value, plan.Operation):
+        for operand in value.operands:
+            yield from _named_parts(operand)
+    elif isinstance(value, plan.OneOf):
+        yield from _named_parts(value.subject)
+    elif not isinstance(value, plan.Constant | plan.Label):
+        yield value
+
+
+def _why_no_value(whole: Explanation, parts: Sequence[Explanation]) -> str | None:
+    if whole.value is None:
+        missing = [part.subject for part in parts if part.value is None]
+        return f"It is missing because {listed(missing)} is." if missing else "The formula has no value here."
+    zeros = [part.subject for part in parts if part.value in (0, "false")]
+    return f"It scores 0 in {listed(zeros)}." if whole.value == 0 and zeros else None

@@ -1,0 +1,1 @@
+"""Program to Scenario: names, validation and the canonical form of rings."""

@@ -1,0 +1,158 @@
+"""What every part of validation shares: the list of mistakes, and the values of parameters."""
+
+import math
+import os
+import unicodedata
+from collections.abc import Mapping
+from pathlib import Path
+
+from tacmm_lang.diagnostics import Diagnostic, Span, error
+from tacmm_lang.semantics.plan import number_text
+from tacmm_lang.syntax import ast
+from tacmm_lang.wording import did_you_mean
+
+Constant = float | str | bool
+
+
+class Context:
+    def __init__(self, program: ast.Program, overrides: Mapping[str, Constant]) -> None:
+        self._reports = [(diagnostic.span, diagnostic) for diagnostic in program.diagnostics]
+        self.doubtful_words = program.doubtful_words
+        self.being_resolved: list[tuple[object, str]] = []
+        self.parameters: dict[str, Constant | None] = {}
+        declared: dict[str, Span] = {}
+        for statement in program.statements:
+            if isinstance(statement, ast.Param) and self.claim(declared, statement.name, "parameter"):
+                self.parameters[statement.name.name] = self._default(statement.value)
+        for name, value in overrides.items():
+            self._override(name, value)
+
+    @property
+    def diagnostics(self) -> tuple[Diagnostic, ...]:
+        """Each once, in source order."""
+        in_order = sorted(
+            self._reports, key=lambda each: (each[0].line or 0, each[0].column or 0) if each[0] else (0, 0)
+        )
+        return tuple(dict.fromkeys(diagnostic for _, diagnostic in in_order))
+
+    def report(self, diagnostic: Diagnostic, cause: Span | None = None) -> None:
+        """`cause` is the statement that led to a message about a data file."""
+        self._reports.append((cause or diagnostic.span, diagnostic))
+
+    def report_unknown(self, name: str, diagnostic: Diagnostic) -> None:
+        """Keeps quiet where a broken statement may have been meant to declare the name."""
+        if name not in self.doubtful_words:
+            self.report(diagnostic)
+
+    def claim(self, taken: dict[str, Span], name: ast.Name, noun: str) -> bool:
+        """Adds a name to those `taken`, unless it is there already, which is a mistake."""
+        if earlier := taken.get(name.name):
+            hint = f"The first is on line {earlier.line}. Rename one of them, or remove it."
+            self.report(error("defined-twice", f"The {noun} `{name.name}` is defined twice.", hint, name.span))
+            return False
+        taken[name.name] = name.span
+        return True
+
+    def constant(self, node: ast.Expression) -> Constant | None:
+        """A bare word counts as text. None means that a mistake was reported."""
+        match node:
+            case ast.Number() | ast.Text() | ast.Boolean():
+                return node.value
+            case ast.Name():
+                return node.name
+            case ast.Unary(operator="-", operand=ast.Number() as number):
+                return -number.value
+            case ast.Parameter():
+                if node.name not in self.parameters:
+                    self._unknown_parameter(node.name, node.span)
+                return self.parameters.get(node.name)
+        hint = "Write the value itself, or a parameter such as `$cutoff`."
+        self.report(error("not-a-constant", f"A plain value is needed here, not `{node.written}`.", hint, node.span))
+        return None
+
+    def number(self, node: ast.Expression, purpose: str) -> float | None:
+        value = self.constant(node)
+        if value is None or isinstance(value, float):
+            return value
+        is_parameter = isinstance(node, ast.Name) and node.name in self.parameters
+        hint = f"Did you mean `${node.written}`?" if is_parameter else "Write a number, with no quotes."
+        self.report(error("wrong-type", f"{purpose} must be a number, not `{node.written}`.", hint, node.span))
+        return None
+
+    def count(self, node: ast.Expression | None, keyword: str) -> int | None:
+        value = self.number(node, f"The `{keyword}`") if node else None
+        if node and value is not None and (value < 1 or not value.is_integer()):
+            message = f"The `{keyword}` must be a whole number from 1 up, not {number_text(value)}."
+            self.report(error("out-of-range", message, f"For example: `{keyword} 4`.", node.span))
+            return None
+        return None if value is None else int(value)
+
+    def weight(self, node: ast.Expression | None) -> float:
+        value = self.number(node, "A weight") if node else None
+        if node and value is not None and value < 0:
+            self.report_negative_weight(node.span)
+        return 1.0 if value is None else abs(value)
+
+    def report_negative_weight(self, span: Span) -> None:
+        hint = "A ranking only gains from its links. To take one score from another, use a `score`."
+        self.report(error("negative-weight", "A weight cannot be negative.", hint, span))
+
+    def text(self, node: ast.Expression) -> str | None:
+        """A label or a name. A number keeps its spelling, so `007` is not `7`."""
+        if isinstance(node, ast.Number):
+            return node.written
+        value = self.constant(node)
+        if isinstance(value, float):
+            return number_text(value)
+        return str(value).lower() if isinstance(value, bool) else value
+
+    def path(self, file: ast.FileName) -> Path | None:
+        written = self.text(file.path)
+        if written is None:
+            return None
+        if not written.strip() or "\0" in written:
+            self.report(error("bad-path", "This is not a file name.", "Write one such as `wayne.csv`.", file.span))
+            return None
+        if written == "-":
+            return Path(written)
+        return file.folder.absolute() / os.path.expanduser(written.replace("\\", "/"))  # noqa: PTH111 (never raises)
+
+    def _default(self, node: ast.Expression) -> Constant | None:
+        if isinstance(node, ast.Parameter):
+            message = "A parameter cannot be defined by another."
+            self.report(error("not-a-constant", message, "Write the value itself.", node.span))
+            return None
+        return self.constant(node)
+
+    def _unknown_parameter(self, name: str, span: Span | None) -> None:
+        hint = did_you_mean(name, self.parameters, "parameters") or f"Declare it with `param {name} = ...`."
+        self.report_unknown(name, error("unknown-parameter", f"There is no parameter `{name}`.", hint, span))
+
+    def _override(self, name: str, given: Constant) -> None:
+        if name not in self.parameters:
+            self._unknown_parameter(name, None)
+            return
+        default = self.parameters[name]
+        value = _converted(given, default)
+        if value is None:
+            wanted = "`true` or `false`" if isinstance(default, bool) else "a number"
+            hint = "The value in its `param` statement decides its type."
+            self.report(error("wrong-type", f"The parameter `{name}` must be {wanted}, not `{given}`.", hint))
+        self.parameters[name] = value
+
+
+def _converted(given: Constant, default: Constant | None) -> Constant | None:
+    if isinstance(default, bool):
+        return {"true": True, "false": False}.get(str(given).lower())
+    if not isinstance(default, float):
+        return unicodedata.normalize("NFC", str(given))
+    try:
+        number = float(given)
+    except (ValueError, OverflowError):
+        return None
+    return number if math.isfinite(number) else None
+
+
+def shown(path: Path) -> str:
+    """As short as it can be while it still leads there from the working directory."""
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)

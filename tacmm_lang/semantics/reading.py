@@ -1,0 +1,42 @@
+"""Reads the steps of a ring aloud, because direction is the easiest thing to get wrong."""
+
+from tacmm_lang.semantics import plan
+
+
+def read_step(step: plan.RingStep) -> str:
+    return f"a node is high in {step.target} when {_reason(step.matrix, step.origin, flipped=False)}"
+
+
+def _reason(matrix: plan.Matrix, origin: str, flipped: bool) -> str:
+    match matrix:
+        case plan.LayerMatrix():
+            return _layer_reason(matrix, origin, inward=matrix.transposed != flipped)
+        case plan.MatrixSum():
+            flipped = flipped != matrix.transposed
+            return ", or ".join(_reason(term, origin, flipped) + _weight(weight) for weight, term in matrix.terms)
+        case plan.Filter(values=values):
+            if values.kind == "condition":
+                return f"it is high in {origin} and meets the condition {values.text}"
+            return f"it is high in both {origin} and {values.text}"
+        case plan.Identity():
+            return f"it is itself high in {origin}"
+
+
+def _weight(weight: float) -> str:
+    return "" if weight == 1 else f" (weight {plan.number_text(weight)})"
+
+
+def _layer_reason(matrix: plan.LayerMatrix, origin: str, inward: bool) -> str:
+    neighbours = f"{'those who point to it' if inward else 'those it points to'} in {matrix.mix.text}"
+    if matrix.letter == "A":
+        return f"{neighbours} are high in {origin}"
+    if inward:
+        reason = f"{neighbours} are high in {origin} and point to few others"
+    else:
+        reason = f"{neighbours} are, on average, high in {origin}"
+    if matrix.damping is None:
+        return reason
+    share = f"{100 * (1 - matrix.damping):.4g}%"
+    if inward:
+        return f"{reason}; {share} of the score jumps to {'the seeds' if matrix.seeds else 'all nodes alike'}"
+    return f"{reason}; {share} of the score is the average of {'the seeds' if matrix.seeds else 'all nodes'}"

@@ -1,0 +1,142 @@
+"""Checks named arguments and options against their declarations."""
+
+import math
+from collections.abc import Iterable, Sequence
+
+from tacmm_lang.diagnostics import Span, error
+from tacmm_lang.inputs import INPUT_OPTIONS, InputOption, OptionValue, Purpose
+from tacmm_lang.semantics.builtins import SEEDS, Builtin, Setting
+from tacmm_lang.semantics.context import Context
+from tacmm_lang.semantics.plan import Seeds, number_text
+from tacmm_lang.syntax import ast
+from tacmm_lang.syntax.tokens import spelled
+from tacmm_lang.wording import counted, did_you_mean, listed
+
+Given = Iterable[tuple[ast.Name, ast.Expression | None]]
+SettingValue = float | str | Seeds | None
+
+
+def positional(context: Context, call: ast.Call, builtin: Builtin) -> list[ast.Expression]:
+    """The arguments with no name; none if there are too few or too many."""
+    values = [argument.value for argument in call.arguments if argument.keyword is None]
+    several = builtin.takes in ("layers", "scores")
+    if len(values) == 1 or (values and several):
+        return values
+    wanted = f"at least one {builtin.takes[:-1]}" if several else f"one {builtin.takes}"
+    message = f"`{builtin.name}` takes {wanted}, but was given {counted(len(values), 'argument')}."
+    flatten = " To flatten layers, add them: `a + b`." if builtin.takes == "layer" and values else ""
+    context.report(error("wrong-arguments", message, f"It is written `{builtin.signature}`.{flatten}", call.span))
+    return []
+
+
+def named_arguments(context: Context, call: ast.Call, builtin: Builtin) -> dict[str, SettingValue]:
+    given = [(argument.keyword, argument.value) for argument in call.arguments if argument.keyword]
+    return settings(context, given, builtin.settings, f"`{builtin.name}`")
+
+
+def settings(context: Context, given: Given, declared: Sequence[Setting], owner: str) -> dict[str, SettingValue]:
+    """A value for every declared setting: its default where it is absent or mistaken."""
+    by_name = {setting.name: setting for setting in declared}
+    values: dict[str, SettingValue] = {
+        name: float(each.default) if isinstance(each.default, int) else each.default for name, each in by_name.items()
+    }
+    for name, (word, node) in _known(context, given, list(by_name), owner).items():
+        if node is None:
+            _report_missing_value(context, word)
+        elif (value := _setting(context, by_name[name], node)) is not None:
+            values[name] = value
+    return values
+
+
+def input_options(
+    context: Context, options: Iterable[ast.Option], purpose: Purpose, allowed: Sequence[str] | None = None
+) -> dict[str, OptionValue] | None:
+    """None if one is mistaken: a file read without it would be misread."""
+    given = [(option.name, option.value) for option in options]
+    names = allowed or [name for name, option in INPUT_OPTIONS.items() if purpose in option.purposes]
+    known = _known(context, given, names, "An inline layer" if allowed else f"`{purpose} ... from`")
+    values = {name: _input_value(context, INPUT_OPTIONS[name], word, node) for name, (word, node) in known.items()}
+    if values.get("directed") is True and values.get("undirected") is True:
+        message = "A layer cannot be both `directed` and `undirected`."
+        context.report(error("conflicting-options", message, "Keep one of them.", known["undirected"][0].span))
+        return None
+    valid = {name: value for name, value in values.items() if value is not None}
+    return valid if len(valid) == len(given) else None
+
+
+def _known(
+    context: Context, given: Given, names: Sequence[str], owner: str
+) -> dict[str, tuple[ast.Name, ast.Expression | None]]:
+    found: dict[str, tuple[ast.Name, ast.Expression | None]] = {}
+    for word, node in given:
+        name = word.name.lower()
+        if name not in names:
+            hint = did_you_mean(name, names, "options") or "It has none: remove this one."
+            context.report(error("unknown-option", f"{owner} has no option `{word.name}`.", hint, word.span))
+        elif name in found:
+            context.report(error("repeated-option", f"`{name}` is given twice.", "Keep one of them.", word.span))
+        else:
+            found[name] = word, node
+    return found
+
+
+def _report_missing_value(context: Context, word: ast.Name) -> None:
+    context.report(error("missing-value", f"`{word.name}` needs a value.", f"Write `{word.name} = ...`.", word.span))
+
+
+def _setting(context: Context, setting: Setting, node: ast.Expression) -> SettingValue:
+    if setting is SEEDS:
+        return _seeds(context, node)
+    if setting.choices:
+        return _choice(context, setting.name, setting.choices, node)
+    value = context.number(node, f"`{setting.name}`")
+    low, high = setting.bounds
+    if value is None or (low <= value <= high and (value > 0 or not setting.above_zero)):
+        return value
+    allowed = ("above 0" if setting.above_zero else f"at least {low}") + (f" and at most {high}" * (high < math.inf))
+    message = f"`{setting.name}` must be {allowed}, not {number_text(value)}."
+    context.report(error("out-of-range", message, f"`{setting.name}`: {setting.summary}.", node.span))
+    return None
+
+
+def _choice(context: Context, name: str, choices: Sequence[str], node: ast.Expression) -> str | None:
+    value = context.text(node)
+    if value is None or value.lower() in choices:
+        return value and value.lower()
+    message = f"`{name}` is {listed([f'`{choice}`' for choice in choices], 'or', most=20)}, not `{value}`."
+    context.report(error("unknown-choice", message, did_you_mean(value, choices, "choices"), node.span))
+    return None
+
+
+def _seeds(context: Context, node: ast.Expression) -> Seeds | None:
+    members = node.members if isinstance(node, ast.Set) else (ast.Member(node.span, node.written, node, None),)
+    weights: dict[str, float] = {}
+    places: dict[str, Span] = {}
+    for member in members:
+        label = context.text(member.label)
+        if label is not None and context.claim(places, ast.Name(member.span, label, label.strip()), "seed"):
+            weights[label.strip()] = context.weight(member.weight)
+    if len(weights) == len(members) and not any(weights.values()):
+        hint = "Name at least one node with a weight above 0, or leave `seeds` out."
+        context.report(error("no-seeds", "These seeds leave the jumps nowhere to land.", hint, node.span))
+    in_order = tuple(sorted(weights.items()))
+    shown = (spelled(label) + (f": {number_text(weight)}" if weight != 1 else "") for label, weight in in_order)
+    return Seeds("{" + ", ".join(shown) + "}", node.span, in_order)
+
+
+def _input_value(
+    context: Context, option: InputOption, word: ast.Name, node: ast.Expression | None
+) -> OptionValue | None:
+    if node is None:
+        if option.kind != "flag":
+            _report_missing_value(context, word)
+        return option.kind == "flag" or None
+    if option.kind == "flag":
+        choice = _choice(context, word.name, ("true", "false"), node)
+        return None if choice is None else choice == "true"
+    if option.kind == "choice":
+        return _choice(context, word.name, option.choices, node)
+    value = context.constant(node)
+    if option.kind == "column" and isinstance(value, float):
+        return context.count(node, f"{word.name} =")
+    return None if value is None else context.text(node)
