@@ -1,0 +1,116 @@
+"""Rows of edges become a sparse matrix, with the same bits in whatever order the rows come."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from tacmm_lang.diagnostics import TacmmError, error
+from tacmm_lang.network.texts import Integers
+
+Weights = NDArray[np.float64]
+Rule = Literal["sum", "max", "mean", "once"]
+
+_EXACT_INTEGERS = 2.0**53
+_MOST_DECIMALS = 15
+
+
+def merged(sources: Integers, targets: Integers, weights: Weights, size: int, rule: Rule = "sum") -> csr_array:
+    """The weights must be above 0. `once` keeps the largest of a pair's weights."""
+    bits = max(size - 1, 1).bit_length()
+    pairs = sources.astype(np.int64)
+    pairs <<= bits
+    pairs |= targets
+    pairs, weights = _by_pair_and_weight(pairs, weights, 63 - 2 * bits)
+    is_last = np.ones(len(pairs), dtype=np.bool_)
+    np.not_equal(pairs[1:], pairs[:-1], out=is_last[:-1])
+    if not is_last.all():
+        pairs = pairs[is_last]
+        weights = weights[is_last] if rule in ("max", "once") else _sums(weights, is_last, rule)
+    index = np.int32 if len(pairs) < 2**31 else np.int64
+    starts = np.searchsorted(pairs, np.arange(size + 1) << bits).astype(index)
+    pairs &= (1 << bits) - 1
+    matrix = csr_array((weights, pairs.astype(index), starts), shape=(size, size))
+    matrix.has_canonical_format = True
+    return matrix
+
+
+def sources_of(matrix: csr_array) -> NDArray[np.int32]:
+    """The row of each stored entry."""
+    return np.repeat(np.arange(matrix.shape[0], dtype=np.int32), np.diff(matrix.indptr))
+
+
+def flatten(terms: Sequence[tuple[float, csr_array]]) -> csr_array:
+    """The weighted sum of layers."""
+    sources = np.concatenate([sources_of(matrix) for _, matrix in terms])
+    targets = np.concatenate([matrix.indices for _, matrix in terms])
+    weights = _finite(np.concatenate([_times(factor, matrix.data) for factor, matrix in terms]))
+    kept = weights > 0
+    return merged(sources[kept], targets[kept], weights[kept], terms[0][1].shape[0])
+
+
+def _by_pair_and_weight(
+    pairs: NDArray[np.int64], weights: Weights, spare_bits: int
+) -> tuple[NDArray[np.int64], Weights]:
+    """A plain sort is several times faster than an argsort, so the weight rides in the low bits where it fits."""
+    if not len(weights) or weights.min() == weights.max():
+        pairs.sort()
+        return pairs, np.array(weights)
+    levels = None
+    if weights.max() >= 2.0**spare_bits or ((steps := weights.astype(np.int64)) != weights).any():
+        levels, steps = np.unique(weights, return_inverse=True)
+        if len(levels) > 2**spare_bits:
+            order = np.lexsort((steps, pairs))
+            return pairs[order], weights[order]
+    pairs <<= spare_bits
+    pairs |= steps
+    pairs.sort()
+    np.bitwise_and(pairs, (1 << spare_bits) - 1, out=steps)
+    pairs >>= spare_bits
+    return pairs, steps.astype(np.float64) if levels is None else levels[steps]
+
+
+def _sums(weights: Weights, is_last: NDArray[np.bool_], rule: Rule) -> Weights:
+    """Decimals add as decimals, or 0.1 + 0.2 would break a true tie with 0.3."""
+    is_repeat = ~is_last
+    is_repeat[1:] |= ~is_last[:-1]
+    ends = np.flatnonzero(is_last[is_repeat]) + 1
+    counts = np.diff(ends, prepend=0)
+    units, scale = _in_decimal_units(weights[is_repeat])
+    with np.errstate(over="ignore"):
+        totals = np.add.reduceat(units, ends - counts) / (scale * counts if rule == "mean" else scale)
+    result = weights[is_last]
+    result[is_repeat[is_last]] = _finite(totals)
+    return result
+
+
+def _times(factor: float, weights: Weights) -> Weights:
+    if factor == 1:
+        return weights
+    units, scale = _in_decimal_units(weights)
+    numerator, denominator = Decimal(repr(float(factor))).as_integer_ratio()
+    with np.errstate(over="ignore"):
+        if max(numerator, denominator) < _EXACT_INTEGERS / max(scale, units.max(initial=1)):
+            return units * numerator / (scale * denominator)
+        return factor * weights
+
+
+def _in_decimal_units(weights: Weights) -> tuple[Weights, float]:
+    """Whole numbers and the power of ten that they are to be divided by; or else the weights and 1."""
+    for decimals in range(_MOST_DECIMALS + 1):
+        scale = 10.0**decimals
+        if weights.max(initial=0) >= _EXACT_INTEGERS / scale:
+            break
+        if all(np.array_equal(np.rint(part * scale) / scale, part) for part in (weights[:1000], weights)):
+            return np.rint(weights * scale), scale
+    return weights, 1.0
+
+
+def _finite(weights: Weights) -> Weights:
+    if np.isinf(weights).any():
+        message = "Some weights add up to more than the largest number, about 1.8e308."
+        raise TacmmError(error("weight-overflow", message, "Divide all the weights by the same large number."))
+    return weights

@@ -1,0 +1,127 @@
+"""Many texts in one block of UTF-8, so that a million labels are not a million Python objects.
+
+The block is laid out as Arrow's, but pyarrow is imported only for long lists: it would double the time to start.
+"""
+
+import re
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from itertools import pairwise
+from typing import Any, overload
+
+import numpy as np
+from numpy.typing import NDArray
+
+Integers = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+
+MANY = 20_000
+"""From this many texts on, a loop in Python costs more than importing pyarrow."""
+
+
+class Texts(Sequence[str]):
+    def __init__(self, block: bytes, offsets: NDArray[np.int64]) -> None:
+        self.block = block
+        self.offsets = offsets
+
+    @staticmethod
+    def of(texts: Iterable[str]) -> "Texts":
+        encoded = [text.encode(errors="backslashreplace") for text in texts]
+        return Texts.of_lengths(b"".join(encoded), np.fromiter(map(len, encoded), np.int64, len(encoded)))
+
+    @staticmethod
+    def of_lengths(block: bytes, lengths: Integers) -> "Texts":
+        offsets = np.zeros(len(lengths) + 1, dtype=np.int64)
+        np.cumsum(lengths, out=offsets[1:])
+        return Texts(block, offsets)
+
+    @staticmethod
+    def joined(parts: Sequence["Texts"]) -> "Texts":
+        lengths = np.concatenate([part.lengths for part in parts]) if parts else np.zeros(0, dtype=np.int64)
+        return Texts.of_lengths(b"".join(part.block for part in parts), lengths)
+
+    @staticmethod
+    def of_arrow(array: Any) -> "Texts":
+        """From an array of strings with no nulls."""
+        if not len(array):
+            return Texts.of(())
+        _, offsets, block = array.cast("large_string").buffers()
+        ends = np.frombuffer(offsets, np.int64)[array.offset : array.offset + len(array) + 1]
+        return Texts(bytes(memoryview(block or b"")[ends[0] : ends[-1]]), ends - ends[0])
+
+    def to_arrow(self) -> Any:
+        import pyarrow as pa
+
+        return pa.Array.from_buffers(pa.large_string(), len(self), [None, *map(pa.py_buffer, (self.offsets, self.block))])
+
+    def __len__(self) -> int:
+        return len(self.offsets) - 1
+
+    @overload
+    def __getitem__(self, index: int) -> str: ...
+    @overload
+    def __getitem__(self, index: slice) -> list[str]: ...
+    def __getitem__(self, index: int | slice) -> str | list[str]:
+        if isinstance(index, slice):
+            return self.take(np.arange(*index.indices(len(self))))
+        index = range(len(self))[index]
+        return self.block[self.offsets[index] : self.offsets[index + 1]].decode()
+
+    def __iter__(self) -> Iterator[str]:
+        return (self.block[start:end].decode() for start, end in pairwise(self.offsets.tolist()))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Texts) and self.block == other.block and np.array_equal(self.offsets, other.offsets)
+
+    @property
+    def lengths(self) -> NDArray[np.int64]:
+        return np.diff(self.offsets)
+
+    def take(self, indices: Integers | Sequence[int]) -> list[str]:
+        chosen = np.asarray(indices, dtype=np.intp)
+        spans = zip(self.offsets[chosen].tolist(), self.offsets[chosen + 1].tolist(), strict=True)
+        return [self.block[start:end].decode() for start, end in spans]
+
+    def find(self, text: str) -> int | None:
+        wanted = text.encode(errors="backslashreplace")
+        if wanted not in self.block:
+            return None
+        candidates, block = np.flatnonzero(self.lengths == len(wanted)), np.frombuffer(self.block, np.uint8)
+        for position, byte in enumerate(wanted):
+            candidates = candidates[block[self.offsets[candidates] + position] == byte]
+        return int(candidates[0]) if len(candidates) else None
+
+    def subset(self, indices: Integers) -> "Texts":
+        if len(indices) < MANY:
+            return Texts.of(self.take(indices))
+        import pyarrow as pa
+
+        wanted = pa.py_buffer(np.ascontiguousarray(indices, dtype=np.int64))
+        return Texts.of_arrow(self.to_arrow().take(pa.Array.from_buffers(pa.int64(), len(indices), [None, wanted])))
+
+    def matching(self, pattern: str) -> Mask:
+        """Which texts the pattern matches whole. It must mean the same to `re` and to RE2."""
+        if len(self) < MANY:
+            compiled = re.compile(pattern, re.ASCII | re.DOTALL)
+            return np.fromiter((compiled.fullmatch(text) is not None for text in self), np.bool_, len(self))
+        import pyarrow.compute as pc
+
+        found = pc.match_substring_regex(self.to_arrow(), f"(?s)^(?:{pattern})$")
+        return np.unpackbits(np.frombuffer(found.buffers()[1], np.uint8), count=len(self), bitorder="little") > 0
+
+    def beyond_ascii(self) -> Mask:
+        found = np.zeros(len(self), dtype=np.bool_)
+        if not self.block.isascii():
+            high = np.flatnonzero(np.frombuffer(self.block, np.uint8) >= 0xC0)
+            found[np.searchsorted(self.offsets, high, side="right") - 1] = True
+        return found
+
+    def rewritten(self, which: Mask, rewrite: Callable[[str], str]) -> "Texts":
+        """This very object if nothing changes."""
+        places = np.flatnonzero(which)
+        before = self.take(places)
+        after = list(map(rewrite, before))
+        if after == before:
+            return self
+        order = np.arange(len(self))
+        order[places] = len(self) + np.arange(len(places))
+        return Texts.joined([self, Texts.of(after)]).subset(order)

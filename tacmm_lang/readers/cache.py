@@ -1,0 +1,2 @@
+def cached(reading, read):
+    return read(reading)

@@ -1,0 +1,75 @@
+"""The bytes of a file or a pipe, unpacked."""
+
+import gzip
+import io
+import sys
+import zlib
+from functools import cache
+from pathlib import Path
+from typing import BinaryIO
+
+from tacmm_lang.diagnostics import Span, TacmmError, error
+from tacmm_lang.readers.limits import BYTES_PER_TEXT_BYTE, require_memory, require_unpackable
+from tacmm_lang.wording import nearest
+
+_BLOCK = 2**25
+
+
+def contents(path: Path, name: str, statement: Span | None) -> tuple[bytes, bool]:
+    """Also whether it was packed."""
+    try:
+        if path != Path("-") and path.is_file():
+            require_memory(path.stat().st_size * BYTES_PER_TEXT_BYTE, "This file", Span(name))
+            content = path.read_bytes()
+        else:
+            content = _piped(path, name)
+    except FileNotFoundError:
+        message = f"There is no file `{name}`."
+        raise TacmmError(error("file-not-found", message, _where_to_look(path), statement)) from None
+    except (OSError, ValueError) as problem:
+        message = f"`{name}` cannot be read: {getattr(problem, 'strerror', None) or problem}."
+        hint = "Name a file that you may read, and close any program that has locked it."
+        raise TacmmError(error("file-unreadable", message, hint, statement)) from None
+    return (_unpacked(content, name), True) if content.startswith(b"\x1f\x8b") else (content, False)
+
+
+def damaged(kind: str, detail: object, span: Span) -> TacmmError:
+    message = f"This {kind} is damaged or cut short: {str(detail).strip().rstrip('.')}."
+    return TacmmError(error("damaged-file", message, "Copy or export it again. `with format = ...` names another format.", span))
+
+
+@cache
+def _piped(path: Path, name: str) -> bytes:
+    """A pipe gives its bytes once, and several statements may name it."""
+    if path == Path("-"):
+        return _drained(sys.stdin.buffer, name)
+    with path.open("rb") as pipe:
+        return _drained(pipe, name)
+
+
+def _drained(pipe: BinaryIO, name: str) -> bytes:
+    content = io.BytesIO()
+    while block := pipe.read(_BLOCK):
+        content.write(block)
+        require_memory(content.tell() * BYTES_PER_TEXT_BYTE, "What came through this pipe", Span(name))
+    return content.getvalue()
+
+
+def _unpacked(packed: bytes, name: str) -> bytes:
+    content = io.BytesIO()
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(packed)) as archive:
+            while block := archive.read(_BLOCK):
+                content.write(block)
+                require_unpackable(len(packed), content.tell(), Span(name))
+    except (OSError, EOFError, zlib.error) as problem:
+        raise damaged("gzip file", problem, Span(name)) from None
+    return content.getvalue()
+
+
+def _where_to_look(path: Path) -> str:
+    try:
+        match = nearest(path.name, (each.name for each in path.parent.iterdir() if each.suffix != ".tacmm"))
+    except OSError:
+        return f"There is no folder `{path.parent}`. A path starts from the scenario's own folder."
+    return f"Did you mean `{match}`?" if match else f"It was looked for in `{path.parent}`."

@@ -1,0 +1,122 @@
+"""Text in any encoding and with any line ends becomes UTF-8 with LF."""
+
+import codecs
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+from tacmm_lang.diagnostics import Diagnostic, Span, TacmmError, error, note, warning
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "UTF-32-LE"),
+    (codecs.BOM_UTF32_BE, "UTF-32-BE"),
+    (codecs.BOM_UTF8, "UTF-8"),
+    (codecs.BOM_UTF16_LE, "UTF-16-LE"),
+    (codecs.BOM_UTF16_BE, "UTF-16-BE"),
+)
+_XML_ENCODING = re.compile(rb"<\?xml[^>]{0,100}encoding=[\"']([\w.-]+)")
+_UTF8_LETTER = re.compile(rb"[\xc3-\xdb][\x80-\xbf]|[\xe1-\xef][\x80-\xbf]{2}")
+_LONGEST_EXCERPT = 300
+_BLOCK = 2**24
+
+
+@dataclass(frozen=True)
+class Document:
+    name: str
+    utf8: bytes
+    encoding: str
+
+    def lines(self) -> Iterator[tuple[int, str]]:
+        """Numbered from 1."""
+        return enumerate(self.utf8.decode().split("\n"), start=1)
+
+    def offset_of(self, line: int) -> int:
+        start, left = 0, line - 1
+        while start < len(self.utf8) and (in_block := self.utf8.count(b"\n", start, start + 2**16)) < left:
+            start, left = start + 2**16, left - in_block
+        for _ in range(left):
+            start = self.utf8.find(b"\n", start) + 1 or len(self.utf8)
+        return start
+
+    def span(self, line: int) -> Span:
+        start = self.offset_of(line)
+        excerpt = self.utf8[start : start + _LONGEST_EXCERPT].partition(b"\n")[0].decode(errors="ignore")
+        return Span(self.name, line, excerpt=excerpt)
+
+    def span_at(self, offset: int) -> Span:
+        return self.span(self.utf8.count(b"\n", 0, offset) + 1)
+
+
+def decoded(name: str, content: bytes, chosen: str | None, say: Callable[[Diagnostic], None]) -> Document:
+    mark, marked = next((each for each in _MARKS if content.startswith(each[0])), (b"", None))
+    content = content[len(mark) :]
+    declared = _XML_ENCODING.match(content)
+    encoding = marked or chosen or _wide_encoding(content)
+    if not encoding and declared and not declared[1].lower().startswith(b"utf"):
+        encoding = declared[1].decode()
+    is_guess = not encoding and _first_fault(content) is not None
+    if is_guess and _UTF8_LETTER.search(content, 0, _first_fault(content) or 0) and _is_mostly_utf8(content):
+        encoding, is_guess = "UTF-8", False
+    if encoding or is_guess:
+        encoding = encoding or "Windows-1252"
+        content = _as_utf8(name, content, encoding)
+    document = Document(name, _with_line_feeds(content).rstrip(b"\x1a"), encoding or "UTF-8")
+    if b"\0" in content:
+        hint = 'Save it as CSV or xlsx. If it is text, name its encoding: `with encoding = "utf-16"`.'
+        span = Span(name, document.span_at(document.utf8.index(0)).line)
+        raise TacmmError(error("not-text", "This file holds zero bytes, so it is not text.", hint, span))
+    if is_guess:
+        say(_guess_made(document))
+    return document
+
+
+def _with_line_feeds(content: bytes) -> bytes:
+    return content.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in content else content
+
+
+def _wide_encoding(content: bytes) -> str | None:
+    even, odd = content[:4096:2].count(0), content[1:4096:2].count(0)
+    if max(even, odd) * 16 > len(content[:4096]) and min(even, odd) * 8 < max(even, odd):
+        return "UTF-16-BE" if even > odd else "UTF-16-LE"
+    return None
+
+
+def _first_fault(content: bytes) -> int | None:
+    """Where it stops being UTF-8."""
+    start = len(content) if content.isascii() else 0
+    while start < len(content):
+        try:
+            start += codecs.utf_8_decode(content[start : start + _BLOCK], "strict", start + _BLOCK >= len(content))[1]
+        except UnicodeDecodeError as problem:
+            return start + problem.start
+    return None
+
+
+def _is_mostly_utf8(content: bytes) -> bool:
+    """Such a file is cut short or pasted together, and any one encoding would garble a part of it."""
+    text = content[:_BLOCK].decode(errors="replace")
+    faults = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - faults >= faults / 4
+
+
+def _as_utf8(name: str, content: bytes, encoding: str) -> bytes:
+    try:
+        return content.decode(encoding).encode()
+    except UnicodeDecodeError as problem:
+        line = _with_line_feeds(content[: problem.start].decode(encoding, "replace").encode()).count(b"\n") + 1
+        hint = 'Save the whole file as UTF-8, or name its encoding, such as `with encoding = "windows-1250"`.'
+        message = f"This line is not {encoding} text."
+        raise TacmmError(error("wrong-encoding", message, hint, Span(name, line))) from None
+    except (LookupError, ValueError):
+        hint = 'Some encodings are "utf-8", "utf-16", "windows-1252", "windows-1251" and "shift-jis".'
+        raise TacmmError(error("unknown-encoding", f"There is no text encoding `{encoding}`.", hint)) from None
+
+
+def _guess_made(document: Document) -> Diagnostic:
+    hint = 'If its letters look wrong, name the encoding, such as `with encoding = "windows-1251"`.'
+    message = "This file is not UTF-8, so it was read as Windows-1252."
+    # Western words rarely have three accented letters in a row; words in another alphabet have nothing else.
+    if foreign := re.search(rb"[\x80-\xff]{6}", document.utf8):
+        return warning("encoding-guessed", message, hint, document.span_at(foreign.start()))
+    accented = re.search(rb"[\x80-\xff]", document.utf8)
+    return note("encoding-guessed", message, hint, document.span_at(accented.start() if accented else 0))

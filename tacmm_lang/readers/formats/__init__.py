@@ -1,0 +1,1 @@
+"""One module for each format. Each has a TITLE and a function `read(reading) -> Listing`."""

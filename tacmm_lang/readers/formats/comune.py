@@ -1,0 +1,51 @@
+"""The CoMuNe lab's multiplex files: `X_multiplex.edges`, with `X_layers.txt` and `X_nodes.txt` beside it."""
+
+import re
+
+import numpy as np
+
+from tacmm_lang.diagnostics import TacmmError, error, warning
+from tacmm_lang.network.columns import united
+from tacmm_lang.readers.formats.side_files import layer_names, node_list
+from tacmm_lang.readers.listing import EdgeList, Listing, NodeList
+from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.tables.delimited import delimited_table
+from tacmm_lang.readers.tables.meaning import named_layers, table_listing
+from tacmm_lang.wording import counted
+
+TITLE = "CoMuNe multiplex"
+
+
+def read(reading: Reading) -> Listing:
+    table = delimited_table(reading)
+    if not table.columns:
+        return table_listing(reading, table)
+    if len(table.columns) not in (3, 4):
+        message = f"A CoMuNe row is `layer from to weight`, and this file has {counted(len(table.columns), 'column')}."
+        hint = "Name its real format, such as `with format = csv` or `with format = muxviz`."
+        raise TacmmError(error("bad-format", message, hint, table.layout.span))
+    numbers, sources, targets, *weights = table.columns
+    stem = re.sub(r"(?i)([_-](multiplex|edges))?\.[^.]*$", "", reading.file_name)
+    layer_file, node_file = (
+        reading.companion(*(reading.request.path.parent / f"{stem}_{kind}.txt{packed}" for packed in ("", ".gz")))
+        for kind in ("layers", "nodes")
+    )
+    reading.findings["layer names"] = layer_file.name if layer_file else "their numbers"
+    reading.findings["node labels"] = node_file.name if node_file else "their ids"
+    layers, order = named_layers(numbers, layer_names(layer_file) if layer_file else {})
+    edges = EdgeList(sources, targets, table.place, weights[0] if weights else None, layers, order)
+    nodes = node_list(node_file) if node_file else None
+    if nodes:
+        report_unlisted(reading, edges, nodes)
+    return Listing(edges, nodes, table.usual_decimal)
+
+
+def report_unlisted(reading: Reading, edges: EdgeList, nodes: NodeList) -> None:
+    ids, (listed, *ends) = united([nodes.ids.texts, edges.sources.texts, edges.targets.texts])
+    is_unlisted = np.ones(len(ids), dtype=np.bool_)
+    is_unlisted[listed] = False
+    if count := int(is_unlisted.sum()):
+        row = int((is_unlisted[ends[0]][edges.sources.codes] | is_unlisted[ends[1]][edges.targets.codes]).argmax())
+        message = f"The node file lacks {counted(count, 'id')} that the edges use. Those nodes are known by their id."
+        hint = "Check that both files count from the same number, 0 or 1, and belong together."
+        reading.diagnostics.append(warning("unlisted-node", message, hint, edges.place(row)))

@@ -1,0 +1,65 @@
+"""The lists of layers and of nodes that CoMuNe and muxViz keep beside their edges."""
+
+import re
+import unicodedata
+
+from tacmm_lang.diagnostics import TacmmError, error
+from tacmm_lang.network.columns import Column
+from tacmm_lang.readers.cleaning import cleaned
+from tacmm_lang.readers.listing import NodeList
+from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.tables.records import COMMENT_MARKS, trimmed
+from tacmm_lang.wording import counted
+
+_WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
+
+
+def layer_names(reading: Reading) -> dict[str, str]:
+    """By number. A name is the rest of its line."""
+    names = {}
+    for _, line in _lines(reading):
+        number, *rest = line.split(maxsplit=1)
+        if names or not number.strip('"').casefold().startswith("layer"):
+            names[number] = unicodedata.normalize("NFC", "".join(rest).strip('"')) or number
+    return names
+
+
+def node_list(reading: Reading) -> NodeList | None:
+    lines = _lines(reading)
+    if not lines:
+        return None
+    header = _words(lines[0][1])
+    if header[0].isdecimal():
+        header = ["nodeID", "nodeLabel"][: len(header)]
+    else:
+        del lines[0]
+    keys = [name.casefold() for name in header]
+    label = next((index for index, key in enumerate(keys) if key in ("nodelabel", "label")), None)
+    rows = []
+    for number, line in lines:
+        cells = _words(line)
+        if label is not None and len(cells) > len(header):
+            end = label + 1 + len(cells) - len(header)
+            cells[label:end] = [" ".join(cells[label:end])]
+        if len(cells) != len(header):
+            message = f"This row has {counted(len(cells), 'cell')}, but the header has {len(header)}."
+            hint = "Give each node a value in every column. `NA` stands for a missing number."
+            raise TacmmError(error("ragged-row", message, hint, reading.document.span(number)))
+        rows.append(cells)
+    columns = [cleaned(Column.of(row[index] for row in rows)) for index in range(len(header))]
+    own_id = keys.index("nodeid") if "nodeid" in keys else 0
+    return NodeList(
+        columns[own_id],
+        lambda row: reading.document.span(lines[row][0]),
+        None if label is None else columns[label],
+        {name: columns[index] for index, name in enumerate(header) if index not in (own_id, label)},
+    )
+
+
+def _lines(reading: Reading) -> list[tuple[int, str]]:
+    lines = ((number, trimmed(line)) for number, line in reading.document.lines())
+    return [(number, line) for number, line in lines if line and not line.startswith(COMMENT_MARKS)]
+
+
+def _words(line: str) -> list[str]:
+    return [quoted or bare for quoted, bare in _WORD.findall(line)] if '"' in line else line.split()

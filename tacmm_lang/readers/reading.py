@@ -1,0 +1,73 @@
+"""One reading of one data statement: its options, and all that is noticed on the way."""
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from tacmm_lang.diagnostics import Diagnostic, Span
+from tacmm_lang.inputs import DataRequest
+from tacmm_lang.readers.contents import contents
+from tacmm_lang.readers.decoding import Document, decoded
+
+
+@dataclass
+class Reading:
+    request: DataRequest
+    findings: dict[str, str] = field(default_factory=dict)
+    diagnostics: list[Diagnostic] = field(default_factory=list)
+    files: list[Path] = field(default_factory=list)
+    missed_files: list[Path] = field(default_factory=list)
+    """Looked for and not found. The result would change if one appeared."""
+
+    @cached_property
+    def options(self) -> dict[str, Any]:
+        return dict(self.request.options)
+
+    @property
+    def name(self) -> str:
+        return "<stdin>" if self.request.path == Path("-") else self.request.shown_path or str(self.request.path)
+
+    @property
+    def file_name(self) -> str:
+        """Without `.gz`."""
+        name = self.request.path.name
+        return name[:-3] if name.lower().endswith(".gz") else name
+
+    @property
+    def whole_file(self) -> Span:
+        return Span(self.name)
+
+    @cached_property
+    def content(self) -> bytes:
+        content, was_packed = contents(self.request.path, self.name, self.request.span)
+        if self.request.path.is_absolute():
+            self.files.append(self.request.path)
+        if was_packed:
+            self.findings["compression"] = "gzip"
+        return content
+
+    @cached_property
+    def document(self) -> Document:
+        document = decoded(self.name, self.content, self.options.get("encoding"), self.diagnostics.append)
+        self.findings["encoding"] = document.encoding
+        return document
+
+    def companion(self, *candidates: Path, **options: Any) -> "Reading | None":
+        """The reading of a file that belongs with this one: the first of the candidates that exists."""
+        for path in candidates:
+            if _is_file(path):
+                is_beside = path.parent == self.request.path.parent
+                shown = str(Path(self.name).with_name(path.name) if is_beside else path)
+                inherited = {name: self.options[name] for name in ("encoding", "decimal") if name in self.options}
+                request = DataRequest("layer", path, tuple((inherited | options).items()), shown, self.request.span)
+                return Reading(request, {}, self.diagnostics, self.files, self.missed_files)
+            self.missed_files.append(path)
+        return None
+
+
+def _is_file(path: Path) -> bool:
+    try:
+        return path.is_file()
+    except OSError:
+        return False

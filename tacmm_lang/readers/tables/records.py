@@ -1,0 +1,93 @@
+"""Splits delimited text into rows, and knows the line of each."""
+
+import csv
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from tacmm_lang.diagnostics import Diagnostic, Span, error, note
+
+BLANKS = " "
+"""The separator that stands for any run of spaces and tabs."""
+COMMENT_MARKS = ("#", "%")
+MOST_REPORTED = 5
+
+_INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
+_GAP = re.compile(r"[ \t]+")
+_NUMBER = re.compile(r"[-+−]?([.,]?\d[\d.,' \xa0\u202f]*([eE][-+]?\d+)?)")
+
+csv.field_size_limit(max(csv.field_size_limit(), 2**24))
+
+
+class Record(NamedTuple):
+    line: int
+    cells: list[str]
+    is_unclosed: bool = False
+    """It opens a quote that it does not close."""
+
+    @property
+    def width(self) -> int:
+        """Without the empty cells at its end."""
+        width = len(self.cells)
+        while width and not trimmed(self.cells[width - 1]):
+            width -= 1
+        return width
+
+
+def trimmed(cell: str) -> str:
+    return cell.strip().strip(_INVISIBLE).strip()
+
+
+def looks_numeric(cell: str) -> bool:
+    return _NUMBER.fullmatch(cell) is not None
+
+
+def records(lines: Sequence[str], first_line: int, separator: str) -> Iterator[Record]:
+    index = 0
+    while index < len(lines):
+        if '"' in lines[index]:
+            cells, line_count = _quoted(lines, index, separator)
+            yield Record(first_line + index, cells or _split(lines[index], separator), is_unclosed=not cells)
+            index += line_count
+        else:
+            if lines[index]:
+                yield Record(first_line + index, _split(lines[index], separator))
+            index += 1
+
+
+def unclosed_quote(span: Span) -> Diagnostic:
+    hint = 'Close the quote on this line, or remove it. Inside quotes, a quote is written twice: "5"" disk".'
+    return error("unclosed-quote", "This row opens a quote and does not close it.", hint, span)
+
+
+def too_many(count: int, span: Span) -> list[Diagnostic]:
+    message = f"{count:,} rows of this file have such faults. Only the first {MOST_REPORTED} are shown."
+    return [note("more-faults", message, None, span)] if count > MOST_REPORTED else []
+
+
+def _split(line: str, separator: str) -> list[str]:
+    return _GAP.split(line.strip(" \t")) if separator == BLANKS else line.split(separator)
+
+
+def _quoted(lines: Sequence[str], start: int, separator: str) -> tuple[list[str], int]:
+    """The cells and how many lines they take; no cells if a quote stays open."""
+
+    def following(end: int) -> Iterator[str]:
+        for index in range(start, end):
+            yield (lines[index].replace("\t", " ").strip() if separator == BLANKS else lines[index]) + "\n"
+
+    reader = csv.reader(following(len(lines)), delimiter=separator, skipinitialspace=True, strict=True)
+    try:
+        cells = next(reader)
+    except csv.Error:
+        # Text after a closing quote, as in `"Ann" ,Bob`, is harmless while the quotes stay on one line.
+        try:
+            cells = next(csv.reader(following(start + 1), delimiter=separator, skipinitialspace=True))
+        except csv.Error:
+            return [], 1
+        return [] if cells[-1].endswith("\n") or lines[start].count('"') % 2 else cells, 1
+    spanned = [line for line in lines[start : start + reader.line_num] if line]
+    # Two stray quotes can pair up across lines that are each a row of their own.
+    if len(spanned) > 1 and len({len(_split(line, separator)) for line in spanned}) == 1 < len(_split(spanned[0], separator)) >= len(cells):
+        return [], 1
+    return cells, reader.line_num

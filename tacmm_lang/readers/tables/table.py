@@ -1,0 +1,56 @@
+"""A table's cells, whatever file they came from."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from tacmm_lang.diagnostics import Diagnostic, Span, error, note
+from tacmm_lang.network.columns import Column
+from tacmm_lang.readers.cleaning import cleaned
+from tacmm_lang.readers.listing import Place
+from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.tables.layout import Layout
+from tacmm_lang.readers.tables.records import Record
+from tacmm_lang.wording import counted
+
+
+@dataclass(frozen=True)
+class Table:
+    layout: Layout
+    columns: Sequence[Column]
+    place: Place
+    usual_decimal: str = "."
+
+
+def tidy_table(reading: Reading, layout: Layout, raw: Sequence[Column], place: Place, usual_decimal: str = ".") -> Table:
+    """With clean cells, and without the rows that are empty or repeat the header."""
+    columns = list(map(cleaned, raw))
+    dropped = _rows_holding(columns, [""] * len(columns))
+    if layout.header and len(repeats := _rows_holding(columns, layout.header)) and len(columns) > 1:
+        message = f"The header is repeated on {counted(len(repeats), 'line')}, which gave no row."
+        reading.diagnostics.append(note("header-repeated", message, None, place(int(repeats[0]))))
+        dropped = np.append(dropped, repeats)
+    if not len(dropped):
+        return Table(layout, columns, place, usual_decimal)
+    kept = np.delete(np.arange(len(columns[0])), dropped)
+    return Table(layout, [each.rows(kept).compact() for each in columns], lambda row: place(int(kept[row])), usual_decimal)
+
+
+def ragged_row(record: Record, layout: Layout, span: Span) -> Diagnostic:
+    count, width = min(len(record.cells), max(record.width, len(layout.names))), len(layout.names)
+    message = f"This row has {counted(count, 'cell')}, but {'the header has' if layout.header else 'the others have'} {width}."
+    hint = "Fill in what is missing, or delete the row. A remark needs a `#` in front."
+    if count > width:
+        hint = "Put quotes round a label or a decimal comma that holds the separator, or name the column in the header."
+    return error("ragged-row", message, hint, span)
+
+
+def _rows_holding(columns: Sequence[Column], cells: Sequence[str]) -> np.typing.NDArray[np.intp]:
+    rows = None
+    for column, cell in zip(columns, cells, strict=True):
+        code = column.texts.find(cell)
+        if code is None:
+            return np.zeros(0, dtype=np.intp)
+        rows = np.flatnonzero(column.codes == code) if rows is None else rows[column.codes[rows] == code]
+    return np.zeros(0, dtype=np.intp) if rows is None else rows
