@@ -33,7 +33,7 @@ def merged(sources: Integers, targets: Integers, weights: Weights, size: int, ru
     index = np.int32 if len(pairs) < 2**31 else np.int64
     starts = np.searchsorted(pairs, np.arange(size + 1) << bits).astype(index)
     pairs &= (1 << bits) - 1
-    matrix = csr_array((weights, pairs.astype(index), starts), shape=(size, size))
+    matrix: csr_array = csr_array((weights, pairs.astype(index), starts), shape=(size, size))
     matrix.has_canonical_format = True
     return matrix
 

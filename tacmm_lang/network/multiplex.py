@@ -101,5 +101,7 @@ def _case_twins(datasets: Sequence[Dataset], places: Sequence[Codes], labels: La
     if twins := labels.case_twins():
         pairs = [f"`{labels[first]}` / `{labels[second]}`" for first, second in twins[:3]]
         holders = [each.place for each, nodes in zip(datasets, places, strict=True) if np.isin(twins[0], nodes).any()]
-        message = f"Some labels differ only in letter case, and count as different nodes: {listed(pairs, total=len(twins))}."
+        message = (
+            f"Some labels differ only in letter case, and count as different nodes: {listed(pairs, total=len(twins))}."
+        )
         yield warning("labels-differ-in-case", message, "If they are the same node, spell them alike.", holders[-1])

@@ -51,7 +51,9 @@ class Texts(Sequence[str]):
     def to_arrow(self) -> Any:
         import pyarrow as pa
 
-        return pa.Array.from_buffers(pa.large_string(), len(self), [None, *map(pa.py_buffer, (self.offsets, self.block))])
+        return pa.Array.from_buffers(
+            pa.large_string(), len(self), [None, *map(pa.py_buffer, (self.offsets, self.block))]
+        )
 
     def __len__(self) -> int:
         return len(self.offsets) - 1

@@ -1,2 +1,99 @@
-def cached(reading, read):
-    return read(reading)
+"""Keeps the datasets of large files between runs.
+
+An entry is used only if every file that went into it still has the same SHA-256, and the code that read them is the
+same. Whatever goes wrong with the cache, the file is simply read.
+"""
+
+import hashlib
+import os
+import tempfile
+import time
+from collections.abc import Callable
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+
+from tacmm_lang import __version__
+from tacmm_lang.folders import cache_folder
+from tacmm_lang.network import Dataset
+from tacmm_lang.readers import packing
+from tacmm_lang.readers.reading import Reading
+
+LEAST_BYTES = 2_000_000
+MOST_BYTES = 4_000_000_000
+
+_ABANDONED_SECONDS = 3600
+
+
+def cached(reading: Reading, read: Callable[[Reading], Dataset]) -> Dataset:
+    entry = _entry(reading)
+    if entry is None:
+        return read(reading)
+    with suppress(Exception):
+        with entry.open("rb") as file:
+            dataset = packing.unpacked(
+                file, lambda digests: all(_digest(Path(path)) == digests[path] for path in digests)
+            )
+        if dataset:
+            os.utime(entry)
+            return dataset
+    dataset = read(reading)
+    with suppress(OSError):
+        _store(entry, dataset, {str(path): digest for path, digest in reading.files.items()})
+    return dataset
+
+
+def _entry(reading: Reading) -> Path | None:
+    """One for each file and set of options, so a changed file replaces its own entry."""
+    request = reading.request
+    try:
+        if not request.path.is_absolute() or not request.path.is_file() or request.path.stat().st_size < LEAST_BYTES:
+            return None
+        folder = cache_folder() / "layers"
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        status = folder.stat()
+        if hasattr(os, "getuid") and (status.st_uid != os.getuid() or status.st_mode & 0o077):
+            return None
+        key = repr((_code_digest(), request.purpose, str(request.path), request.options, reading.name))
+    except (OSError, ValueError):
+        return None
+    return folder / f"{hashlib.sha256(key.encode()).hexdigest()[:40]}.npz"
+
+
+@cache
+def _code_digest() -> str:
+    package, digest = Path(__file__).parents[1], hashlib.sha256(__version__.encode())
+    for source in sorted([*(package / "readers").rglob("*.py"), *(package / "network").rglob("*.py")]):
+        digest.update(source.read_bytes())
+    return digest.hexdigest()
+
+
+def _digest(path: Path) -> str | None:
+    if not path.is_file():
+        return None
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def _store(entry: Path, dataset: Dataset, digests: dict[str, str | None]) -> None:
+    arrays = packing.packed(dataset, digests)
+    size = sum(array.nbytes for array in arrays.values())
+    if size > MOST_BYTES:
+        return
+    _make_room(entry.parent, MOST_BYTES - size)
+    handle, name = tempfile.mkstemp(".part", dir=entry.parent)
+    try:
+        with os.fdopen(handle, "wb") as file:
+            packing.write(file, arrays)
+        Path(name).replace(entry)
+    finally:
+        Path(name).unlink(missing_ok=True)
+
+
+def _make_room(folder: Path, room: int) -> None:
+    """Drops the entries that were used longest ago."""
+    for status, path in sorted(((path.stat(), path) for path in folder.iterdir()), key=lambda each: -each[0].st_mtime):
+        room -= status.st_size
+        is_abandoned = path.suffix == ".part" and time.time() - status.st_mtime > _ABANDONED_SECONDS
+        if is_abandoned or (room < 0 and path.suffix == ".npz"):
+            path.unlink(missing_ok=True)

@@ -15,14 +15,12 @@ from tacmm_lang.wording import nearest
 _BLOCK = 2**25
 
 
-def contents(path: Path, name: str, statement: Span | None) -> tuple[bytes, bool]:
-    """Also whether it was packed."""
+def contents(path: Path, name: str, statement: Span | None) -> bytes:
     try:
         if path != Path("-") and path.is_file():
             require_memory(path.stat().st_size * BYTES_PER_TEXT_BYTE, "This file", Span(name))
-            content = path.read_bytes()
-        else:
-            content = _piped(path, name)
+            return path.read_bytes()
+        return _piped(path, name)
     except FileNotFoundError:
         message = f"There is no file `{name}`."
         raise TacmmError(error("file-not-found", message, _where_to_look(path), statement)) from None
@@ -30,12 +28,13 @@ def contents(path: Path, name: str, statement: Span | None) -> tuple[bytes, bool
         message = f"`{name}` cannot be read: {getattr(problem, 'strerror', None) or problem}."
         hint = "Name a file that you may read, and close any program that has locked it."
         raise TacmmError(error("file-unreadable", message, hint, statement)) from None
-    return (_unpacked(content, name), True) if content.startswith(b"\x1f\x8b") else (content, False)
 
 
 def damaged(kind: str, detail: object, span: Span) -> TacmmError:
     message = f"This {kind} is damaged or cut short: {str(detail).strip().rstrip('.')}."
-    return TacmmError(error("damaged-file", message, "Copy or export it again. `with format = ...` names another format.", span))
+    return TacmmError(
+        error("damaged-file", message, "Copy or export it again. `with format = ...` names another format.", span)
+    )
 
 
 @cache
@@ -55,7 +54,7 @@ def _drained(pipe: BinaryIO, name: str) -> bytes:
     return content.getvalue()
 
 
-def _unpacked(packed: bytes, name: str) -> bytes:
+def unpacked(packed: bytes, name: str) -> bytes:
     content = io.BytesIO()
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(packed)) as archive:

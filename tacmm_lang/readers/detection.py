@@ -25,8 +25,8 @@ _SUFFIXES = {".net": "pajek", ".paj": "pajek"} | {f".{name}": name for name in (
 
 def format_of(reading: Reading) -> str:
     chosen: str | None = reading.options.get("format")
-    for start, name in _BINARY_STARTS.items():
-        if reading.content.startswith(start) and chosen in (None, "matrix"):
+    for signature, name in _BINARY_STARTS.items():
+        if reading.content.startswith(signature) and chosen in (None, "matrix"):
             return name
     if reading.content.startswith(_OTHER_ARCHIVES):
         message = "This file is packed in a way that tacmm does not read."

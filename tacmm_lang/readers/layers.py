@@ -57,7 +57,9 @@ def layers_of(reading: Reading, edges: EdgeList, usual_decimal: str) -> dict[str
         subject = f"The layer `{name}`" if edges.layers else "This file"
         layers[name] = _layer(reading, subject, rows.chosen(own), both_ways[own], size, directed, rule, tally)
     reading.findings["rows"] = f"{len(weights):,}"
-    reading.findings["repeats"] = f"{counted(tally['repeats'], 'row')} {_MERGED_AS[rule]}" if tally["repeats"] else "none"
+    reading.findings["repeats"] = (
+        f"{counted(tally['repeats'], 'row')} {_MERGED_AS[rule]}" if tally["repeats"] else "none"
+    )
     reading.findings |= {topic: counted(count, "row") for topic, count in tally.items() if count and topic != "repeats"}
     return layers
 
@@ -69,7 +71,9 @@ def _chosen_rows(reading: Reading, edges: EdgeList) -> tuple[list[str], Integers
         name = next(iter(edges.layer_names), None) or PurePath(reading.file_name).stem
         if wanted is not None and str(wanted) != name:
             hint = 'Leave out `name`, or say which column holds the layers: `with layer = "COLUMN"`.'
-            raise TacmmError(error("no-such-layer", f"`{reading.name}` has no layer `{wanted}`: it holds only one.", hint))
+            raise TacmmError(
+                error("no-such-layer", f"`{reading.name}` has no layer `{wanted}`: it holds only one.", hint)
+            )
         return [name], slice(None), [0, len(edges.sources)]
 
     column = edges.layers.compact()
@@ -81,7 +85,7 @@ def _chosen_rows(reading: Reading, edges: EdgeList) -> tuple[list[str], Integers
         names = [_one_of(reading, names, wanted)]
     elif len(names) > MOST_LAYERS:
         message = f"This file has {len(names):,} layers, and the most is {MOST_LAYERS:,}."
-        hint = 'Check that `layer` names the right column, or take single layers with `layer X from ... with name = "..."`.'
+        hint = 'Check that `layer` names the right column, or take single layers: `with name = "..."`.'
         raise TacmmError(error("too-many-layers", message, hint))
     elif not names:
         reading.diagnostics.append(no_edges("This file", reading.whole_file))
@@ -118,8 +122,15 @@ def _both_ways(reading: Reading, edges: EdgeList) -> Mask:
 
 
 def _layer(
-    reading: Reading, subject: str, rows: EdgeRows, both_ways: Mask, size: int, directed: bool, rule: Rule, tally: Counter[str]
-) -> Layer:  # fmt: skip
+    reading: Reading,
+    subject: str,
+    rows: EdgeRows,
+    both_ways: Mask,
+    size: int,
+    directed: bool,
+    rule: Rule,
+    tally: Counter[str],
+) -> Layer:
     row_count = len(rows.weights)
     if both_ways.any():
         if _is_listed_both_ways(rows.chosen(both_ways), size, rule):
@@ -145,4 +156,4 @@ def _is_listed_both_ways(rows: EdgeRows, size: int, rule: Rule) -> bool:
         return False
     there = merged(rows.sources[up], rows.targets[up], rows.weights[up], size, rule)
     back = merged(rows.targets[down], rows.sources[down], rows.weights[down], size, rule)
-    return not (there != back).nnz
+    return not (there - back).count_nonzero()

@@ -48,7 +48,8 @@ def normalised(reading: Reading, listing: Listing) -> Dataset:
         ends = _renumbered(columns["source"], places[0], ids), _renumbered(columns["target"], places[1], ids)
         edges = replace(edges, sources=ends[0], targets=ends[1])
         dataset = replace(dataset, layers=layers_of(reading, edges, listing.usual_decimal))
-    said_once, files = (tuple(dict.fromkeys(each)) for each in (reading.diagnostics, reading.files))
+    said_once = tuple(dict.fromkeys(reading.diagnostics))
+    files = tuple(path for path, digest in reading.files.items() if digest)
     return replace(dataset, findings=tuple(reading.findings.items()), diagnostics=said_once, files=files)
 
 
@@ -84,7 +85,9 @@ def _by_node(nodes: NodeList, name: str, attribute: Attribute) -> Attribute:
     if len(clashes := np.flatnonzero(values[given] != values[earlier])):
         row, first = int(given[clashes[0]]), int(earlier[clashes[0]])
         here, there = attribute.texts.take(attribute.codes[[row, first]])
-        message = f"`{nodes.ids[row]}` has `{here}` as its {name} here, and `{there}` on line {nodes.place(first).line}."
+        message = (
+            f"`{nodes.ids[row]}` has `{here}` as its {name} here, and `{there}` on line {nodes.place(first).line}."
+        )
         hint = 'Keep one row for each node. If the ids are in another column, name it: `with id = "COLUMN"`.'
         raise TacmmError(error("node-listed-twice", message, hint, nodes.place(row)))
     return attribute

@@ -48,7 +48,9 @@ def numbers_of(texts: Texts, mark: str) -> NDArray[np.float64]:
     if not is_plain.all():
         rest = np.flatnonzero(texts.matching(_any_spelling(mark)) & ~is_plain)
         bare = (re.sub(rf"[^-+\deE{mark}]", "", text.replace("−", "-")) for text in texts.take(rest))
-        values[rest] = [float(text.replace(",", ".")) if "--" not in text and "-+" not in text else np.nan for text in bare]
+        values[rest] = [
+            float(text.replace(",", ".")) if "--" not in text and "-+" not in text else np.nan for text in bare
+        ]
     return values
 
 
@@ -62,7 +64,9 @@ def attribute_of(column: Column, chosen_mark: str | None, usual: str) -> Attribu
     if not is_numeric:
         kept = texts.lengths > 0
     codes = np.where(kept, np.cumsum(kept) - 1, -1).astype(np.int32)[column.codes]
-    return Attribute(codes, texts if kept.all() else texts.subset(np.flatnonzero(kept)), values[kept] if is_numeric else None)
+    return Attribute(
+        codes, texts if kept.all() else texts.subset(np.flatnonzero(kept)), values[kept] if is_numeric else None
+    )
 
 
 def _floats(texts: Texts) -> NDArray[np.float64]:

@@ -1,5 +1,6 @@
 """One reading of one data statement: its options, and all that is noticed on the way."""
 
+import hashlib
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -7,8 +8,10 @@ from typing import Any
 
 from tacmm_lang.diagnostics import Diagnostic, Span
 from tacmm_lang.inputs import DataRequest
-from tacmm_lang.readers.contents import contents
+from tacmm_lang.readers.contents import contents, unpacked
 from tacmm_lang.readers.decoding import Document, decoded
+
+_GZIP_START = b"\x1f\x8b"
 
 
 @dataclass
@@ -16,9 +19,8 @@ class Reading:
     request: DataRequest
     findings: dict[str, str] = field(default_factory=dict)
     diagnostics: list[Diagnostic] = field(default_factory=list)
-    files: list[Path] = field(default_factory=list)
-    missed_files: list[Path] = field(default_factory=list)
-    """Looked for and not found. The result would change if one appeared."""
+    files: dict[Path, str | None] = field(default_factory=dict)
+    """With the SHA-256 of what was read. None for a file that was looked for in vain, and may yet appear."""
 
     @cached_property
     def options(self) -> dict[str, Any]:
@@ -40,12 +42,13 @@ class Reading:
 
     @cached_property
     def content(self) -> bytes:
-        content, was_packed = contents(self.request.path, self.name, self.request.span)
+        content = contents(self.request.path, self.name, self.request.span)
         if self.request.path.is_absolute():
-            self.files.append(self.request.path)
-        if was_packed:
-            self.findings["compression"] = "gzip"
-        return content
+            self.files[self.request.path] = hashlib.sha256(content).hexdigest()
+        if not content.startswith(_GZIP_START):
+            return content
+        self.findings["compression"] = "gzip"
+        return unpacked(content, self.name)
 
     @cached_property
     def document(self) -> Document:
@@ -61,8 +64,8 @@ class Reading:
                 shown = str(Path(self.name).with_name(path.name) if is_beside else path)
                 inherited = {name: self.options[name] for name in ("encoding", "decimal") if name in self.options}
                 request = DataRequest("layer", path, tuple((inherited | options).items()), shown, self.request.span)
-                return Reading(request, {}, self.diagnostics, self.files, self.missed_files)
-            self.missed_files.append(path)
+                return Reading(request, {}, self.diagnostics, self.files)
+            self.files[path] = None
         return None
 
 

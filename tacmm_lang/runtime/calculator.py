@@ -70,9 +70,9 @@ class Calculator:
         if isinstance(left, plan.Constant) and name not in ORDERINGS:
             left, right = right, left
         first, second = self.cells(left), self.cells(right)
-        if isinstance(right, plan.Constant) and first.texts and name not in ORDERINGS and first.numbers is None:
-            if isinstance(right.value, str):
-                return calculate(name, self._codes_against(first.texts, left, right.value, right))
+        text = right.value if isinstance(right, plan.Constant) else None
+        if isinstance(text, str) and first.texts and name not in ORDERINGS and first.numbers is None:
+            return calculate(name, self._codes_against(first.texts, left, text, right))
         if (first.numbers is None or second.numbers is None) and first.texts and second.texts:
             return calculate(name, _in_one_order(first.texts, second.texts))
         return calculate(name, [self.numbers(left), self.numbers(right)])

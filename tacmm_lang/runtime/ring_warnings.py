@@ -106,10 +106,8 @@ def _strangers(ring: plan.Ring, labels: Labels, layer_of: LayerOf) -> Iterator[D
         shared, smaller = np.count_nonzero(here & there), min(np.count_nonzero(here), np.count_nonzero(there))
         if smaller and shared <= _FEW_SHARED * smaller:
             amount = f"only {counted(int(shared), 'node')}" if shared else "no node"
-            hint = (
-                f"Check that both spell their ids alike: `{first.name}` has {_some(labels, np.flatnonzero(here & ~there), 2)}; "
-                f"`{second.name}` has {_some(labels, np.flatnonzero(there & ~here), 2)}."
-            )
+            ours, theirs = (_some(labels, np.flatnonzero(own), 2) for own in (here & ~there, there & ~here))
+            hint = f"Check that both spell their ids alike: `{first.name}` has {ours}; `{second.name}` has {theirs}."
             message = f"The layers `{first.name}` and `{second.name}` have {amount} in common."
             yield warning("layers-share-no-nodes", message, hint, ring.span)
 

@@ -2,12 +2,9 @@
 
 import re
 
-import numpy as np
-
-from tacmm_lang.diagnostics import TacmmError, error, warning
-from tacmm_lang.network.columns import united
-from tacmm_lang.readers.formats.side_files import layer_names, node_list
-from tacmm_lang.readers.listing import EdgeList, Listing, NodeList
+from tacmm_lang.diagnostics import TacmmError, error
+from tacmm_lang.readers.formats.side_files import layer_names, node_list, report_unlisted
+from tacmm_lang.readers.listing import EdgeList, Listing
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.delimited import delimited_table
 from tacmm_lang.readers.tables.meaning import named_layers, table_listing
@@ -38,14 +35,3 @@ def read(reading: Reading) -> Listing:
     if nodes:
         report_unlisted(reading, edges, nodes)
     return Listing(edges, nodes, table.usual_decimal)
-
-
-def report_unlisted(reading: Reading, edges: EdgeList, nodes: NodeList) -> None:
-    ids, (listed, *ends) = united([nodes.ids.texts, edges.sources.texts, edges.targets.texts])
-    is_unlisted = np.ones(len(ids), dtype=np.bool_)
-    is_unlisted[listed] = False
-    if count := int(is_unlisted.sum()):
-        row = int((is_unlisted[ends[0]][edges.sources.codes] | is_unlisted[ends[1]][edges.targets.codes]).argmax())
-        message = f"The node file lacks {counted(count, 'id')} that the edges use. Those nodes are known by their id."
-        hint = "Check that both files count from the same number, 0 or 1, and belong together."
-        reading.diagnostics.append(warning("unlisted-node", message, hint, edges.place(row)))

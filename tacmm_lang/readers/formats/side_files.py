@@ -3,10 +3,12 @@
 import re
 import unicodedata
 
-from tacmm_lang.diagnostics import TacmmError, error
-from tacmm_lang.network.columns import Column
+import numpy as np
+
+from tacmm_lang.diagnostics import TacmmError, error, warning
+from tacmm_lang.network.columns import Column, united
 from tacmm_lang.readers.cleaning import cleaned
-from tacmm_lang.readers.listing import NodeList
+from tacmm_lang.readers.listing import EdgeList, NodeList
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.records import COMMENT_MARKS, trimmed
 from tacmm_lang.wording import counted
@@ -16,7 +18,7 @@ _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 
 def layer_names(reading: Reading) -> dict[str, str]:
     """By number. A name is the rest of its line."""
-    names = {}
+    names: dict[str, str] = {}
     for _, line in _lines(reading):
         number, *rest = line.split(maxsplit=1)
         if names or not number.strip('"').casefold().startswith("layer"):
@@ -54,6 +56,17 @@ def node_list(reading: Reading) -> NodeList | None:
         None if label is None else columns[label],
         {name: columns[index] for index, name in enumerate(header) if index not in (own_id, label)},
     )
+
+
+def report_unlisted(reading: Reading, edges: EdgeList, nodes: NodeList) -> None:
+    ids, (listed, *ends) = united([nodes.ids.texts, edges.sources.texts, edges.targets.texts])
+    is_unlisted = np.ones(len(ids), dtype=np.bool_)
+    is_unlisted[listed] = False
+    if count := int(is_unlisted.sum()):
+        row = int((is_unlisted[ends[0]][edges.sources.codes] | is_unlisted[ends[1]][edges.targets.codes]).argmax())
+        message = f"The node file lacks {counted(count, 'id')} that the edges use. Those nodes are known by their id."
+        hint = "Check that both files count from the same number, 0 or 1, and belong together."
+        reading.diagnostics.append(warning("unlisted-node", message, hint, edges.place(row)))
 
 
 def _lines(reading: Reading) -> list[tuple[int, str]]:

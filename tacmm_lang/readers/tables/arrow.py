@@ -43,6 +43,8 @@ def arrow_column(cells: Any) -> Column:
         return Column(codes, Texts.of_arrow(values))
     texts = Texts.of_arrow(values.cast("large_string").fill_null(""))
     if pa.types.is_floating(values.type):
-        texts = texts.rewritten(texts.matching(r"nan|.*e\+(\d|1\d)"), lambda text: "" if text == "nan" else f"{float(text):.0f}")
+        texts = texts.rewritten(
+            texts.matching(r"nan|.*e\+(\d|1\d)"), lambda text: "" if text == "nan" else f"{float(text):.0f}"
+        )
     distinct = sorted_column(texts)
     return Column(distinct.codes[codes], distinct.texts)

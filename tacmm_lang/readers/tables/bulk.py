@@ -42,7 +42,9 @@ def _regular(body: Body, piece: slice) -> list[Any] | None:
     """The piece's columns, or None if pyarrow might read it otherwise than Python would."""
     text, separator, width = body.document.utf8[piece], body.separator, len(body.layout.names)
     has_quotes = b'"' in text
-    has_comment = body.hashtags_only and (b"#" in text or b"%" in text) and re.search(rb"(?m)^[ \t]*[#%][\s#%,;|]", text)
+    has_comment = (
+        body.hashtags_only and (b"#" in text or b"%" in text) and re.search(rb"(?m)^[ \t]*[#%][\s#%,;|]", text)
+    )
     if has_comment or not separator.isascii() or text.startswith(b"\xef\xbb\xbf"):
         return None
     if has_quotes and (separator == BLANKS or not _has_plain_quotes(text, separator)):

@@ -30,6 +30,7 @@ class Body:
     layout: Layout
     separator: str
     comment_lines: set[int] = field(default_factory=set)
+    _first_lines: dict[int, int] = field(default_factory=dict)
 
     def rows(self, piece: slice) -> Iterator[Record]:
         """Each has as many cells as there are columns."""
@@ -55,7 +56,6 @@ class Body:
         """Cut between lines, and never inside a quoted cell."""
         utf8, line = self.document.utf8, self.layout.rows[0].line
         start = self.document.offset_of(line)
-        self._first_lines: dict[int, int] = {}
         has_quotes = b'"' in utf8
         pieces = []
         while start < len(utf8):
@@ -82,9 +82,13 @@ class Body:
 
 def delimited_table(reading: Reading) -> Table:
     sample = sampled(reading)
-    layout, document = find_layout(reading, sample), reading.document
     assert sample.separator
-    body = Body(document, layout, sample.separator)
+    return body_table(reading, find_layout(reading, sample), sample.separator)
+
+
+def body_table(reading: Reading, layout: Layout, separator: str) -> Table:
+    document = reading.document
+    body = Body(document, layout, separator)
     pieces = body.pieces() if layout.rows else []
     columns: Sequence[Column]
     if len(document.utf8) >= LARGE_BYTES and pieces:
@@ -104,4 +108,4 @@ def delimited_table(reading: Reading) -> Table:
     if body.comment_lines:
         message = f"{counted(len(body.comment_lines), 'comment line')} among the rows gave no row."
         reading.diagnostics.append(note("comments-skipped", message, None, document.span(min(body.comment_lines))))
-    return tidy_table(reading, layout, columns, place, "," if sample.separator == ";" else ".")
+    return tidy_table(reading, layout, columns, place, "," if separator == ";" else ".")

@@ -56,8 +56,10 @@ def _rows(lines: Sequence[str], separator: str) -> list[Record]:
 
 def _chosen(reading: Reading) -> str | None:
     written = reading.options.get("separator", "\t" if reading.options.get("format") == "tsv" else None)
-    separator = written and _SPELLINGS.get(str(written).lower(), str(written))
-    if written is not None and (len(separator) != 1 or separator in '"\n\r\0'):
+    if written is None:
+        return None
+    separator = _SPELLINGS.get(str(written).lower(), str(written))
+    if len(separator) != 1 or separator in '"\n\r\0':
         hint = 'Write one character, such as `separator = ";"`, or `"tab"` or `"space"`.'
         raise TacmmError(error("bad-separator", f"`{written}` cannot be a separator.", hint))
     return separator
@@ -72,7 +74,9 @@ def _likeliest(lines: Sequence[str], wants_ends: bool) -> str:
         if wants_ends and separator != BLANKS and any(names_ends(row.cells) for row in found[:30]):
             return separator
     is_numeric = _ONLY_NUMBERS.fullmatch(" ".join(body[1:] or body)) and re.search(r"\d +\d", text)
-    if is_numeric or (wants_ends and rows.keys() <= {",", BLANKS} and all(map(_DECIMAL_COMMA_LAST.fullmatch, body[1:] or body))):
+    if is_numeric or (
+        wants_ends and rows.keys() <= {",", BLANKS} and all(map(_DECIMAL_COMMA_LAST.fullmatch, body[1:] or body))
+    ):
         return BLANKS
     shares = {separator: _steadiness(found) for separator, found in rows.items()}
     best = max((each for each in shares if each != BLANKS), key=shares.__getitem__, default=",")

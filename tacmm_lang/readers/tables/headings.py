@@ -33,7 +33,7 @@ class NodeRoles:
 
 def edge_roles(reading: Reading, layout: Layout) -> EdgeRoles:
     if len(layout.names) < 2:
-        hint = 'An edge needs a source and a target. If the columns are there, name what parts them: `with separator = ":"`.'
+        hint = 'An edge needs a source and a target. If both are there, say what parts them: `with separator = ":"`.'
         raise TacmmError(error("too-few-columns", "This table has only one column.", hint, layout.span))
     roles = _asked(reading, layout, ("source", "target", "weight", "layer"))
     if layout.header is not None:
@@ -90,7 +90,9 @@ def chosen_column(option: str, written: str | int, choices: Sequence[str], noun:
 
 
 def _asked(reading: Reading, layout: Layout, options: Sequence[str]) -> dict[str, int]:
-    roles = {each: chosen_column(each, reading.options[each], layout.names) for each in options if each in reading.options}
+    roles = {
+        each: chosen_column(each, reading.options[each], layout.names) for each in options if each in reading.options
+    }
     if roles.get("source", -1) == roles.get("target"):
         message = f"The column `{layout.names[roles['source']]}` cannot be both the source and the target."
         raise TacmmError(error("ambiguous-column", message, "Name two different columns."))
@@ -118,7 +120,9 @@ def _by_name(layout: Layout, roles: dict[str, int], role: str, keys: Collection[
 def _headerless_weight(reading: Reading, layout: Layout, roles: dict[str, int], free: list[int], guessed: bool) -> None:
     say = reading.diagnostics.append
     if len(layout.names) > 3 and guessed and "layer" not in roles:
-        message = f"This table has {len(layout.names)} columns and no header. The first two were taken for source and target."
+        message = (
+            f"This table has {len(layout.names)} columns and no header. The first two were taken for source and target."
+        )
         hint = (
             "If its rows are `layer from to weight`, add `with format = comune`; if it is a matrix, "
             "`with format = matrix, header = false`. Otherwise confirm it: `with source = 1, target = 2`."
@@ -134,7 +138,9 @@ def _headerless_weight(reading: Reading, layout: Layout, roles: dict[str, int], 
     roles["weight"] = free.pop(0)
     if cells and all(map(_TIMESTAMP.fullmatch, cells)) and not reading.options.get("unweighted"):
         message = f"Column {number} was taken for the weight, but it looks like timestamps."
-        hint = f"If so, add `with unweighted` or a header such as `source,target,time`. If not, `with weight = {number}`."
+        hint = (
+            f"If so, add `with unweighted` or a header such as `source,target,time`. If not, `with weight = {number}`."
+        )
         say(warning("weights-look-like-times", message, hint, layout.span))
 
 

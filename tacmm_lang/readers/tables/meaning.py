@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tacmm_lang.diagnostics import TacmmError, error, note, warning
+from tacmm_lang.diagnostics import Span, TacmmError, error, note, warning
 from tacmm_lang.network.columns import Column, united
 from tacmm_lang.network.texts import Mask, Texts
 from tacmm_lang.readers.cleaning import cleaned
@@ -17,7 +17,9 @@ def table_listing(reading: Reading, table: Table) -> Listing:
     if not table.columns:
         nothing = Column.of(())
         if reading.request.purpose == "nodes":
-            reading.diagnostics.append(warning("empty-node-file", "This file lists no nodes.", None, reading.whole_file))
+            reading.diagnostics.append(
+                warning("empty-node-file", "This file lists no nodes.", None, reading.whole_file)
+            )
         return Listing(EdgeList(nothing, nothing, table.place))
     if reading.request.purpose == "nodes":
         return Listing(None, _nodes(reading, table), table.usual_decimal)
@@ -36,7 +38,9 @@ def table_edges(reading: Reading, table: Table) -> EdgeList:
     if table.layout.header is None and "header" not in reading.options and len(sources):
         _doubt_first_row(reading, table, sources, targets)
     weights, layers = (None if index is None else table.columns[index] for index in (roles.weight, roles.layer))
-    return EdgeList(sources, targets, table.place, weights, layers, (), _gephi_direction(reading, attributes), attributes)
+    return EdgeList(
+        sources, targets, table.place, weights, layers, (), _gephi_direction(reading, attributes), attributes
+    )
 
 
 def extended_edges(table: Table, layer_names: dict[str, str]) -> EdgeList:
@@ -46,11 +50,15 @@ def extended_edges(table: Table, layer_names: dict[str, str]) -> EdgeList:
     if len(between := np.flatnonzero(places[0][here.codes] != places[1][there.codes])):
         row = int(between[0])
         first, second = (layer_names.get(side[row], side[row]) for side in (here, there))
-        message = f"This edge goes between layers, from `{first}` to `{second}`. In all, {len(between):,} do."
-        hint = "Inter-layer edges have no place in a multiplex: delete those rows. `versatility` couples layers itself."
-        raise TacmmError(error("edge-between-layers", message, hint, table.place(row)))
+        raise edge_between_layers(first, second, table.place(row))
     layers, order = named_layers(here, layer_names)
     return EdgeList(sources, targets, table.place, weights[0] if weights else None, layers, order)
+
+
+def edge_between_layers(first: str, second: str, span: Span) -> TacmmError:
+    message = f"This edge goes between layers, from `{first}` to `{second}`."
+    hint = "Inter-layer edges have no place in a multiplex: delete those rows. `versatility` couples layers itself."
+    return TacmmError(error("edge-between-layers", message, hint, span))
 
 
 def named_layers(numbers: Column, known: dict[str, str]) -> tuple[Column, list[str]]:
@@ -99,11 +107,19 @@ def _matrix(reading: Reading, table: Table) -> Listing:
     for labels, is_row in ((row_labels, True), (column_labels, False)):
         _, firsts = np.unique(labels.codes, return_index=True)
         again = np.setdiff1d(np.arange(len(labels)), firsts)
-        if len(faulty := [i for i in (*np.flatnonzero(labels.empty()), *again) if is_row or labels[i] or body[i].texts.block]):
+        if len(
+            faulty := [
+                i for i in (*np.flatnonzero(labels.empty()), *again) if is_row or labels[i] or body[i].texts.block
+            ]
+        ):
             index = int(faulty[0])
             subject = "This row" if is_row else f"Column {index + 2}"
-            message = f"{subject} of the matrix " + (f"repeats the label `{labels[index]}`." if labels[index] else "has no label.")
-            hint = "Give each row and column a label of its own. If this is no matrix, add `with source = 1, target = 2`."
+            message = f"{subject} of the matrix " + (
+                f"repeats the label `{labels[index]}`." if labels[index] else "has no label."
+            )
+            hint = (
+                "Give each row and column a label of its own. If this is no matrix, add `with source = 1, target = 2`."
+            )
             raise TacmmError(error("bad-matrix", message, hint, table.place(index) if is_row else table.layout.span))
 
     filled = [np.flatnonzero(~column.matching("0?")) for column in body]

@@ -38,6 +38,15 @@ def trimmed(cell: str) -> str:
     return cell.strip().strip(_INVISIBLE).strip()
 
 
+def cell_text(value: object) -> str:
+    """A typed cell as its user sees it: a whole number is `7`, not `7.0`."""
+    if value is None or value != value:
+        return ""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e21:
+        return str(int(value))
+    return str(value)
+
+
 def looks_numeric(cell: str) -> bool:
     return _NUMBER.fullmatch(cell) is not None
 
@@ -88,6 +97,8 @@ def _quoted(lines: Sequence[str], start: int, separator: str) -> tuple[list[str]
         return [] if cells[-1].endswith("\n") or lines[start].count('"') % 2 else cells, 1
     spanned = [line for line in lines[start : start + reader.line_num] if line]
     # Two stray quotes can pair up across lines that are each a row of their own.
-    if len(spanned) > 1 and len({len(_split(line, separator)) for line in spanned}) == 1 < len(_split(spanned[0], separator)) >= len(cells):
+    if len(spanned) > 1 and len({len(_split(line, separator)) for line in spanned}) == 1 < len(
+        _split(spanned[0], separator)
+    ) >= len(cells):
         return [], 1
     return cells, reader.line_num

@@ -23,7 +23,9 @@ class Table:
     usual_decimal: str = "."
 
 
-def tidy_table(reading: Reading, layout: Layout, raw: Sequence[Column], place: Place, usual_decimal: str = ".") -> Table:
+def tidy_table(
+    reading: Reading, layout: Layout, raw: Sequence[Column], place: Place, usual_decimal: str = "."
+) -> Table:
     """With clean cells, and without the rows that are empty or repeat the header."""
     columns = list(map(cleaned, raw))
     dropped = _rows_holding(columns, [""] * len(columns))
@@ -34,12 +36,15 @@ def tidy_table(reading: Reading, layout: Layout, raw: Sequence[Column], place: P
     if not len(dropped):
         return Table(layout, columns, place, usual_decimal)
     kept = np.delete(np.arange(len(columns[0])), dropped)
-    return Table(layout, [each.rows(kept).compact() for each in columns], lambda row: place(int(kept[row])), usual_decimal)
+    return Table(
+        layout, [each.rows(kept).compact() for each in columns], lambda row: place(int(kept[row])), usual_decimal
+    )
 
 
 def ragged_row(record: Record, layout: Layout, span: Span) -> Diagnostic:
     count, width = min(len(record.cells), max(record.width, len(layout.names))), len(layout.names)
-    message = f"This row has {counted(count, 'cell')}, but {'the header has' if layout.header else 'the others have'} {width}."
+    others = "the header has" if layout.header else "the others have"
+    message = f"This row has {counted(count, 'cell')}, but {others} {width}."
     hint = "Fill in what is missing, or delete the row. A remark needs a `#` in front."
     if count > width:
         hint = "Put quotes round a label or a decimal comma that holds the separator, or name the column in the header."

@@ -1,0 +1,118 @@
+"""UCINET's DL files."""
+
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import PurePath
+
+from tacmm_lang.diagnostics import warning
+from tacmm_lang.readers.collector import Collector, Edge, Node, distinct_labels
+from tacmm_lang.readers.formats.dl_header import Header, read_header, tokens
+from tacmm_lang.readers.layers import MOST_LAYERS, asked_direction
+from tacmm_lang.readers.limits import require_nodes_fit
+from tacmm_lang.readers.listing import Listing
+from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.tables.records import Record
+from tacmm_lang.wording import counted
+
+TITLE = "UCINET DL"
+
+_MISSING_VALUE = re.compile(r"\.|1(\.0*)?[eE]\+?0*38")
+
+
+def read(reading: Reading) -> Listing:
+    collector, text = Collector(reading), reading.document.utf8.decode()
+    header = read_header(collector, text)
+    require_nodes_fit(max(header.counts.values()), collector.span(1))
+    if not 1 <= header.counts["layer"] <= MOST_LAYERS:
+        raise collector.fault(1, f"NM must be from 1 to {MOST_LAYERS:,}.", "Give the number of matrices in the file.")
+    reading.findings["layout"] = header.format
+    labels = {owner: _labels(reading, header, owner) for owner in header.counts}
+    collector.layers = dict.fromkeys(labels["layer"])
+    for owner in ("row", "column"):
+        if owner in header.labels or owner not in header.embedded:
+            collector.nodes += [Node(1, label) for label in labels[owner]]
+    lines = enumerate(text[header.data_start :].split("\n"), start=text.count("\n", 0, header.data_start) + 1)
+    rows = [Record(number, cells) for number, line in lines if (cells := tokens(line))]
+    edges = list((_listed if "list" in header.format else _matrices)(collector, header, labels, rows))
+
+    collector.edges += [edge for edge in edges if not _MISSING_VALUE.fullmatch(edge.weight)]
+    if missing := [edge.line for edge in edges if _MISSING_VALUE.fullmatch(edge.weight)]:
+        message = f"UCINET's mark for a missing value stands in {counted(len(missing), 'cell')}. Those are no edges."
+        reading.diagnostics.append(warning("missing-cells", message, None, collector.span(missing[0])))
+    return collector.listing()
+
+
+def _labels(reading: Reading, header: Header, owner: str) -> list[str]:
+    numbers = list(map(str, range(1, header.counts[owner] + 1)))
+    if owner == "layer" and numbers == ["1"] and owner not in header.labels:
+        return [PurePath(reading.file_name).stem]
+    if owner == "layer" or header.is_two_mode:
+        given = header.labels.get(owner)
+    else:
+        given = header.labels.get(owner) or header.labels.get("row") or header.labels.get("column")
+    if given:
+        return distinct_labels(reading, numbers, given)
+    return [f"{owner} {number}" for number in numbers] if header.is_two_mode and owner != "layer" else numbers
+
+
+def _listed(
+    collector: Collector, header: Header, labels: dict[str, list[str]], rows: Sequence[Record]
+) -> Iterator[Edge]:
+    def label(owner: str, cell: str, line: int) -> str:
+        if owner in header.embedded:
+            collector.nodes.append(Node(line, cell))
+            return cell
+        if not re.fullmatch("[0-9]{1,30}", cell) or not 1 <= int(cell) <= len(labels[owner]):
+            message = f"`{cell}` is not a node's number, from 1 to {len(labels[owner]):,}."
+            raise collector.fault(line, message, "If the data uses labels, add `LABELS EMBEDDED` to the header.")
+        return labels[owner][int(cell) - 1]
+
+    layer = 0
+    for line, cells, _ in rows:
+        if cells in (["!"], ["|"]):
+            layer += 1
+            continue
+        if layer >= len(labels["layer"]) or (header.format.startswith("edge") and len(cells) > 3):
+            message = (
+                "This row is not `from to weight`."
+                if layer < len(labels["layer"])
+                else "There are more lists than NM says."
+            )
+            raise collector.fault(line, message, "Check it against the header. Put quotes round a label with a space.")
+        source = label("row", cells[0], line)
+        targets, weight = (cells[1:2], "".join(cells[2:])) if header.format.startswith("edge") else (cells[1:], "")
+        for target in targets:
+            yield Edge(line, source, label("column", target, line), False, weight, labels["layer"][layer])
+
+
+def _matrices(
+    collector: Collector, header: Header, labels: dict[str, list[str]], rows: Sequence[Record]
+) -> Iterator[Edge]:
+    cells = ((row.line, cell) for row in rows for cell in row.cells)
+    is_half = header.format.endswith("half")
+
+    def following() -> tuple[int, str]:
+        if (found := next(cells, None)) is None:
+            hint = "Check N, NM, FORMAT and DIAGONAL in the header. The file may be cut short."
+            raise collector.fault(rows[-1].line if rows else 1, "The data ends before the matrix is full.", hint)
+        return found
+
+    def embedded() -> str:
+        collector.nodes.append(Node(*following()))
+        return collector.nodes[-1].id
+
+    for layer in labels["layer"]:
+        targets = [embedded() for _ in labels["column"]] if "column" in header.embedded else labels["column"]
+        for row, source in enumerate(labels["row"]):
+            source = embedded() if "row" in header.embedded else source
+            first, end = row if header.format == "upperhalf" else 0, row + 1 if header.format == "lowerhalf" else None
+            for column in range(len(targets))[first:end]:
+                line, weight = following() if header.has_diagonal or column != row else (0, "0")
+                if weight != "0":
+                    yield Edge(line, source, targets[column], is_half, weight, layer)
+                    if is_half and column != row and asked_direction(collector.reading):
+                        yield Edge(line, targets[column], source, is_half, weight, layer)
+    if extra := next(cells, None):
+        raise collector.fault(
+            extra[0], "The data goes on after the matrix is full.", "Check N, NM and FORMAT in the header."
+        )
