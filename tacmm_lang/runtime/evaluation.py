@@ -13,7 +13,7 @@ from tacmm_lang.runtime.calculator import Calculator
 from tacmm_lang.runtime.cells import Cells, node_index
 from tacmm_lang.runtime.memory import Memory
 from tacmm_lang.runtime.results import TextColumn
-from tacmm_lang.runtime.ring_warnings import measure_warnings, ring_warnings
+from tacmm_lang.runtime.ring_warnings import many_zeros, measure_warnings, ring_warnings
 from tacmm_lang.semantics import plan
 
 _SUMMING_ERROR = 1e-13
@@ -28,6 +28,7 @@ class Evaluator:
         self.nodes = Calculator(len(self.labels), "node", self._node_values, report)
         self._memory = memory
         self._warned_rings: set[tuple[str, str]] = set()
+        self._rings_with_zeros: set[tuple[str, str]] = set()
 
     def layer(self, layer: plan.Layer) -> Layer:
         if isinstance(layer, plan.FilteredLayer):
@@ -58,7 +59,7 @@ class Evaluator:
         solution = self._memory.recall(ring.cycle.key, partial(self._solve, ring))
         if (ring.name, ring.cycle.key) not in self._warned_rings:
             self._warned_rings.add((ring.name, ring.cycle.key))
-            for diagnostic in ring_warnings(ring, solution, self.labels, self.layer, self.factor):
+            for diagnostic in ring_warnings(ring, solution, self.labels, self.layer):
                 self.report(diagnostic)
         return solution
 
@@ -107,8 +108,7 @@ class Evaluator:
     def _node_values(self, value: plan.Value) -> Cells:
         match value:
             case plan.Ranking():
-                solution = self.solution(value.ring)
-                return Cells(solution.rankings[value.slot], solution.error)
+                return self._ranking(value)
             case plan.Attribute():
                 return Cells.of_attribute(self.multiplex.attributes[value.name])
             case plan.InLayer():
@@ -120,6 +120,13 @@ class Evaluator:
                 return Cells(measured.values, measured.error)
         assert isinstance(value, plan.Label)
         return Cells(None, texts=TextColumn(np.arange(len(self.labels)), self.labels))
+
+    def _ranking(self, ranking: plan.Ranking) -> Cells:
+        solution, ring = self.solution(ranking.ring), (ranking.ring.name, ranking.ring.cycle.key)
+        if ring not in self._rings_with_zeros and (zeros := many_zeros(ranking, solution, self.layer, self.factor)):
+            self._rings_with_zeros.add(ring)
+            self.report(zeros)
+        return Cells(solution.rankings[ranking.slot], solution.error)
 
     def _measure(self, measure: plan.Measure) -> measures.Measured:
         self.require_nodes(measure)

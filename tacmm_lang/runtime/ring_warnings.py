@@ -21,11 +21,7 @@ LayerOf = Callable[[plan.Layer], Layer]
 
 
 def ring_warnings(
-    ring: plan.Ring,
-    solution: solver.Solution,
-    labels: Labels,
-    layer_of: LayerOf,
-    factor_of: Callable[[plan.Matrix], solver.Factor],
+    ring: plan.Ring, solution: solver.Solution, labels: Labels, layer_of: LayerOf
 ) -> Iterator[Diagnostic]:
     yield from _strangers(ring, labels, layer_of)
     if solution.regime == "nilpotent" and ring.cycle.tau is None:
@@ -35,7 +31,6 @@ def ring_warnings(
     if solution.error > ring.cycle.tolerance:
         fix = "Leave out `method = ladder`." if ring.cycle.method == "ladder" else _remedies(ring)
         yield _inaccurate(ring.name, solution.error, ring.cycle.tolerance, fix, ring.span)
-    yield from _zeros(ring, solution, layer_of, factor_of)
 
 
 def measure_warnings(measure: plan.Measure, measured: Measured) -> Iterator[Diagnostic]:
@@ -112,26 +107,26 @@ def _strangers(ring: plan.Ring, labels: Labels, layer_of: LayerOf) -> Iterator[D
             yield warning("layers-share-no-nodes", message, hint, ring.span)
 
 
-def _zeros(
-    ring: plan.Ring, solution: solver.Solution, layer_of: LayerOf, factor_of: Callable[[plan.Matrix], solver.Factor]
-) -> Iterator[Diagnostic]:
-    """About the first ranking in which most nodes of the step's own layers score 0."""
-    for place, step in enumerate(ring.steps):
-        zero = solution.rankings[ring.slot(place)] == 0
-        layers = plan.layers_of(step.matrix)
-        if not ring.rankings[place] or not layers or np.count_nonzero(zero) < _MANY_ZEROS:
-            continue
-        present = np.logical_or.reduce([layer_of(layer).present for layer in layers])
-        if 2 * np.count_nonzero(zero & present) <= np.count_nonzero(present):
-            continue
-        linked = solver.apply(factor_of(step.matrix), np.ones(len(zero))) > 0
-        unlinked, cut_off = np.count_nonzero(zero & ~linked), np.count_nonzero(zero & linked)
-        causes = [f"{unlinked:,} have no link to gain from in {step.matrix.text}"] if unlinked else []
-        causes += [f"{cut_off:,} are cut off from the nodes that keep the score"] if cut_off else []
-        message = f"{unlinked + cut_off:,} of {len(zero):,} nodes score exactly 0 in `{step.target}`: {listed(causes)}."
-        hint = f'`explain {step.target} for "LABEL"` gives the reason for one node. With `G` every node gets a score.'
-        if solution.regime == "simple":
-            yield note("many-zeros", message, hint, ring.span)
-        else:
-            yield warning("many-zeros", message, hint, ring.span)
-        return
+def many_zeros(
+    ranking: plan.Ranking,
+    solution: solver.Solution,
+    layer_of: LayerOf,
+    factor_of: Callable[[plan.Matrix], solver.Factor],
+) -> Diagnostic | None:
+    """If most nodes of the layers in the ranking's own step score 0."""
+    step, zero = ranking.ring.steps[ranking.place], solution.rankings[ranking.slot] == 0
+    layers = plan.layers_of(step.matrix)
+    if not layers or np.count_nonzero(zero) < _MANY_ZEROS:
+        return None
+    present = np.logical_or.reduce([layer_of(layer).present for layer in layers])
+    if 2 * np.count_nonzero(zero & present) <= np.count_nonzero(present):
+        return None
+    linked = solver.apply(factor_of(step.matrix), np.ones(len(zero))) > 0
+    unlinked, cut_off = np.count_nonzero(zero & ~linked), np.count_nonzero(zero & linked)
+    causes = [f"{unlinked:,} have no link to gain from in {step.matrix.text}"] if unlinked else []
+    causes += [f"{cut_off:,} are cut off from the nodes that keep the score"] if cut_off else []
+    message = f"{unlinked + cut_off:,} of {len(zero):,} nodes score exactly 0 in `{ranking.text}`: {listed(causes)}."
+    hint = f'`explain {ranking.text} for "LABEL"` gives the reason for one node. With `G` every node gets a score.'
+    if solution.regime == "simple":
+        return note("many-zeros", message, hint, ranking.ring.span)
+    return warning("many-zeros", message, hint, ranking.ring.span)

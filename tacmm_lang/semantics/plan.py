@@ -7,6 +7,7 @@ equivalent rings once, and recompute only what a new definition touches.
 import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
+from functools import cached_property
 from typing import Literal
 
 from tacmm_lang.diagnostics import Span
@@ -153,7 +154,15 @@ class Ring:
 
     def slot(self, place: int) -> int:
         """Which ranking of the canonical form stands at this place of the written one."""
-        return (self.shift + place) % len(self.rankings)
+        return (self.shift + place) % self._period
+
+    @cached_property
+    def _period(self) -> int:
+        """A word that repeats itself has equal rankings, unless a filter makes the scores go round."""
+        keys = [matrix.key for matrix in self.cycle.word]
+        if any(isinstance(matrix, Filter) for matrix in self.cycle.word):
+            return len(keys)
+        return next(turn for turn in range(1, len(keys) + 1) if keys[turn:] + keys[:turn] == keys)
 
     def ranking(self, place: int, text: str, span: Span) -> "Ranking":
         return Ranking(text, span, "number", self.cycle, self.slot(place), self, place)

@@ -16,16 +16,24 @@ from tacmm_lang.syntax.source import Source
 
 METHODS = {
     "the example's ring": "suspicion",
+    "the same ring without the grades": "plain.r0 * plain.r2",
+    "mail from Wayne seniors × mail to Lex seniors": "heard * told",
     "Wayne authority × Lex hub": "authorities(wayne) * hubs(lex)",
     "versatility": "versatile",
     "flattened PageRank": "flattened",
 }
+# With no damping, G gives every node the same score, so these two rings only add up weights.
+RIVALS = """
+ring plain = A(wayne)^T A(wayne) A(lex) A(lex)^T
+ring heard <- A(wayne)^T D(grade >= 3) G(wayne, damping = 0) heard
+ring told <- A(lex) D(grade >= 3) G(lex, damping = 0) told
+"""
 
 
 def main(first_seed=1000, count=100):
     generator = runpy.run_path(str(EXAMPLES / "leak" / "generate.py"))
     example = parse(Source("leak", (EXAMPLES / "leak" / "leak.tacmm").read_text("utf-8")))
-    lines = [declaration.written for declaration in example.declarations]
+    lines = [declaration.written for declaration in example.declarations] + [RIVALS]
     lines += [f'rank {score} top 2 where company == "E-Corp" and in wayne' for score in METHODS.values()]
     wins = Counter()
     for seed in range(first_seed, first_seed + count):
