@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal
 
+from tacmm_lang.escapes import printable
+
 Severity = Literal["error", "warning", "note"]
 
 
@@ -34,7 +36,7 @@ class Diagnostic:
         place = ""
         if self.span:
             place = ":".join(str(part) for part in (self.span.file, self.span.line, self.span.column) if part) + ": "
-        return f"{place}{self.severity}[{self.code}]: {self.message}" + (f" ({self.hint})" if self.hint else "")
+        return printable(f"{place}{self.severity}[{self.code}]: {self.message} {self.hint or ''}".rstrip())
 
 
 def error(code: str, message: str, hint: str | None = None, span: Span | None = None) -> Diagnostic:
@@ -61,4 +63,8 @@ class TacmmError(Exception):
         self.diagnostics = diagnostics
 
     def __str__(self) -> str:
-        return "\n".join(map(str, self.diagnostics))
+        return "\n".join(self._render_traceback_())
+
+    def _render_traceback_(self) -> list[str]:
+        """What IPython shows in place of our stack, which says nothing about the user's mistake."""
+        return [str(diagnostic) for diagnostic in self.diagnostics]

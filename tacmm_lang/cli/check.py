@@ -13,7 +13,7 @@ from tacmm_lang.diagnostics import has_errors
 @scenario_options
 @click.option("--format", "form", type=click.Choice(["table", "json"]), default="table", help="How to print.")
 def check(file: Path | None, text: str | None, parameters: dict[str, str], form: str) -> None:
-    """Validate a scenario without solving it, and read its rings aloud."""
+    """Validate a scenario, and read its rings aloud. Nothing is solved."""
     from tacmm_lang.output import json_document
     from tacmm_lang.runtime import outlines
 

@@ -1,13 +1,11 @@
 """Consoles on which users' text stays text."""
 
-import re
 from typing import IO
 
 from rich.console import Console
 from rich.text import Text
 
-# Controls, line separators, direction overrides and lone surrogates could all rewrite or break the screen.
-_UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+from tacmm_lang.escapes import printable
 
 
 class _Console(Console):
@@ -16,12 +14,9 @@ class _Console(Console):
 
 
 def make_console(*, stderr: bool = False, file: IO[str] | None = None, width: int | None = None) -> Console:
-    return _Console(stderr=stderr, file=file, width=width, markup=False, emoji=False, highlight=False)
-
-
-def printable(text: str) -> str:
-    """With each control character spelt out, as `\\x1b`."""
-    return _UNSAFE.sub(lambda match: match.group().encode("unicode_escape").decode(), text)
+    return _Console(
+        stderr=stderr, file=file, width=width, force_jupyter=False, markup=False, emoji=False, highlight=False
+    )
 
 
 def plain(text: str, style: str = "") -> Text:

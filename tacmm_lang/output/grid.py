@@ -10,7 +10,8 @@ from rich.console import Console
 from rich.segment import Segment, Segments
 from rich.table import Table
 
-from tacmm_lang.output.console import plain, printable
+from tacmm_lang.escapes import printable
+from tacmm_lang.output.console import plain
 
 _GAP = 2
 _LEAST_TEXT_WIDTH = 14

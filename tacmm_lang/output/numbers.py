@@ -32,13 +32,13 @@ def column(values: Sequence[float], digits: int = _DIGITS) -> list[str]:
     return list(map(shown, values))
 
 
-def distinct_column(values: Sequence[float], ranks: Sequence[int]) -> list[str]:
-    """With enough digits to show why one row ranks above the next."""
+def telling_digits(values: Sequence[float], ranks: Sequence[int]) -> int:
+    """Enough to show why one row ranks above the next."""
     for digits in range(_DIGITS, _MOST_DIGITS):
         texts = column(values, digits)
         if all(a != b or above == below for (a, above), (b, below) in pairwise(zip(texts, ranks, strict=True))):
-            return texts
-    return column(values, _MOST_DIGITS)
+            return digits
+    return _MOST_DIGITS
 
 
 def percent(share: float) -> str:

@@ -3,8 +3,19 @@
 import numpy as np
 
 from tacmm_lang.output import numbers
-from tacmm_lang.runtime.results import Explanation, RankOutput, Share, SolvedRing
+from tacmm_lang.runtime.results import (
+    DescribeOutput,
+    ExplainOutput,
+    Explanation,
+    RankOutput,
+    Share,
+    SolvedRing,
+    SweepOutput,
+)
 from tacmm_lang.wording import counted
+
+COMPARE_TITLE = "How far the rankings agree"
+WEIGHTED_TAU = "Weighted tau: 1 is the same order, -1 the reverse; the top counts most."
 
 
 def accuracy(solved: SolvedRing) -> str:
@@ -21,6 +32,20 @@ def _short(value: float) -> str:
 
 def rank_title(output: RankOutput) -> str:
     return f"Ranked by {next(iter(output.columns))}" + (f" where {output.where}" if output.where else "")
+
+
+def explain_title(output: ExplainOutput) -> str:
+    tree = output.explanation
+    among = f" of {output.node_count:,}" if tree.position else ""
+    return f"Why {tree.node} has {tree.subject} = {standing(tree)}{among}"
+
+
+def sweep_title(output: SweepOutput) -> str:
+    return f"Rings whose first ranking is most like {output.against}"
+
+
+def describe_title(output: DescribeOutput) -> str:
+    return f"{counted(output.node_count, 'node')} in {counted(len(output.layers), 'layer')}"
 
 
 def left_out(output: RankOutput, shown: int) -> str | None:

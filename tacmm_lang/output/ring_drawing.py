@@ -5,7 +5,7 @@ from rich.text import Text
 
 from tacmm_lang.output.console import plain, print_indented, wrapped
 from tacmm_lang.semantics import plan
-from tacmm_lang.semantics.reading import read_step
+from tacmm_lang.semantics.reading import passages
 from tacmm_lang.semantics.scenario import Scenario
 from tacmm_lang.wording import counted, listed
 
@@ -16,9 +16,9 @@ def show_ring(console: Console, ring: plan.Ring) -> None:
         ("+-- ", "|   ", "+-> ", "^") if console.options.ascii_only else ("╭── ", "│   ", "╰─▶ ", "▲")
     )
     print_indented(console, plain(f"Ring {ring.name}", "bold"))
-    for place, step in enumerate(ring.steps):
+    for place, step in enumerate(passages(ring)):
         console.print(Text.assemble((side if place else top, "dim"), plain(step.target, "bold")), soft_wrap=True)
-        lines = wrapped(console, Text("\n").join([plain(step.matrix.text, "cyan"), plain(read_step(step))]), taken=8)
+        lines = wrapped(console, Text("\n").join([plain(step.matrices, "cyan"), plain(step.reading)]), taken=8)
         for number, line in enumerate(lines):
             console.print(Text.assemble((f"{side}  {' ' if number else up} ", "dim"), line), soft_wrap=True)
     console.print(Text.assemble((bottom, "dim"), plain(ring.steps[0].target, "bold")), soft_wrap=True)

@@ -7,16 +7,16 @@ import numpy as np
 from rich.console import Console
 from rich.text import Text
 
-from tacmm_lang.output import numbers
+from tacmm_lang.output import numbers, phrases
 from tacmm_lang.output.console import plain, print_indented
 from tacmm_lang.output.grid import GridColumn, show_grid
-from tacmm_lang.output.phrases import accuracy, left_out, rank_title
 from tacmm_lang.output.trees import show_explanation
 from tacmm_lang.runtime import results
 from tacmm_lang.runtime.results import Results
 from tacmm_lang.wording import counted
 
 DEFAULT_ROWS = 20
+_UNWRITTEN = ("cannot-write", "cannot-export", "overwrites-input")
 
 
 def show_results(console: Console, run: Results) -> None:
@@ -28,6 +28,8 @@ def show_results(console: Console, run: Results) -> None:
             if name in unheaded:
                 _show_ring(console, unheaded.pop(name))
         _show_output(console, output)
+        if output.to and not any(each.code in _UNWRITTEN for each in run.diagnostics):
+            _footnote(console, f"Written to {output.to.shown_path}.")
 
 
 def _show_output(console: Console, output: results.Output) -> None:
@@ -59,7 +61,7 @@ def _footnote(console: Console, note: str | None) -> None:
 def _show_ring(console: Console, solved: results.SolvedRing) -> None:
     ring, solution = solved.ring, solved.solution
     print_indented(console, plain(f"Ring {ring.name}: ", "bold") + plain(ring.cycle.text, "not bold cyan"), hanging=2)
-    _footnote(console, f"canonical form, shift {ring.shift}; {accuracy(solved)}")
+    _footnote(console, f"canonical form, shift {ring.shift}; {phrases.accuracy(solved)}")
     if solution.trace:
         taus = GridColumn("tau", [f"{rung.tau:.3g}" for rung in solution.trace], numeric=True)
         iterations = GridColumn("iterations", [f"{rung.iterations:,}" for rung in solution.trace], numeric=True)
@@ -70,13 +72,13 @@ def _show_ring(console: Console, solved: results.SolvedRing) -> None:
 
 def _show_rank(console: Console, output: results.RankOutput) -> None:
     table = output.table(output.top or DEFAULT_ROWS)
-    _title(console, rank_title(output))
+    _title(console, phrases.rank_title(output))
     first = np.asarray(table[next(iter(output.columns))], dtype=float)
     largest = np.fmax.reduce(first, initial=0)
     bars = (first / largest).tolist() if largest > 0 and not (first < 0).any() else []
     if len(first):
         show_grid(console, list(_rank_columns(table)), keys=2, bars=bars)
-    _footnote(console, left_out(output, len(first)))
+    _footnote(console, phrases.left_out(output, len(first)))
 
 
 def _rank_columns(table: results.Table) -> Iterator[GridColumn]:
@@ -85,13 +87,14 @@ def _rank_columns(table: results.Table) -> Iterator[GridColumn]:
         if not isinstance(cells, np.ndarray):
             yield GridColumn(title, [numbers.MISSING if cell is None else cell for cell in cells])
         elif index == 2:
-            yield GridColumn(title, numbers.distinct_column(cells.tolist(), ranks), numeric=True)
+            digits = numbers.telling_digits(cells.tolist(), ranks)
+            yield GridColumn(title, numbers.column(cells.tolist(), digits), numeric=True)
         else:
             yield GridColumn(title, numbers.column(cells.tolist()), numeric=True)
 
 
 def _show_compare(console: Console, output: results.CompareOutput) -> None:
-    _title(console, "How far the rankings agree")
+    _title(console, phrases.COMPARE_TITLE)
     pairs = output.pairs
     overlaps = [numbers.MISSING if math.isnan(each.top10_overlap) else f"{each.top10_overlap:.0%}" for each in pairs]
     columns = [
@@ -101,12 +104,12 @@ def _show_compare(console: Console, output: results.CompareOutput) -> None:
         GridColumn("top 10 shared", overlaps, numeric=True),
     ]
     show_grid(console, columns, keys=2)
-    _footnote(console, "Weighted tau: 1 is the same order, -1 the reverse; the top counts most.")
+    _footnote(console, phrases.WEIGHTED_TAU)
 
 
 def _show_sweep(console: Console, output: results.SweepOutput) -> None:
     rows = output.rows[: output.top or DEFAULT_ROWS]
-    _title(console, f"Rings whose first ranking is most like {output.against}")
+    _title(console, phrases.sweep_title(output))
     columns = [
         GridColumn("rank", [str(row.rank) for row in rows], numeric=True),
         GridColumn("ring", [row.ring for row in rows]),
@@ -120,7 +123,7 @@ def _show_sweep(console: Console, output: results.SweepOutput) -> None:
 
 
 def _show_describe(console: Console, output: results.DescribeOutput) -> None:
-    _title(console, f"{counted(output.node_count, 'node')} in {counted(len(output.layers), 'layer')}")
+    _title(console, phrases.describe_title(output))
     if output.layers:
         show_grid(console, _layer_columns(output.layers))
         _footnote(console, "Parts: groups that no link joins, and the nodes in the largest.")

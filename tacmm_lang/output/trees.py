@@ -7,17 +7,15 @@ from rich.text import Text
 
 from tacmm_lang.output import numbers
 from tacmm_lang.output.console import plain, print_indented, wrapped
-from tacmm_lang.output.phrases import route, standing
+from tacmm_lang.output.phrases import explain_title, route, standing
 from tacmm_lang.runtime.results import ExplainOutput, Explanation
 
 Branch = tuple[Text, Explanation | None]
 
 
 def show_explanation(console: Console, output: ExplainOutput) -> None:
-    tree = output.explanation
-    title = f"Why {tree.node} has {tree.subject} = {standing(tree)}"
-    print_indented(console, plain(title + (f" of {output.node_count:,}" if tree.position else ""), "bold"), hanging=2)
-    _show_branches(console, tree, "")
+    print_indented(console, plain(explain_title(output), "bold"), hanging=2)
+    _show_branches(console, output.explanation, "")
 
 
 def _show_branches(console: Console, tree: Explanation, guides: str) -> None:

@@ -17,7 +17,7 @@ from tacmm_lang.readers.tables.records import cell_text
 
 
 def listing_of(reading: Reading, value: Any, labels: Sequence[object] | None) -> Listing:
-    if issparse(value) or isinstance(value, np.ndarray):
+    if _is_matrix(value):
         return _matrix(reading, value, labels)
     if labels is not None:
         raise _unusable(reading, "`labels` goes only with a matrix.", "A table or a graph has labels of its own.")
@@ -33,6 +33,22 @@ def listing_of(reading: Reading, value: Any, labels: Sequence[object] | None) ->
         return table_listing(reading, arrow_table(reading, pa.table(value)))
     hint = "Give a scipy or numpy matrix, a data frame with a row for each edge, or a networkx graph."
     raise _unusable(reading, f"A value of type {type(value).__name__} cannot be read as data.", hint)
+
+
+def own_order(value: Any, labels: Sequence[object] | None) -> list[str]:
+    """The labels of a matrix's rows or of a graph's nodes. A table gives its nodes no order."""
+    if _is_matrix(value):
+        labels = range(value.shape[0]) if labels is None else labels
+    elif hasattr(value, "is_directed"):
+        labels = value.nodes
+    else:
+        return []
+    column = cleaned(Column.of(map(cell_text, labels if labels is not None else ())))
+    return column.texts.take(column.codes)
+
+
+def _is_matrix(value: object) -> bool:
+    return issparse(value) or isinstance(value, np.ndarray)
 
 
 def _unusable(reading: Reading, message: str, hint: str) -> TacmmError:

@@ -1,6 +1,7 @@
 """One run of a validated scenario over its loaded data."""
 
-from collections.abc import Callable, Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -12,6 +13,7 @@ from tacmm_lang.runtime.memory import Memory
 from tacmm_lang.runtime.results import Output, Results, SolvedRing
 from tacmm_lang.runtime.statements import run_command
 from tacmm_lang.semantics.scenario import Scenario
+from tacmm_lang.solver import Vector
 from tacmm_lang.sweeps.executor import Executor
 
 
@@ -33,9 +35,11 @@ def execute(scenario: Scenario, start: Results, loader: Loader, memory: Memory, 
     for ring in scenario.rings:
         with _collecting(mistakes.append, ring.span):
             rings.append(SolvedRing(ring, evaluator.solution(ring), ring.cycle.key in memory.computed))
+    scores = _rankings(rings)
     for score in scenario.scores:
         with _collecting(mistakes.append, score.span):
-            evaluator.nodes.cells(score)
+            if (numbers := evaluator.nodes.cells(score).numbers) is not None:
+                scores[score.text] = numbers
     for command in scenario.commands:
         with _collecting(mistakes.append, command.span):
             outputs.append(run_command(evaluator, command, executor, files))
@@ -44,7 +48,21 @@ def execute(scenario: Scenario, start: Results, loader: Loader, memory: Memory, 
     diagnosed = replace(start, diagnostics=(*start.diagnostics, *multiplex.diagnostics, *in_order))
     if mistakes:
         return diagnosed
-    return replace(diagnosed, labels=multiplex.labels, layers=layers, rings=tuple(rings), outputs=tuple(outputs))
+    parameters = {name: value for name, value in scenario.parameters.items() if value is not None}
+    solved = replace(diagnosed, parameters=parameters, labels=multiplex.labels, layers=layers, rings=tuple(rings))
+    return replace(solved, outputs=tuple(outputs), scores=scores)
+
+
+def _rankings(rings: Sequence[SolvedRing]) -> dict[str, Vector]:
+    found = [
+        (each.ring.name, name, each.solution.rankings[each.ring.slot(place)])
+        for each in rings
+        for place, name in enumerate(each.ring.rankings)
+        if name
+    ]
+    uses = Counter(name for _, name, _ in found)
+    clear = {name: values for _, name, values in found if uses[name] == 1}
+    return clear | {f"{ring}.{name}": values for ring, name, values in found}
 
 
 @contextmanager

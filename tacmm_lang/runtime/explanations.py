@@ -14,6 +14,7 @@ from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.runtime.results import ExplainOutput, Explanation, Share
 from tacmm_lang.semantics import canonical, plan, scenario
 from tacmm_lang.semantics.builtins import BUILTINS
+from tacmm_lang.semantics.reading import passages
 from tacmm_lang.wording import counted, listed
 
 _DEEPER_SHARES = 2
@@ -57,7 +58,7 @@ class _Explainer:
                     self.explain(value.definition, node, rounds), subject=value.text, formula=value.definition.text
                 )
             case plan.Ranking():
-                levels = min(len(value.ring.rankings), _MOST_LEVELS) if rounds else 1
+                levels = min(len(passages(value.ring)), _MOST_LEVELS) if rounds else 1
                 return self._ranking(value, node, self._top, levels, 1.0)
             case plan.Measure():
                 return self._measure(value, bare, node)
@@ -92,6 +93,12 @@ class _Explainer:
             ways.append(kept_share(self._evaluator, node, ring.cycle.tau))
         bare = replace(self._bare(value, node), formula=f"{step.matrix.text} {step.origin}")
         shares = self._shares(ways, scores, top)
+        if isinstance(step.matrix, plan.Filter) and bare.value and ring.rankings[origin.place] is None:
+            # All of the score comes through the filter, so what tells is the unnamed step behind it.
+            behind = self._ranking(origin, node, top, levels, part_of_whole)
+            return replace(
+                bare, formula=f"{step.matrix.text} {behind.formula}", shares=behind.shares, reason=behind.reason
+            )
         if not bare.value:
             return replace(bare, reason=self._why_zero(ways, step, bool(shares), ring))
         if not shares:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from tacmm_lang.diagnostics import Diagnostic, has_errors
 from tacmm_lang.semantics import plan
+from tacmm_lang.semantics.context import Constant
 from tacmm_lang.semantics.scenario import Destination
 from tacmm_lang.syntax.source import Source
 
@@ -199,6 +200,9 @@ class DescribeOutput:
     def table(self) -> Table:
         return _records(self.layers, LayerFacts)
 
+    def overlap_table(self) -> Table:
+        return _records(self.overlaps, Overlap)
+
 
 @dataclass(frozen=True, eq=False)
 class ExpectOutput:
@@ -222,10 +226,13 @@ class Results:
     diagnostics: tuple[Diagnostic, ...]
     files: tuple[Path, ...] = ()
     """Every data file that was read, or that would have been."""
+    parameters: Mapping[str, Constant] = field(default_factory=dict)
     labels: "Labels | None" = None
     layers: "Mapping[str, Layer]" = field(default_factory=dict)
     rings: tuple[SolvedRing, ...] = ()
     outputs: tuple[Output, ...] = ()
+    scores: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)
+    """Every numeric score and named ranking, over all nodes, under each name that it answers to."""
 
     @property
     def failed(self) -> bool:

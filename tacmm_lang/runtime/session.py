@@ -1,8 +1,10 @@
 """The one interpreter behind the command, the REPL and the Python API."""
 
 import uuid
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 from tacmm_lang.diagnostics import Diagnostic, Span, TacmmError, error, has_errors
 from tacmm_lang.inputs import Purpose
@@ -33,6 +35,9 @@ class State:
     scenario: Scenario | None = None
     labels: Labels | None = None
     said: frozenset[Diagnostic] = frozenset()
+    files: tuple[Path, ...] = ()
+    outputs: tuple[ast.Output, ...] = ()
+    """What was asked for so far, except expectations about definitions that have since changed."""
 
 
 class Session:
@@ -66,6 +71,21 @@ class Session:
         self._loader.supply(statement, dataset)
         return self._run(Source(span.file, ""), ast.Program((statement,)), {}, None)
 
+    def check(self, outputs: Iterable[ast.Output]) -> Scenario:
+        """Validates output statements against the present declarations, and runs nothing."""
+        program = ast.Program((*self.state.declarations, *outputs))
+        return analyse(program, self._loader.load_if_quick, self.state.parameters)
+
+    @contextmanager
+    def all_or_nothing(self) -> Iterator[None]:
+        """Makes several inputs one."""
+        history = list(self._history)
+        try:
+            yield
+        except BaseException:
+            self._history = history
+            raise
+
     def undo(self) -> bool:
         """Takes back the last input that declared something, or the last reset. False if there is none."""
         return len(self._history) > 1 and bool(self._history.pop())
@@ -80,9 +100,8 @@ class Session:
         before = self.state
         declarations = merged(before.declarations, program.declarations)
         redefined = {each.name.name for each in program.declarations if isinstance(each, ast.Param)}
-        parameters = {name: value for name, value in before.parameters.items() if name not in redefined} | {
-            **parameters
-        }
+        kept = {name: value for name, value in before.parameters.items() if name not in redefined}
+        parameters = {**kept, **parameters}
         whole = replace(program, statements=declarations + program.outputs)
 
         results = Results(source, ())
@@ -103,8 +122,10 @@ class Session:
         is_stale = {each for each in before.said if not (each.span and _is_in(each.span, source))}
         results = replace(results, diagnostics=tuple(each for each in results.diagnostics if each not in is_stale))
         if not results.failed:
-            after = State(declarations, parameters, scenario, results.labels, said)
             changed = program.declarations or parameters != before.parameters
+            outputs = (each for each in before.outputs if not (changed and isinstance(each, ast.Expect)))
+            asked = (*outputs, *program.outputs)
+            after = State(declarations, parameters, scenario, results.labels, said, results.files, asked)
             self._history[len(self._history) - (not changed) :] = [after]
         return results
 

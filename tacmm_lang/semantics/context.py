@@ -9,6 +9,7 @@ from pathlib import Path
 from tacmm_lang.diagnostics import Diagnostic, Span, error
 from tacmm_lang.semantics.plan import number_text
 from tacmm_lang.syntax import ast
+from tacmm_lang.syntax.tokens import quoted
 from tacmm_lang.wording import did_you_mean
 
 Constant = float | str | bool
@@ -151,6 +152,13 @@ def _converted(given: Constant, default: Constant | None) -> Constant | None:
     except (ValueError, OverflowError):
         return None
     return number if math.isfinite(number) else None
+
+
+def constant_text(value: Constant) -> str:
+    """As a scenario would write it."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    return quoted(value) if isinstance(value, str) else number_text(value)
 
 
 def shown(path: Path) -> str:

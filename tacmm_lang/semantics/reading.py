@@ -1,6 +1,39 @@
 """Reads the steps of a ring aloud, because direction is the easiest thing to get wrong."""
 
+from dataclasses import dataclass
+
 from tacmm_lang.semantics import plan
+
+
+@dataclass(frozen=True)
+class Passage:
+    """A step, together with the filters that stand before it in the same product."""
+
+    target: str
+    matrices: str
+    origin: str
+    reading: str
+
+    @property
+    def written(self) -> str:
+        return f"{self.target} <- {self.matrices} {self.origin}"
+
+
+def passages(ring: plan.Ring) -> tuple[Passage, ...]:
+    found = []
+    group: list[plan.RingStep] = []
+    demands: list[str] = []
+    for step, origin in zip(ring.steps, ring.rankings[1:] + ring.rankings[:1], strict=True):
+        group.append(step)
+        if isinstance(step.matrix, plan.Filter) and origin is None:
+            values = step.matrix.values
+            demands.append(f"it {'meets the condition' if values.kind == 'condition' else 'is high in'} {values.text}")
+            continue
+        reasons = ", and ".join([*demands, _reason(step.matrix, step.origin, flipped=False)])
+        target, matrices = group[0].target, " ".join(each.matrix.text for each in group)
+        found.append(Passage(target, matrices, step.origin, f"a node is high in {target} when {reasons}"))
+        group, demands = [], []
+    return tuple(found)
 
 
 def read_step(step: plan.RingStep) -> str:

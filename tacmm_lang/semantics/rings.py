@@ -10,6 +10,7 @@ from tacmm_lang.semantics.context import Context
 from tacmm_lang.semantics.expressions import Expressions, walk_settings
 from tacmm_lang.semantics.settings import named_arguments, positional, settings
 from tacmm_lang.syntax import ast
+from tacmm_lang.syntax.spacing import formatted_expression
 
 MOST_FACTORS = 200
 
@@ -110,7 +111,7 @@ class Rings:
             return plan.Identity(call.written, call.span)
         if builtin.name == "D":
             values = self._expressions.number(arguments[0])
-            return plan.Filter(f"D({values.text})", call.span, values)
+            return plan.Filter(f"D({formatted_expression(arguments[0].written)})", call.span, values)
         letter = cast(plan.Letter, builtin.name)
         return canonical.layer_matrix(call.span, letter, self._expressions.mix(arguments[0]), False, damping, seeds)
 
@@ -122,7 +123,7 @@ def _weighted(weight: float, matrix: plan.Matrix) -> plan.Matrix:
         return canonical.matrix_sum(matrix.span, [(weight, matrix)])
     # As a sum it would get τI, and the nodes that it excludes would leak back in.
     factor = plan.Constant(plan.number_text(weight), matrix.span, "number", weight)
-    text = f"{factor.text} * ({matrix.values.text})"
+    text = f"{factor.text} * {matrix.text[1:]}"
     return plan.Filter(
         f"D({text})", matrix.span, plan.Operation(text, matrix.span, "number", "*", (factor, matrix.values))
     )

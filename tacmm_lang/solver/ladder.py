@@ -1,6 +1,7 @@
 """The paper's Algorithm 1: power iteration on M(τ), halving τ, each rung starting from the one before."""
 
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
@@ -24,7 +25,9 @@ class Climb:
 def climb(ring: Ring, settings: Settings) -> Climb:
     last_tau = settings.tau or 0.0
     # Beside a τ far above the weights, two rungs would agree on the uniform start.
-    tau = max(last_tau, float(min([1, *(step.most for step in ring.steps if step.most and step.perturbed)])) / 2)
+    tau = max(
+        last_tau, float(min([Fraction(1), *(step.most for step in ring.steps if step.most and step.perturbed)])) / 2
+    )
     rankings = [np.full(ring.size, 1 / ring.size)] * len(ring.steps)
     trace: list[Rung] = []
     with task("Halving τ") as advance:

@@ -90,7 +90,8 @@ def jump_shares(google: Google) -> Vector:
     if google.seeds is None:
         return np.full(node_count(google), 1 / node_count(google))
     shares: Vector = google.seeds / google.seeds.max()
-    return shares / shares.sum()
+    shares /= shares.sum()
+    return shares
 
 
 def _part(term: Term) -> _Part:
@@ -140,7 +141,7 @@ def _walk(matrix: csr_array, transposed: bool) -> tuple[Product, Fraction, Vecto
     shares[filled] = 1 / np.add.reduceat(matrix.data, starts)
     links = product(matrix, transposed)
     multiply: Product = (lambda vector: links(shares * vector)) if transposed else lambda vector: shares * links(vector)
-    return multiply, least / most if most else ONE, 1.0 - filled
+    return multiply, least / most if most else ONE, (~filled).astype(np.float64)
 
 
 def _google(google: Google, transposed: bool) -> tuple[Product, Fraction]:

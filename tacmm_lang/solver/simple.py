@@ -41,7 +41,7 @@ def solve_simple(ring: Ring, tau: float, tolerance: float, advance: Advance) -> 
     if found is None or not found.error <= tolerance:
         return None
     scales = [step.scale(tau) for step in ring.steps]
-    eigenvalue = math.prod([*scales, *map(Fraction, found.sums)])
+    eigenvalue = Fraction(math.prod([*scales, *map(Fraction, found.sums)]))
     return Solution(tuple(found.rankings), "simple", 1.0 if googles and not tau else as_double(eigenvalue), found.error)
 
 
@@ -75,7 +75,7 @@ class _Search:
         """Each G^T shrinks differences by its damping, which proves the gap."""
         gap = 1 - math.prod(google.damping for google in googles)
         ritz = self._perron(jump_shares(googles[0]), accuracy * min(1, SAFETY * gap))
-        return ritz and self._settle(ritz.vector, 2 / gap)
+        return self._settle(ritz.vector, 2 / gap) if ritz else None
 
     def from_two_starts(self, accuracy: float) -> _Found | None:
         """A second class with this root, or nearly, would keep the share that its start gave it.

@@ -3,11 +3,10 @@
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing, nullcontext
 from dataclasses import dataclass
-from importlib.util import find_spec
 from typing import TypeVar
 
 from tacmm_lang import progress
-from tacmm_lang.diagnostics import TacmmError, error
+from tacmm_lang.extras import require_extra
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
@@ -54,9 +53,3 @@ def _quietly(function: Callable[[Shared, Item], Result], shared: Shared, item: I
     """The whole run has one progress bar, as it has when the tasks run elsewhere."""
     with progress.listening(lambda _description, _total: nullcontext(lambda _amount: None)):
         return function(shared, item)
-
-
-def require_extra(module: str, extra: str, purpose: str) -> None:
-    if find_spec(module) is None:
-        message = f"{purpose} needs the package `{module}`, which is not installed."
-        raise TacmmError(error("missing-extra", message, f'Install it with `pip install "tacmm_lang[{extra}]"`.'))

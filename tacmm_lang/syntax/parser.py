@@ -1,6 +1,6 @@
 """Source to Program. Each statement is parsed alone, so one mistake does not hide the next."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Callable, Container, Sequence
 from dataclasses import replace
 
 import lark
@@ -54,10 +54,18 @@ def expected_after(tokens: Sequence[Token]) -> frozenset[str]:
         return frozenset()
 
 
-def _fed(tokens: Sequence[Token]) -> InteractiveParser:
+def as_parsed(tokens: Sequence[Token]) -> list[Token]:
+    """The tokens of a correct statement, with those that have two readings settled."""
+    settled: list[Token] = []
+    _fed(tokens, settled.append)
+    return settled
+
+
+def _fed(tokens: Sequence[Token], keep: Callable[[Token], None] = lambda _token: None) -> InteractiveParser:
     parser = lalr().parse_interactive("")
     for index, token in enumerate(tokens):
         for piece in _reread(token, parser.choices()):
+            keep(piece)
             try:
                 parser.feed_token(lark.Token(piece.kind, piece.value, piece.start, 0, 0, 0, 0, piece.end))
             except lark.UnexpectedToken:

@@ -87,6 +87,10 @@ def spelled(name: str) -> str:
     return name if is_name(name) else quoted(name)
 
 
+def spelled_path(path: str) -> str:
+    return path if re.fullmatch(pattern("PATH"), path) else quoted(path)
+
+
 def is_name(text: str) -> bool:
     return bool(re.fullmatch(pattern("NAME"), text)) and _keyword(text) is None
 

@@ -11,7 +11,7 @@ import gmpy2
 import numpy as np
 from gmpy2 import mpq
 
-from tacmm_lang.solver.exact.effort import Arithmetic, Number, OutOfReachError
+from tacmm_lang.solver.exact.effort import Arithmetic, OutOfReachError
 from tacmm_lang.solver.exact.frame import Frame
 from tacmm_lang.solver.exact.graph import Graph, Ints, Mask
 from tacmm_lang.solver.exact.leaders import Leaders, weight_bits

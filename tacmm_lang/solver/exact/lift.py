@@ -18,7 +18,7 @@ JUMP = -1
 
 @dataclass(frozen=True)
 class Lifted:
-    """State s·n + i is node i in r_s. The jump states follow, and last the source, which stands for the uniform start."""
+    """State s·n + i is node i in r_s. The jump states follow, and last the source: the uniform start."""
 
     graph: Graph
     steps: Ints

@@ -68,7 +68,8 @@ def _split(groups: Ints, totals: Ints, sizes: Ints) -> tuple[Ints, Ints]:
 def _residues(graph: Graph, tau: int) -> Ints:
     ratios = map(gmpy2.mpq, graph.values)
     table = np.array([int(gmpy2.divm(ratio.numerator, ratio.denominator, PRIME)) for ratio in ratios], dtype=np.int64)
-    return np.r_[table, _times(table, np.full(len(table), tau))][graph.kinds + graph.orders * len(table)]
+    by_order = np.concatenate([table, _times(table, np.full(len(table), tau))])
+    return by_order.take(graph.kinds + graph.orders * len(table))
 
 
 def _times(left: Ints, right: Ints) -> Ints:

@@ -1,0 +1,141 @@
+"""Runs scenarios for a program, on files or on data that it already holds."""
+
+import numbers
+import os
+import warnings
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from tacmm_lang import readers
+from tacmm_lang.api.result import Result
+from tacmm_lang.diagnostics import Span, TacmmError, error
+from tacmm_lang.inputs import OptionValue, Purpose
+from tacmm_lang.output.exports import write_exports
+from tacmm_lang.readers.objects import own_order
+from tacmm_lang.runtime import session
+from tacmm_lang.runtime.results import Results
+from tacmm_lang.runtime.sources import read_source
+from tacmm_lang.semantics.context import Constant, Context
+from tacmm_lang.semantics.settings import input_options
+from tacmm_lang.syntax import ast
+from tacmm_lang.syntax.parser import parse
+from tacmm_lang.syntax.source import Source
+
+Parameters = Mapping[str, float | str | bool | os.PathLike[str]]
+
+
+class Session:
+    """Each input builds on the earlier ones. One that fails raises TacmmError, and changes nothing."""
+
+    def __init__(self, *, cache: bool = True) -> None:
+        self._session = session.Session(cache=cache)
+        self._node_order: Sequence[str] = ()
+
+    def add_layer(
+        self, name: str, data: object, *, labels: Sequence[object] | None = None, **options: OptionValue
+    ) -> None:
+        """From a square matrix with `labels` for its rows, a data frame of edges, or a networkx graph.
+
+        `options` are those of `layer ... from FILE with ...`.
+        """
+        if not isinstance(name, str) or not name.strip():
+            raise TacmmError(error("wrong-type", "A layer's name is a text.", 'Write `add_layer("mail", data)`.'))
+        self._supply("layer", name, data, options, labels)
+
+    def add_layers(self, data: object, **options: OptionValue) -> None:
+        """From a data frame or a graph in which the option `layer` names a column or an attribute."""
+        self._supply("layers", None, data, options, None)
+
+    def add_nodes(self, data: object, **options: OptionValue) -> None:
+        """From a data frame with a row for each node, and its attributes."""
+        self._supply("nodes", None, data, options, None)
+
+    def run(self, text: str, *, parameters: Parameters | None = None) -> Result:
+        """Statements, or a bare expression. Paths start at the working directory."""
+        return self._run(Source("<text>", text), parameters, bare_expressions=True)
+
+    def load(self, path: str | os.PathLike[str], *, parameters: Parameters | None = None) -> Result:
+        """Runs a scenario file, and keeps what it declares."""
+        return self._run(read_source(Path(path)), parameters, bare_expressions=False)
+
+    def _run(self, source: Source, parameters: Parameters | None, bare_expressions: bool) -> Result:
+        values = {name: _constant(value) for name, value in (parameters or {}).items()}
+        results = self._session.run(source, values, write_exports, bare_expressions=bare_expressions)
+        return Result(_accepted(results), self._node_order)
+
+    def _supply(
+        self,
+        purpose: Purpose,
+        name: str | None,
+        data: object,
+        options: Mapping[str, OptionValue],
+        labels: Sequence[object] | None,
+    ) -> None:
+        dataset = readers.from_object(data, _checked(options, purpose), labels, purpose)
+        _accepted(self._session.supply(purpose, name, dataset))
+        self._node_order = self._node_order or own_order(data, labels)
+
+
+def run(
+    path: str | os.PathLike[str], *, layers: Mapping[str, object] | None = None, parameters: Parameters | None = None
+) -> Result:
+    """Runs a scenario file. `layers` adds layers that it uses but does not declare."""
+    return _once(read_source(Path(path)), layers or {}, parameters)
+
+
+def run_source(
+    text: str, *, layers: Mapping[str, object] | None = None, parameters: Parameters | None = None
+) -> Result:
+    """Runs a scenario's text. Its paths start at the working directory."""
+    return _once(Source("<text>", text), layers or {}, parameters)
+
+
+def _once(source: Source, layers: Mapping[str, object], parameters: Parameters | None) -> Result:
+    fresh = Session()
+    for name, data in layers.items():
+        fresh.add_layer(name, data)
+    statements = parse(source).statements if layers else ()
+    names = [each.name for each in statements if isinstance(each, ast.FileData | ast.InlineLayer | ast.FilteredLayer)]
+    if declared := [name for name in names if name and name.name in layers]:
+        message = f"The layer `{declared[0].name}` is both declared here and given in `layers`."
+        hint = "Remove one of them. A `Session` can replace a layer after loading the scenario."
+        raise TacmmError(error("defined-twice", message, hint, declared[0].span))
+    return fresh._run(source, parameters, bare_expressions=False)
+
+
+def _accepted(results: Results) -> Results:
+    if results.failed:
+        raise TacmmError(*results.diagnostics)
+    for each in results.diagnostics:
+        if each.severity == "warning":
+            warnings.warn(str(each), stacklevel=4)
+    return results
+
+
+def _constant(value: object) -> Constant:
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    # A whole number goes as text, which keeps every digit of an id and is read as a number where one is wanted.
+    return float(value) if isinstance(value, numbers.Real) and not isinstance(value, numbers.Integral) else str(value)
+
+
+def _checked(options: Mapping[str, OptionValue], purpose: Purpose) -> dict[str, OptionValue]:
+    """By the rules for a scenario's `with`."""
+    span = Span("<python>")
+
+    def literal(value: OptionValue) -> ast.Expression:
+        if isinstance(value, bool):
+            return ast.Boolean(span, str(value), value)
+        return (
+            ast.Number(span, str(value), float(value)) if isinstance(value, int) else ast.Text(span, value, str(value))
+        )
+
+    context = Context(ast.Program(()), {})
+    given = [ast.Option(span, name, ast.Name(span, name, name), literal(value)) for name, value in options.items()]
+    checked = input_options(context, given, purpose)
+    if checked is None:
+        raise TacmmError(*(replace(each, span=None) for each in context.diagnostics))
+    return checked

@@ -1,0 +1,1 @@
+"""Help while typing, shared by the REPL and the language server."""

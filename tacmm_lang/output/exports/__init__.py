@@ -1,0 +1,64 @@
+"""Writes what the `to` clauses ask for: every file, or none."""
+
+from collections.abc import Iterable
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from pathlib import Path
+
+from tacmm_lang.diagnostics import Diagnostic, Span, TacmmError
+from tacmm_lang.output import json_document
+from tacmm_lang.output.atomic import replacing
+from tacmm_lang.output.exports.delimited import print_csv, write_delimited
+from tacmm_lang.runtime.results import Output, RankOutput, Results
+from tacmm_lang.semantics.context import shown
+from tacmm_lang.semantics.scenario import overwrites_input
+
+__all__ = ["print_csv", "refuse_input", "write_exports"]
+
+
+def write_exports(results: Results) -> list[Diagnostic]:
+    said: list[Diagnostic] = []
+    span = None
+    try:
+        with ExitStack() as drafts:
+            for output in results.outputs:
+                if output.to:
+                    span = output.to.span
+                    refuse_input(output.to.path, [*results.files, results.source.file], span)
+                    draft = drafts.enter_context(replacing(output.to.path, span))
+                    remarks = _write(results, output, output.to.path.suffix.lower(), draft)
+                    said += [replace(each, span=span) for each in remarks]
+    except TacmmError as problem:
+        return [replace(each, span=each.span or span) for each in problem.diagnostics]
+    return said
+
+
+def refuse_input(path: Path, inputs: Iterable[Path | None], span: Span | None = None) -> None:
+    """Also where `path` is a link to an input, or spells its name in another case."""
+    for each in filter(None, inputs):
+        with suppress(OSError):
+            if path.samefile(each):
+                raise TacmmError(overwrites_input(shown(path), span))
+
+
+def _write(results: Results, output: Output, suffix: str, draft: Path) -> list[Diagnostic]:
+    match suffix:
+        case ".csv" | ".tsv":
+            return write_delimited(output.table(), draft, "," if suffix == ".csv" else "\t")
+        case ".json":
+            document = {"format": json_document.FORMAT} | json_document.output_entry(output)
+            draft.write_text(json_document.dumps(document) + "\n", "utf-8")
+        case ".parquet":
+            from tacmm_lang.output.exports.parquet import write_parquet
+
+            write_parquet(output.table(), draft)
+        case ".xlsx":
+            from tacmm_lang.output.exports.xlsx import write_workbook
+
+            write_workbook(output.table(), output.kind, draft)
+        case _:
+            from tacmm_lang.output.exports.graphml import write_graphml
+
+            assert isinstance(output, RankOutput)
+            write_graphml(output, results.layers, draft)
+    return []

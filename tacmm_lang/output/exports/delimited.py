@@ -1,0 +1,90 @@
+"""CSV and TSV that a spreadsheet can open safely."""
+
+import codecs
+import csv
+import io
+import re
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import IO
+
+import numpy as np
+
+from tacmm_lang.diagnostics import Diagnostic, note, warning
+from tacmm_lang.escapes import printable
+from tacmm_lang.runtime.results import Column, Results, Table
+from tacmm_lang.wording import counted
+
+_ROWS_AT_ONCE = 50_000
+_FORMULA = re.compile(r"(?!-\d+(\.\d+)?\Z)'*\s*[-=+@＝＋－＠]")
+"""A text that already has apostrophes gets one more, so that taking one off always gives the text back."""
+_ALTERED_NUMBER = re.compile(r"0\d+|\d{16,}|\d+\.\d*0|\d+[eE]\d+")
+_HINT = "Write `to FILE.xlsx` for a spreadsheet: there every label stays exactly as it is."
+
+
+def write_delimited(table: Table, path: Path, separator: str) -> list[Diagnostic]:
+    texts = _texts(table)
+    with path.open("wb") as file:
+        # Without the mark Excel takes the file for the local code page.
+        file.write(b"" if all(map(str.isascii, texts)) else codecs.BOM_UTF8)
+        file.writelines(piece.encode() for piece in _pieces(table, separator))
+    return [*_formula_warning(texts), *_number_note(texts)]
+
+
+def print_csv(results: Results, stream: IO[bytes]) -> list[Diagnostic]:
+    """Each table, with an empty line between two. An `expect` shows only in the exit status."""
+    tables = [output.table() for output in results.outputs if output.kind != "expect"]
+    on_screen = stream.isatty()
+    for number, table in enumerate(tables):
+        stream.write(b"\n" * bool(number))
+        for piece in _pieces(table, ","):
+            stream.write(("\n".join(map(printable, piece.split("\n"))) if on_screen else piece).encode())
+    return list(_formula_warning([text for table in tables for text in _texts(table)]))
+
+
+def _pieces(table: Table, separator: str) -> Iterator[str]:
+    yield _lines([_cells(list(table))], separator)
+    for start in range(0, len(next(iter(table.values()))), _ROWS_AT_ONCE):
+        columns = [_cells(column[start : start + _ROWS_AT_ONCE]) for column in table.values()]
+        yield _lines(list(zip(*columns, strict=True)), separator)
+
+
+def _lines(rows: Sequence[Sequence[object]], separator: str) -> str:
+    def written(quoting: int) -> str:
+        text = io.StringIO()
+        csv.writer(text, delimiter=separator, lineterminator="\n", quoting=quoting).writerows(rows)  # type: ignore[arg-type]
+        return text.getvalue()
+
+    text = written(csv.QUOTE_MINIMAL)
+    # A spreadsheet also starts a cell after these, where the label could go on with a formula.
+    return written(csv.QUOTE_NONNUMERIC) if any(mark in text for mark in {"\r", ";", "\t"} - {separator}) else text
+
+
+def _cells(column: Column) -> Sequence[object]:
+    if not isinstance(column, np.ndarray):
+        return [f"'{text}" if text and _FORMULA.match(text) else text for text in column]
+    if column.dtype.kind != "f":
+        return list(column.tolist())
+    return [
+        None if cell != cell else int(cell) if cell % 1 == 0 and abs(cell) < 1e15 else cell for cell in column.tolist()
+    ]
+
+
+def _texts(table: Table) -> list[str]:
+    columns = [column for column in table.values() if not isinstance(column, np.ndarray)]
+    return [*table, *(text for column in columns for text in column if text)]
+
+
+def _formula_warning(texts: Sequence[str]) -> Iterator[Diagnostic]:
+    if guarded := list(filter(_FORMULA.match, texts)):
+        message = (
+            f"A spreadsheet would run {counted(len(guarded), 'cell')} as a formula, such as `{guarded[0]}`. "
+            "Each was written with an apostrophe in front."
+        )
+        yield warning("formula-guarded", message, _HINT)
+
+
+def _number_note(texts: Sequence[str]) -> Iterator[Diagnostic]:
+    if example := next(filter(_ALTERED_NUMBER.fullmatch, texts), None):
+        message = f"This file holds the text `{example}`, which a spreadsheet would take for a number and alter."
+        yield note("text-like-number", message, _HINT)

@@ -1,0 +1,25 @@
+"""One self-contained page, for someone who will never open a terminal."""
+
+from pathlib import Path
+
+from tacmm_lang import progress
+from tacmm_lang.diagnostics import Diagnostic, TacmmError, error
+from tacmm_lang.output.atomic import replacing
+from tacmm_lang.output.exports import refuse_input
+from tacmm_lang.output.report.page import page
+from tacmm_lang.runtime.results import Results
+
+__all__ = ["write_report"]
+
+
+def write_report(results: Results, path: Path) -> list[Diagnostic]:
+    try:
+        refuse_input(path, [*results.files, results.source.file])
+        if path.suffix.lower() not in (".html", ".htm"):
+            message = f"A report is a web page, and `{path}` is not named like one."
+            raise TacmmError(error("unknown-export-format", message, "End the name with `.html`."))
+        with progress.task("Writing the report"), replacing(path) as draft:
+            draft.write_text(page(results), "utf-8", newline="\n")
+    except TacmmError as problem:
+        return list(problem.diagnostics)
+    return []
