@@ -50,3 +50,16 @@ def tacmm(*arguments, environment=None, **options):
     variables = os.environ | {"COLUMNS": "80", "PYTHONIOENCODING": "utf-8"} | (environment or {})
     options = {"capture_output": "stdout" not in options, "encoding": "utf-8", "timeout": 120} | options
     return subprocess.run([sys.executable, "-m", "tacmm_lang", *map(str, arguments)], env=variables, **options)
+
+
+HOSTILE = [
+    "=1+1", "@SUM(A1)", "+cmd", "-2+3", "'=x", "007", "1.10", "12345678901234567890", "a;=1", 'say "hi", ok', "Zoë 李",
+    "<script>document.title='owned'</script>", "</script><img src=x onerror=document.title=1>", "<r><t>x</t></r>",
+    "[bold]x[/]", "&amp; $x$", "http://example.org", "{=1}", "_x0041_", "NA",
+]  # fmt: skip
+
+
+def hostile_layer(labels=HOSTILE):
+    """A cycle, so that every label is in every table."""
+    ends = ['"' + label.replace('"', '""') + '"' for label in labels]
+    return "layer h = {" + ", ".join(f"{a} -> {b}" for a, b in zip(ends, ends[1:] + ends[:1], strict=True)) + "}\n"

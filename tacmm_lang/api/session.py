@@ -1,10 +1,13 @@
 """Runs scenarios for a program, on files or on data that it already holds."""
 
+import inspect
 import numbers
 import os
+import traceback
 import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from itertools import takewhile
 from pathlib import Path
 
 import numpy as np
@@ -111,8 +114,14 @@ def _accepted(results: Results) -> Results:
         raise TacmmError(*results.diagnostics)
     for each in results.diagnostics:
         if each.severity == "warning":
-            warnings.warn(str(each), stacklevel=4)
+            warnings.warn(str(each), stacklevel=_frames_in_this_file() + 1)
     return results
+
+
+def _frames_in_this_file() -> int:
+    """So that a warning points at the program's own line."""
+    frames = traceback.walk_stack(inspect.currentframe())
+    return len(list(takewhile(lambda each: each[0].f_code.co_filename == __file__, frames))) - 1
 
 
 def _constant(value: object) -> Constant:

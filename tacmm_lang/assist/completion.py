@@ -127,7 +127,7 @@ class _Names:
             yield from (Suggestion(word, "keyword", STATEMENTS[word][0]) for word in STATEMENT_WORDS)
             yield from self._values() if bare else ()
             return
-        if "NAME" in expected:
+        if expected & {"NAME", "FUNCTION"}:
             yield from self._names(before, expected)
         if "PARAMETER" in expected:
             yield from (Suggestion(f"${name}", "parameter") for name in self._scenario.parameters)
@@ -149,7 +149,9 @@ class _Names:
             return _options(((name, each.summary, each.choices) for name, each in fitting), before)
         if _is_ring(before):
             own = [token.value for token in before[1:] if token.kind == "NAME" and token.end < before[-1].start]
-            rankings = [Suggestion(name, "score") for name in own if name not in self._layer_names()]
+            rankings = [
+                Suggestion(name, "score") for name in own if "NAME" in expected and name not in self._layer_names()
+            ]
             return [*(self._builtins("matrix") if "FUNCTION" in expected else ()), *rankings]
         if "FUNCTION" in expected:
             return self._edge_values(before[3].value) if kinds[0] == "LAYER" else self._values()

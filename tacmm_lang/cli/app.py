@@ -65,7 +65,8 @@ def _status(arguments: list[str]) -> int:
             with progress.listening(ProgressDisplay().task), tacmm.make_context("tacmm", arguments) as context:
                 tacmm.invoke(context)
         finally:
-            sys.stdout.flush()
+            if not sys.stdout.closed:
+                sys.stdout.flush()
     except click.exceptions.Exit as done:
         return done.exit_code
     except click.ClickException as misuse:

@@ -1,7 +1,7 @@
 """The layers and node attributes that a scenario's data statements declare."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from tacmm_lang.diagnostics import Diagnostic, Span, TacmmError, error
 from tacmm_lang.inputs import DataRequest, Outline
@@ -107,7 +107,7 @@ class Layers:
             names = [ast.Name(span, name, name) for name in in_file]
         for position, name in enumerate(names):
             columns = list(in_file.values())[position] if in_file else None
-            self._declare_stored(name, columns, contents.stamp if contents else "", position)
+            self._declare_stored(name, columns, (contents and contents.stamp) or name.name, position)
         for attribute in contents.outline.node_attributes if contents else ():
             assert contents
             self.attributes.setdefault(attribute, []).append(contents)
@@ -156,7 +156,7 @@ class Layers:
         except TacmmError as problem:
             contents, diagnostics = None, problem.diagnostics
         for diagnostic in diagnostics:
-            self._context.report(diagnostic, statement)
+            self._context.report(replace(diagnostic, span=diagnostic.span or statement), statement)
         return contents
 
 

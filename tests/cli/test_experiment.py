@@ -50,5 +50,5 @@ def test_an_interrupted_run_resumes_on_another_executor_with_the_same_results(tm
 
 def test_missing_matplotlib_is_reported_before_the_work(tmp_path, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
-    assert "tacmm_lang[plot]" in str(run("cost", tmp_path, SMALL).exception)
+    assert ".[plot]" in str(run("cost", tmp_path, SMALL).exception)
     assert not contents(tmp_path)

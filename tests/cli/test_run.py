@@ -7,25 +7,10 @@ from pathlib import Path
 import pytest
 
 from tacmm_lang import __version__
-from tacmm_lang.cli import main
 from tacmm_lang.runtime import session
 from tests.scenarios import TWO_LAYERS, tacmm
 
 RING = f"{TWO_LAYERS}ring r0 <- A(a)^T r1, r1 <- A(b) r0\n"
-
-
-@pytest.fixture
-def call(capsys, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("COLUMNS", "80")
-    monkeypatch.delenv("TACMM_DEBUG", raising=False)
-
-    def call(*arguments):
-        with pytest.raises(SystemExit) as status:
-            main(arguments)
-        return status.value.code, *capsys.readouterr()
-
-    return call
 
 
 def test_every_way_to_give_a_scenario_gives_the_same_table(call):

@@ -1,15 +1,30 @@
 """Small layers and seeded random rings for the solver's tests."""
 
+from functools import partial
+
 import numpy as np
 from scipy.sparse import csr_array
 
-from tacmm_lang.solver import Adjacency, Diagonal, Google, Identity, Transposed, Walk, WeightedSum
+from tacmm_lang.solver import (
+    Adjacency,
+    Diagonal,
+    EmptyRingError,
+    Google,
+    Identity,
+    Transposed,
+    Walk,
+    WeightedSum,
+    solve,
+)
+from tests.solver import reference
 
 WEIGHTS = {
     "unit": [1.0],
     "small": [1.0, 1.0, 2.0, 3.0],
     "decimal": [0.1, 0.2, 0.3, 0.5],
     "close": [1.0, 1.0, 1.000000000001],
+    "tiny": [1e-250, 3e-250],
+    "huge": [1e200, 2e200],
     "extreme": [1.0, 1e-250, 1e200],
 }
 
@@ -84,3 +99,25 @@ def twin_ring(seed, weights="unit"):
         strays = [(*pair, random.choice(WEIGHTS[weights])) for pair in random.integers(0, n, (random.integers(4), 2))]
         layers.append(layer(n, strays + ends, undirected=random.random() < 0.25))
     return [_random_factor(random, layers, every_kind=False) for _ in range(random.integers(1, 5))]
+
+
+FAMILIES = {
+    **{
+        weights: partial(random_ring, weights=weights)
+        for weights in ("unit", "small", "decimal", "close", "tiny", "huge")
+    },
+    "extreme": partial(random_ring, weights="extreme", most_nodes=4),
+    "every kind": partial(random_ring, weights="decimal", every_kind=True),
+    "twins": partial(twin_ring, weights="small"),
+}
+
+
+def held_against_reference(word, family):
+    """The regime, the error that the solver states, and its true error."""
+    depth = {"extreme": {"tau_bits": 4000, "gap_order": 5}, "twins": {"tau_bits": 250, "gap_order": 12}}
+    wanted = reference.rankings(word, **depth.get(family, {}))
+    try:
+        solution = solve(word)
+    except EmptyRingError:
+        return "empty", 0, 0 if wanted is None else 2
+    return solution.regime, solution.error, 2 if wanted is None else miss(solution, wanted)

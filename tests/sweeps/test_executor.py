@@ -44,5 +44,5 @@ def test_a_failure_in_a_process_comes_back_and_stops_the_others():
 
 def test_a_cluster_without_the_extra_gets_an_install_hint(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(TacmmError, match=r"pip install .tacmm_lang\[cluster\]"):
+    with pytest.raises(TacmmError, match=r"pip install ..\[cluster\]"):
         list(Executor(scheduler="tcp://127.0.0.1:1").map("Powers", pow, 2, [1]))

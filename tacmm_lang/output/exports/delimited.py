@@ -6,18 +6,16 @@ import io
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
-from typing import IO
+from typing import IO, Final
 
 import numpy as np
 
 from tacmm_lang.diagnostics import Diagnostic, note, warning
-from tacmm_lang.escapes import printable
+from tacmm_lang.escapes import looks_like_formula, printable
 from tacmm_lang.runtime.results import Column, Results, Table
 from tacmm_lang.wording import counted
 
 _ROWS_AT_ONCE = 50_000
-_FORMULA = re.compile(r"(?!-\d+(\.\d+)?\Z)'*\s*[-=+@＝＋－＠]")
-"""A text that already has apostrophes gets one more, so that taking one off always gives the text back."""
 _ALTERED_NUMBER = re.compile(r"0\d+|\d{16,}|\d+\.\d*0|\d+[eE]\d+")
 _HINT = "Write `to FILE.xlsx` for a spreadsheet: there every label stays exactly as it is."
 
@@ -49,20 +47,20 @@ def _pieces(table: Table, separator: str) -> Iterator[str]:
         yield _lines(list(zip(*columns, strict=True)), separator)
 
 
-def _lines(rows: Sequence[Sequence[object]], separator: str) -> str:
-    def written(quoting: int) -> str:
-        text = io.StringIO()
-        csv.writer(text, delimiter=separator, lineterminator="\n", quoting=quoting).writerows(rows)  # type: ignore[arg-type]
-        return text.getvalue()
-
-    text = written(csv.QUOTE_MINIMAL)
+def _lines(rows: Sequence[Sequence[object]], separator: str, quote_texts: bool = False) -> str:
+    written = io.StringIO()
+    quoting: Final = csv.QUOTE_NONNUMERIC if quote_texts else csv.QUOTE_MINIMAL
+    csv.writer(written, delimiter=separator, lineterminator="\n", quoting=quoting).writerows(rows)
+    text = written.getvalue()
     # A spreadsheet also starts a cell after these, where the label could go on with a formula.
-    return written(csv.QUOTE_NONNUMERIC) if any(mark in text for mark in {"\r", ";", "\t"} - {separator}) else text
+    if not quote_texts and any(mark in text for mark in {"\r", ";", "\t"} - {separator}):
+        return _lines(rows, separator, quote_texts=True)
+    return text
 
 
 def _cells(column: Column) -> Sequence[object]:
     if not isinstance(column, np.ndarray):
-        return [f"'{text}" if text and _FORMULA.match(text) else text for text in column]
+        return [f"'{text}" if text and looks_like_formula(text) else text for text in column]
     if column.dtype.kind != "f":
         return list(column.tolist())
     return [
@@ -76,7 +74,7 @@ def _texts(table: Table) -> list[str]:
 
 
 def _formula_warning(texts: Sequence[str]) -> Iterator[Diagnostic]:
-    if guarded := list(filter(_FORMULA.match, texts)):
+    if guarded := list(filter(looks_like_formula, texts)):
         message = (
             f"A spreadsheet would run {counted(len(guarded), 'cell')} as a formula, such as `{guarded[0]}`. "
             "Each was written with an apostrophe in front."

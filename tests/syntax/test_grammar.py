@@ -1,0 +1,42 @@
+import json
+import re
+
+import pytest
+from lark import Lark
+
+from tacmm_lang.shipped import GRAMMAR
+from tacmm_lang.syntax.grammar import _FedByHand, reserved_words
+from tacmm_lang.syntax.parser import parse
+from tacmm_lang.syntax.source import Source
+
+RESERVED = """layer layers nodes node param ring score rank explain compare describe sweep expect from with where top to
+for against length within and or not in true false I""".split()  # noqa: SIM905
+
+
+def test_the_grammar_has_no_conflicts():
+    assert Lark(GRAMMAR.read_text("utf-8"), parser="lalr", strict=True, lexer=_FedByHand).rules
+
+
+def test_no_more_words_are_reserved():
+    assert reserved_words() == set(RESERVED)
+
+
+@pytest.mark.parametrize("name", ["topic", "layer2", "ranking", "inbox", "Inbox", "связь", "निकट", "damping", "tau"])
+def test_names_that_look_like_keywords_or_use_other_scripts(name):
+    program = parse(Source("test", f"layer {name} = {{a -> b}}; ring {name} <- A({name})ᵀ {name}; rank {name} top 1"))
+    assert not program.diagnostics and program.statements[1].steps[0].origin.name == name
+
+
+def test_the_editor_grammar_colours_every_reserved_word():
+    rules = json.loads(GRAMMAR.with_name("tacmm.tmLanguage.json").read_text("utf-8"))["patterns"]
+
+    def scope(word):
+        return next((rule.get("name") for rule in rules if re.fullmatch(rule["match"], word)), "")
+
+    assert all(scope(word).startswith(("keyword.control", "constant.language")) for word in RESERVED)
+    assert [scope(word).partition(".")[0] for word in ("topic", "<-", '"a""b"', "1e-9")] == [
+        "",
+        "keyword",
+        "string",
+        "constant",
+    ]
