@@ -1,7 +1,7 @@
 """Results as tables in a terminal."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 
 import numpy as np
 from rich.console import Console
@@ -19,8 +19,9 @@ DEFAULT_ROWS = 20
 _UNWRITTEN = ("cannot-write", "cannot-export", "overwrites-input")
 
 
-def show_results(console: Console, run: Results) -> None:
-    unheaded = {solved.ring.name: solved for solved in run.rings}
+def show_results(console: Console, run: Results, known_rings: Container[str] = ()) -> None:
+    """A ring's heading stands before its first table, unless the reader knows it already."""
+    unheaded = {solved.ring.name: solved for solved in run.rings if solved.ring.name not in known_rings}
     for previous, output in zip([None, *run.outputs], run.outputs, strict=False):
         if previous and not (previous.kind == output.kind == "expect"):
             console.print()

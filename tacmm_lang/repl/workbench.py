@@ -73,7 +73,13 @@ class Workbench:
         if not results.failed:
             known = {(layer.name, layer.key) for layer in earlier.layers} if earlier else set()
             self._tell_what_is_new(results, known, earlier.attributes if earlier else ())
-        show_results(self._out, results)
+        before = {(ring.name, ring.cycle.key, ring.shift) for ring in earlier.rings} if earlier else set()
+        rings = (each.ring for each in results.rings)
+        show_results(
+            self._out, results, [ring.name for ring in rings if (ring.name, ring.cycle.key, ring.shift) in before]
+        )
+        if results.outputs:
+            self._out.print()
 
     def _tell_what_is_new(self, results: Results, layers: set[tuple[str, str]], attributes: Sequence[str]) -> None:
         scenario = self._session.state.scenario

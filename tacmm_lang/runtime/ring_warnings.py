@@ -116,7 +116,7 @@ def many_zeros(
     """If most nodes of the layers in the ranking's own step score 0."""
     step, zero = ranking.ring.steps[ranking.place], solution.rankings[ranking.slot] == 0
     layers = plan.layers_of(step.matrix)
-    if not layers or np.count_nonzero(zero) < _MANY_ZEROS:
+    if not layers or not ranking.ring.rankings[ranking.place] or np.count_nonzero(zero) < _MANY_ZEROS:
         return None
     present = np.logical_or.reduce([layer_of(layer).present for layer in layers])
     if 2 * np.count_nonzero(zero & present) <= np.count_nonzero(present):

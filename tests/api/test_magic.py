@@ -1,5 +1,6 @@
 import pytest
 from IPython.core.interactiveshell import InteractiveShell
+from traitlets.config import Config
 
 from tests.scenarios import hostile_layer
 
@@ -7,7 +8,7 @@ from tests.scenarios import hostile_layer
 @pytest.fixture
 def shell(tmp_path, monkeypatch):
     monkeypatch.setenv("IPYTHONDIR", str(tmp_path))
-    shell = InteractiveShell.instance()
+    shell = InteractiveShell.instance(config=Config(HistoryManager={"enabled": False}))
     shell.run_cell("%load_ext tacmm_lang").raise_error()
     yield shell
     InteractiveShell.clear_instance()

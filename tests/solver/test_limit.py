@@ -31,7 +31,7 @@ def test_a_fixed_tau_and_the_ladder_state_their_error(seed, settings):
 
 def test_the_papers_six_node_ring_has_the_zero_product():
     odd, even = (layer(6, [(node, (node + 1) % 6) for node in range(first, 6, 2)]) for first in (0, 1))
-    word = [out_links(odd), in_links(even), out_links(even), in_links(odd)]
+    word = [in_links(odd), out_links(odd), in_links(even), out_links(even)]
     solution = solve(word)
     assert solution.regime == "nilpotent" and miss(solution, reference.rankings(word)) < 1e-9
 
