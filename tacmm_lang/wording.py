@@ -24,6 +24,12 @@ def nearest(word: str, candidates: Iterable[str]) -> str | None:
     return by_folded[(swapped_letters or close)[0]] if close else None
 
 
+def in_any_case(word: str, candidates: Iterable[str]) -> str:
+    """The one candidate that differs from `word` at most in case, or else `word`."""
+    alike = {candidate for candidate in candidates if candidate.casefold() == word.casefold()}
+    return alike.pop() if len(alike) == 1 else word
+
+
 def did_you_mean(word: str, candidates: Iterable[str], plural: str) -> str | None:
     """A hint that offers the nearest candidate, or else lists them all as the `plural` to choose from."""
     choices = list(candidates)

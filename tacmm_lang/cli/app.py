@@ -1,5 +1,6 @@
 """Finds the subcommand, and stands between whatever goes wrong and the user."""
 
+import gc
 import importlib
 import io
 import os
@@ -56,7 +57,13 @@ def main(arguments: Sequence[str] | None = None) -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    sys.exit(_status(list(sys.argv[1:] if arguments is None else arguments)))
+    if arguments is not None:
+        sys.exit(_status(list(arguments)))
+    # Searching the libraries' own objects for cycles, as they load and again at exit, is a fifth of a short run.
+    gc.set_threshold(200_000)
+    status = _status(sys.argv[1:])
+    gc.freeze()
+    sys.exit(status)
 
 
 def _status(arguments: list[str]) -> int:

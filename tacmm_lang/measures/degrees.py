@@ -1,8 +1,8 @@
 """Measures that count or weigh a node's own edges."""
 
 import numpy as np
+import scipy
 from scipy.sparse import block_array, csr_array
-from scipy.sparse.csgraph import connected_components
 
 from tacmm_lang.solver.factors import Vector
 
@@ -36,7 +36,9 @@ def salsa_hubs(matrix: csr_array) -> Vector:
     if not len(hubs):
         return scores
     nothing = csr_array((size, size))
-    count, labels = connected_components(block_array([[None, matrix], [nothing, None]]), directed=False)
+    count, labels = scipy.sparse.csgraph.connected_components(
+        block_array([[None, matrix], [nothing, None]]), directed=False
+    )
     edge_labels = labels[size + matrix.indices]
     # Each component has a scale of its own, or weights of 1e300 and 1e-300 could not stand side by side.
     heaviest = np.zeros(count)

@@ -3,9 +3,9 @@
 from functools import partial
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import dijkstra
 
 from tacmm_lang.measures.batches import Nodes, in_batches
 from tacmm_lang.solver.factors import Vector
@@ -60,7 +60,7 @@ def _search(matrix: csr_array, incoming: csr_array, sources: Nodes) -> Counts:
 def _search_in_turn(matrix: csr_array, sources: Nodes) -> Counts:
     counts = np.zeros((2, matrix.shape[0]), dtype=np.int64)
     for few in np.array_split(sources, min(len(sources), 8)):
-        hops = dijkstra(matrix, indices=few, unweighted=True)
+        hops = scipy.sparse.csgraph.dijkstra(matrix, indices=few, unweighted=True)
         hops[np.isinf(hops)] = 0
         counts += np.array([np.count_nonzero(hops, axis=0), hops.sum(axis=0)], dtype=np.int64)
     return counts

@@ -7,8 +7,8 @@ from itertools import combinations
 from statistics import fmean
 
 import numpy as np
+import scipy
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,8 @@ def components(matrix: csr_array) -> Components:
     if not linked.any():
         return Components(0, 0, 0)
     weak, strong = (
-        np.bincount(connected_components(matrix, connection=connection)[1][linked]) for connection in ("weak", "strong")
+        np.bincount(scipy.sparse.csgraph.connected_components(matrix, connection=connection)[1][linked])
+        for connection in ("weak", "strong")
     )
     return Components(int(np.count_nonzero(weak)), int(np.count_nonzero(strong)), int(weak.max()))
 

@@ -55,7 +55,7 @@ def decoded(name: str, content: bytes, chosen: str | None, say: Callable[[Diagno
     if not encoding and declared and not declared[1].lower().startswith(b"utf"):
         encoding = declared[1].decode()
     is_guess = not encoding and _first_fault(content) is not None
-    if is_guess and _UTF8_LETTER.search(content, 0, _first_fault(content) or 0) and _is_mostly_utf8(content):
+    if is_guess and _UTF8_LETTER.search(content) and _is_mostly_utf8(content):
         encoding, is_guess = "UTF-8", False
     if encoding or is_guess:
         encoding = encoding or "Windows-1252"
@@ -64,7 +64,7 @@ def decoded(name: str, content: bytes, chosen: str | None, say: Callable[[Diagno
     if b"\0" in content:
         hint = 'Save it as CSV or xlsx. If it is text, name its encoding: `with encoding = "utf-16"`.'
         span = Span(name, document.span_at(document.utf8.index(0)).line)
-        raise TacmmError(error("not-text", "This file holds zero bytes, so it is not text.", hint, span))
+        raise TacmmError(error("not-text", "This file holds NUL characters, so it is not text.", hint, span))
     if is_guess:
         say(_guess_made(document))
     return document

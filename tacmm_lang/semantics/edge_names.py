@@ -4,7 +4,7 @@ from tacmm_lang.diagnostics import error
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.context import Context
 from tacmm_lang.syntax import ast
-from tacmm_lang.wording import did_you_mean
+from tacmm_lang.wording import did_you_mean, in_any_case
 
 
 class EdgeNames:
@@ -14,6 +14,7 @@ class EdgeNames:
 
     def value(self, node: ast.Name | ast.QualifiedName | ast.NodeLabel) -> plan.Value:
         name = node.name if isinstance(node, ast.Name) else node.written
+        name = in_any_case(name, ["source", "target", "weight", *(self._layer.columns or ())])
         if name == "weight":
             return plan.EdgeWeight(name, node.span, "number")
         if name in ("source", "target"):
@@ -22,6 +23,7 @@ class EdgeNames:
 
     def attribute(self, name: str, node: ast.Node) -> plan.Value:
         columns = self._layer.columns
+        name = in_any_case(name, columns or ())
         if columns is not None and name not in columns:
             hint = did_you_mean(name, ["source", "target", "weight", *columns], "columns")
             message = f"The edges of `{self._layer.name}` have no column `{name}`."

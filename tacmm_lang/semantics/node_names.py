@@ -16,7 +16,7 @@ from tacmm_lang.semantics.layers import Layers
 from tacmm_lang.semantics.rings import Rings, ranking_names
 from tacmm_lang.syntax import ast
 from tacmm_lang.syntax.tokens import is_name, quoted
-from tacmm_lang.wording import did_you_mean, listed, nearest
+from tacmm_lang.wording import did_you_mean, in_any_case, listed, nearest
 
 
 def named_rings(statements: Sequence[ast.Statement]) -> Iterator[tuple[str, ast.Ring]]:
@@ -66,6 +66,7 @@ class NodeNames:
         return found or plan.mistaken(node.written, node.span)
 
     def attribute(self, name: str, node: ast.Node) -> plan.Value:
+        name = in_any_case(name, self._layers.attributes)
         if holders := self._layers.attributes.get(name):
             kinds = {holder.outline.node_attributes[name] for holder in holders}
             kind: plan.Kind = "text" if "text" in kinds else "unknown" if "unknown" in kinds else "number"
@@ -117,7 +118,7 @@ class NodeNames:
         if rings:
             hint = f"Say which: {listed([f'`{ring}.{name}`' for ring in rings], 'or', most=4)}."
             self._context.report(error("ambiguous-name", f"Several rings have a ranking `{name}`.", hint, node.span))
-        elif name in self._layers.attributes:
+        elif in_any_case(name, self._layers.attributes) in self._layers.attributes:
             return self.attribute(name, node)
         elif self._layers.all_attributes_known and not self._may_be_in_broken_ring(name):
             message = f"There is no ranking, score or attribute `{name}`."

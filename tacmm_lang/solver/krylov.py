@@ -26,6 +26,8 @@ class Ritz:
     gap: float
     """The distance to the nearest other Ritz value, as a share of `value`, and at most 1."""
     converged: bool
+    weight: float
+    """The length of this vector's part in the start."""
 
 
 def rightmost(
@@ -34,8 +36,9 @@ def rightmost(
     """Iterate until residual / gap is under `accuracy`, or `go_on` says no. None where no root above 0 shows."""
     size = min(basis_size, len(start))
     basis, projected = np.empty((size + 1, len(start))), np.zeros((size + 1, size))
-    basis[0] = start / math.sqrt(dot(start, start))
-    filled, gap = 0, 1.0
+    start_length = math.sqrt(dot(start, start))
+    basis[0] = start / start_length
+    filled, gap, weight = 0, 1.0, None
     while True:
         remainder = _extend(multiply, basis, projected, filled)
         filled += 1
@@ -54,9 +57,14 @@ def rightmost(
             gap = float(np.abs(values[1:] - values[0]).min(initial=root)) / root
             residual = remainder * abs(vectors[-1, 0]) / root
             converged = residual <= max(accuracy * gap, EPSILON)
+        if weight is None and (converged or not going or not remainder or filled == size):
+            # Only before the first restart is the start still the first vector of the basis.
+            weight = start_length * float(abs(np.linalg.pinv(vectors)[0, 0]))
         if converged or not going or not remainder:
             vector = _non_negative(np.einsum("i,ij", vectors[:, 0].real, basis[:filled]))
-            return Ritz(root, vector, gap, converged) if root > 0 and vector is not None else None
+            return (
+                Ritz(root, vector, gap, converged, weight or start_length) if root > 0 and vector is not None else None
+            )
         if filled == size:
             filled = _restart(basis, projected, values, vectors)
 

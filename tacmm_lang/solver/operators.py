@@ -129,8 +129,8 @@ def _with_data(matrix: csr_array, data: Vector) -> csr_array:
     return csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
 
 
-def _walk(matrix: csr_array, transposed: bool) -> tuple[Product, Fraction, Vector]:
-    """The product, about its least entry, and 1 for each empty row."""
+def _walk(matrix: csr_array, transposed: bool, damping: float = 1.0) -> tuple[Product, Fraction, Vector]:
+    """The product, times `damping`; about its least entry; and 1 for each empty row."""
     least, most = _extremes(matrix.data)
     lengths = np.diff(matrix.indptr)
     filled = lengths > 0
@@ -138,22 +138,22 @@ def _walk(matrix: csr_array, transposed: bool) -> tuple[Product, Fraction, Vecto
     if most and not 1 / SAFE < least <= most < SAFE:
         matrix = _with_data(matrix, matrix.data / np.repeat(np.maximum.reduceat(matrix.data, starts), lengths[filled]))
     shares = np.zeros(len(lengths))
-    shares[filled] = 1 / np.add.reduceat(matrix.data, starts)
+    shares[filled] = damping / np.add.reduceat(matrix.data, starts)
     links = product(matrix, transposed)
     multiply: Product = (lambda vector: links(shares * vector)) if transposed else lambda vector: shares * links(vector)
     return multiply, least / most if most else ONE, (~filled).astype(np.float64)
 
 
 def _google(google: Google, transposed: bool) -> tuple[Product, Fraction]:
-    walk, least, empty = _walk(google.matrix, transposed)
+    walk, least, empty = _walk(google.matrix, transposed, google.damping)
     jumps = np.where(empty, 1.0, float(1 - decimal(google.damping)))
     landings = jump_shares(google)
     collect, spread = (jumps, landings) if transposed else (landings, jumps)
+    is_even = transposed and google.seeds is None
 
     def multiply(vector: Vector) -> Vector:
         result = walk(vector)
-        result *= google.damping
-        result += math.fsum(_chunked_dots(collect, vector)) * spread
+        result += math.fsum(_chunked_dots(collect, vector)) * (spread[0] if is_even else spread)
         return result
 
     if google.seeds is not None:

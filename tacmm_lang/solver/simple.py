@@ -23,6 +23,9 @@ MOST_LAPS = 400
 WIDEST_WEIGHTS = 1e12
 LEAST_GAP = 1e-4
 SAFETY = 10
+ROUGH = 1e-4
+WIDE_GAP = 0.05
+QUICK_RATE = 0.7
 # No round number, so that scores which are equal do not fall on both sides of it.
 SURE_SHARE = 0.00123
 
@@ -31,13 +34,14 @@ def solve_simple(ring: Ring, tau: float, tolerance: float, advance: Advance) -> 
     """The solution at this τ if its root proves simple and the tolerance is met, else None."""
     if any(not step.most or step.most > step.least * Fraction(WIDEST_WEIGHTS) for step in ring.steps):
         return None
-    search = _Search(ring.at(tau), ring.size, advance)
+    search = _Search(ring.at(tau), ring.size, tolerance, advance)
     accuracy = tolerance / (20 * SAFETY) if ring.size >= LARGE else 0.0
     googles = _pagerank_steps(ring)
     if googles and not tau:
         found = search.from_seeds(googles, accuracy)
     else:
-        found = search.from_two_starts(min(accuracy, 1e-9))
+        found = search.from_the_top_node() if ring.size >= LARGE else None
+        found = found or search.from_two_starts(min(accuracy, 1e-9))
     if found is None or not found.error <= tolerance:
         return None
     scales = [step.scale(tau) for step in ring.steps]
@@ -69,13 +73,39 @@ class _Found:
 class _Search:
     steps: Sequence[Product]
     size: int
+    tolerance: float
     advance: Advance
 
     def from_seeds(self, googles: Sequence[Google], accuracy: float) -> _Found | None:
         """Each G^T shrinks differences by its damping, which proves the gap."""
         gap = 1 - math.prod(google.damping for google in googles)
-        ritz = self._perron(jump_shares(googles[0]), accuracy * min(1, SAFETY * gap))
+        start = jump_shares(googles[0])
+        if self.size >= LARGE and (found := self._settle(start, 1 / gap, while_quick=True)):
+            if found.error <= self.tolerance:
+                return found
+            start = found.rankings[0]
+        ritz = self._perron(start, accuracy * min(1, SAFETY * gap))
         return self._settle(ritz.vector, 2 / gap) if ritz else None
+
+    def from_the_top_node(self) -> _Found | None:
+        """A cheaper pair of starts than `from_two_starts`: a rough solve from all nodes, a full one from the best.
+
+        Any other class with this root has a part of length 1 or more in the first start, and none in the second. So
+        the two results need only agree to well within 1 over the part of the leading class.
+        """
+        probe = self._perron(np.ones(self.size), ROUGH)
+        if probe is None or probe.gap < WIDE_GAP:
+            return None
+        agreement = 1 / (2 * SAFETY * probe.weight)
+        if agreement < 2 * ROUGH and not (probe := self._perron(probe.vector, agreement / 2)):
+            return None
+        start = np.zeros(self.size)
+        start[probe.vector.argmax()] = 1
+        ritz = self._perron(start, min(self.tolerance, 1e-9) / SAFETY)
+        if ritz is None or ritz.gap < WIDE_GAP or _angle(ritz.vector, probe.vector) > agreement:
+            return None
+        found = self._settle(ritz.vector, SAFETY / min(probe.gap, ritz.gap), while_quick=True)
+        return found if found and found.error <= self.tolerance else None
 
     def from_two_starts(self, accuracy: float) -> _Found | None:
         """A second class with this root, or nearly, would keep the share that its start gave it.
@@ -120,15 +150,21 @@ class _Search:
 
         return go_on
 
-    def _settle(self, vector: Vector, amplification: float) -> _Found | None:
-        """Go round until every node that should score does. The change in a lap, over the gap, is the error."""
+    def _settle(self, vector: Vector, amplification: float, while_quick: bool = False) -> _Found | None:
+        """Go round until every node that should score does. The change in a lap, over the gap, is the error.
+
+        With `while_quick`, go on towards the tolerance for as long as plain laps gain about as much as Arnoldi's.
+        """
         before, _ = lap(self.steps, vector)
+        errors = [math.inf] * 3
         for _ in range(MOST_LAPS):
+            self.advance(1)
             rankings, sums = lap(self.steps, before[0])
             if not all(sums):
                 return None
-            change = max(map(distance, rankings, before))
-            if np.count_nonzero(rankings[0]) <= np.count_nonzero(before[0]):
+            errors.append(amplification * (max(map(distance, rankings, before)) + 2 * len(sums) * EPSILON))
+            is_gaining = while_quick and self.tolerance < errors[-1] <= QUICK_RATE**3 * errors[-4]
+            if not is_gaining and np.count_nonzero(rankings[0]) <= np.count_nonzero(before[0]):
                 break
             before = rankings
-        return _Found(rankings, sums, amplification * (change + 2 * len(sums) * EPSILON))
+        return _Found(rankings, sums, errors[-1])

@@ -1,13 +1,24 @@
-"""The grammar file, loaded once."""
+"""The grammar file, loaded once.
 
+Building its parse tables would be a third of the time to start, so they are shipped beside it, as JSON: lark's own
+cache would unpickle a shared file. After a change to the grammar, run `python -m tacmm_lang.syntax.grammar`.
+"""
+
+import json
+import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from typing import Any
 
+import lark
 from lark import Lark, Token
-from lark.lexer import Lexer, PatternStr
+from lark.grammar import Rule
+from lark.lexer import Lexer, PatternStr, TerminalDef
 
 from tacmm_lang.shipped import GRAMMAR
+
+_TABLES = GRAMMAR.with_name("tables.json")
 
 
 class _FedByHand(Lexer):
@@ -24,7 +35,37 @@ class _FedByHand(Lexer):
 
 @cache
 def lalr() -> Lark:
-    return Lark(GRAMMAR.read_text("utf-8"), parser="lalr", lexer=_FedByHand, propagate_positions=True)
+    # Stale tables, or a lark that no longer reads them, cost only time.
+    with suppress(Exception):
+        return _from_tables()
+    return _from_grammar()
+
+
+def _from_grammar(**options: Any) -> Lark:
+    return Lark(GRAMMAR.read_text("utf-8"), parser="lalr", lexer=_FedByHand, propagate_positions=True, **options)
+
+
+def _stamp() -> list[int | str]:
+    return [zlib.crc32(GRAMMAR.read_text("utf-8").encode()), lark.__version__.partition(".")[0]]
+
+
+def _from_tables() -> Lark:
+    def numbered(pairs: list[tuple[str, Any]]) -> dict[int | str, Any]:
+        return {int(key) if key.isdecimal() else key: value for key, value in pairs}
+
+    tables = json.loads(_TABLES.read_bytes(), object_pairs_hook=numbered)
+    if tables["stamp"] != _stamp():
+        raise ValueError("the tables are of another grammar")
+    tables["data"]["options"]["lexer"] = tables["data"]["parser"]["lexer_conf"]["lexer_type"] = _FedByHand
+    loaded: Lark = Lark.load(tables)
+    return loaded
+
+
+def _write_tables() -> None:
+    data, memo = _from_grammar().memo_serialize([TerminalDef, Rule])
+    data["options"] = {name: data["options"][name] for name in ("parser", "start", "propagate_positions")}
+    data["parser"]["lexer_conf"]["lexer_type"] = None
+    _TABLES.write_text(json.dumps({"stamp": _stamp(), "data": data, "memo": memo}, separators=(",", ":")) + "\n")
 
 
 def pattern(terminal: str) -> str:
@@ -40,3 +81,7 @@ def spellings() -> dict[str, str]:
 @cache
 def reserved_words() -> frozenset[str]:
     return frozenset(filter(str.isalpha, spellings()))
+
+
+if __name__ == "__main__":
+    _write_tables()

@@ -1,10 +1,12 @@
 """From start to exit: python -m tests.benchmarks.whole_process [MOSCOW_EDGE_FILE]"""
 
+import compileall
 import csv
 import shutil
 import sys
 from pathlib import Path
 
+import tacmm_lang
 from tacmm_lang.shipped import EXAMPLES
 from tests.benchmarks.workload import FOLDER, LAYERS, RING, best_of, moscow, process, workload
 
@@ -43,5 +45,6 @@ def start_up():
 
 
 if __name__ == "__main__":
+    compileall.compile_dir(Path(tacmm_lang.__file__).parent, quiet=1)  # As an installation does.
     from_file_to_ranking(moscow(sys.argv[1]) if sys.argv[1:] else workload())
     start_up()

@@ -168,3 +168,14 @@ def test_a_file_that_cannot_fit_is_refused(read, monkeypatch):
     monkeypatch.setattr(limits, "_ALWAYS_FITS", 0)
     monkeypatch.setattr(limits, "free_memory", lambda: 10)
     assert said(read(CLEAN)) == [("too-large", None)]
+
+
+def test_a_scenario_outlives_a_change_of_case_in_the_headers(tmp_path):
+    (tmp_path / "x.csv").write_text("FROM,TO,YEAR\na,b,2024\nb,a,2025\n")
+    (tmp_path / "p.csv").write_text("ID,GRADE\na,1\nb,2\n")
+    text = "layer x from x.csv; layer y = x where year > 2024; nodes from p.csv; rank grade where indegree(y) > 0"
+    assert rows(text, tmp_path) == [{"rank": 1, "node": "a", "grade": 1}]
+
+
+def test_a_stray_byte_in_utf8_is_an_error_and_garbles_nothing(read):
+    assert said(read(b"source,target\nb\xe9,c\n" + "Zoë,Tünâ\n".encode())) == [("wrong-encoding", 2)]

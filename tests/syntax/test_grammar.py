@@ -2,10 +2,10 @@ import json
 import re
 
 import pytest
-from lark import Lark
 
-from tacmm_lang.shipped import GRAMMAR
-from tacmm_lang.syntax.grammar import _FedByHand, reserved_words
+from tacmm_lang.shipped import EXAMPLES, GRAMMAR
+from tacmm_lang.syntax import grammar
+from tacmm_lang.syntax.grammar import reserved_words
 from tacmm_lang.syntax.parser import parse
 from tacmm_lang.syntax.source import Source
 
@@ -14,7 +14,17 @@ for against length within and or not in true false I""".split()  # noqa: SIM905
 
 
 def test_the_grammar_has_no_conflicts():
-    assert Lark(GRAMMAR.read_text("utf-8"), parser="lalr", strict=True, lexer=_FedByHand).rules
+    assert grammar._from_grammar(strict=True).rules
+
+
+def test_the_shipped_tables_are_those_of_the_grammar(monkeypatch):
+    """If not, run `python -m tacmm_lang.syntax.grammar`."""
+    shipped, built = grammar._from_tables(), grammar._from_grammar()
+    assert set(shipped.rules) == set(built.rules)
+    sources = [Source("test", file.read_text("utf-8") + "\nrank (") for file in EXAMPLES.glob("*/*.tacmm")]
+    wanted = list(map(parse, sources))
+    monkeypatch.setattr("tacmm_lang.syntax.parser.lalr", lambda: built)
+    assert list(map(parse, sources)) == wanted
 
 
 def test_no_more_words_are_reserved():
