@@ -1,6 +1,6 @@
 """Columns of text that hold each value once, so that a rule is applied once for each value and not for each row."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import accumulate, pairwise
 
@@ -59,31 +59,47 @@ def united(lists: Sequence[Texts]) -> tuple[Texts, list[Codes]]:
 
 
 def sorted_column(cells: Texts) -> Column:
-    lengths = cells.lengths
-    word_count = -(-int(lengths.max(initial=1)) // _WORD)
-    if len(cells) < MANY or word_count > _MOST_WORDS or b"\0" in cells.block:
+    if len(cells) < MANY or cells.lengths.max() > _WORD * _MOST_WORDS or b"\0" in cells.block:
         spelt = list(cells)
         places = {text: place for place, text in enumerate(sorted(set(spelt)))}
         return Column(np.fromiter(map(places.__getitem__, spelt), np.int32, len(spelt)), Texts.of(places))
-    words = _padded_words(cells, word_count)
-    order = np.argsort(words.view(f"S{_WORD * word_count}").ravel(), kind="stable")
-    words = words.take(order, axis=0)
-    is_new = np.zeros(len(cells), dtype=np.bool_)
-    is_new[0] = True
-    for word in words.T:
+    words = _words(cells)
+    first = next(words)
+    order = np.argsort(first)
+    is_new = np.ones(len(cells), dtype=np.bool_)
+    is_new[1:] = np.diff(first[order]) != 0
+    for word in words:
+        # Only the groups that this word splits are sorted again.
+        word, groups = word[order], np.cumsum(is_new)
+        is_split = np.zeros(len(cells) + 1, dtype=np.bool_)
+        is_split[groups[1:][(word[1:] != word[:-1]) & ~is_new[1:]]] = True
+        unsettled = np.flatnonzero(is_split[groups])
+        moved = unsettled[np.lexsort((word[unsettled], groups[unsettled]))]
+        order[unsettled], word[unsettled] = order[moved], word[moved]
         is_new[1:] |= word[1:] != word[:-1]
     codes = np.empty(len(cells), dtype=np.int32)
     codes[order] = np.cumsum(is_new, dtype=np.int32) - 1
-    block = words[is_new].tobytes().translate(None, b"\0")
-    return Column(codes, Texts.of_lengths(block, lengths[order[is_new]]))
+    return Column(codes, cells.subset(order[is_new]))
 
 
-def _padded_words(cells: Texts, word_count: int) -> NDArray[np.uint64]:
-    """A row of bytes for each text, filled up with zeros. UTF-8 bytes sort as their code points do."""
-    block = cells.block + bytes(_WORD * word_count)
-    word_at = np.ndarray((len(block) - _WORD + 1,), "<u8", block, strides=(1,))
+def _words(cells: Texts) -> Iterator[NDArray[np.uint64]]:
+    """Eight bytes of each text at a time, after any shared start, as numbers that sort as code points do."""
     starts, lengths = cells.offsets[:-1], cells.lengths
-    words = np.empty((len(cells), word_count), dtype="<u8")
-    for index in range(word_count):
-        words[:, index] = word_at[starts + _WORD * index] & _LEADING_BYTES.take(lengths - _WORD * index, mode="clip")
-    return words
+    longest = int(lengths.max())
+    block = cells.block + bytes(longest + 2 * _WORD)
+    word_at = np.ndarray((len(block) - _WORD + 1,), "<u8", block, strides=(1,))
+
+    def word(offset: int) -> NDArray[np.uint64]:
+        found: NDArray[np.uint64] = word_at[starts + offset]
+        found &= _LEADING_BYTES.take(lengths - offset, mode="clip")
+        return found.byteswap(inplace=True)
+
+    shared = 0
+    while True:
+        first = word(shared)
+        more = (64 - int(first.min() ^ first.max()).bit_length()) // 8
+        if not more or shared + _WORD >= longest:
+            break
+        shared += more
+    yield first
+    yield from map(word, range(shared + _WORD, longest, _WORD))

@@ -8,6 +8,8 @@ from numpy.typing import NDArray
 
 from tacmm_lang.diagnostics import Diagnostic, TacmmError, error, warning
 from tacmm_lang.network import Labels
+from tacmm_lang.network.columns import united
+from tacmm_lang.network.texts import Texts
 from tacmm_lang.runtime.arithmetic import calculate
 from tacmm_lang.runtime.cells import Cells, find_text, nearest_text, node_index
 from tacmm_lang.runtime.results import TextColumn
@@ -101,5 +103,6 @@ def _in_one_order(*columns: TextColumn) -> Sequence[Cells]:
     """Numbers that compare as the texts do."""
     if all(isinstance(column.texts, Labels) for column in columns):
         return [_ordinals(column, column.codes) for column in columns]
-    place = {text: index for index, text in enumerate(sorted({text for each in columns for text in each.texts}))}
-    return [_ordinals(each, np.array([*map(place.get, each.texts), -1])[each.codes]) for each in columns]
+    lists = [each.texts.texts if isinstance(each.texts, Labels) else each.texts for each in columns]
+    _, places = united([each if isinstance(each, Texts) else Texts.of(each) for each in lists])
+    return [_ordinals(each, np.append(to, -1)[each.codes]) for each, to in zip(columns, places, strict=True)]

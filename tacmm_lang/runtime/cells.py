@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from tacmm_lang.diagnostics import Span, TacmmError, error
 from tacmm_lang.measures import merge_ties
 from tacmm_lang.network import Attribute, Labels
+from tacmm_lang.network.texts import Texts
 from tacmm_lang.runtime.results import TextColumn
 from tacmm_lang.solver import Vector
 from tacmm_lang.wording import nearest
@@ -68,7 +69,7 @@ def ranks_of(falling: Vector) -> NDArray[np.int64]:
 def find_text(texts: Sequence[str] | Labels, text: str) -> int | None:
     """A no-break space that was pasted into a scenario also matches a plain one."""
     for spelling in (text, text.strip().replace("\xa0", " ").replace("\u202f", " ")):
-        if isinstance(texts, Labels):
+        if isinstance(texts, Labels | Texts):
             if (index := texts.find(spelling)) is not None:
                 return index
         elif spelling in texts:
