@@ -21,14 +21,12 @@ _DEGREES = (None, 4, 1)
 
 
 def trials(plan: Plan) -> list[Trial]:
-    """Two layers at every size, and more layers at the middle size."""
-    middle = sorted(plan.sizes)[len(plan.sizes) // 2]
-    shapes = [(nodes, 2) for nodes in plan.sizes] + [(middle, layers) for layers in range(3, 5 if plan.quick else 9)]
     return [
         Trial(model, nodes, repeat, plan.seed, layers, degree=degree)
         for model in MODELS
         for degree in (_DEGREES[:2] if plan.quick else _DEGREES)
-        for nodes, layers in shapes
+        for nodes in plan.sizes
+        for layers in range(2, 5 if plan.quick else 9)
         for repeat in range(plan.repeats)
     ]
 
@@ -110,7 +108,6 @@ STUDY = Study(
             x_label="layers",
             y_label=f"iterations on all {HALVINGS} rungs",
             only={"halvings": HALVINGS},
-            log_y=False,
         ),
     ],
 )

@@ -50,12 +50,20 @@ def layers_of(reading: Reading, edges: EdgeList, usual_decimal: str) -> dict[str
     if options.get("loops") == "drop":
         tally["loops dropped"] = int(np.count_nonzero(kept & (sources == targets)))
         kept &= sources != targets
-    layers = {}
+    layers, listed_twice = {}, []
     for name, start, end in zip(names, starts, starts[1:], strict=False):
         own = slice(start, end) if kept[start:end].all() else start + np.flatnonzero(kept[start:end])
         directed = not (end > start and both_ways[start:end].all())
         subject = f"The layer `{name}`" if edges.layers else "This file"
-        layers[name] = _layer(reading, subject, rows.chosen(own), both_ways[own], size, directed, rule, tally)
+        own_rows, to_mirror = rows.chosen(own), both_ways[own]
+        if to_mirror.any() and _is_listed_both_ways(own_rows.chosen(to_mirror), size, rule):
+            listed_twice.append(f"`{name}`")
+            to_mirror = np.zeros_like(to_mirror)
+        layers[name] = _layer(reading, subject, own_rows, to_mirror, size, directed, rule, tally)
+    if listed_twice:
+        where = f" of {listed(listed_twice)}" if edges.layers else ""
+        message = f"This file lists every undirected pair{where} both ways with equal weight, so each is one edge."
+        reading.diagnostics.append(note("listed-both-ways", message, None, reading.whole_file))
     reading.findings["rows"] = f"{len(weights):,}"
     reading.findings["repeats"] = (
         f"{counted(tally['repeats'], 'row')} {_MERGED_AS[rule]}" if tally["repeats"] else "none"
@@ -125,19 +133,15 @@ def _layer(
     reading: Reading,
     subject: str,
     rows: EdgeRows,
-    both_ways: Mask,
+    to_mirror: Mask,
     size: int,
     directed: bool,
     rule: Rule,
     tally: Counter[str],
 ) -> Layer:
     row_count = len(rows.weights)
-    if both_ways.any():
-        if _is_listed_both_ways(rows.chosen(both_ways), size, rule):
-            message = f"{subject} lists every undirected pair both ways with equal weight, so each is one edge."
-            reading.diagnostics.append(note("listed-both-ways", message, None, reading.whole_file))
-        else:
-            rows = rows.mirrored(both_ways)
+    if to_mirror.any():
+        rows = rows.mirrored(to_mirror)
     layer = Layer.of(rows, size, directed, rule)
     is_mirrored = not directed and len(rows.weights) > row_count
     tally["repeats"] += row_count - layer.edge_count if is_mirrored else len(rows.weights) - layer.matrix.nnz

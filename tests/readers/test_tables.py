@@ -111,6 +111,14 @@ def test_doubts_are_said_and_options_settle_them(read, content, options, code, w
     assert [each.code for each in results.diagnostics] == [code] * bool(code)
 
 
+def test_one_note_names_all_the_layers_that_are_listed_both_ways(tmp_path):
+    (tmp_path / "x.csv").write_text("source,target,layer\na,b,p\nb,a,p\na,b,q\na,b,r\nb,a,r\n")
+    results = load("layers from x.csv with undirected", tmp_path)
+    (note,) = results.diagnostics
+    assert "pair of `p` and `r` both ways" in note.message
+    assert edges_of(results) == {name: {("a", "b"): 1, ("b", "a"): 1} for name in "pqr"}
+
+
 @given(
     st.lists(
         st.sampled_from(["a", "b", "1", ",", ",", '"', "\n", "\n", " ", "#", "a,b,1\n", '"a","b",2\n']), max_size=25
