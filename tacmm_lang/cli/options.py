@@ -32,9 +32,8 @@ def scenario_options(command: Command) -> Command:
         help="Give a `param` another value.",
     )(command)
     command = click.option("-e", "text", metavar="TEXT", help="The scenario itself, in place of a file.")(command)
-    return click.argument("file", required=False, type=click.Path(allow_dash=True, readable=False, path_type=Path))(
-        command
-    )
+    path = click.Path(allow_dash=True, readable=False, path_type=Path)
+    return click.argument("file", required=False, type=path)(command)
 
 
 def source_reader(file: Path | None, text: str | None) -> Callable[[], Source]:

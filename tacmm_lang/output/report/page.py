@@ -70,10 +70,8 @@ def _outputs(results: Results) -> Iterator[Child]:
         shown = section(output, live_table, MOST_ROWS)
         if isinstance(output, RankOutput) and results.labels:
             top = output.nodes.codes[:TOP_NODES].tolist()
-            if (
-                frozenset(top) not in drawn
-                and (links := neighbourhood(top, results.layers, results.labels)) is not None
-            ):
+            links = None if frozenset(top) in drawn else neighbourhood(top, results.layers, results.labels)
+            if links is not None:
                 shown.append(links)
             drawn.add(frozenset(top))
         yield shown

@@ -38,12 +38,9 @@ def _sections(collector: Collector) -> Sections:
     for number, raw in collector.reading.document.lines():
         line = trimmed(raw)
         if line.startswith("#") and "," not in line.rstrip(","):
-            current, *rest = (
-                " ".join(line[1:].rstrip(",").upper().split())
-                .replace("TYPE ", "TYPE\n")
-                .replace("VERSION ", "VERSION\n")
-                .split("\n")
-            )
+            heading = " ".join(line[1:].rstrip(",").upper().split())
+            # These two may have their value on the heading's own line.
+            current, *rest = heading.split(" ", 1) if heading.startswith(("TYPE ", "VERSION ")) else [heading]
             current = _OTHER_NAMES.get(current, current)
             if current not in _SECTIONS:
                 hint = did_you_mean(f"#{current}", [f"#{each}" for each in _SECTIONS], "sections")

@@ -32,9 +32,8 @@ def read(reading: Reading) -> Listing:
         if trimmed(line) and not line.startswith("#"):
             parts.append(_part(reading, [trimmed(each).strip('"') for each in line.split(";")], number))
     edge_lists = [edges for edges, _ in parts]
-    if not parts or len({name for each in edge_lists for name in each.layer_names}) < sum(
-        len(each.layer_names) for each in edge_lists
-    ):
+    names = [name for each in edge_lists for name in each.layer_names]
+    if not parts or len(set(names)) < len(names):
         message = "Each line of a muxViz config is `edges;label;layout`, with a label of its own."
         raise TacmmError(error("bad-format", message, "List each layer once.", reading.whole_file))
     node_lists = [nodes for _, nodes in parts if nodes]

@@ -1,5 +1,7 @@
 """Reads a table as edges, as an adjacency matrix or as nodes."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from tacmm_lang.diagnostics import Span, TacmmError, error, note, warning
@@ -104,24 +106,7 @@ def _matrix(reading: Reading, table: Table) -> Listing:
     else:
         row_labels, *body = table.columns
         column_labels = cleaned(Column.of(header[1:]))
-    for labels, is_row in ((row_labels, True), (column_labels, False)):
-        _, firsts = np.unique(labels.codes, return_index=True)
-        again = np.setdiff1d(np.arange(len(labels)), firsts)
-        if len(
-            faulty := [
-                i for i in (*np.flatnonzero(labels.empty()), *again) if is_row or labels[i] or body[i].texts.block
-            ]
-        ):
-            index = int(faulty[0])
-            subject = "This row" if is_row else f"Column {index + 2}"
-            message = f"{subject} of the matrix " + (
-                f"repeats the label `{labels[index]}`." if labels[index] else "has no label."
-            )
-            hint = (
-                "Give each row and column a label of its own. If this is no matrix, add `with source = 1, target = 2`."
-            )
-            raise TacmmError(error("bad-matrix", message, hint, table.place(index) if is_row else table.layout.span))
-
+    _require_distinct_labels(table, row_labels, column_labels, body)
     filled = [np.flatnonzero(~column.matching("0?")) for column in body]
     rows = np.concatenate([np.zeros(0, dtype=np.intp), *filled])
     columns = np.repeat(np.arange(len(body)), list(map(len, filled)))
@@ -137,3 +122,21 @@ def _matrix(reading: Reading, table: Table) -> Listing:
     edges = EdgeList(row_labels.rows(rows), column_labels.rows(columns), lambda i: table.place(int(rows[i])), weights)
     nodes = Column.of(label for label in (*row_labels.texts, *column_labels.texts) if label)
     return Listing(edges, NodeList(nodes, lambda _row: table.layout.span), table.usual_decimal)
+
+
+def _require_distinct_labels(table: Table, rows: Column, columns: Column, body: Sequence[Column]) -> None:
+    def fault(subject: str, label: str, span: Span) -> TacmmError:
+        message = f"{subject} of the matrix " + (f"repeats the label `{label}`." if label else "has no label.")
+        hint = "Give each row and column a label of its own. If this is no matrix, add `with source = 1, target = 2`."
+        return TacmmError(error("bad-matrix", message, hint, span))
+
+    for index in _empty_or_repeated(rows):
+        raise fault("This row", rows[index], table.place(index))
+    for index in _empty_or_repeated(columns):
+        if columns[index] or body[index].texts.block:
+            raise fault(f"Column {index + 2}", columns[index], table.layout.span)
+
+
+def _empty_or_repeated(labels: Column) -> list[int]:
+    _, firsts = np.unique(labels.codes, return_index=True)
+    return [*np.flatnonzero(labels.empty()).tolist(), *np.setdiff1d(np.arange(len(labels)), firsts).tolist()]

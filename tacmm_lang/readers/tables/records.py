@@ -95,10 +95,8 @@ def _quoted(lines: Sequence[str], start: int, separator: str) -> tuple[list[str]
         except csv.Error:
             return [], 1
         return [] if cells[-1].endswith("\n") or lines[start].count('"') % 2 else cells, 1
-    spanned = [line for line in lines[start : start + reader.line_num] if line]
+    widths = [len(_split(line, separator)) for line in lines[start : start + reader.line_num] if line]
     # Two stray quotes can pair up across lines that are each a row of their own.
-    if len(spanned) > 1 and len({len(_split(line, separator)) for line in spanned}) == 1 < len(
-        _split(spanned[0], separator)
-    ) >= len(cells):
+    if len(widths) > 1 and len(set(widths)) == 1 and widths[0] >= max(2, len(cells)):
         return [], 1
     return cells, reader.line_num

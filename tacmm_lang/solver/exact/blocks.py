@@ -31,9 +31,8 @@ class Block:
 
     def perron(self, arithmetic: Arithmetic) -> tuple[Root, Scores]:
         if self.graph.size == 1:
-            return Root(mpfr(self.graph.values[self.graph.kinds].sum()), self._noise + arithmetic.unit), Scores(
-                numbers([mpfr(1)]), mpfr(0)
-            )
+            root = Root(mpfr(self.graph.values[self.graph.kinds].sum()), self._noise + arithmetic.unit)
+            return root, Scores(numbers([mpfr(1)]), mpfr(0))
         found = self._by_best_route(
             arithmetic,
             ELIMINATIONS_PER_ROOT,

@@ -1,7 +1,6 @@
 """The eigenproblem seen at one power of τ, and the step from there to the next power."""
 
 from dataclasses import dataclass, replace
-from fractions import Fraction
 
 import numpy as np
 from gmpy2 import mpfr
@@ -28,15 +27,14 @@ class Frame:
     def of(cls, graph: Graph) -> "Frame":
         return cls(graph, np.arange(graph.size), np.full(graph.size, mpfr(1)), np.zeros(graph.size, dtype=np.int64))
 
-    def rescaled(self, effort: Effort) -> tuple["Frame", Fraction]:
-        """With the root's power of τ, which is returned too, divided out. The cycles that lead then have order 0."""
+    def rescaled(self, effort: Effort) -> "Frame":
+        """With the root's power of τ divided out. The cycles that lead then have order 0."""
         ratio, potentials = root_order(self.graph, effort)
         if not ratio:
-            return self, ratio
+            return self
         graph = replace(self.graph, orders=reduced_orders(self.graph, ratio, potentials))
         offsets = self.offsets * ratio.denominator + potentials[self.owners]
-        frame = replace(self, graph=graph, offsets=offsets, denominator=self.denominator * ratio.denominator)
-        return frame, ratio / self.denominator
+        return replace(self, graph=graph, offsets=offsets, denominator=self.denominator * ratio.denominator)
 
     def contracted(self, leaders: Leaders) -> "Frame":
         """With μ = root · (1 + ν): the eigenproblem for ν, in which each leading class is one counted state.

@@ -35,15 +35,13 @@ class Problem:
 class Level:
     frame: Frame
     leaders: Leaders
-    vanishes: bool
-    """The root goes to 0 with τ."""
 
 
 def level(frame: Frame, arithmetic: Arithmetic, among: Mask | None = None) -> Level:
-    frame, power = frame.rescaled(arithmetic.effort)
+    frame = frame.rescaled(arithmetic.effort)
     tight = frame.graph.keep(frame.graph.orders == 0)
     candidates = tight.cyclic if among is None else tight.cyclic & among
-    return Level(frame, Leaders(tight, candidates, frame.noise, arithmetic), power > 0)
+    return Level(frame, Leaders(tight, candidates, frame.noise, arithmetic))
 
 
 class Search:
