@@ -17,8 +17,8 @@ Product = Callable[[Vector], Vector]
 ENTRIES_PER_BLOCK = 500_000
 # The blocks depend on the matrix alone, never on the machine, so sums are always taken in the same order.
 MOST_BLOCKS = 4
-STRIPE_BITS = 17
-"""So many bits of columns span 1 MB of a vector, which stays in a core's own cache."""
+STRIPE_BITS = 16
+"""So many bits of columns span 512 kB of a vector, which stays in a core's own cache."""
 _MOST_STRIPE_BITS = 5
 _USES_BEFORE_STRIPING = 2
 
