@@ -8,7 +8,7 @@ from pathlib import Path
 from tacmm_lang.diagnostics import Span, TacmmError, error
 
 BYTES_PER_NODE = 400
-BYTES_PER_ROW = 50
+BYTES_PER_ROW = 80
 BYTES_PER_TEXT_BYTE = 2.2
 
 _ALWAYS_FITS = 64 * 2**20
