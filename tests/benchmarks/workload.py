@@ -49,7 +49,7 @@ def _popular(random, nodes, count):
 
 
 def moscow(edge_file):
-    """The retweets and mentions of the Moscow Athletics 2013 Twitter multiplex, as a folder like the others."""
+    """The retweets and mentions of py3plex's Moscow Twitter multiplex, as a folder like the others."""
     folder = FOLDER / "moscow"
     folder.mkdir(parents=True, exist_ok=True)
     rows = np.loadtxt(edge_file, dtype=int)
