@@ -31,11 +31,17 @@ def in_any_case(word: str, candidates: Iterable[str]) -> str:
 
 
 def did_you_mean(word: str, candidates: Iterable[str], plural: str) -> str | None:
-    """A hint that offers the nearest candidate, or the few that `word` is part of, or else lists all the `plural`."""
+    """A hint that offers the likely candidates, or else lists them all as the `plural` to choose from."""
     choices = list(candidates)
-    match = nearest(word, choices)
-    longer = [choice for choice in choices if word.casefold() in choice.casefold()] if len(word) > 3 else []
-    is_part = 0 < len(longer) <= 3 and (match is None or (match in longer and len(match) > len(word)))
-    if meant := longer if is_part else [match] if match else []:
+    if meant := _likely_meant(word, choices):
         return f"Did you mean {listed([f'`{each}`' for each in meant], 'or')}?"
     return f"The {plural} are {listed([f'`{choice}`' for choice in choices], most=12)}." if choices else None
+
+
+def _likely_meant(word: str, choices: Sequence[str]) -> list[str]:
+    """The few that `word` is a part of, as `degree` is of `indegree` and `outdegree`; or else the nearest."""
+    match = nearest(word, choices)
+    longer = [choice for choice in choices if word.casefold() in choice.casefold()] if len(word) > 3 else []
+    if 0 < len(longer) <= 3 and (match is None or (match in longer and len(match) > len(word))):
+        return longer
+    return [match] if match else []

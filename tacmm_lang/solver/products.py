@@ -30,8 +30,9 @@ class _Blocks:
         self._matrix, self._uses = matrix, 0
         inner = np.searchsorted(matrix.indptr, np.arange(1, count) * (matrix.nnz // count))
         self._spans = [slice(*ends) for ends in pairwise([0, *inner.tolist(), matrix.shape[0]])]
-        self._plain: Sequence[csr_array | coo_array] = [_rows(matrix, span) for span in self._spans]
-        self._transposed: Sequence[csc_array | coo_array] = [_transposed(_rows(matrix, span)) for span in self._spans]
+        blocks = [_rows(matrix, span) for span in self._spans]
+        self._plain: Sequence[csr_array | coo_array] = blocks
+        self._transposed: Sequence[csc_array | coo_array] = list(map(_transposed, blocks))
 
     def gather(self, vector: Vector) -> Vector:
         self._count_use()
