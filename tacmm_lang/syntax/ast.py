@@ -94,9 +94,26 @@ class Membership(Node):
     group: "Expression"
 
 
+@dataclass(frozen=True)
+class Duration(Node):
+    """A length of time, such as `2 days` or `$n hours`."""
+
+    amount: Number | Parameter
+    unit_seconds: int
+
+
+@dataclass(frozen=True)
+class OpenStep(Node):
+    """Matrices applied once to a score: the right side of `score heard <- A(mail)^T senior`."""
+
+    matrix: "Matrix"
+    origin: Name | QualifiedName
+
+
 Expression = (
     Number | Text | Boolean | Parameter | Name | QualifiedName | NodeLabel | Unary | Binary | Call | Set | Membership
-)
+    | Duration | OpenStep
+)  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -191,9 +208,11 @@ class InlineLayer(Node):
 
 @dataclass(frozen=True)
 class FilteredLayer(Node):
+    """A layer made of others: `base` is a layer or a sum of layers, and `condition` picks among its edges."""
+
     name: Name
     base: Expression
-    condition: Expression
+    condition: Expression | None
 
 
 @dataclass(frozen=True)

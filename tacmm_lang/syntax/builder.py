@@ -14,6 +14,7 @@ from tacmm_lang.syntax.source import Source
 from tacmm_lang.syntax.tokens import unquoted
 
 MOST_NESTING = 100
+UNIT_SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400, "week": 604_800}
 
 _CLAUSES = ("top", "where", "to", "for", "length", "against", "within")
 _LISTS = ("edges", "options", "arguments", "columns", "layer_references")
@@ -25,6 +26,7 @@ _PLAIN: dict[str, Callable[..., ast.Node]] = {
     "weighted": ast.Weighted,
     "identity": ast.Identity,
     "score": ast.Score,
+    "open_step": ast.OpenStep,
     "node_label": ast.NodeLabel,
     "argument": ast.Argument,
     "member": ast.Member,
@@ -204,6 +206,12 @@ class Builder:
             hint = "Numbers run from about 1e-308 to 1e308."
             raise TacmmError(error("number-out-of-range", "This number cannot be held.", hint, at.span))
         return ast.Number(*at, value)
+
+    def duration(self, at: Place, amount: ast.Number | ast.Parameter, unit_seconds: int) -> ast.Duration:
+        return ast.Duration(*at, amount, unit_seconds)
+
+    def unit(self, at: Place, word: Token) -> int:
+        return UNIT_SECONDS[word.removesuffix("s")]
 
     def negative_number(self, at: Place, token: Token) -> ast.Number:
         return ast.Number(*at, -self.number(at, token).value)

@@ -18,6 +18,13 @@ from lark.lexer import Lexer, PatternStr, TerminalDef
 
 from tacmm_lang.shipped import GRAMMAR
 
+# It is a promise that this never grows.
+RESERVED_WORDS = frozenset((
+    "layer", "layers", "nodes", "node", "param", "ring", "score", "rank", "explain", "compare", "describe", "sweep",
+    "expect", "from", "with", "where", "top", "to", "for", "against", "length", "within", "and", "or", "not", "in",
+    "true", "false", "I",
+))  # fmt: skip
+
 _TABLES = GRAMMAR.with_name("tables.json")
 
 
@@ -78,9 +85,14 @@ def spellings() -> dict[str, str]:
     return {each.pattern.value: each.name for each in lalr().terminals if isinstance(each.pattern, PatternStr)}
 
 
-@cache
 def reserved_words() -> frozenset[str]:
-    return frozenset(filter(str.isalpha, spellings()))
+    return RESERVED_WORDS
+
+
+@cache
+def contextual_words() -> frozenset[str]:
+    """The words that are keywords only where the grammar has no use for a name."""
+    return frozenset(filter(str.isalpha, spellings())) - RESERVED_WORDS
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from lark.parsers.lalr_interactive_parser import InteractiveParser
 from tacmm_lang.diagnostics import Diagnostic, TacmmError, error
 from tacmm_lang.syntax import ast
 from tacmm_lang.syntax.builder import Builder
-from tacmm_lang.syntax.grammar import lalr
+from tacmm_lang.syntax.grammar import contextual_words, lalr, spellings
 from tacmm_lang.syntax.mistakes import Stumble, diagnose
 from tacmm_lang.syntax.source import Source, refuse_oversized
 from tacmm_lang.syntax.tokens import STATEMENT_WORDS, Token, scan, statements, unquoted
@@ -83,8 +83,14 @@ def _tree(tokens: Sequence[Token]) -> lark.Tree[lark.Token]:
 
 
 def _reread(token: Token, choices: Container[str]) -> list[Token]:
-    """In a score, `x^t` is a power and `x<-1` a comparison."""
+    """Gives a token its second reading where its first does not fit.
+
+    After a score, `per` is a keyword and no name, `^t` is a power and no transpose, and `<-1` is a comparison.
+    """
     if token.kind not in choices:
+        word = token.value.lower()
+        if token.kind in ("NAME", "FUNCTION") and word in contextual_words() and spellings()[word] in choices:
+            return [replace(token, kind=spellings()[word], value=word)]
         if token.kind == "TRANSPOSE" and "CARET" in choices and token.value != "ᵀ":
             caret = Token("CARET", "^", token.start, token.start + 1)
             return [caret, Token("NAME", token.value[-1], token.end - 1, token.end)]
