@@ -16,6 +16,7 @@ from tacmm_lang.solver import Vector
 from tacmm_lang.wording import nearest
 
 _MOST_CANDIDATES = 20_000
+_ROUNDING_NOISE = 1e-12
 _IDENTIFIER = re.compile(r"[-+]?0\d|\+|\d{16,}$")
 
 
@@ -49,6 +50,10 @@ class Cells:
     def levelled(self) -> Vector:
         """The numbers, with those that are equal to the solver's accuracy made exactly equal."""
         return merge_ties(self.values, self.error)
+
+    def without_noise(self) -> Vector:
+        """The numbers, with those that differ only by rounding made exactly equal. None moves by more than that."""
+        return merge_ties(self.values, np.fmin(self.error, _ROUNDING_NOISE * np.abs(self.values)))
 
     def positions(self) -> Vector:
         """1, 2, 2, 4; NaN where the number is missing."""

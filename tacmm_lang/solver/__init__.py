@@ -6,31 +6,38 @@ from tacmm_lang.solver.factors import (
     Factor,
     Google,
     Identity,
+    Links,
+    RemoteMatrix,
     Transposed,
     Vector,
     Walk,
     WeightedSum,
 )
 from tacmm_lang.solver.operators import apply, row
-from tacmm_lang.solver.routes import solve
-from tacmm_lang.solver.solution import EmptyRingError, Regime, Rung, Settings, Solution
+from tacmm_lang.solver.routes import solve, spectral_radius
+from tacmm_lang.solver.solution import NO_IDEA, EmptyRingError, Regime, Rung, Settings, Solution, UnprovedRingError
 
 __all__ = [
+    "NO_IDEA",
     "Adjacency",
     "Diagonal",
     "EmptyRingError",
     "Factor",
     "Google",
     "Identity",
+    "Links",
     "Regime",
+    "RemoteMatrix",
     "Rung",
     "Settings",
     "Solution",
     "Transposed",
+    "UnprovedRingError",
     "Vector",
     "Walk",
     "WeightedSum",
     "apply",
     "row",
     "solve",
+    "spectral_radius",
 ]

@@ -4,6 +4,7 @@ Every float stands for the shortest decimal that prints as it, so 0.1 is one ten
 """
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,25 +13,44 @@ from scipy.sparse import csr_array
 Vector = NDArray[np.float64]
 
 
+class RemoteMatrix(Protocol):
+    """A square matrix of weights whose entries are held elsewhere, so that the solver can only multiply by it."""
+
+    @property
+    def shape(self) -> tuple[int, int]: ...
+
+    def multiply(self, vector: Vector, transposed: bool) -> Vector:
+        """The matrix, or its transpose, times `vector`, as a new array. It must be summed in doubles."""
+
+    def row_sums(self) -> Vector:
+        """The total weight of each row. The solver does not change the array."""
+
+    def weight_range(self) -> tuple[float, float]:
+        """The least and the greatest weight above 0, or (0, 0) if there is none."""
+
+
+Links = csr_array | RemoteMatrix
+
+
 @dataclass(frozen=True, eq=False)
 class Adjacency:
     """Entry (i, j) is the weight of i -> j. Square, sorted, with no repeats, and every stored entry above 0."""
 
-    matrix: csr_array
+    matrix: Links
 
 
 @dataclass(frozen=True, eq=False)
 class Walk:
     """`matrix` with each non-empty row scaled to sum 1."""
 
-    matrix: csr_array
+    matrix: Links
 
 
 @dataclass(frozen=True, eq=False)
 class Google:
     """The walk on `matrix` with probability `damping`, else a jump. Jumps and empty rows go to the seeds."""
 
-    matrix: csr_array
+    matrix: Links
     damping: float = 0.85
     seeds: Vector | None = None
     """A weight for each node, not yet scaled to sum 1. None: all nodes alike."""

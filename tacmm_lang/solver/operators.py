@@ -4,13 +4,14 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from tacmm_lang.solver.factors import Adjacency, Diagonal, Factor, Google, Identity, Transposed, Vector, Walk
+from tacmm_lang.solver.factors import Adjacency, Diagonal, Factor, Google, Identity, Links, Transposed, Vector, Walk
 from tacmm_lang.solver.products import Product, dot, product
-from tacmm_lang.solver.terms import ONE, Term, decimal, is_filter, node_count, terms
+from tacmm_lang.solver.terms import ONE, Term, decimal, in_memory, is_filter, node_count, terms
 
 # Weights within this factor of 1 cannot overflow in one step, so their matrix needs no scaled copy.
 SAFE = 2.0**100
@@ -71,7 +72,7 @@ def lap(steps: Sequence[Product], vector: Vector) -> tuple[list[Vector], list[fl
 
 
 def apply(factor: Factor, vector: Vector) -> Vector:
-    """The plain product of `factor` and `vector`, at τ = 0."""
+    """Multiply `vector` by `factor` once, with no τ and no scaling."""
     total = np.zeros(len(vector))
     for part in map(_part, terms(factor)):
         exponent = part.scale.numerator.bit_length() - part.scale.denominator.bit_length()
@@ -104,17 +105,20 @@ def _part(term: Term) -> _Part:
             least, most = _extremes(plain.values[plain.values > 0])
             scale = float(most) or 1.0
             values = plain.values / scale
-            multiply = values.__mul__
+            multiply = partial(np.multiply, values)
+        case Adjacency(matrix=remote) if not isinstance(remote, csr_array):
+            least, most = map(Fraction, remote.weight_range())
+            multiply = partial(remote.multiply, transposed=term.transposed)
         case Adjacency():
-            matrix = plain.matrix
+            matrix = in_memory(plain.matrix)
             least, most = _extremes(matrix.data)
             if most and not 1 / SAFE < most < SAFE:
                 scale = float(most)
                 matrix = _with_data(matrix, matrix.data / scale)
             multiply = product(matrix, term.transposed)
         case Walk():
-            multiply, least, _ = _walk(plain.matrix, term.transposed)
-            most = Fraction(plain.matrix.nnz > 0)
+            multiply, least, empty = _walk(plain.matrix, term.transposed)
+            most = Fraction(not empty.all())
         case Google():
             multiply, least = _google(plain, term.transposed)
             most = ONE
@@ -129,17 +133,23 @@ def _with_data(matrix: csr_array, data: Vector) -> csr_array:
     return csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
 
 
-def _walk(matrix: csr_array, transposed: bool, damping: float = 1.0) -> tuple[Product, Fraction, Vector]:
+def _walk(matrix: Links, transposed: bool, damping: float = 1.0) -> tuple[Product, Fraction, Vector]:
     """The product, times `damping`; about its least entry; and 1 for each empty row."""
-    least, most = _extremes(matrix.data)
-    lengths = np.diff(matrix.indptr)
-    filled = lengths > 0
-    starts = matrix.indptr[:-1][filled]
-    if most and not 1 / SAFE < least <= most < SAFE:
-        matrix = _with_data(matrix, matrix.data / np.repeat(np.maximum.reduceat(matrix.data, starts), lengths[filled]))
-    shares = np.zeros(len(lengths))
-    shares[filled] = damping / np.add.reduceat(matrix.data, starts)
-    links = product(matrix, transposed)
+    links: Product
+    if isinstance(matrix, csr_array):
+        least, most = _extremes(matrix.data)
+        lengths = np.diff(matrix.indptr)
+        if most and not 1 / SAFE < least <= most < SAFE:
+            peaks = np.maximum.reduceat(matrix.data, matrix.indptr[:-1][lengths > 0])
+            matrix = _with_data(matrix, matrix.data / np.repeat(peaks, lengths[lengths > 0]))
+        sums = np.zeros(len(lengths))
+        sums[lengths > 0] = np.add.reduceat(matrix.data, matrix.indptr[:-1][lengths > 0])
+        links = product(matrix, transposed)
+    else:
+        least, most = map(Fraction, matrix.weight_range())
+        sums, links = matrix.row_sums(), partial(matrix.multiply, transposed=transposed)
+    filled = sums > 0
+    shares = np.divide(damping, sums, out=np.zeros(len(sums)), where=filled)
     multiply: Product = (lambda vector: links(shares * vector)) if transposed else lambda vector: shares * links(vector)
     return multiply, least / most if most else ONE, (~filled).astype(np.float64)
 

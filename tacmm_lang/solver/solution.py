@@ -1,5 +1,6 @@
 """What the solver is asked for, and what it answers."""
 
+import math
 import sys
 from dataclasses import dataclass
 from fractions import Fraction
@@ -10,7 +11,11 @@ from numpy.typing import NDArray
 
 from tacmm_lang.solver.factors import Vector
 
-Regime = Literal["simple", "tied", "nilpotent"]
+Regime = Literal["simple", "tied", "nilpotent", "unknown"]
+"""It is "unknown" only for remote matrices at a fixed τ, where the rankings do not depend on it."""
+
+NO_IDEA = 2.0
+"""The error of a ranking about which nothing is known: two vectors that each sum to 1 are at most 2 apart in L1."""
 
 
 @dataclass(frozen=True)
@@ -47,10 +52,23 @@ class Solution:
     shared_by_start: bool = False
     """Unconnected parts tie for every τ, so the uniform start shared the score among them."""
     trace: tuple[Rung, ...] = ()
+    relative_error: float = math.inf
+    """How far any one score may be from its true value, as a share of that score."""
+
+    def node_errors(self, slot: int) -> Vector:
+        """How far each node's score in `rankings[slot]` may be from its true value."""
+        scores = self.rankings[slot]
+        if self.relative_error >= 1:
+            return np.full(len(scores), self.error)
+        return np.minimum(self.relative_error * scores, self.error)
 
 
 class EmptyRingError(Exception):
     """The filters of a ring leave no score on any node."""
+
+
+class UnprovedRingError(Exception):
+    """Products alone could not show that one class leads, and the ring's matrices are remote, so nothing else can."""
 
 
 def as_double(eigenvalue: Fraction) -> float | None:

@@ -3,7 +3,19 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from tacmm_lang.solver.factors import Adjacency, Diagonal, Factor, Google, Identity, Transposed, Walk, WeightedSum
+from scipy.sparse import csr_array
+
+from tacmm_lang.solver.factors import (
+    Adjacency,
+    Diagonal,
+    Factor,
+    Google,
+    Identity,
+    Links,
+    Transposed,
+    Walk,
+    WeightedSum,
+)
 
 Plain = Adjacency | Walk | Google | Diagonal | Identity
 ONE = Fraction(1)
@@ -28,6 +40,20 @@ def terms(factor: Factor, weight: Fraction = ONE, transposed: bool = False) -> l
     if isinstance(factor, WeightedSum):
         return [term for share, part in factor.terms for term in terms(part, weight * decimal(share), transposed)]
     return [Term(weight, factor, transposed)] if weight else []
+
+
+def is_remote(factor: Factor) -> bool:
+    """Whether any matrix in `factor` is held elsewhere."""
+    plains = [term.plain for term in terms(factor)]
+    return any(
+        isinstance(each, Adjacency | Walk | Google) and not isinstance(each.matrix, csr_array) for each in plains
+    )
+
+
+def in_memory(matrix: Links) -> csr_array:
+    """The entries of `matrix`, for the routes that remote matrices never take."""
+    assert isinstance(matrix, csr_array)
+    return matrix
 
 
 def is_filter(factor: Factor) -> bool:

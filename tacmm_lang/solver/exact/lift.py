@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 from tacmm_lang.solver.exact.effort import Number
 from tacmm_lang.solver.exact.graph import Graph, Ints, Numbers, numbers
 from tacmm_lang.solver.factors import Adjacency, Diagonal, Factor, Google, Identity, Vector, Walk
-from tacmm_lang.solver.terms import Plain, is_filter, node_count, terms
+from tacmm_lang.solver.terms import Plain, in_memory, is_filter, node_count, terms
 
 JUMP = -1
 """Stands for the extra state through which a Google matrix jumps, so that it stays sparse."""
@@ -83,9 +83,9 @@ def _entries(plain: Plain) -> Iterator[_Entries]:
             nodes = np.flatnonzero(plain.values > 0)
             yield _weighted(nodes, nodes, plain.values[nodes])
         case Adjacency():
-            yield _links(plain.matrix)
+            yield _links(in_memory(plain.matrix))
         case Walk():
-            yield _walk(plain.matrix)
+            yield _walk(in_memory(plain.matrix))
         case Google():
             yield from _google(plain)
 
@@ -116,9 +116,9 @@ def _walk(matrix: csr_array) -> _Entries:
 
 
 def _google(google: Google) -> Iterator[_Entries]:
-    damping, filled = exact(google.damping), np.diff(google.matrix.indptr) > 0
+    damping, filled = exact(google.damping), np.diff(in_memory(google.matrix).indptr) > 0
     if damping:
-        walk = _walk(google.matrix)
+        walk = _walk(in_memory(google.matrix))
         yield replace(walk, values=walk.values * damping)
     for nodes, share in ((np.flatnonzero(filled), 1 - damping), (np.flatnonzero(~filled), mpq(1))):
         if share:

@@ -18,7 +18,7 @@ from tacmm_lang.solver.exact.merge import merge
 from tacmm_lang.solver.exact.paths import Limit
 from tacmm_lang.solver.factors import Factor
 from tacmm_lang.solver.krylov import EPSILON
-from tacmm_lang.solver.solution import EmptyRingError, Solution, as_double
+from tacmm_lang.solver.solution import NO_IDEA, EmptyRingError, Solution, as_double
 from tacmm_lang.solver.terms import node_count
 
 ALLOWANCE = 30e6
@@ -71,15 +71,15 @@ class ExactRoute:
 
     def _described(self, first: Level | None) -> Solution:
         if not self._plain.cyclic.any():
-            return Solution((), "nilpotent", 0.0, 2.0)
+            return Solution((), "nilpotent", 0.0, NO_IDEA)
         labels = first.leaders.labels[self._groups] if first else np.where(self._plain.cyclic, self._plain.labels, -1)
         classes = _closed_classes(self._plain, labels)
         count = int(classes.max()) + 1
         if count == 1:
-            return Solution((), "simple", self._eigenvalue(first), 2.0)
+            return Solution((), "simple", self._eigenvalue(first), NO_IDEA)
         members = Grouping(classes[: self._length * self._nodes] + 1, count + 1)
         named = tuple(np.unique(members[label + 1] % self._nodes) for label in range(min(count, NAMED_CLASSES)))
-        return Solution((), "tied", self._eigenvalue(first), 2.0, count, named)
+        return Solution((), "tied", self._eigenvalue(first), NO_IDEA, count, named)
 
     def _eigenvalue(self, first: Level | None, shift: float = 0.0) -> float | None:
         if first is None:
@@ -91,7 +91,7 @@ class ExactRoute:
     def _with_rankings(self, solution: Solution, limit: Limit) -> Solution:
         scores = limit.scores[self._groups[: self._length * self._nodes]].reshape(self._length, self._nodes)
         rankings = tuple(ranking / ranking.sum() for ranking in scores)
-        error = min(2.0, 2 * limit.error + 8 * EPSILON)
+        error = min(NO_IDEA, 2 * limit.error + 8 * EPSILON)
         return replace(solution, rankings=rankings, error=error, shared_by_start=error < 1 and self._is_shared(limit))
 
     def _is_shared(self, limit: Limit) -> bool:
