@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from tacmm_lang.diagnostics import Diagnostic, TacmmError
 from tacmm_lang.extras import require_extra
 from tacmm_lang.output.json_document import results_document
-from tacmm_lang.runtime.results import Output, Results
+from tacmm_lang.runtime.results import Results
+from tacmm_lang.statements.base import Output
 from tacmm_lang.wording import did_you_mean
 
 
@@ -25,7 +26,7 @@ class Table(Mapping[str, NDArray[Any]]):
 
     @property
     def kind(self) -> str:
-        """The statement: `rank`, `explain`, `compare`, `describe`, `sweep` or `expect`."""
+        """The statement that gave it, such as `rank`."""
         return self._output.kind
 
     @cached_property

@@ -12,6 +12,7 @@ from rich.table import Table
 
 from tacmm_lang.escapes import printable
 from tacmm_lang.output.console import plain
+from tacmm_lang.views import Grid
 
 _GAP = 2
 _LEAST_TEXT_WIDTH = 14
@@ -20,7 +21,7 @@ _EIGHTHS = " ▏▎▍▌▋▊▉"
 
 
 @dataclass(frozen=True)
-class GridColumn:
+class _Column:
     title: str
     cells: Sequence[str]
     numeric: bool = False
@@ -40,25 +41,29 @@ class GridColumn:
         return max(min(self.width, _LEAST_TEXT_WIDTH), self.widest_cell * self.numeric)
 
 
-def show_grid(console: Console, columns: Sequence[GridColumn], keys: int = 1, bars: Sequence[float] = ()) -> None:
-    """Columns that do not fit go on in further tables, each with the first `keys` columns again.
+def show_grid(console: Console, grid: Grid) -> None:
+    """Prints a table. Columns that do not fit go on in further tables, each with the key columns again.
 
-    `bars` are shares of the full bar. They follow the first column after the keys, where there is room.
+    Only the first column with bars gets them, and only where there is room.
     """
-    bar = GridColumn("", [_bar(share, console.options.ascii_only) for share in bars], style="cyan")
+    keys = grid.keys
+    columns = [_Column(each.title, each.cells, numeric=each.values is not None) for each in grid.columns]
+    barred = next((place for place, each in enumerate(grid.columns) if each.has_bars), 0)
+    bars = grid.columns[barred].bars()
+    bar = _Column("", [_bar(share, console.options.ascii_only) for share in bars], style="cyan")
     if any(bar.cells) and _room([*columns, bar], folded=False) <= console.width:
-        columns = [*columns[: keys + 1], bar, *columns[keys + 1 :]]
+        columns = [*columns[: barred + 1], bar, *columns[barred + 1 :]]
     for number, part in enumerate(_parts(columns[:keys], columns[keys:], console.width)):
         if number:
             console.print()
         _print_table(console, part)
 
 
-def _room(columns: Sequence[GridColumn], *, folded: bool) -> int:
+def _room(columns: Sequence[_Column], *, folded: bool) -> int:
     return sum(column.least_width if folded else column.width for column in columns) + _GAP * (len(columns) - 1)
 
 
-def _parts(keys: Sequence[GridColumn], others: Sequence[GridColumn], width: int) -> Iterator[list[GridColumn]]:
+def _parts(keys: Sequence[_Column], others: Sequence[_Column], width: int) -> Iterator[list[_Column]]:
     part = list(keys)
     for column in others:
         if len(part) > len(keys) and _room([*part, column], folded=True) > width:
@@ -68,7 +73,7 @@ def _parts(keys: Sequence[GridColumn], others: Sequence[GridColumn], width: int)
     yield part
 
 
-def _widths(columns: Sequence[GridColumn], room: int) -> list[int]:
+def _widths(columns: Sequence[_Column], room: int) -> list[int]:
     least = [column.least_width for column in columns]
     room -= _GAP * (len(columns) - 1)
     widths = [max(min(column.width, room), floor) for column, floor in zip(columns, least, strict=True)]
@@ -77,7 +82,7 @@ def _widths(columns: Sequence[GridColumn], room: int) -> list[int]:
     return widths
 
 
-def _print_table(console: Console, columns: Sequence[GridColumn]) -> None:
+def _print_table(console: Console, columns: Sequence[_Column]) -> None:
     widths = _widths(columns, console.width)
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0), safe_box=False)
     if console.options.ascii_only:

@@ -1,22 +1,20 @@
 """Results as the one JSON object that `--format json` prints. Keys are only ever added."""
 
 import json
-import math
 from collections.abc import Iterable
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from tacmm_lang.diagnostics import Diagnostic
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.reading import read_step
 from tacmm_lang.semantics.scenario import Scenario
+from tacmm_lang.statements.base import Json, Output, with_nulls
 
 if TYPE_CHECKING:
     from tacmm_lang.runtime import results
 
 FORMAT = 1
-
-Json = dict[str, Any]
 
 
 def dumps(document: Json) -> str:
@@ -46,38 +44,8 @@ def results_document(run: "results.Results") -> Json:
     }
 
 
-def output_entry(output: "results.Output") -> Json:
-    entry: Json = {"kind": output.kind}
-    match output.kind:
-        case "explain":
-            return entry | _defined(asdict(output.explanation))
-        case "expect":
-            return entry | {"expectation": output.expectation, "met": output.met}
-        case "describe":
-            return entry | _description(output)
-        case "sweep":
-            entry["against"] = output.against
-    return entry | {"rows": _rows(output.table())}
-
-
-def _rows(table: "results.Table") -> list[Json]:
-    columns = [
-        [None if cell != cell else cell for cell in cells.tolist()] if hasattr(cells, "tolist") else cells
-        for cells in table.values()
-    ]
-    return [dict(zip(table, row, strict=True)) for row in zip(*columns, strict=True)]
-
-
-def _description(output: "results.DescribeOutput") -> Json:
-    description = {
-        "nodes": output.node_count,
-        "layers": list(map(asdict, output.layers)),
-        "overlaps": list(map(asdict, output.overlaps)),
-        "multi_jaccard": output.multi_jaccard,
-        "attributes": dict(output.attributes),
-        "files": [{"file": file, "detected": dict(findings)} for file, findings in output.files],
-    }
-    return _defined(description)
+def output_entry(output: Output) -> Json:
+    return {"kind": output.kind} | output.entry()
 
 
 def _ring(ring: plan.Ring) -> Json:
@@ -93,22 +61,9 @@ def _solved_ring(solved: "results.SolvedRing") -> Json:
     facts: Json = {"regime": solution.regime, "eigenvalue": solution.eigenvalue, "error": solution.error}
     if solution.trace:
         facts["trace"] = list(map(asdict, solution.trace))
-    return _ring(solved.ring) | _defined(facts)
+    return _ring(solved.ring) | dict(with_nulls(facts))
 
 
 def _diagnostic(diagnostic: Diagnostic) -> Json:
     words = {key: getattr(diagnostic, key) for key in ("severity", "code", "message", "hint")}
     return words | {key: getattr(diagnostic.span, key, None) for key in ("file", "line", "column")}
-
-
-def _defined(document: Json) -> Json:
-    """With null for each number that JSON cannot spell."""
-
-    def cleaned(value: Any) -> Any:
-        if isinstance(value, dict):
-            return _defined(value)
-        if isinstance(value, list | tuple):
-            return list(map(cleaned, value))
-        return None if isinstance(value, float) and not math.isfinite(value) else value
-
-    return {key: cleaned(value) for key, value in document.items()}

@@ -1,166 +1,131 @@
-"""Results as tables in a terminal."""
+"""Draws the views of results in a terminal."""
 
-import math
-from collections.abc import Container, Iterator
+import sys
+from collections.abc import Container, Iterable, Iterator, Sequence
+from typing import assert_never
 
-import numpy as np
 from rich.console import Console
 from rich.text import Text
 
-from tacmm_lang.output import numbers, phrases
-from tacmm_lang.output.console import plain, print_indented
-from tacmm_lang.output.grid import GridColumn, show_grid
-from tacmm_lang.output.trees import show_explanation
-from tacmm_lang.runtime import results
-from tacmm_lang.runtime.results import Results
-from tacmm_lang.wording import counted
+from tacmm_lang import views
+from tacmm_lang.output.console import plain, print_indented, wrapped
+from tacmm_lang.output.grid import show_grid
+from tacmm_lang.runtime.results import Results, SolvedRing
+from tacmm_lang.statements.base import rings_behind
+from tacmm_lang.views import numbers
 
-DEFAULT_ROWS = 20
+ROOM = views.Room(usual=20, most=sys.maxsize)
 _UNWRITTEN = ("cannot-write", "cannot-export", "overwrites-input")
+_STYLES: dict[views.Tone, str] = {
+    "plain": "", "strong": "bold", "faint": "dim", "remark": "italic", "code": "", "good": "green", "bad": "bold red",
+    "node": "",
+}  # fmt: skip
+_BAR_LEVELS, _ASCII_BAR_LEVELS = "·▁▂▃▄▅▆▇█", "._-=+*%#@"
+_ROOM_FOR_LABELS = 32
 
 
 def show_results(console: Console, run: Results, known_rings: Container[str] = ()) -> None:
-    """A ring's heading stands before its first table, unless the reader knows it already."""
+    """Prints every output. A ring's heading stands before its first table, unless it is among `known_rings`."""
     unheaded = {solved.ring.name: solved for solved in run.rings if solved.ring.name not in known_rings}
-    for previous, output in zip([None, *run.outputs], run.outputs, strict=False):
-        if previous and not (previous.kind == output.kind == "expect"):
+    was_one_line = False
+    for place, output in enumerate(run.outputs):
+        shapes = list(output.view(ROOM))
+        is_one_line = len(shapes) == 1 and isinstance(shapes[0], views.Line)
+        if place and not (was_one_line and is_one_line):
             console.print()
-        for name in output.rings if isinstance(output, results.RankOutput) else ():
+        was_one_line = is_one_line
+        for name in rings_behind(output.scores.values()):
             if name in unheaded:
                 _show_ring(console, unheaded.pop(name))
-        _show_output(console, output)
         if output.to and not any(each.code in _UNWRITTEN for each in run.diagnostics):
-            _footnote(console, f"Written to {output.to.shown_path}.")
+            shapes.append(views.Note(f"Written to {output.to.shown_path}."))
+        show_view(console, shapes)
 
 
-def _show_output(console: Console, output: results.Output) -> None:
-    match output:
-        case results.RankOutput():
-            _show_rank(console, output)
-        case results.ExplainOutput():
-            show_explanation(console, output)
-        case results.CompareOutput():
-            _show_compare(console, output)
-        case results.SweepOutput():
-            _show_sweep(console, output)
-        case results.DescribeOutput():
-            _show_describe(console, output)
-        case results.ExpectOutput():
-            verdict = ("As expected: ", "green") if output.met else ("Not as expected: ", "bold red")
-            print_indented(console, Text.assemble(verdict, plain(output.expectation)), hanging=2)
+def show_view(console: Console, shapes: Iterable[views.Shape]) -> None:
+    for shape in shapes:
+        match shape:
+            case views.Title():
+                print_indented(console, plain(shape.text, "bold"), hanging=2)
+            case views.Line():
+                print_indented(console, _joined(shape.phrases), hanging=2)
+            case views.Note():
+                print_indented(console, plain(shape.text, "dim"))
+            case views.Gap():
+                console.print()
+            case views.Facts():
+                print_indented(console, plain(shape.title, "bold"), hanging=2)
+                for topic, text in shape.entries:
+                    line = _joined([views.Phrase(f"{topic}: ", "faint"), views.Phrase(text)])
+                    print_indented(console, line, indent=2, hanging=2)
+            case views.Grid():
+                show_grid(console, shape)
+            case views.Tree():
+                _show_tree(console, shape, "")
+            case views.Timeline():
+                show_view(console, _as_small_bars(shape, console))
+            case views.RankIntervals() | views.AgainstChance() | views.KnownRanks() | views.Chains():
+                pass
+            case _:
+                assert_never(shape)
 
 
-def _title(console: Console, title: str) -> None:
-    print_indented(console, plain(title, "bold"), hanging=2)
+def _joined(phrases: Iterable[views.Phrase]) -> Text:
+    return Text.assemble(*(plain(phrase.text, _STYLES[phrase.tone]) for phrase in phrases))
 
 
-def _footnote(console: Console, note: str | None) -> None:
-    if note:
-        print_indented(console, plain(note, "dim"))
-
-
-def _show_ring(console: Console, solved: results.SolvedRing) -> None:
-    ring, solution = solved.ring, solved.solution
+def _show_ring(console: Console, solved: SolvedRing) -> None:
+    ring, rungs = solved.ring, solved.solution.trace
     print_indented(console, plain(f"Ring {ring.name}: ", "bold") + plain(ring.cycle.text, "not bold cyan"), hanging=2)
-    _footnote(console, f"canonical form, shift {ring.shift}; {phrases.accuracy(solved)}")
-    if solution.trace:
-        taus = GridColumn("tau", [f"{rung.tau:.3g}" for rung in solution.trace], numeric=True)
-        iterations = GridColumn("iterations", [f"{rung.iterations:,}" for rung in solution.trace], numeric=True)
-        changes = GridColumn("change", [f"{rung.change:.1e}" for rung in solution.trace], numeric=True)
-        show_grid(console, [taus, iterations, changes])
+    print_indented(console, plain(f"canonical form, shift {ring.shift}; {solved.accuracy}", "dim"))
+    if rungs:
+        taus, changes = [rung.tau for rung in rungs], [rung.change for rung in rungs]
+        columns = [
+            views.GridColumn("tau", [f"{tau:.3g}" for tau in taus], taus),
+            views.GridColumn.of_numbers("iterations", [rung.iterations for rung in rungs]),
+            views.GridColumn("change", [f"{change:.1e}" for change in changes], changes),
+        ]
+        show_grid(console, views.Grid(columns))
     console.print()
 
 
-def _show_rank(console: Console, output: results.RankOutput) -> None:
-    table = output.table(output.top or DEFAULT_ROWS)
-    _title(console, phrases.rank_title(output))
-    first = np.asarray(table[next(iter(output.columns))], dtype=float)
-    largest = np.fmax.reduce(first, initial=0)
-    bars = (first / largest).tolist() if largest > 0 and not (first < 0).any() else []
-    if len(first):
-        show_grid(console, list(_rank_columns(table)), keys=2, bars=bars)
-    _footnote(console, phrases.left_out(output, len(first)))
+def _show_tree(console: Console, tree: views.Tree, guides: str) -> None:
+    """Prints a tree. `guides` are the lines of the branches above it, which run down its left."""
+    fork, last_fork, stem = ("|- ", "`- ", "|  ") if console.options.ascii_only else ("├─ ", "└─ ", "│  ")
+    for remark in tree.remarks:
+        _print_guided(console, _joined([remark]), guides, guides)
+    for number, branch in enumerate(tree.branches, start=1):
+        is_last = number == len(tree.branches)
+        label = _joined(branch.label)
+        if branch.share is not None:
+            label = Text.assemble((f"{numbers.percent(branch.share):>6} ", "cyan"), label)
+        deeper = guides + ("   " if is_last else stem)
+        _print_guided(console, label, guides + (last_fork if is_last else fork), deeper)
+        _show_tree(console, branch.below, deeper)
 
 
-def _rank_columns(table: results.Table) -> Iterator[GridColumn]:
-    ranks = np.asarray(table["rank"]).tolist()
-    for index, (title, cells) in enumerate(table.items()):
-        if not isinstance(cells, np.ndarray):
-            yield GridColumn(title, [numbers.MISSING if cell is None else cell for cell in cells])
-        elif index == 2:
-            digits = numbers.telling_digits(cells.tolist(), ranks)
-            yield GridColumn(title, numbers.column(cells.tolist(), digits), numeric=True)
-        else:
-            yield GridColumn(title, numbers.column(cells.tolist()), numeric=True)
+def _print_guided(console: Console, text: Text, first_guides: str, later_guides: str) -> None:
+    for number, line in enumerate(wrapped(console, text, len(first_guides))):
+        console.print(Text.assemble((later_guides if number else first_guides, "dim"), line), soft_wrap=True)
 
 
-def _show_compare(console: Console, output: results.CompareOutput) -> None:
-    _title(console, phrases.COMPARE_TITLE)
-    pairs = output.pairs
-    overlaps = [numbers.MISSING if math.isnan(each.top10_overlap) else f"{each.top10_overlap:.0%}" for each in pairs]
-    columns = [
-        GridColumn("first", [pair.first for pair in pairs]),
-        GridColumn("second", [pair.second for pair in pairs]),
-        GridColumn("weighted tau", [numbers.coefficient(pair.weighted_tau) for pair in pairs], numeric=True),
-        GridColumn("top 10 shared", overlaps, numeric=True),
-    ]
-    show_grid(console, columns, keys=2)
-    _footnote(console, phrases.WEIGHTED_TAU)
+def _as_small_bars(timeline: views.Timeline, console: Console) -> Iterator[views.Shape]:
+    """A row of bars for each node. Where the periods outnumber the columns, a bar is the highest of several."""
+    levels = _ASCII_BAR_LEVELS if console.options.ascii_only else _BAR_LEVELS
+    periods = timeline.periods
+    per_bar = -(-len(periods) // max(console.width - _ROOM_FOR_LABELS, 10))
+    present = [score for scores in timeline.scores for score in scores if score == score]
+    low, high = min([0, *present]), max(present, default=0)
 
+    def bar(scores: Sequence[float]) -> str:
+        known = [score for score in scores if score == score]
+        if not known:
+            return " "
+        return levels[0] if max(known) == low else levels[max(round(8 * (max(known) - low) / (high - low)), 1)]
 
-def _show_sweep(console: Console, output: results.SweepOutput) -> None:
-    rows = output.rows[: output.top or DEFAULT_ROWS]
-    _title(console, phrases.sweep_title(output))
-    columns = [
-        GridColumn("rank", [str(row.rank) for row in rows], numeric=True),
-        GridColumn("ring", [row.ring for row in rows]),
-        GridColumn("weighted tau", [numbers.coefficient(row.weighted_tau) for row in rows], numeric=True),
-        GridColumn("shift", [str(row.shift) for row in rows], numeric=True),
-        GridColumn("regime", [row.regime for row in rows]),
-    ]
-    show_grid(console, columns, keys=2)
-    if output.matching > len(rows):
-        _footnote(console, f"{counted(output.matching - len(rows), 'more row')}. Add `top N` or `to FILE` for them.")
-
-
-def _show_describe(console: Console, output: results.DescribeOutput) -> None:
-    _title(console, phrases.describe_title(output))
-    if output.layers:
-        show_grid(console, _layer_columns(output.layers))
-        _footnote(console, "Parts: groups that no link joins, and the nodes in the largest.")
-    if output.overlaps and output.multi_jaccard is not None:
-        console.print()
-        pairs = output.overlaps
-        columns = [
-            GridColumn("layer", [pair.first for pair in pairs]),
-            GridColumn("and", [pair.second for pair in pairs]),
-            GridColumn("shared nodes", [f"{pair.shared_nodes:,}" for pair in pairs], numeric=True),
-            GridColumn("Jaccard of edges", [numbers.coefficient(pair.jaccard) for pair in pairs], numeric=True),
-        ]
-        show_grid(console, columns, keys=2)
-        _footnote(console, f"MultiJaccard of all the layers: {numbers.coefficient(output.multi_jaccard)}")
-    if output.attributes:
-        console.print()
-        attributes = ", ".join(f"{name} ({kind})" for name, kind in output.attributes.items())
-        print_indented(console, plain("Node attributes: ", "bold") + plain(attributes, "not bold"), hanging=2)
-    for file, findings in output.files:
-        console.print()
-        _title(console, f"How {file} was read")
-        for topic, finding in findings:
-            print_indented(console, plain(f"{topic}: ", "dim") + plain(finding, "not dim"), indent=2, hanging=2)
-
-
-def _layer_columns(layers: tuple[results.LayerFacts, ...]) -> list[GridColumn]:
-    def weights(layer: results.LayerFacts) -> str:
-        ends = dict.fromkeys(f"{weight:.6g}" for weight in (layer.least_weight, layer.largest_weight))
-        return " to ".join(ends) if layer.edges else numbers.MISSING
-
-    return [
-        GridColumn("layer", [layer.layer for layer in layers]),
-        GridColumn("nodes", [f"{layer.nodes:,}" for layer in layers], numeric=True),
-        GridColumn("edges", [f"{layer.edges:,}" for layer in layers], numeric=True),
-        GridColumn("direction", [layer.direction for layer in layers]),
-        GridColumn("weights", list(map(weights, layers))),
-        GridColumn("parts", [f"{layer.components:,}" for layer in layers], numeric=True),
-        GridColumn("largest", [f"{layer.largest_component:,}" for layer in layers], numeric=True),
-    ]
+    starts = range(0, len(periods), per_bar)
+    rows = ["".join(bar(scores[start : start + per_bar]) for start in starts) for scores in timeline.scores]
+    span = periods[0] if len(periods) == 1 else f"{periods[0]} to {periods[-1]}"
+    yield views.Grid([views.GridColumn("node", timeline.nodes), views.GridColumn(span, rows)])
+    each = "one period" if per_bar == 1 else f"the highest of {per_bar} periods"
+    yield views.Note(f"Each bar is {timeline.subject} in {each}. The tallest is {numbers.number(high)}.")

@@ -7,10 +7,10 @@ from itertools import pairwise
 from pathlib import Path
 
 from tacmm_lang.diagnostics import TacmmError, error, has_errors
-from tacmm_lang.runtime.ranking import rings_behind
 from tacmm_lang.runtime.session import Session
 from tacmm_lang.semantics.context import Context, constant_text
-from tacmm_lang.semantics.scenario import Rank
+from tacmm_lang.statements.base import rings_behind
+from tacmm_lang.statements.rank import Rank
 from tacmm_lang.syntax import ast
 from tacmm_lang.syntax.formatter import formatted
 from tacmm_lang.syntax.parser import parse
@@ -35,9 +35,9 @@ def scenario_text(session: Session, folder: Path) -> str:
 def _unranked_rings(session: Session, outputs: list[ast.Output]) -> Iterator[ast.Statement]:
     """The session showed each ring at once, which a scenario does only if it asks for nothing else."""
     scenario = session.check(outputs)
-    tables = [command for command in scenario.commands if isinstance(command, Rank)]
+    tables = [command for command in scenario.statements if isinstance(command, Rank)]
     ranked = rings_behind(value for table in tables for value in table.columns.values())
-    for table in session.check(()).commands if scenario.rings else ():
+    for table in session.check(()).statements if scenario.rings else ():
         if isinstance(table, Rank) and rings_behind(table.columns.values())[0] not in ranked:
             yield from parse(Source("", f"rank {', '.join(table.columns)}")).statements
 
@@ -70,7 +70,7 @@ def _written(statement: ast.Statement, context: Context, folder: Path) -> str:
         is_same = context.constant(statement.value) == value
         return statement.written if is_same else f"param {statement.name.name} = {constant_text(value)}"
     text = statement.written
-    if isinstance(statement, ast.Rank) and next(scan(text)).kind != "RANK":
+    if isinstance(statement, ast.Output) and statement.word == "rank" and next(scan(text)).kind != "RANK":
         text = f"rank {text}"
     file: ast.FileName | None = getattr(statement, "file", None) or getattr(statement, "to", None)
     path = context.path(file) if file else None

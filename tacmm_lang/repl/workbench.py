@@ -13,9 +13,10 @@ from tacmm_lang.output.terminal import show_results
 from tacmm_lang.repl.help import COMMANDS, show_help
 from tacmm_lang.repl.inputs import is_command
 from tacmm_lang.repl.saving import declarations_text, scenario_text
-from tacmm_lang.runtime.results import RankOutput, Results
+from tacmm_lang.runtime.results import Results
 from tacmm_lang.runtime.session import Session
 from tacmm_lang.runtime.sources import read_source
+from tacmm_lang.statements.base import rings_behind
 from tacmm_lang.syntax.source import Source
 from tacmm_lang.syntax.tokens import scan, unquoted
 from tacmm_lang.wording import counted, did_you_mean, listed
@@ -91,7 +92,7 @@ class Workbench:
                 self._tell(f"Layer {planned.text}: {counted(int(layer.present.sum()), 'node')}, {edges}.")
         if added := [name for name in scenario.attributes if name not in attributes]:
             self._tell(f"Attributes: {listed(added, most=20)}.")
-        shown = {name for output in results.outputs if isinstance(output, RankOutput) for name in output.rings}
+        shown = {name for output in results.outputs for name in rings_behind(output.scores.values())}
         if solved := [each.ring.name for each in results.rings if each.solved_now and each.ring.name not in shown]:
             self._tell(f"Solved {listed(solved)}.")
 

@@ -10,10 +10,10 @@ from tacmm_lang.inputs import DataRequest
 from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.runtime.loading import Loader
 from tacmm_lang.runtime.memory import Memory
-from tacmm_lang.runtime.results import Output, Results, SolvedRing
-from tacmm_lang.runtime.statements import run_command
+from tacmm_lang.runtime.results import Results, SolvedRing
 from tacmm_lang.semantics.scenario import Scenario
 from tacmm_lang.solver import Vector
+from tacmm_lang.statements.base import Output, Run
 from tacmm_lang.sweeps.executor import Executor
 
 
@@ -40,9 +40,10 @@ def execute(scenario: Scenario, start: Results, loader: Loader, memory: Memory, 
         with _collecting(mistakes.append, score.span):
             if (numbers := evaluator.nodes.cells(score).numbers) is not None:
                 scores[score.text] = numbers
-    for command in scenario.commands:
-        with _collecting(mistakes.append, command.span):
-            outputs.append(run_command(evaluator, command, executor, files))
+    for statement in scenario.statements:
+        with _collecting(mistakes.append, statement.span):
+            output = statement.run(Run(evaluator, executor, files))
+            outputs.append(replace(output, kind=statement.word, to=statement.to))
 
     in_order = sorted(dict.fromkeys(found + mistakes), key=lambda each: (each.span and each.span.line) or 0)
     diagnosed = replace(start, diagnostics=(*start.diagnostics, *multiplex.diagnostics, *in_order))
@@ -50,7 +51,7 @@ def execute(scenario: Scenario, start: Results, loader: Loader, memory: Memory, 
         return diagnosed
     parameters = {name: value for name, value in scenario.parameters.items() if value is not None}
     solved = replace(diagnosed, parameters=parameters, labels=multiplex.labels, layers=layers, rings=tuple(rings))
-    return replace(solved, outputs=tuple(outputs), scores=scores)
+    return replace(solved, outputs=tuple(outputs), scores=scores, evaluator=evaluator)
 
 
 def _rankings(rings: Sequence[SolvedRing]) -> dict[str, Vector]:

@@ -123,7 +123,7 @@ class Session:
         results = replace(results, diagnostics=tuple(each for each in results.diagnostics if each not in is_stale))
         if not results.failed:
             changed = program.declarations or parameters != before.parameters
-            outputs = (each for each in before.outputs if not (changed and isinstance(each, ast.Expect)))
+            outputs = (each for each in before.outputs if not (changed and each.word == "expect"))
             asked = (*outputs, *program.outputs)
             after = State(declarations, parameters, scenario, results.labels, said, results.files, asked)
             self._history[len(self._history) - (not changed) :] = [after]

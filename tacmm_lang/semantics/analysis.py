@@ -1,13 +1,17 @@
 """Program to Scenario, with every mistake found in one pass."""
 
 from collections.abc import Collection, Iterator, Mapping, Sequence
+from dataclasses import replace
 
 from tacmm_lang.semantics import plan
-from tacmm_lang.semantics.commands import Commands
 from tacmm_lang.semantics.context import Constant, Context
 from tacmm_lang.semantics.layers import Catalog, Layers
 from tacmm_lang.semantics.node_names import NodeNames, named_rings
-from tacmm_lang.semantics.scenario import Rank, Scenario
+from tacmm_lang.semantics.scenario import Scenario
+from tacmm_lang.statements import STATEMENTS
+from tacmm_lang.statements.base import Statement
+from tacmm_lang.statements.checker import Checker
+from tacmm_lang.statements.rank import Rank
 from tacmm_lang.syntax import ast
 
 
@@ -17,21 +21,25 @@ def analyse(
     overrides: Mapping[str, Constant] | None = None,
     shown_before: Collection[ast.Declaration] = (),
 ) -> Scenario:
-    """With no output statement the rings are shown, or failing those the scores, except any `shown_before`."""
+    """Resolves every name in a program, and collects its mistakes.
+
+    A program with no output statement shows its rings, or failing those its scores, except any `shown_before`.
+    """
     context = Context(program, overrides or {})
     layers = Layers(context, program, catalog)
     all_layers = layers.all()
     names = NodeNames(context, program, layers)
     scores, rings = names.scores(), names.rings()
-    commands = tuple(map(Commands(context, layers, names).command, program.outputs))
-    if not commands:
+    checker = Checker(context, layers, names)
+    statements = tuple(_checked(written, checker) for written in program.outputs)
+    if not statements:
         old = {id(declaration) for declaration in shown_before}
         new_rings = {name for name, ring in named_rings(program.statements) if id(ring) not in old}
         new_scores = {
             each.name.name for each in program.statements if isinstance(each, ast.Score) and id(each) not in old
         }
-        commands = tuple(_ring_table(ring, names) for ring in rings if ring.name in new_rings)
-        commands = commands or tuple(_score_tables([score for score in scores if score.text in new_scores]))
+        statements = tuple(_ring_table(ring, names) for ring in rings if ring.name in new_rings)
+        statements = statements or tuple(_score_tables([score for score in scores if score.text in new_scores]))
     return Scenario(
         tuple(layers.data),
         all_layers,
@@ -39,9 +47,14 @@ def analyse(
         context.parameters,
         rings,
         scores,
-        commands,
+        statements,
         context.diagnostics,
     )
+
+
+def _checked(written: ast.OutputStatement, checker: Checker) -> Statement:
+    statement = STATEMENTS[written.word].check(written, checker)
+    return replace(statement, to=checker.destination(written.to, statement.suffixes))
 
 
 def _ring_table(ring: plan.Ring, names: NodeNames) -> Rank:

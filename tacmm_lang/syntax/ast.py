@@ -1,5 +1,6 @@
 """The syntax tree: immutable, typed, and with the place of everything in the source."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -246,52 +247,20 @@ class Score(Node):
 
 
 @dataclass(frozen=True)
-class Rank(Node):
-    columns: tuple[Expression, ...]
-    top: Expression | None = None
-    where: Expression | None = None
+class OutputStatement(Node):
+    """Any statement that shows something, such as `rank`. The grammar says which arguments and clauses each takes."""
+
+    word: str
+    arguments: tuple[Expression, ...]
+    clauses: Mapping[str, Expression] = field(default_factory=dict, hash=False)
+    """By their keyword, except `to` and `with`."""
     to: FileName | None = None
-
-
-@dataclass(frozen=True)
-class Explain(Node):
-    subject: Expression
-    label: Expression | None = None
-    top: Expression | None = None
-    to: FileName | None = None
-
-
-@dataclass(frozen=True)
-class Compare(Node):
-    columns: tuple[Expression, ...]
-    to: FileName | None = None
-
-
-@dataclass(frozen=True)
-class Describe(Node):
-    layers: tuple[Expression, ...]
-
-
-@dataclass(frozen=True)
-class Sweep(Node):
-    layers: tuple[Expression, ...]
-    length: Expression | None = None
-    against: Expression | None = None
-    top: Expression | None = None
-    to: FileName | None = None
-
-
-@dataclass(frozen=True)
-class Expect(Node):
-    subject: Expression
-    close_to: Expression | None
-    within: Expression | None = None
-    label: Expression | None = None
+    options: tuple[Option, ...] = ()
 
 
 Declaration = FileData | SuppliedData | InlineLayer | FilteredLayer | Param | Ring | Score
-Output = Rank | Explain | Compare | Describe | Sweep | Expect
-Statement = Declaration | Output
+Output = OutputStatement
+Statement = Declaration | OutputStatement
 
 
 @dataclass(frozen=True)
@@ -308,5 +277,5 @@ class Program:
         return tuple(each for each in self.statements if isinstance(each, Declaration))
 
     @property
-    def outputs(self) -> tuple[Output, ...]:
-        return tuple(each for each in self.statements if isinstance(each, Output))
+    def outputs(self) -> tuple[OutputStatement, ...]:
+        return tuple(each for each in self.statements if isinstance(each, OutputStatement))

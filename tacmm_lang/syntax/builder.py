@@ -2,7 +2,7 @@
 
 import math
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Container
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -16,7 +16,6 @@ from tacmm_lang.syntax.tokens import unquoted
 MOST_NESTING = 100
 UNIT_SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400, "week": 604_800}
 
-_CLAUSES = ("top", "where", "to", "for", "length", "against", "within")
 _LISTS = ("edges", "options", "arguments", "columns", "layer_references")
 _PLAIN: dict[str, Callable[..., ast.Node]] = {
     "filtered_layer": ast.FilteredLayer,
@@ -49,8 +48,11 @@ Steps = tuple[ast.Step, ...]
 
 
 class Builder:
-    def __init__(self, source: Source) -> None:
+    """Builds one statement, which starts with `first_word`."""
+
+    def __init__(self, source: Source, first_word: str) -> None:
         self._source = source
+        self._first_word = first_word
 
     def build(self, tree: Tree[Token], depth: int = 0) -> Any:
         if tree.data in _LISTS and not tree.children:
@@ -64,8 +66,8 @@ class Builder:
         ]
         if tree.data in _LISTS:
             return tuple(parts)
-        if tree.data in _CLAUSES:
-            return _Clause(str(tree.data), at.span, parts[0])
+        if tree.data.endswith("_clause"):
+            return _Clause(tree.data.removesuffix("_clause"), at.span, parts[0])
         if tree.data in _PLAIN:
             return _PLAIN[tree.data](*at, *parts)
         return getattr(self, tree.data)(at, *parts)
@@ -167,25 +169,17 @@ class Builder:
 
     # Output
 
-    def rank(self, at: Place, columns: tuple[ast.Expression, ...], *clauses: _Clause) -> ast.Rank:
-        return ast.Rank(*at, columns, **_fields(clauses))
-
-    def explain(self, at: Place, subject: ast.Expression, *clauses: _Clause) -> ast.Explain:
-        return ast.Explain(*at, subject, **_fields(clauses))
-
-    def compare(self, at: Place, columns: tuple[ast.Expression, ...], *clauses: _Clause) -> ast.Compare:
-        return ast.Compare(*at, columns, **_fields(clauses))
-
-    def describe(self, at: Place, layers: tuple[ast.Expression, ...] | None) -> ast.Describe:
-        return ast.Describe(*at, layers or ())
-
-    def sweep(self, at: Place, layers: tuple[ast.Expression, ...], *clauses: _Clause) -> ast.Sweep:
-        return ast.Sweep(*at, layers, **_fields(clauses))
-
-    def expect(
-        self, at: Place, subject: ast.Expression, close_to: ast.Expression | None, *clauses: _Clause
-    ) -> ast.Expect:
-        return ast.Expect(*at, subject, close_to, **_fields(clauses))
+    def output(self, at: Place, *parts: Any) -> ast.OutputStatement:
+        arguments: list[ast.Expression] = []
+        clauses: dict[str, Any] = {}
+        for part in parts:
+            if isinstance(part, _Clause):
+                _refuse_repeat(part, clauses)
+                clauses[part.keyword] = part.value
+            elif part is not None:
+                arguments += part if isinstance(part, tuple) else [part]
+        to, options = clauses.pop("to", None), clauses.pop("with", ())
+        return ast.OutputStatement(*at, self._first_word, tuple(arguments), clauses, to, options)
 
     # Words and values
 
@@ -223,12 +217,7 @@ class Builder:
         return ast.Parameter(*at, token[1:])
 
 
-def _fields(clauses: tuple[_Clause, ...]) -> dict[str, Any]:
-    values: dict[str, ast.Node] = {}
-    for keyword, span, value in clauses:
-        field = "label" if keyword == "for" else keyword
-        if field in values:
-            hint = "Join the conditions with `and`." if keyword == "where" else "Keep one of them."
-            raise TacmmError(error("repeated-clause", f"This statement has `{keyword}` twice.", hint, span))
-        values[field] = value
-    return values
+def _refuse_repeat(clause: _Clause, earlier: Container[str]) -> None:
+    if clause.keyword in earlier:
+        hint = "Join the conditions with `and`." if clause.keyword == "where" else "Keep one of them."
+        raise TacmmError(error("repeated-clause", f"This statement has `{clause.keyword}` twice.", hint, clause.span))

@@ -46,7 +46,8 @@ def formatted(source: Source) -> str:
 
 
 def _lines(text: str) -> Iterator[_Line]:
-    pieces = [(statement[0], *piece) for statement in statements(text) for piece in spaced(statement, text)]
+    spelt = [list(spaced(statement, text)) for statement in statements(text)]
+    pieces = [(statement[0][0], *piece) for statement in spelt for piece in statement]
     marks = [(each, each, "") for each in scan(text) if each.kind == "COMMENT" or each.value == "\n"]
     line, on_line, brackets = _Line(), list[Token](), 0
     previous = None

@@ -5,6 +5,7 @@ cache would unpickle a shared file. After a change to the grammar, run `python -
 """
 
 import json
+import re
 import zlib
 from collections.abc import Iterator
 from contextlib import suppress
@@ -93,6 +94,27 @@ def reserved_words() -> frozenset[str]:
 def contextual_words() -> frozenset[str]:
     """The words that are keywords only where the grammar has no use for a name."""
     return frozenset(filter(str.isalpha, spellings())) - RESERVED_WORDS
+
+
+@cache
+def statement_examples() -> dict[str, str]:
+    """An example of each statement, by its first word, in the grammar's order."""
+    examples = re.findall(r"// e\.g\. (.*)", GRAMMAR.read_text("utf-8"))
+    return {example.split()[0]: example for example in examples}
+
+
+@cache
+def output_terminals(first_argument: str | None = None) -> frozenset[str]:
+    """The terminals that start an output statement; with `first_argument`, only where that rule comes next."""
+    rules = [[symbol.name for symbol in rule.expansion] for rule in lalr().rules if rule.origin.name == "output"]
+    return frozenset(symbols[0] for symbols in rules if first_argument is None or symbols[1:2] == [first_argument])
+
+
+@cache
+def clause_terminals() -> frozenset[str]:
+    """The terminals that start a clause of an output statement."""
+    rules = (rule.origin.name for rule in lalr().rules)
+    return frozenset(spellings()[rule.removesuffix("_clause")] for rule in rules if rule.endswith("_clause"))
 
 
 if __name__ == "__main__":

@@ -5,25 +5,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from tacmm_lang.diagnostics import Diagnostic, Span, error
-from tacmm_lang.syntax.grammar import spellings
+from tacmm_lang.syntax.builder import UNIT_SECONDS
+from tacmm_lang.syntax.grammar import reserved_words, spellings, statement_examples
 from tacmm_lang.syntax.source import Source
 from tacmm_lang.syntax.tokens import CLOSERS, STATEMENT_WORDS, Token
 from tacmm_lang.wording import listed, nearest
 
-FORMS = {
-    "layer": "layer wayne from wayne.csv",
-    "layers": 'layers from log.csv with layer = "channel"',
-    "nodes": "nodes from people.csv",
-    "param": "param cutoff = 5",
-    "ring": "ring a <- A(wayne)^T h, h <- A(wayne) a",
-    "score": "score both = a * h",
-    "rank": 'rank a, h top 10 where company == "E-Corp" to out.csv',
-    "explain": 'explain a for "Elliot" top 5',
-    "compare": "compare a, h",
-    "describe": "describe wayne, lex",
-    "sweep": "sweep wayne, lex length 4 against a",
-    "expect": 'expect position(a) == 1 for "Elliot"',
-}
 _STEP_FORM = "a <- A(wayne)^T h"
 _QUOTES = "\"“”„'‘’"
 _OPERATORS = frozenset(("PLUS", "MINUS", "STAR", "SLASH", "CARET", "AND", "OR", "NOT", "IN", "COMPARISON", "DOT"))
@@ -98,7 +85,13 @@ def _reserved_word(stumble: Stumble, source: Source) -> Diagnostic | None:
     found, before = stumble.found, stumble.before
     if found and found.is_keyword and "NAME" in stumble.expected and (found.kind, stumble.in_step) != ("WITH", True):
         word = found
-    elif before.is_keyword and stumble.index and found and found.kind in ("ARROW", "RPAR", "COMPARISON"):
+    elif (
+        before.value in reserved_words()
+        and before.is_keyword
+        and stumble.index
+        and found
+        and found.kind in ("ARROW", "RPAR", "COMPARISON")
+    ):
         word = before
     else:
         return None
@@ -160,6 +153,7 @@ def _wanted(stumble: Stumble) -> str:
         return "a node's label"
     words = {"NAME": "a name", "NUMBER": "a number", "STRING": "a text in quotes", "LINK": "`->` or `--`"}
     words |= {kind: f"`{spelling}`" for spelling, kind in spellings().items() if kind not in _OPERATORS}
+    words = {kind: word for kind, word in words.items() if word.strip("`").removesuffix("s") not in UNIT_SECONDS}
     words["$END"] = "the line's end"
     if "LPAR" not in expected and not expected & {"NAME", "PLUS"} and "STAR" in expected:
         return "`*`"
@@ -208,7 +202,6 @@ def _keywords(terminals: frozenset[str]) -> list[str]:
 
 
 def _form(stumble: Stumble) -> str:
-    first = stumble.tokens[0].value
-    if first in FORMS:
-        return f"An example of this statement: `{FORMS[first]}`."
+    if (first := stumble.tokens[0]).is_keyword and (example := statement_examples().get(first.value)):
+        return f"An example of this statement: `{example}`."
     return f"An example of a step: `{_STEP_FORM}`."

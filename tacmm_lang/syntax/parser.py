@@ -9,14 +9,12 @@ from lark.parsers.lalr_interactive_parser import InteractiveParser
 from tacmm_lang.diagnostics import Diagnostic, TacmmError, error
 from tacmm_lang.syntax import ast
 from tacmm_lang.syntax.builder import Builder
-from tacmm_lang.syntax.grammar import contextual_words, lalr, spellings
+from tacmm_lang.syntax.grammar import contextual_words, lalr, output_terminals, spellings
 from tacmm_lang.syntax.mistakes import Stumble, diagnose
 from tacmm_lang.syntax.source import Source, refuse_oversized
-from tacmm_lang.syntax.tokens import STATEMENT_WORDS, Token, scan, statements, unquoted
+from tacmm_lang.syntax.tokens import STATEMENT_WORDS, Token, scan, starts_with_statement_word, statements, unquoted
 
 MOST_MISTAKES = 30
-
-_OUTPUT_KINDS = ("RANK", "EXPLAIN", "COMPARE", "DESCRIBE", "SWEEP", "EXPECT")
 
 
 class _StumbledError(Exception):
@@ -34,8 +32,9 @@ def parse(source: Source, *, bare_expressions: bool = False) -> ast.Program:
     for tokens in statements(source.text):
         if bare_expressions and _is_bare_expression(tokens):
             tokens = [Token("RANK", "rank", tokens[0].start, tokens[0].start), *tokens]
+        tokens = _with_statement_word(tokens)
         try:
-            draft.add(Builder(source).build(_tree(tokens)))
+            draft.add(Builder(source, tokens[0].value).build(_tree(tokens)))
         except _StumbledError as stumbled:
             draft.add_broken(tokens, diagnose(stumbled.stumble, source))
             draft.unfinished = stumbled.stumble.found is None and _runs_off_the_end(source.text)
@@ -55,15 +54,18 @@ def expected_after(tokens: Sequence[Token]) -> frozenset[str]:
 
 
 def as_parsed(tokens: Sequence[Token]) -> list[Token]:
-    """The tokens of a correct statement, with those that have two readings settled."""
+    """The tokens of a statement, with those that have two readings settled. After a mistake they stay as they are."""
     settled: list[Token] = []
-    _fed(tokens, settled.append)
+    try:
+        _fed(tokens, settled.append)
+    except _StumbledError as stumbled:
+        return [*settled, *tokens[stumbled.stumble.index + 1 :]]
     return settled
 
 
 def _fed(tokens: Sequence[Token], keep: Callable[[Token], None] = lambda _token: None) -> InteractiveParser:
     parser = lalr().parse_interactive("")
-    for index, token in enumerate(tokens):
+    for index, token in enumerate(_with_statement_word(tokens)):
         for piece in _reread(token, parser.choices()):
             keep(piece)
             try:
@@ -80,6 +82,14 @@ def _tree(tokens: Sequence[Token]) -> lark.Tree[lark.Token]:
     except lark.UnexpectedToken:
         raise _StumbledError(Stumble(tokens, len(tokens), expected_after(tokens))) from None
     return tree
+
+
+def _with_statement_word(tokens: Sequence[Token]) -> list[Token]:
+    """The tokens, with the first made a keyword if it starts a statement. A word alone can do nothing else."""
+    word = tokens[0].value.lower() if tokens else ""
+    if word in STATEMENT_WORDS and (len(tokens) == 1 or starts_with_statement_word(tokens)):
+        return [replace(tokens[0], kind=spellings()[word], value=word), *tokens[1:]]
+    return list(tokens)
 
 
 def _reread(token: Token, choices: Container[str]) -> list[Token]:
@@ -101,7 +111,7 @@ def _reread(token: Token, choices: Container[str]) -> list[Token]:
 
 
 def _is_bare_expression(tokens: Sequence[Token]) -> bool:
-    if tokens[0].is_keyword and tokens[0].value in STATEMENT_WORDS:
+    if starts_with_statement_word(tokens):
         return False
     # Two words in a row are a misspelt statement, which has a better message than a bad expression.
     return not (tokens[0].kind == "NAME" and tokens[1:] and tokens[1].kind in ("NAME", "ARROW", "FROM", "EQUAL"))
@@ -133,7 +143,7 @@ class _Draft:
     def add_broken(self, tokens: Sequence[Token], *diagnostics: Diagnostic) -> None:
         self.diagnostics += diagnostics
         is_step = any(token.kind == "ARROW" for token in tokens[:3])
-        if tokens[0].kind in _OUTPUT_KINDS and not is_step:
+        if tokens[0].kind in output_terminals() and not is_step:
             return
         self.doubtful.update(unquoted(each.value) if each.kind == "STRING" else each.value for each in tokens)
         if tokens[0].kind == "RING" or (is_step and tokens[1:2] and tokens[1].kind == "NAME"):

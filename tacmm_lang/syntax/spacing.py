@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Sequence
 
+from tacmm_lang.syntax.grammar import clause_terminals, output_terminals
 from tacmm_lang.syntax.parser import as_parsed
 from tacmm_lang.syntax.tokens import Token, quoted, statements, unquoted
 
 _TIGHT_AFTER = ("FUNCTION", "LPAR", "DOT", "CARET")
 _TIGHT_BEFORE = ("RPAR", "COMMA", "COLON", "DOT", "CARET", "TRANSPOSE")
 _OPERAND_ENDS = ("NAME", "NUMBER", "STRING", "PARAMETER", "RPAR", "RBRACE", "TRANSPOSE", "I", "NODE", "TRUE", "FALSE")
-_CLAUSES = ("TOP", "WHERE", "TO")
 
 
 def spaced(statement: Sequence[Token], text: str) -> Iterator[tuple[Token, str]]:
@@ -16,12 +16,12 @@ def spaced(statement: Sequence[Token], text: str) -> Iterator[tuple[Token, str]]
     tokens = as_parsed(statement)
     is_inline_layer = [each.kind for each in (*tokens[:1], *tokens[2:4])] == ["LAYER", "EQUAL", "LBRACE"]
     # A column's spelling is its name in exports and JSON, so it must stay.
-    in_columns, depth = tokens[0].kind in ("RANK", "COMPARE"), 0
+    in_columns, depth = tokens[0].kind in output_terminals("columns"), 0
     yield tokens[0], tokens[0].value
     for index, token in enumerate(tokens[1:], start=1):
         before = tokens[index - 1]
         depth += (token.kind in ("LPAR", "LBRACE")) - (before.kind in ("RPAR", "RBRACE"))
-        in_columns &= token.kind not in _CLAUSES
+        in_columns &= token.kind not in clause_terminals()
         if not in_columns:
             yield token, " " * _has_space(tokens, index, is_inline_layer) + _spelling(token)
         elif token.kind == "COMMA" and not depth:

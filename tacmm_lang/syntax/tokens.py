@@ -2,22 +2,20 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 
-from tacmm_lang.syntax.grammar import pattern, reserved_words, spellings
+from tacmm_lang.syntax.grammar import pattern, reserved_words, spellings, statement_examples
 
-STATEMENT_WORDS = (
-    "layer", "layers", "nodes", "param", "ring", "score", "rank", "explain", "compare", "describe", "sweep", "expect",
-)  # fmt: skip
+STATEMENT_WORDS = tuple(statement_examples())
 CLOSERS = {"(": ")", "{": "}"}
 
 _LOOK_ALIKES = {"←": "<-", "⟵": "<-", "→": "->", "≤": "<=", "≥": ">=", "≠": "!=", "−": "-", "×": "*"}
 _SPACE = r"(?:[^\S\n]|[\u200b\ufeff])"
-_NEW_STATEMENT = re.compile(
-    rf"""{_SPACE}*(?:(?i:{"|".join(STATEMENT_WORDS)}){_SPACE}+[\w"“]|(?P<step>\w+{_SPACE}*(?:<-|←)))"""
-)
+_RESERVED_STARTS = "|".join(word for word in STATEMENT_WORDS if word in reserved_words())
+_NEW_STATEMENT = re.compile(rf"""{_SPACE}*(?:(?i:{_RESERVED_STARTS}){_SPACE}+[\w"“]|(?P<step>\w+{_SPACE}*(?:<-|←)))""")
+_ARGUMENT_STARTS = ("NAME", "FUNCTION", "STRING", "NUMBER", "PARAMETER")
 _OPENING_BRACKET = re.compile(rf"{_SPACE}*\(")
 
 
@@ -71,6 +69,17 @@ def statements(text: str) -> Iterator[list[Token]]:
             statement.append(token)
     if statement:
         yield statement
+
+
+def starts_with_statement_word(tokens: Sequence[Token]) -> bool:
+    """Whether the first token is a statement's keyword.
+
+    A word that is not reserved is one only before an argument: `trace mail` is a statement, but `trace <- ...` is a
+    step and `trace * 2` an expression.
+    """
+    if not tokens or tokens[0].value.lower() not in STATEMENT_WORDS:
+        return False
+    return tokens[0].is_keyword or (len(tokens) > 1 and tokens[1].kind in _ARGUMENT_STARTS)
 
 
 def unquoted(string: str) -> str:

@@ -5,12 +5,12 @@ import pytest
 from rich.console import Console
 
 from tacmm_lang.diagnostics import Span, error
-from tacmm_lang.output import numbers
 from tacmm_lang.output.console import make_console
 from tacmm_lang.output.messages import show_diagnostics
 from tacmm_lang.output.terminal import show_results
 from tacmm_lang.runtime.session import Session
 from tacmm_lang.syntax.source import Source
+from tacmm_lang.views import numbers
 from tests.scenarios import TWO_LAYERS
 
 HOSTILE = ["\x1b[2J\x1b]0;title\x07", "[bold red]x[/]", ":smile:", "\u202eevil", "<script>", "=1+1"]

@@ -9,9 +9,11 @@ from tacmm_lang.diagnostics import Diagnostic, Span, TacmmError
 from tacmm_lang.output import json_document
 from tacmm_lang.output.atomic import replacing
 from tacmm_lang.output.exports.delimited import print_csv, write_delimited
-from tacmm_lang.runtime.results import Output, RankOutput, Results
+from tacmm_lang.runtime.results import Results
 from tacmm_lang.semantics.context import shown
-from tacmm_lang.semantics.scenario import overwrites_input
+from tacmm_lang.statements.base import Output
+from tacmm_lang.statements.checker import overwrites_input
+from tacmm_lang.statements.rank.output import RankOutput
 
 __all__ = ["print_csv", "refuse_input", "write_exports"]
 

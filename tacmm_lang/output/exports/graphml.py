@@ -9,7 +9,8 @@ import numpy as np
 
 from tacmm_lang.diagnostics import TacmmError, error
 from tacmm_lang.network import Layer
-from tacmm_lang.runtime.results import RankOutput, Table
+from tacmm_lang.runtime.results import Table
+from tacmm_lang.statements.rank.output import RankOutput
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 _EDGES_AT_ONCE = 100_000

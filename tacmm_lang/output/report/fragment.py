@@ -6,7 +6,8 @@ from tacmm_lang.diagnostics import Diagnostic
 from tacmm_lang.output.report.markup import html, tag, verbatim
 from tacmm_lang.output.report.sections import remarks, section
 from tacmm_lang.output.report.tables import FIRST_ROWS, plain_table
-from tacmm_lang.runtime.results import Output
+from tacmm_lang.statements.base import Output
+from tacmm_lang.views import Room
 
 _MOST_ROWS = 500
 _STYLE = """
@@ -19,7 +20,7 @@ _STYLE = """
 
 
 def fragment(diagnostics: Sequence[Diagnostic], outputs: Sequence[Output]) -> str:
-    shown = (section(each, plain_table, min(getattr(each, "top", None) or FIRST_ROWS, _MOST_ROWS)) for each in outputs)
+    shown = (section(each, plain_table, Room(FIRST_ROWS, _MOST_ROWS)) for each in outputs)
     # The last two classes keep a notebook from reading `$...$` in a label as mathematics.
     return html(
         tag("div.tacmm.tex2jax_ignore.mathjax_ignore", verbatim("style", _STYLE), *remarks(diagnostics), *shown)

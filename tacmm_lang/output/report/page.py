@@ -9,8 +9,6 @@ from importlib.resources import files
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-import numpy as np
-
 from tacmm_lang import __version__
 from tacmm_lang.escapes import printable
 from tacmm_lang.output.report.markup import Child, html, tag, verbatim
@@ -18,8 +16,10 @@ from tacmm_lang.output.report.neighbourhood import TOP_NODES, neighbourhood
 from tacmm_lang.output.report.ring_figure import ring_figure
 from tacmm_lang.output.report.sections import remarks, section
 from tacmm_lang.output.report.tables import live_table, plain_table
-from tacmm_lang.runtime.results import RankOutput, Results, Table
+from tacmm_lang.runtime.results import Results
 from tacmm_lang.semantics.context import constant_text
+from tacmm_lang.statements.rank.output import RankOutput
+from tacmm_lang.views import Grid, GridColumn, Room
 from tacmm_lang.wording import counted
 
 MOST_ROWS = 250_000
@@ -67,7 +67,7 @@ def _title(results: Results) -> str:
 def _outputs(results: Results) -> Iterator[Child]:
     drawn = set()
     for output in results.outputs:
-        shown = section(output, live_table, MOST_ROWS)
+        shown = section(output, live_table, Room(MOST_ROWS, MOST_ROWS))
         if isinstance(output, RankOutput) and results.labels:
             top = output.nodes.codes[:TOP_NODES].tolist()
             links = None if frozenset(top) in drawn else neighbourhood(top, results.layers, results.labels)
@@ -84,12 +84,12 @@ def _provenance(results: Results) -> Iterator[Child]:
         yield tag("p", "Parameters in this run: ", tag("code", values))
     inputs = [file for file in results.files if file.is_file()]
     if inputs:
-        table: Table = {
-            "file": [_near(file, results.source.folder) for file in inputs],
-            "bytes": np.array([file.stat().st_size for file in inputs]),
-            "SHA-256": list(map(_checksum, inputs)),
-        }
-        yield tag("div.checksums", plain_table(table))
+        columns = [
+            GridColumn("file", [_near(file, results.source.folder) for file in inputs]),
+            GridColumn.of_numbers("bytes", [file.stat().st_size for file in inputs]),
+            GridColumn("SHA-256", list(map(_checksum, inputs))),
+        ]
+        yield tag("div.checksums", plain_table(Grid(columns)))
 
 
 def _near(file: Path, folder: Path) -> str:

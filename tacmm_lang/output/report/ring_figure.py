@@ -4,7 +4,6 @@ import cmath
 import math
 from xml.etree.ElementTree import Element
 
-from tacmm_lang.output.phrases import accuracy
 from tacmm_lang.output.report.markup import shortened, tag
 from tacmm_lang.runtime.results import SolvedRing
 from tacmm_lang.semantics.reading import Passage, passages
@@ -17,7 +16,7 @@ _MOST_NAMED = 8
 def ring_figure(solved: SolvedRing) -> Element:
     ring, steps = solved.ring, passages(solved.ring)
     reading = (tag("li", step.reading[0].upper() + step.reading[1:] + ".", tag("code", step.written)) for step in steps)
-    facts = f", shift {ring.shift}; {accuracy(solved)}."
+    facts = f", shift {ring.shift}; {solved.accuracy}."
     return tag(
         "section.ring",
         tag("h2", f"The ring {ring.name}"),

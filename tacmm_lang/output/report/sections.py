@@ -1,22 +1,25 @@
-"""Each output statement as HTML. A notebook shows these too."""
+"""Draws the view of each output as HTML. A notebook shows these too."""
 
 from collections.abc import Callable, Iterator, Sequence
+from typing import assert_never
 from xml.etree.ElementTree import Element
 
+from tacmm_lang import views
 from tacmm_lang.diagnostics import Diagnostic
-from tacmm_lang.output import numbers, phrases
 from tacmm_lang.output.report.markup import Child, prose, tag
-from tacmm_lang.output.report.tables import plain_table
-from tacmm_lang.runtime import results
-from tacmm_lang.wording import counted
+from tacmm_lang.statements.base import Output
+from tacmm_lang.views import numbers
 
-TableMaker = Callable[[results.Table, Sequence[str]], Element]
-"""Takes the table, and the columns that deserve bars."""
+TableMaker = Callable[[views.Grid], Element]
+
+_TAGS: dict[views.Tone, str] = {
+    "plain": "span", "strong": "b", "faint": "span.aside", "remark": "span.aside", "code": "code", "good": "b.met",
+    "bad": "b.missed", "node": "bdi",
+}  # fmt: skip
 
 
-def section(output: results.Output, make_table: TableMaker, most_rows: int) -> Element:
-    title, *body = _parts(output, make_table, most_rows)
-    return tag(f"section.{output.kind}", tag("h2", title) if title else None, *body)
+def section(output: Output, make_table: TableMaker, room: views.Room) -> Element:
+    return tag(f"section.{output.kind}", *(_drawn(shape, make_table) for shape in output.view(room)))
 
 
 def remarks(diagnostics: Sequence[Diagnostic]) -> Iterator[Element]:
@@ -27,60 +30,40 @@ def remarks(diagnostics: Sequence[Diagnostic]) -> Iterator[Element]:
         yield tag(f"div.remark.{each.severity}", tag("p", tag("b", f"{each.severity}: "), *prose(each.message)), hint)
 
 
-def _parts(output: results.Output, make_table: TableMaker, most_rows: int) -> list[Child]:
-    match output:
-        case results.RankOutput():
-            table = output.table(most_rows)
-            rest = phrases.left_out(output, len(table["rank"]))
-            return [phrases.rank_title(output), make_table(table, list(output.columns)), _aside(rest)]
-        case results.ExplainOutput():
-            return [phrases.explain_title(output), *_tree(output.explanation)]
-        case results.CompareOutput():
-            return [phrases.COMPARE_TITLE, make_table(_spaced(output.table()), ()), _aside(phrases.WEIGHTED_TAU)]
-        case results.SweepOutput():
-            table = _spaced(output.table(most_rows))
-            unlisted = output.matching - len(table["rank"])
-            more = f"{counted(unlisted, 'more row')}." if unlisted else None
-            return [phrases.sweep_title(output), make_table(table, ()), _aside(more)]
-        case results.DescribeOutput():
-            return [phrases.describe_title(output), *_description(output)]
-        case results.ExpectOutput():
-            verdict = tag("b.met", "As expected: ") if output.met else tag("b.missed", "Not as expected: ")
-            return [None, tag("p", verdict, tag("code", output.expectation))]
+def _drawn(shape: views.Shape, make_table: TableMaker) -> Child:
+    match shape:
+        case views.Title():
+            return tag("h2", shape.text)
+        case views.Line():
+            return tag("p", *map(_phrase, shape.phrases))
+        case views.Note():
+            return tag("p.aside", *prose(shape.text))
+        case views.Facts():
+            lines = (tag("li", tag("span.aside", f"{topic}: "), text) for topic, text in shape.entries)
+            return tag("details", tag("summary", shape.title), tag("ul", *lines))
+        case views.Grid():
+            return make_table(shape)
+        case views.Tree():
+            return tag("div", *_tree(shape))
+        case views.Gap() | views.Timeline() | views.RankIntervals() | views.AgainstChance():
+            return None
+        case views.KnownRanks() | views.Chains():
+            return None
+    assert_never(shape)
 
 
-def _aside(text: str | None) -> Child:
-    return tag("p.aside", *prose(text)) if text else None
+def _phrase(phrase: views.Phrase) -> Element:
+    return tag(_TAGS[phrase.tone], phrase.text)
 
 
-def _spaced(table: results.Table) -> results.Table:
-    return {name.replace("_", " "): cells for name, cells in table.items()}
+def _tree(tree: views.Tree) -> Iterator[Element]:
+    yield from (tag("p", _phrase(remark)) for remark in tree.remarks)
+    if tree.branches:
+        yield tag("ul.tree", *map(_branch, tree.branches))
 
 
-def _tree(tree: results.Explanation) -> Iterator[Element]:
-    if tree.parts and tree.formula:
-        yield tag("p.aside", tag("code", f"= {tree.formula}"))
-    if tree.reason:
-        yield tag("p.aside", tree.reason)
-    parts = [tag("li", tag("b", part.subject), f" = {phrases.standing(part)}", *_tree(part)) for part in tree.parts]
-    if parts or tree.shares:
-        yield tag("ul.tree", *parts, *map(_share, tree.shares))
-
-
-def _share(share: results.Share) -> Element:
-    size = tag("span.share.bar", numbers.percent(share.share), style=f"--bar: {100 * share.share:.0f}%")
-    if share.node is None:
-        return tag("li", size, " ", tag("span.aside", phrases.route(share)))
-    below = share.explanation
-    route = tag("span.aside", f" ({phrases.route(share)})", f"; its {below.subject}:" if below else None)
-    return tag("li", size, " ", tag("bdi", share.node), route, *(_tree(below) if below else ()))
-
-
-def _description(output: results.DescribeOutput) -> Iterator[Child]:
-    yield plain_table(_spaced(output.table()))
-    if output.overlaps and output.multi_jaccard is not None:
-        yield plain_table(_spaced(output.overlap_table()))
-        yield _aside(f"MultiJaccard of all the layers: {numbers.coefficient(output.multi_jaccard)}")
-    for file, findings in output.files:
-        lines = (tag("li", tag("span.aside", f"{topic}: "), finding) for topic, finding in findings)
-        yield tag("details", tag("summary", f"How {file} was read"), tag("ul", *lines))
+def _branch(branch: views.Branch) -> Element:
+    size: list[Child] = []
+    if branch.share is not None:
+        size = [tag("span.share.bar", numbers.percent(branch.share), style=f"--bar: {100 * branch.share:.0f}%"), " "]
+    return tag("li", *size, *map(_phrase, branch.label), *_tree(branch.below))

@@ -49,3 +49,10 @@ def percent(share: float) -> str:
 
 def coefficient(value: float) -> str:
     return MISSING if math.isnan(value) else f"{value:.3f}"
+
+
+def whole_percent(share: float) -> str:
+    """Never rounds up to 100% or down to 0%, which would sound surer than the data."""
+    if math.isnan(share):
+        return MISSING
+    return "<1%" if 0 < share < 0.005 else ">99%" if 0.995 <= share < 1 else f"{share:.0%}"

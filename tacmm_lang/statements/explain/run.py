@@ -1,4 +1,4 @@
-"""The `explain` statement: why a node has its score."""
+"""Takes a node's score apart into the scores and the neighbours that it comes from."""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -9,12 +9,14 @@ import numpy as np
 from tacmm_lang import solver
 from tacmm_lang.diagnostics import TacmmError, error
 from tacmm_lang.runtime.cells import node_index
-from tacmm_lang.runtime.contributions import Channel, channels, kept_share
 from tacmm_lang.runtime.evaluation import Evaluator
-from tacmm_lang.runtime.results import ExplainOutput, Explanation, Share
-from tacmm_lang.semantics import canonical, plan, scenario
+from tacmm_lang.semantics import canonical, plan
 from tacmm_lang.semantics.builtins import BUILTINS
 from tacmm_lang.semantics.reading import passages
+from tacmm_lang.statements.base import Run
+from tacmm_lang.statements.explain import Explain
+from tacmm_lang.statements.explain.channels import Channel, channels, kept_share
+from tacmm_lang.statements.explain.output import ExplainOutput, Explanation, Share
 from tacmm_lang.wording import counted, listed
 
 _DEEPER_SHARES = 2
@@ -24,20 +26,21 @@ _MOST_LEVELS = 12
 _LINK_COUNTS = {"indegree": True, "outdegree": False, "instrength": True, "outstrength": False}
 
 
-def explain(evaluator: Evaluator, command: scenario.Explain) -> ExplainOutput:
-    if command.node:
-        node = node_index(evaluator.labels, str(command.node.value), command.node.span)
+def explain(statement: Explain, run: Run) -> ExplainOutput:
+    evaluator = run.evaluator
+    if statement.node:
+        node = node_index(evaluator.labels, str(statement.node.value), statement.node.span)
     else:
-        levelled = evaluator.nodes.numbers(command.subject).levelled()
+        levelled = evaluator.nodes.numbers(statement.subject).levelled()
         if np.isnan(levelled).all():
-            message = f"No node has a value for `{command.subject.text}`."
-            raise TacmmError(error("no-nodes", message, 'Name a node: `for "LABEL"`.', command.span))
+            message = f"No node has a value for `{statement.subject.text}`."
+            raise TacmmError(error("no-nodes", message, 'Name a node: `for "LABEL"`.', statement.span))
         node = int(np.nanargmax(levelled))
-    explanation = _Explainer(evaluator, command.top).explain(command.subject, node)
-    return ExplainOutput(explanation, len(evaluator.labels), command.to)
+    explanation = Explainer(evaluator, statement.top).explain(statement.subject, node)
+    return ExplainOutput(explanation, len(evaluator.labels))
 
 
-class _Explainer:
+class Explainer:
     def __init__(self, evaluator: Evaluator, top: int) -> None:
         self._evaluator = evaluator
         self._top = top

@@ -1,0 +1,120 @@
+"""What every output statement and its output must provide. A class that leaves something out cannot be made."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, ClassVar, Self
+
+from tacmm_lang.diagnostics import Span
+from tacmm_lang.semantics import plan
+from tacmm_lang.semantics.builtins import Setting
+from tacmm_lang.statements.checker import TABLE_SUFFIXES, Checker, Destination
+from tacmm_lang.syntax import ast
+from tacmm_lang.views import Finding, Room, Shape
+
+if TYPE_CHECKING:
+    from tacmm_lang.runtime.evaluation import Evaluator
+    from tacmm_lang.runtime.results import Columns
+    from tacmm_lang.sweeps.executor import Executor
+
+Json = dict[str, Any]
+FileFindings = tuple[tuple[str, tuple[tuple[str, str], ...]], ...]
+"""Each data file, with what was detected in it by topic."""
+
+
+@dataclass(frozen=True)
+class Run:
+    """What a statement runs on."""
+
+    evaluator: "Evaluator"
+    executor: "Executor"
+    files: FileFindings
+
+
+@dataclass(frozen=True, eq=False)
+class Output(ABC):
+    """What one statement gave. `kind` and `to` are filled in from the statement."""
+
+    kind: str = field(default="", kw_only=True)
+    to: Destination | None = field(default=None, kw_only=True)
+    scores: Mapping[str, plan.Value] = field(default_factory=dict, kw_only=True)
+    """The scores that it ranks nodes by, under their spelling. Their rings are introduced before it."""
+
+    @abstractmethod
+    def table(self) -> "Columns":
+        """Every row, for exports and the Python API."""
+
+    @abstractmethod
+    def view(self, room: Room) -> Iterable[Shape]:
+        """How it is shown, in a terminal and in the report alike."""
+
+    def entry(self) -> Json:
+        """Its keys in the JSON output, beside `kind`."""
+        return {"rows": json_rows(self.table())}
+
+    def findings(self) -> Iterable[Finding]:
+        """What it says in plain sentences, for the opening of a report."""
+        return ()
+
+
+@dataclass(frozen=True)
+class Statement(ABC):
+    """An output statement with its names resolved. The `to` clause is handled for all statements alike."""
+
+    word: ClassVar[str]
+    summary: ClassVar[str]
+    examples: ClassVar[tuple[str, ...]]
+    """Help shows them, and a test runs them after the examples of the declarations."""
+    takes_layers: ClassVar[bool] = False
+    """Whether its arguments are layers, and not scores."""
+    options: ClassVar[tuple[Setting, ...]] = ()
+    """What its `with` clause takes."""
+    suffixes: ClassVar[tuple[str, ...]] = TABLE_SUFFIXES
+    """The kinds of file that `to` can write."""
+
+    span: Span
+    to: Destination | None = field(default=None, kw_only=True)
+
+    @classmethod
+    @abstractmethod
+    def check(cls, written: ast.OutputStatement, checker: Checker) -> Self:
+        """Resolves the statement as it was written, and reports its mistakes to the checker."""
+
+    @abstractmethod
+    def run(self, run: Run) -> Output:
+        """Computes the output. It imports its folder's `run.py` only when called, since that loads numerics."""
+
+
+def json_rows(table: "Columns") -> list[Json]:
+    """One object for each row, with null for a missing number."""
+    columns = [
+        [None if cell != cell else cell for cell in cells.tolist()] if hasattr(cells, "tolist") else cells
+        for cells in table.values()
+    ]
+    return [dict(zip(table, row, strict=True)) for row in zip(*columns, strict=True)]
+
+
+def with_nulls(value: Any) -> Any:
+    """A copy of nested dicts and lists, with null for each number that JSON cannot spell."""
+    if isinstance(value, dict):
+        return {key: with_nulls(each) for key, each in value.items()}
+    if isinstance(value, list | tuple):
+        return list(map(with_nulls, value))
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def rings_behind(values: Iterable[plan.Value]) -> Sequence[str]:
+    """The names of the rings whose rankings go into these values."""
+    names: dict[str, None] = {}
+    seen: set[int] = set()
+    waiting = list(values)
+    for value in waiting:
+        if isinstance(value, plan.Ranking):
+            names[value.ring.name] = None
+        elif isinstance(value, plan.Operation):
+            waiting += value.operands
+        elif isinstance(value, plan.Score) and id(value.definition) not in seen:
+            seen.add(id(value.definition))
+            waiting.append(value.definition)
+    return tuple(names)

@@ -1,0 +1,143 @@
+"""Counts the nodes, edges and parts of each layer, and what each pair of layers shares."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import asdict, dataclass
+from itertools import combinations
+
+from tacmm_lang.measures.layers import components, jaccard, multi_jaccard
+from tacmm_lang.network import Layer
+from tacmm_lang.runtime.results import Columns, columns_of
+from tacmm_lang.statements.base import FileFindings, Json, Output, Run, with_nulls
+from tacmm_lang.statements.describe import Describe
+from tacmm_lang.views import Facts, Gap, Grid, GridColumn, Line, Note, Phrase, Room, Shape, Title, numbers
+from tacmm_lang.wording import counted
+
+_LEAST_PAIRS_SHOWN = 100
+
+
+@dataclass(frozen=True)
+class LayerFacts:
+    layer: str
+    nodes: int
+    edges: int
+    direction: str
+    least_weight: float
+    largest_weight: float
+    components: int
+    strong_components: int
+    largest_component: int
+
+
+@dataclass(frozen=True)
+class Overlap:
+    first: str
+    second: str
+    shared_nodes: int
+    jaccard: float
+
+
+@dataclass(frozen=True, eq=False)
+class DescribeOutput(Output):
+    node_count: int
+    layers: tuple[LayerFacts, ...]
+    overlaps: tuple[Overlap, ...]
+    multi_jaccard: float | None
+    attributes: Mapping[str, str]
+    """Each node attribute, with `number` or `text`."""
+    files: FileFindings
+
+    def table(self) -> Columns:
+        return columns_of(self.layers, LayerFacts)
+
+    def entry(self) -> Json:
+        return {
+            "nodes": self.node_count,
+            "layers": with_nulls(list(map(asdict, self.layers))),
+            "overlaps": with_nulls(list(map(vars, self.overlaps))),
+            "multi_jaccard": with_nulls(self.multi_jaccard),
+            "attributes": dict(self.attributes),
+            "files": [{"file": file, "detected": dict(findings)} for file, findings in self.files],
+        }
+
+    def view(self, room: Room) -> Iterator[Shape]:
+        yield Title(f"{counted(self.node_count, 'node')} in {counted(len(self.layers), 'layer')}")
+        if self.layers:
+            yield _layer_grid(self.layers)
+            yield Note("Parts: groups that no link joins, and the nodes in the largest.")
+        if self.overlaps and self.multi_jaccard is not None:
+            yield Gap()
+            yield from _overlap_view(self.overlaps, max(room.usual, _LEAST_PAIRS_SHOWN))
+            yield Note(f"MultiJaccard of all the layers: {numbers.coefficient(self.multi_jaccard)}")
+        if self.attributes:
+            attributes = ", ".join(f"{name} ({kind})" for name, kind in self.attributes.items())
+            yield Gap()
+            yield Line([Phrase("Node attributes: ", "strong"), Phrase(attributes)])
+        for file, findings in self.files:
+            yield Gap()
+            yield Facts(f"How {file} was read", findings)
+
+
+def describe(statement: Describe, run: Run) -> DescribeOutput:
+    evaluator = run.evaluator
+    layers = {each.name: evaluator.layer(each) for each in statement.layers}
+    overlaps = (
+        Overlap(first, second, int((a.present & b.present).sum()), jaccard(a.matrix, b.matrix))
+        for (first, a), (second, b) in combinations(layers.items(), 2)
+    )
+    return DescribeOutput(
+        len(evaluator.labels),
+        tuple(_facts(name, layer) for name, layer in layers.items()),
+        tuple(overlaps),
+        multi_jaccard([layer.matrix for layer in layers.values()]) if len(layers) > 1 else None,
+        {name: "text" if each.numbers is None else "number" for name, each in evaluator.multiplex.attributes.items()},
+        run.files,
+    )
+
+
+def _facts(name: str, layer: Layer) -> LayerFacts:
+    weights, parts = layer.matrix.data, components(layer.matrix)
+    return LayerFacts(
+        layer=name,
+        nodes=int(layer.present.sum()),
+        edges=layer.edge_count,
+        direction="directed" if layer.directed else "undirected",
+        least_weight=float(weights.min()) if len(weights) else math.nan,
+        largest_weight=float(weights.max()) if len(weights) else math.nan,
+        components=parts.weak,
+        strong_components=parts.strong,
+        largest_component=parts.largest_weak,
+    )
+
+
+def _layer_grid(layers: Sequence[LayerFacts]) -> Grid:
+    def weights(layer: LayerFacts) -> str:
+        ends = dict.fromkeys(f"{weight:.6g}" for weight in (layer.least_weight, layer.largest_weight))
+        return " to ".join(ends) if layer.edges else numbers.MISSING
+
+    columns = [
+        GridColumn("layer", [layer.layer for layer in layers]),
+        GridColumn.of_numbers("nodes", [layer.nodes for layer in layers]),
+        GridColumn.of_numbers("edges", [layer.edges for layer in layers]),
+        GridColumn("direction", [layer.direction for layer in layers]),
+        GridColumn("weights", list(map(weights, layers))),
+        GridColumn.of_numbers("parts", [layer.components for layer in layers]),
+        GridColumn.of_numbers("largest", [layer.largest_component for layer in layers]),
+    ]
+    return Grid(columns)
+
+
+def _overlap_view(overlaps: Sequence[Overlap], most: int) -> Iterator[Shape]:
+    """Every pair of layers, or if there are too many, those that are most alike."""
+    pairs = overlaps
+    if len(overlaps) > most:
+        pairs = sorted(overlaps, key=lambda pair: -pair.jaccard if pair.jaccard > 0 else 0)[:most]
+    columns = [
+        GridColumn("layer", [pair.first for pair in pairs]),
+        GridColumn("and", [pair.second for pair in pairs]),
+        GridColumn.of_numbers("shared nodes", [pair.shared_nodes for pair in pairs]),
+        GridColumn.of_coefficients("Jaccard of edges", [pair.jaccard for pair in pairs]),
+    ]
+    yield Grid(columns, keys=2)
+    if len(overlaps) > most:
+        yield Note(f"These are the most alike of {len(overlaps):,} pairs. `--format json` has them all.")

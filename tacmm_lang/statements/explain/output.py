@@ -1,0 +1,108 @@
+"""An explanation, and how it is shown."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from tacmm_lang.runtime.results import Columns, columns_from_rows
+from tacmm_lang.statements.base import Json, Output, with_nulls
+from tacmm_lang.views import Branch, Finding, Phrase, Room, Shape, Title, Tree, numbers
+from tacmm_lang.wording import listed
+
+_COLUMNS = ("level", "score", "node", "value", "position", "share", "from", "layer", "note")
+_TEXT_COLUMNS = ("score", "node", "from", "layer", "note")
+_NAMED_IN_A_FINDING = 3
+
+
+@dataclass(frozen=True)
+class Share:
+    """One contribution to a node's score in a ring. The shares of one score sum to 1."""
+
+    share: float
+    node: str | None
+    """None for what comes from no one neighbour: the jumps, or all the rest."""
+    via: str
+    """The link, or else what this share is, in words."""
+    layer: str | None = None
+    explanation: "Explanation | None" = None
+    """How that neighbour came by its own score."""
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """A node's value of one score, and what it is made of."""
+
+    subject: str
+    node: str
+    value: float | str | None
+    position: int | None
+    formula: str | None = None
+    shares: tuple[Share, ...] = ()
+    parts: tuple["Explanation", ...] = ()
+    """What a combined score is made of."""
+    reason: str | None = None
+    """In place of shares: why the score is 0 or missing, or what the measure means."""
+
+
+@dataclass(frozen=True, eq=False)
+class ExplainOutput(Output):
+    explanation: Explanation
+    node_count: int
+
+    def table(self) -> Columns:
+        """The tree, depth first."""
+        return columns_from_rows(_COLUMNS, _explanation_rows(self.explanation, 0), _TEXT_COLUMNS)
+
+    def entry(self) -> Json:
+        return dict(with_nulls(asdict(self.explanation)))
+
+    def view(self, room: Room) -> Iterator[Shape]:
+        whole = self.explanation
+        among = f" of all {self.node_count:,} nodes" if whole.position else ""
+        yield Title(f"Why {whole.node} has {whole.subject} = {_standing(whole)}{among}")
+        yield tree_of(whole)
+
+    def findings(self) -> Iterator[Finding]:
+        for part in self.explanation.parts or (self.explanation,):
+            if givers := [share for share in part.shares if share.node is not None][:_NAMED_IN_A_FINDING]:
+                names = [f"{share.node} ({numbers.whole_percent(share.share)})" for share in givers]
+                claim = f"The score of {part.node} in {part.subject} comes through {listed(names)}."
+                yield Finding(claim, nodes=[part.node, *(str(share.node) for share in givers)])
+
+
+def tree_of(whole: Explanation) -> Tree:
+    remarks = [Phrase(f"= {whole.formula}", "faint")] if whole.parts and whole.formula else []
+    if whole.reason:
+        remarks.append(Phrase(whole.reason, "remark"))
+    parts = [
+        Branch([Phrase(part.subject, "strong"), Phrase(f" = {_standing(part)}")], tree_of(part)) for part in whole.parts
+    ]
+    return Tree(remarks, [*parts, *map(_share_branch, whole.shares)])
+
+
+def _share_branch(share: Share) -> Branch:
+    route = f"{share.via} in {share.layer}" if share.layer else share.via
+    if share.node is None:
+        return Branch([Phrase(route, "faint")], share=share.share)
+    deeper = share.explanation
+    label = [
+        Phrase(share.node, "node"),
+        Phrase(f" ({route})" + (f"; its {deeper.subject}:" if deeper else ""), "faint"),
+    ]
+    return Branch(label, tree_of(deeper) if deeper else Tree(), share.share)
+
+
+def _standing(explanation: Explanation) -> str:
+    """A value with its rank: `0.0312, rank 1`."""
+    if explanation.value is None or isinstance(explanation.value, str):
+        return "missing" if explanation.value is None else explanation.value
+    return f"{numbers.number(explanation.value)}, rank {explanation.position:,}"
+
+
+def _explanation_rows(tree: Explanation, level: int) -> list[tuple[Any, ...]]:
+    value, note = (None, tree.value) if isinstance(tree.value, str) else (tree.value, tree.reason or tree.formula)
+    rows: list[tuple[Any, ...]] = [(level, tree.subject, tree.node, value, tree.position, None, None, None, note)]
+    for each in tree.shares:
+        rows.append((level + 1, tree.subject, tree.node, None, None, each.share, each.node, each.layer, each.via))
+        rows += _explanation_rows(each.explanation, level + 2) if each.explanation else []
+    return rows + [row for part in tree.parts for row in _explanation_rows(part, level + 1)]
