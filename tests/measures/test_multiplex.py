@@ -11,8 +11,8 @@ COUPLINGS = {"categorical": [[0, 1, 1], [1, 0, 1], [1, 1, 0]], "ordered": [[0, 1
 PEERS = {
     "pagerank": lambda graph: nx.pagerank(graph, tol=1e-15, max_iter=1000),
     "eigenvector": lambda graph: nx.eigenvector_centrality(graph, tol=1e-15, max_iter=10_000, weight="weight"),
-    "hubs": lambda graph: nx.hits(graph, tol=0)[0],
-    "authorities": lambda graph: nx.hits(graph, tol=0)[1],
+    "hubs": lambda graph: nx.hits(graph, tol=1e-14, max_iter=10_000)[0],
+    "authorities": lambda graph: nx.hits(graph, tol=1e-14, max_iter=10_000)[1],
 }
 
 
