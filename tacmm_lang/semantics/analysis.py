@@ -27,8 +27,8 @@ def analyse(
     """
     context = Context(program, overrides or {})
     layers = Layers(context, program, catalog)
-    all_layers = layers.all()
     names = NodeNames(context, program, layers)
+    all_layers = layers.all()
     scores, rings = names.scores(), names.rings()
     checker = Checker(context, layers, names)
     statements = tuple(_checked(written, checker) for written in program.outputs)

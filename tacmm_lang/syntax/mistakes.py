@@ -97,6 +97,14 @@ def _reserved_word(stumble: Stumble, source: Source) -> Diagnostic | None:
         return None
     written = source.text[word.start : word.end]
     hint = f'Choose another name. A layer or column called that is quoted: `"{written}"`, `attr("{written}")`.'
+    if stumble.tokens[0].kind == "LAYER" and any(each.kind == "WHERE" for each in stumble.tokens[: stumble.index]):
+        # In a condition, a quoted word would be a text and no column.
+        end = {"FROM": "source", "TO": "target"}.get(word.kind)
+        hint = (
+            f"Write `{end}` for that end of an edge."
+            if end
+            else f'For a column of that name, write `attr("{written}")`.'
+        )
     message = f"A name is needed here, but `{written}` is a reserved word."
     return error("reserved-word", message, hint, _span(word, source))
 

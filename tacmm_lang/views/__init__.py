@@ -19,6 +19,8 @@ class Room:
     usual: int
     """Where the statement does not say."""
     most: int
+    records: bool = True
+    """Whether it may show single records, whose subjects and addresses are private."""
 
     def rows(self, top: int | None) -> int:
         return min(top or self.usual, self.most)
