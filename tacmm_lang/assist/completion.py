@@ -1,82 +1,66 @@
-"""What could be typed next. The parser says which kinds of word fit; the scenario says which names exist."""
+"""Suggests what could be typed next. The parser says which kinds of word fit, and the scenario which names exist."""
 
-import os
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
-from typing import Literal
 
-from tacmm_lang.assist.topics import STATEMENTS
-from tacmm_lang.inputs import INPUT_OPTIONS
-from tacmm_lang.semantics.builtins import BUILTINS, RING_OPTIONS, Builtin
+from tacmm_lang.assist import places
+from tacmm_lang.assist.keywords import keywords_among, with_implied_rank
+from tacmm_lang.assist.names import Names, Suggestion, builtins
+from tacmm_lang.assist.open_ring import is_ring, loose_ends
+from tacmm_lang.assist.paths import paths_starting_with
+from tacmm_lang.assist.topics import STATEMENT_HELP
+from tacmm_lang.assist.values import Vocabulary, data_suggestions, filtered_layers
+from tacmm_lang.inputs import INPUT_OPTIONS, InputOption
+from tacmm_lang.semantics.builtins import RING_OPTIONS, Setting
 from tacmm_lang.semantics.scenario import Scenario
-from tacmm_lang.syntax.grammar import reserved_words, spellings
-from tacmm_lang.syntax.parser import expected_after
-from tacmm_lang.syntax.tokens import STATEMENT_WORDS, Token, is_name, quoted, scan, spelled, spelled_path
+from tacmm_lang.statements import STATEMENTS
+from tacmm_lang.syntax.parser import as_parsed, expected_after
+from tacmm_lang.syntax.tokens import STATEMENT_WORDS, Token, scan, spelled, statements
 
 MOST_SUGGESTIONS = 200
-_WORDS = ("NAME", "FUNCTION", "PATH", "LABEL", "PARAMETER")
-
-Kind = Literal["keyword", "layer", "score", "attribute", "function", "option", "parameter", "label", "path"]
-LabelFinder = Callable[[str, int], Sequence[str]]
-"""At most so many labels that start with a text."""
-
-
-@dataclass(frozen=True)
-class Suggestion:
-    text: str
-    kind: Kind
-    summary: str = ""
-    start: int = 0
-    """Where the text that it replaces begins."""
+_WORDS = ("NAME", "FUNCTION", "PATH", "LABEL", "PARAMETER", "NUMBER")
+_UNITS = ("second", "minute", "hour", "day", "week")
+_BEFORE_DURATIONS = ("since", "until", "within")
 
 
 def suggestions(
     typed: str,
     scenario: Scenario | None,
     folder: Path,
-    labels: LabelFinder | None = None,
+    vocabulary: Vocabulary | None = None,
     bare_expressions: bool = False,
 ) -> list[Suggestion]:
-    """For the end of `typed`."""
+    """Completes the word at the end of `typed`. Without a `vocabulary`, nothing from inside the data is offered."""
     tokens = list(scan(typed))
     if tokens and tokens[-1].kind == "COMMENT":
         return []
     before, start = _before_the_word(tokens, len(typed))
     written = typed[start:]
     prefix = written.removeprefix('"')
-    if bare_expressions and before and before[0].value not in STATEMENT_WORDS and not _is_ring(before):
-        before = [Token("RANK", "rank", 0, 0), *before]
+    # Until its argument is typed, the parser cannot know a word such as `trace` for a statement.
+    is_lone_keyword = len(before) == 1 and before[0].value.lower() in STATEMENT_WORDS
+    before = as_parsed(with_implied_rank(before) if bare_expressions and not is_lone_keyword else before)
     expected = expected_after(before)
-    names = _Names(scenario or Scenario((), (), (), {}, (), (), (), ()))
 
+    found: Iterable[Suggestion] = ()
     if "PATH" in expected and not written.startswith("$"):
-        found = paths(prefix, folder, always_quoted=written != prefix)
-    elif _wants_label(before, expected) and not written.startswith("$"):
-        known = labels(prefix, MOST_SUGGESTIONS) or labels(prefix.title(), MOST_SUGGESTIONS) if labels else ()
-        found = (Suggestion(quoted(label), "label") for label in known)
+        paths = paths_starting_with(prefix, folder, always_quoted=written != prefix)
+        found = (Suggestion(path, "path") for path in paths)
     else:
-        fitting = names.fitting(before, expected, bare_expressions)
-        found = (each for each in fitting if _matches(each.text, prefix) and (written == prefix or each.text[0] == '"'))
+        if vocabulary and expected and not written.startswith("$"):
+            found = data_suggestions(before, expected, prefix, vocabulary, MOST_SUGGESTIONS)
+        # Where a number is compared, another score is as likely as one of its values.
+        if not any(each.text.startswith('"') for each in found):
+            ring_above = list(statements(typed[:start]))
+            words = _words(before, expected, Names(scenario), ring_above, bare_expressions)
+            found = [*found, *(each for each in words if _matches(each.text, written))]
     return [replace(each, start=start) for each in islice(dict.fromkeys(found), MOST_SUGGESTIONS)]
 
 
-def paths(prefix: str, folder: Path, always_quoted: bool = False) -> Iterator[Suggestion]:
-    parent, slash, stem = prefix.replace("\\", "/").rpartition("/")
-    try:
-        entries = sorted(os.scandir(folder / Path(parent + slash).expanduser()), key=lambda each: each.name)
-    except (OSError, ValueError, RuntimeError):
-        return
-    for entry in entries:
-        if entry.name.casefold().startswith(stem.casefold()) and (stem or not entry.name.startswith(".")):
-            path = parent + slash + entry.name + "/" * entry.is_dir()
-            is_bare = spelled_path(path) == path and not always_quoted
-            yield Suggestion(path if is_bare else quoted(path)[: -1 if entry.is_dir() else None], "path")
-
-
 def _before_the_word(tokens: Sequence[Token], end: int) -> tuple[list[Token], int]:
-    """The statement so far, and where the word or the open quote at its end begins."""
+    """Returns the statement so far, and where the word or the open quote at its end begins."""
     first = max((index + 1 for index, token in enumerate(tokens) if token.kind == "END"), default=0)
     own = [token for token in tokens[first:] if token.kind not in ("COMMENT", "BREAK")]
     for index, token in enumerate(own):
@@ -86,111 +70,105 @@ def _before_the_word(tokens: Sequence[Token], end: int) -> tuple[list[Token], in
     return own, end
 
 
-def _matches(text: str, prefix: str) -> bool:
-    return any(each.casefold().startswith(prefix.casefold()) for each in (text, text.removeprefix("attr(").lstrip('"')))
+def _matches(text: str, written: str) -> bool:
+    """Whether a suggestion goes on from what is written, in any case. `job` also finds `attr("Job title")`."""
+    spellings = (text, text.removeprefix("attr(").lstrip('"'))
+    return any(each.casefold().startswith(written.casefold()) for each in spellings)
 
 
-def _is_ring(tokens: Sequence[Token]) -> bool:
-    return tokens[0].kind == "RING" or (tokens[0].kind == "NAME" and any(each.kind == "ARROW" for each in tokens[1:2]))
+def _words(
+    before: Sequence[Token],
+    expected: frozenset[str],
+    names: Names,
+    so_far: Sequence[Sequence[Token]],
+    bare_expressions: bool,
+) -> Iterator[Suggestion]:
+    """Yields every name and keyword that fits after `before`. `so_far` has all statements up to the word."""
+    if not before:
+        yield from _rankings(loose_ends(so_far).undefined, "needs a step")
+        yield from (Suggestion(word, "keyword", STATEMENT_HELP[word][0]) for word in STATEMENT_WORDS)
+        yield from names.in_node_expression() if bare_expressions else ()
+        return
+    if expected & {"NAME", "FUNCTION"}:
+        yield from _names(before, expected, names, so_far)
+    if "PARAMETER" in expected:
+        yield from names.parameters()
+    yield from (Suggestion(word, "keyword") for word in keywords_among(expected) if _is_likely(word, before))
 
 
-def _wants_label(before: Sequence[Token], expected: frozenset[str]) -> bool:
-    kinds = [token.kind for token in before[-2:]]
-    return "LABEL" in expected or kinds == ["NODE", "COMPARISON"]
+def _is_likely(keyword: str, before: Sequence[Token]) -> bool:
+    """The grammar allows ten units of time after any number. Their plurals are offered, where a duration has a use."""
+    if before[-1].kind not in ("NUMBER", "PARAMETER") or keyword.removesuffix("s") not in _UNITS:
+        return True
+    return keyword not in _UNITS and any(token.value in _BEFORE_DURATIONS for token in before)
 
 
-def _open_call(tokens: Sequence[Token]) -> Builtin | None:
-    calls: list[Builtin | None] = []
-    for previous, token in zip([None, *tokens], tokens, strict=False):
-        if token.kind == "LPAR":
-            is_call = previous and previous.kind == "FUNCTION"
-            calls.append(BUILTINS.get(previous.value) if previous and is_call else calls[-1] if calls else None)
-        elif token.kind == "RPAR" and calls:
-            calls.pop()
-    return calls[-1] if calls else None
+def _names(
+    before: Sequence[Token], expected: frozenset[str], names: Names, so_far: Sequence[Sequence[Token]]
+) -> Iterable[Suggestion]:
+    last, layers = before[-1], filtered_layers(before)
+    if last.kind == "DOT":
+        return names.of_nodes() if layers else names.rankings_of(before[-2].value)
+    if last.kind == "IN":
+        return names.layers()
+    if last.kind == "FOR":
+        return ()
+    values = names.in_edge_condition(layers) if layers else names.in_node_expression()
+    if call := places.open_call(before):
+        return _arguments(call, last, names, values)
+    if places.clause(before) == "with":
+        return _options(_options_of(before), before[-2].value.lower() if last.kind == "EQUAL" else None)
+    if is_ring(before):
+        return _in_ring(expected, so_far)
+    if [token.kind for token in before[:3]] == ["SCORE", "NAME", "ARROW"]:
+        return [*builtins("matrix"), *(names.of_nodes() if "NAME" in expected else ())]
+    if "FUNCTION" in expected:
+        return values
+    is_new_name = len(before) == 1 and before[0].value not in STATEMENTS
+    if places.wants_layer(before):
+        return () if is_new_name else names.layers()
+    return names.of_nodes() if before[0].value in STATEMENTS else ()
 
 
-def _options(named: Iterable[tuple[str, str, Sequence[str]]], before: Sequence[Token]) -> Iterator[Suggestion]:
-    for name, summary, choices in named:
-        if before[-1].kind != "EQUAL":
-            yield Suggestion(name, "option", summary)
-        elif before[-2].value.lower() == name:
-            yield from (Suggestion(spelled(choice), "option") for choice in choices)
+def _in_ring(expected: frozenset[str], so_far: Sequence[Sequence[Token]]) -> list[Suggestion]:
+    ends = loose_ends(so_far)
+    if "FUNCTION" not in expected:
+        return _rankings(ends.undefined, "needs a step")
+    return [*_rankings(ends.unused if "NAME" in expected else (), "feeds no step yet"), *builtins("matrix")]
 
 
-class _Names:
-    def __init__(self, scenario: Scenario) -> None:
-        self._scenario = scenario
+def _rankings(names: Iterable[str], summary: str) -> list[Suggestion]:
+    return [Suggestion(name, "score", summary) for name in names]
 
-    def fitting(self, before: Sequence[Token], expected: frozenset[str], bare: bool) -> Iterator[Suggestion]:
-        if not before:
-            yield from (Suggestion(word, "keyword", STATEMENTS[word][0]) for word in STATEMENT_WORDS)
-            yield from self._values() if bare else ()
-            return
-        if expected & {"NAME", "FUNCTION"}:
-            yield from self._names(before, expected)
-        if "PARAMETER" in expected:
-            yield from (Suggestion(f"${name}", "parameter") for name in self._scenario.parameters)
-        yield from (Suggestion(word, "keyword") for word in sorted(reserved_words()) if spellings()[word] in expected)
 
-    def _names(self, before: Sequence[Token], expected: frozenset[str]) -> Iterable[Suggestion]:
-        kinds, call = [token.kind for token in before], _open_call(before)
-        if kinds[-1] == "DOT":
-            rings = [ring for ring in self._scenario.rings if ring.name == before[-2].value]
-            return [Suggestion(name, "score") for ring in rings for name in ring.rankings if name]
-        if kinds[-1] == "IN":
-            return self._layers()
-        if call:
-            return self._arguments(call, before)
-        if "WITH" in kinds and "COLON" not in kinds[kinds.index("WITH") :]:
-            if _is_ring(before):
-                return _options(((each.name, each.summary, each.choices) for each in RING_OPTIONS), before)
-            fitting = ((name, each) for name, each in INPUT_OPTIONS.items() if before[0].value in each.purposes)
-            return _options(((name, each.summary, each.choices) for name, each in fitting), before)
-        if _is_ring(before):
-            own = [token.value for token in before[1:] if token.kind == "NAME" and token.end < before[-1].start]
-            rankings = [
-                Suggestion(name, "score") for name in own if "NAME" in expected and name not in self._layer_names()
-            ]
-            return [*(self._builtins("matrix") if "FUNCTION" in expected else ()), *rankings]
-        if "FUNCTION" in expected:
-            return self._edge_values(before[3].value) if kinds[0] == "LAYER" else self._values()
-        return self._layers() if kinds[0] in ("DESCRIBE", "SWEEP") or kinds[-1] == "EQUAL" else ()
+def _arguments(call: places.OpenCall, last: Token, names: Names, values: Iterable[Suggestion]) -> Iterator[Suggestion]:
+    settings = {each.name: each for each in call.builtin.settings}
+    if call.setting:
+        yield from _options(settings, call.setting)
+        yield from names.of_nodes() if call.setting == "seeds" else ()
+        return
+    if last.kind == "COMMA":
+        yield from _options(settings, None)
+    if places.takes_layer(call.builtin, call.position):
+        yield from names.layers()
+    elif call.builtin.takes == "column":
+        yield from names.quoted_attributes()
+    elif call.builtin.takes == "scores" or call.position == 0:
+        yield from values
 
-    def _arguments(self, call: Builtin, before: Sequence[Token]) -> Iterator[Suggestion]:
-        if before[-1].kind in ("COMMA", "EQUAL"):
-            yield from _options(((each.name, each.summary, each.choices) for each in call.settings), before)
-        if call.takes == "column":
-            yield from (Suggestion(quoted(name), "attribute") for name in self._scenario.attributes)
-        elif before[-1].kind != "EQUAL" and (before[-1].kind != "COMMA" or call.takes.endswith("s")):
-            yield from self._layers() if call.takes.startswith("layer") else self._values()
 
-    def _layer_names(self) -> list[str]:
-        return [layer.name for layer in self._scenario.layers]
+def _options_of(statement: Sequence[Token]) -> dict[str, Setting | InputOption]:
+    """Returns what may follow `with` in a statement."""
+    word = statement[0].value
+    if is_ring(statement):
+        return {each.name: each for each in RING_OPTIONS}
+    if word in STATEMENTS:
+        return {each.name: each for each in STATEMENTS[word].options}
+    return {name: each for name, each in INPUT_OPTIONS.items() if word in each.purposes}
 
-    def _layers(self) -> list[Suggestion]:
-        return [Suggestion(spelled(name), "layer") for name in self._layer_names()]
 
-    def _builtins(self, *roles: str) -> list[Suggestion]:
-        return [
-            Suggestion(f"{each.name}(", "function", each.summary) for each in BUILTINS.values() if each.role in roles
-        ]
-
-    def _attributes(self, names: Iterable[str]) -> list[Suggestion]:
-        return [Suggestion(name if is_name(name) else f"attr({quoted(name)})", "attribute") for name in names]
-
-    def _values(self) -> Iterator[Suggestion]:
-        yield from (Suggestion(score.text, "score") for score in self._scenario.scores)
-        rankings = [(ring.name, name) for ring in self._scenario.rings for name in ring.rankings if name]
-        for ring, name in rankings:
-            is_clear = sum(name == other for _, other in rankings) == 1
-            yield Suggestion(name if is_clear else f"{ring}.{name}", "score", f"a ranking of {ring}")
-        yield from self._attributes(self._scenario.attributes)
-        yield from (Suggestion(f"{ring.name}.", "score", "a ring") for ring in self._scenario.rings)
-        yield from self._builtins("measure", "function")
-
-    def _edge_values(self, layer: str) -> list[Suggestion]:
-        columns = [
-            name for each in self._scenario.layers if layer in (each.name, each.text) for name in each.columns or ()
-        ]
-        return self._attributes(["source", "target", "weight", *columns])
+def _options(options: Mapping[str, Setting | InputOption], chosen: str | None) -> list[Suggestion]:
+    """Offers the options' names, or once one is `chosen`, its values."""
+    if chosen is None:
+        return [Suggestion(name, "option", each.summary) for name, each in options.items()]
+    return [Suggestion(spelled(choice), "option") for choice in options[chosen].choices] if chosen in options else []

@@ -4,14 +4,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
+from tacmm_lang.assist.places import wants_layer
 from tacmm_lang.assist.topics import Entry, topic
 from tacmm_lang.diagnostics import Span
 from tacmm_lang.inputs import DataRequest
-from tacmm_lang.semantics.builtins import BUILTINS
 from tacmm_lang.semantics.node_names import named_rings
 from tacmm_lang.semantics.reading import passages
 from tacmm_lang.semantics.scenario import Scenario
 from tacmm_lang.syntax import ast
+from tacmm_lang.syntax.parser import as_parsed
 from tacmm_lang.syntax.source import Source
 from tacmm_lang.syntax.tokens import Token, statements, unquoted
 
@@ -23,6 +24,8 @@ class _Definition:
 
 
 class Lookup:
+    """Answers an editor's questions about the word at `offset`."""
+
     def __init__(self, source: Source, program: ast.Program, scenario: Scenario, offset: int) -> None:
         self._source, self._program, self._scenario, self._offset = source, program, scenario, offset
         self._tokens: list[Token] = []
@@ -35,6 +38,7 @@ class Lookup:
                         return
 
     def meaning(self) -> list[Entry]:
+        """Explains the word. Inside a ring, its step is read aloud first."""
         if not self._tokens:
             return []
         word, definition = self._tokens[-1], next(self._definitions(), None)
@@ -43,6 +47,7 @@ class Lookup:
         return list(dict.fromkeys([*reading, *entries]))
 
     def definition(self) -> Span | Path | None:
+        """Returns where the word is declared, or for a path the data file itself."""
         for origin, _ in self._scenario.data:
             if isinstance(origin, DataRequest) and origin.span and self._is_in(origin.span) and origin.path.is_file():
                 return origin.path
@@ -60,7 +65,7 @@ class Lookup:
         return next((step.target.name for step in ring.steps if self._is_in(step.span)), None)
 
     def _reading(self, name: str, ranking: str | None) -> Iterator[Entry]:
-        """Of the step that defines a ranking, or of all steps."""
+        """Reads aloud the step of a ring that defines a ranking, or all its steps if `ranking` is None."""
         for ring in self._scenario.rings:
             if ring.name == name:
                 steps = passages(ring)
@@ -72,14 +77,16 @@ class Lookup:
                 yield ring.cycle.text, f"the canonical form of {name}, with shift {ring.shift}"
 
     def _definitions(self) -> Iterator[_Definition]:
+        """Yields what the word could refer to, the likeliest first."""
         word = self._tokens[-1]
         name = unquoted(word.value) if word.kind == "STRING" else word.value.removeprefix("$")
         if word.kind == "PARAMETER":
             yield from self._declared(name, (ast.Param,))
-        elif word.kind in ("NAME", "STRING") and self._wants_layer():
+        elif word.kind in ("NAME", "STRING") and wants_layer(as_parsed(self._tokens)[:-1]):
             yield from self._layers(name)
         elif word.kind == "NAME":
-            in_ring = self._tokens[-3].value if self._tokens[-2:-1] and self._tokens[-2].kind == "DOT" else None
+            is_qualified = len(self._tokens) > 2 and self._tokens[-2].kind == "DOT"
+            in_ring = self._tokens[-3].value if is_qualified else None
             here = [ring for ring, _ in self._rings_here()]
             for ring in [in_ring] if in_ring else here:
                 yield from self._rankings(name, ring)
@@ -88,16 +95,6 @@ class Lookup:
             for ring_name, statement in named_rings(self._program.statements):
                 if ring_name == name:
                     yield _Definition((statement.name or statement).span, list(self._reading(name, None)))
-
-    def _wants_layer(self) -> bool:
-        kinds = [token.kind for token in self._tokens[:-1]]
-        calls: list[str] = []
-        for before, token in zip(self._tokens, self._tokens[1:-1], strict=False):
-            calls = [*calls, before.value] if token.kind == "LPAR" else calls[:-1] if token.kind == "RPAR" else calls
-        if takes := [BUILTINS[call].takes for call in calls if call in BUILTINS]:
-            return kinds[-1] == "IN" or takes[-1].startswith("layer")
-        names_layers = kinds[:1] in (["LAYER"], ["DESCRIBE"], ["SWEEP"]) and not {"WHERE", "AGAINST", "WITH"} & {*kinds}
-        return names_layers or kinds[-1:] == ["IN"]
 
     def _declared(self, name: str, kinds: tuple[type, ...]) -> Iterator[_Definition]:
         for each in self._program.declarations:
@@ -115,4 +112,5 @@ class Lookup:
         for ring_name, ring in named_rings(self._program.statements):
             places = [step.target.span for step in ring.steps if step.target.name == name]
             if only_ring in (None, ring_name) and (places or name in solved.get(ring_name, ())):
-                yield _Definition((*places, (ring.name or ring).span)[0], list(self._reading(ring_name, name)))
+                place = places[0] if places else (ring.name or ring).span
+                yield _Definition(place, list(self._reading(ring_name, name)))

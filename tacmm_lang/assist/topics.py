@@ -1,16 +1,19 @@
-"""Short help on each statement, function and option."""
+"""Short help on each statement, clause, function and option, taken from where each is declared."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 
+from tacmm_lang.assist.keywords import clauses_of
 from tacmm_lang.inputs import INPUT_OPTIONS
 from tacmm_lang.semantics.builtins import BUILTINS, RING_OPTIONS, Builtin, Setting
+from tacmm_lang.statements import STATEMENTS
 
-STATEMENTS = {
+_DECLARATIONS = {
     "layer": (
-        "Declares one kind of tie: from a file, in place, or by filtering another layer.",
+        "Declares one kind of tie: from a file, in place, or by filtering or adding up other layers.",
         'layer mail from mail.csv with source = "From", target = "To"',
         "layer toy = { a -> b, b -> c: 2.5, c -- a }",
         "layer strong = mail where weight >= 5",
+        "layer both = mail + 0.5 * toy",
     ),
     "layers": ("Declares every layer of a file, under the file's names.", 'layers from log.csv with layer = "channel"'),
     "nodes": ("Reads attributes of nodes, and nodes that have no edge.", "nodes from people.csv"),
@@ -21,52 +24,31 @@ STATEMENTS = {
         "ring listens <- A(mail)^T tells, tells <- A(mail) listens",
         "ring mix = A(mail)^T A(toy)",
     ),
-    "score": ("Combines rankings, measures and attributes, node by node.", "score both = listens * tells"),
-    "rank": (
-        "Shows a table, sorted by its first column. `to` writes csv, tsv, json, parquet, xlsx or graphml.",
-        "rank listens, tells top 10 where in mail to out.xlsx",
-    ),
-    "explain": ("Shows the neighbours and layers that make up a node's score.", 'explain listens for "a" top 5'),
-    "compare": ("Says how far rankings agree.", "compare listens, pagerank(mail)"),
-    "describe": ("Shows the layers' sizes and overlaps, and how each file was read.", "describe"),
-    "sweep": (
-        "Tries every ring over some layers, and orders them by how like a score they are.",
-        "sweep mail, toy length 2 against listens",
-    ),
-    "expect": (
-        "Checks a result. A miss makes the exit status 1.",
-        'expect position(listens) == 1 for "a"',
-        "expect listens ~ authorities(mail) within 1e-9",
+    "score": (
+        "Combines rankings, measures and attributes, node by node. With `<-`, applies matrices once to a score.",
+        "score overall = listens * tells",
+        "score heard <- A(mail)^T overall",
     ),
 }
-_CLAUSE_OWNERS = {
-    "from": "layer", "where": "rank", "top": "rank", "to": "rank", "for": "explain", "against": "sweep",
-    "length": "sweep", "within": "expect",
-}  # fmt: skip
+STATEMENT_HELP: Mapping[str, tuple[str, ...]] = {
+    **_DECLARATIONS,
+    **{word: (statement.summary, *statement.examples) for word, statement in STATEMENTS.items()},
+}
+"""For each statement, what it does and then some examples."""
+
 _ROLES = {"matrices": "matrix", "measures": "measure", "functions": "function"}
 OVERVIEWS = (*_ROLES, "options")
-TOPICS = (*STATEMENTS, *OVERVIEWS, *BUILTINS, *(each.name for each in RING_OPTIONS), *INPUT_OPTIONS)
 
 Entry = tuple[str, str]
 """Code, and what it means. Either may be empty."""
 
 
-def topic(name: str) -> list[Entry]:
-    """Empty if there is no such topic."""
-    name = name if name in BUILTINS else "options" if name.lower() == "with" else name.lower()
-    if statement := STATEMENTS.get(_CLAUSE_OWNERS.get(name, name)):
-        return [("", statement[0]), *((example, "") for example in statement[1:])]
-    if name in BUILTINS:
-        return builtin_entries(BUILTINS[name])
-    if name in _ROLES:
-        return [(each.signature, each.summary) for each in BUILTINS.values() if each.role == _ROLES[name]]
-    options = [(key, _with_choices(each.summary, each.choices)) for key, each in INPUT_OPTIONS.items()]
-    options += _settings(RING_OPTIONS)
-    return [(f"with {key}", summary) for key, summary in options if name in (key, "options")]
-
-
-def builtin_entries(builtin: Builtin) -> list[Entry]:
-    return [(builtin.signature, builtin.summary), *_settings(builtin.settings)]
+def _options() -> Iterator[tuple[str, str]]:
+    """Yields the name and meaning of all that may follow `with`."""
+    yield from ((name, _with_choices(each.summary, each.choices)) for name, each in INPUT_OPTIONS.items())
+    yield from _settings(RING_OPTIONS)
+    for word, statement in STATEMENTS.items():
+        yield from ((name, f"{meaning}; after `{word}`") for name, meaning in _settings(statement.options))
 
 
 def _settings(settings: Iterable[Setting]) -> list[Entry]:
@@ -75,3 +57,49 @@ def _settings(settings: Iterable[Setting]) -> list[Entry]:
 
 def _with_choices(summary: str, choices: Iterable[str]) -> str:
     return summary + (f" ({' | '.join(choices)})" if choices else "")
+
+
+TOPICS = (
+    *STATEMENT_HELP,
+    *OVERVIEWS,
+    *BUILTINS,
+    *(name for name, _ in _options()),
+    *(clause for word in STATEMENTS for clause in clauses_of(word)),
+)
+
+
+def topic(name: str) -> list[Entry]:
+    """Returns the help on a word, or nothing if there is none."""
+    if name not in BUILTINS:
+        name = {"with": "options", "from": "layer"}.get(name.lower(), name.lower())
+    if name in STATEMENT_HELP:
+        return _statement_entries(name)
+    if name in _ROLES:
+        return [(each.signature, each.summary) for each in BUILTINS.values() if each.role == _ROLES[name]]
+    # One word may be several things, as `missing` is a function and an option.
+    builtin = builtin_entries(BUILTINS[name]) if name in BUILTINS else []
+    options = [(f"with {option}", meaning) for option, meaning in _options() if name in (option, "options")]
+    return [*builtin, *options, *_clause_entries(name)]
+
+
+def builtin_entries(builtin: Builtin) -> list[Entry]:
+    return [(builtin.signature, builtin.summary), *_settings(builtin.settings)]
+
+
+def _statement_entries(word: str) -> list[Entry]:
+    summary, *examples = STATEMENT_HELP[word]
+    entries = [("", summary), *((example, "") for example in examples)]
+    if word in STATEMENTS and clauses_of(word):
+        entries.append(("", f"Its clauses: {', '.join(clauses_of(word))}."))
+        entries += [(f"with {name}", meaning) for name, meaning in _settings(STATEMENTS[word].options)]
+    return entries
+
+
+def _clause_entries(clause: str) -> list[Entry]:
+    """Shows the statements that take a clause, each with those of its examples that use it."""
+    entries: list[Entry] = []
+    for word, statement in STATEMENTS.items():
+        if clause in clauses_of(word):
+            entries.append(("", f"A clause of `{word}`. {statement.summary}"))
+            entries += [(example, "") for example in statement.examples if clause in example.split()]
+    return entries

@@ -7,6 +7,7 @@ from prompt_toolkit.formatted_text import StyleAndTextTuples
 from prompt_toolkit.formatted_text.utils import split_lines
 from prompt_toolkit.lexers import Lexer
 
+from tacmm_lang.assist.keywords import keyword_starts
 from tacmm_lang.repl.inputs import is_command
 from tacmm_lang.syntax.tokens import scan
 
@@ -35,9 +36,10 @@ def _fragments(text: str) -> StyleAndTextTuples:
         command, space, rest = text.partition(" ")
         return [(_KEYWORD, command), ("", space + rest)]
     fragments: StyleAndTextTuples = []
+    keywords = keyword_starts(text)
     done = 0
     for token in scan(text):
-        style = _KEYWORD if token.is_keyword else _STYLES.get(token.kind, "")
+        style = _KEYWORD if token.start in keywords else _STYLES.get(token.kind, "")
         fragments += [("", text[done : token.start]), (style, text[token.start : token.end])]
         done = token.end
     return [*fragments, ("", text[done:])]

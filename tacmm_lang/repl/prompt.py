@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from prompt_toolkit import PromptSession
@@ -11,17 +12,23 @@ from prompt_toolkit.filters import is_searching
 from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
 
-from tacmm_lang.assist.completion import Suggestion, paths, suggestions
+from tacmm_lang.assist.completion import MOST_SUGGESTIONS, suggestions
+from tacmm_lang.assist.names import Suggestion
+from tacmm_lang.assist.paths import paths_starting_with
 from tacmm_lang.assist.topics import TOPICS
+from tacmm_lang.assist.values import Vocabulary
 from tacmm_lang.escapes import printable
 from tacmm_lang.folders import state_folder
-from tacmm_lang.repl.help import COMMANDS
+from tacmm_lang.repl.help import command_names
 from tacmm_lang.repl.highlighting import Highlighter
 from tacmm_lang.repl.inputs import is_command, is_unfinished
 from tacmm_lang.runtime.session import Session
+from tacmm_lang.runtime.vocabulary import SessionVocabulary
+from tacmm_lang.semantics.scenario import Scenario
 
 
 def typed(session: Session) -> Iterator[str]:
+    """Yields each input that the user enters, until Ctrl-D. Ctrl-C drops the input being typed."""
     prompt: PromptSession[str] = PromptSession(
         [("ansiblue bold", "tacmm> ")],
         prompt_continuation=[("ansiblue", "   ... ")],
@@ -42,6 +49,7 @@ def typed(session: Session) -> Iterator[str]:
 
 
 def _keys() -> KeyBindings:
+    """Makes Enter accept a completion, start a new line of an unfinished input, or else run the input."""
     keys = KeyBindings()
 
     @keys.add("enter", filter=~is_searching)
@@ -59,7 +67,7 @@ def _keys() -> KeyBindings:
 
 
 class _ForgivingHistory(FileHistory):
-    """A full disk costs the history, never the session."""
+    """A history that ignores errors in writing, so that a full disk does not end the session."""
 
     def store_string(self, string: str) -> None:
         with suppress(OSError, UnicodeError):
@@ -79,23 +87,41 @@ def _history() -> History:
 class _Completer(Completer):
     def __init__(self, session: Session) -> None:
         self._session = session
+        self._vocabulary = SessionVocabulary(session)
 
     def get_completions(self, document: Document, complete_event: CompleteEvent) -> Iterator[Completion]:
-        text, state = document.text_before_cursor, self._session.state
-        labels = state.labels.starting_with if state.labels else None
-        for each in (
-            _for_command(text) if is_command(text) else suggestions(text, state.scenario, Path.cwd(), labels, True)
-        ):
+        text, scenario = document.text_before_cursor, self._session.state.scenario
+        if is_command(text):
+            found = command_suggestions(text, scenario, self._vocabulary)
+        else:
+            found = suggestions(text, scenario, Path.cwd(), self._vocabulary, bare_expressions=True)
+        for each in found:
             yield Completion(each.text, each.start - len(text), printable(each.text), each.summary or each.kind)
 
 
-def _for_command(text: str) -> list[Suggestion]:
+def command_suggestions(text: str, scenario: Scenario | None, vocabulary: Vocabulary) -> list[Suggestion]:
+    """Completes a `:command`, or its argument."""
     command, space, argument = text.lstrip().partition(" ")
-    argument = argument.lstrip()
-    start = len(text) - len(argument if space else command)
     if not space:
-        named = {usage.split()[0]: summary for usage, summary in COMMANDS.items()}
-        return [Suggestion(name, "keyword", named[name], start) for name in named if name.startswith(command)]
+        start = len(text) - len(command)
+        known = command_names().items()
+        return [Suggestion(name, "keyword", summary, start) for name, summary in known if name.startswith(command)]
+    argument = argument.lstrip()
+    found = _arguments(command.lower(), argument.removeprefix('"'), scenario, vocabulary)
+    return [replace(each, start=len(text) - len(argument)) for each in found]
+
+
+def _arguments(command: str, prefix: str, scenario: Scenario | None, vocabulary: Vocabulary) -> list[Suggestion]:
     if command == ":help":
-        return [Suggestion(name, "keyword", "", start) for name in dict.fromkeys(TOPICS) if name.startswith(argument)]
-    return [Suggestion(each.text, "path", "", start) for each in paths(argument.removeprefix('"'), Path.cwd())]
+        return [Suggestion(name, "keyword") for name in dict.fromkeys(TOPICS) if name.startswith(prefix)]
+    if command in (":load", ":save", ":save!", ":report"):
+        return [Suggestion(path, "path") for path in paths_starting_with(prefix, Path.cwd())]
+    if command != ":show" or scenario is None:
+        return []
+    declared = [
+        *(Suggestion(layer.name, "layer") for layer in scenario.layers),
+        *(Suggestion(name, "attribute") for name in scenario.attributes),
+        *(Suggestion(ring.name, "score", "a ring") for ring in scenario.rings),
+    ]
+    nodes = [Suggestion(label, "label") for label in vocabulary.labels(prefix, MOST_SUGGESTIONS)]
+    return [*(each for each in declared if each.text.casefold().startswith(prefix.casefold())), *nodes]

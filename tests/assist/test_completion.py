@@ -3,10 +3,17 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tacmm_lang.assist.completion import suggestions
+from tacmm_lang.assist.keywords import clauses_of, keywords_among
 from tacmm_lang.assist.lookup import Lookup
-from tacmm_lang.assist.topics import STATEMENTS, TOPICS, topic
+from tacmm_lang.assist.topics import STATEMENT_HELP, TOPICS, topic
+from tacmm_lang.inputs import INPUT_OPTIONS
+from tacmm_lang.network.texts import MANY, Texts
 from tacmm_lang.runtime.outlines import check
 from tacmm_lang.runtime.session import Session
+from tacmm_lang.runtime.vocabulary import FileVocabulary, SessionVocabulary, matches
+from tacmm_lang.semantics.builtins import BUILTINS
+from tacmm_lang.statements import STATEMENTS
+from tacmm_lang.syntax.grammar import clause_terminals
 from tacmm_lang.syntax.parser import parse
 from tacmm_lang.syntax.source import Source
 from tacmm_lang.syntax.tokens import STATEMENT_WORDS
@@ -17,14 +24,16 @@ from tests.strategies import DATA, SOUP, damaged
 def offered(tmp_path_factory):
     folder = tmp_path_factory.mktemp("data")
     (folder / "my data").mkdir()
-    (folder / "mail.csv").write_text("source,target,year\nAnn Lee,Bob,2024\nBob,Ann Lee,2025\n")
-    (folder / "people.csv").write_text("id,company,Job title\nBob,E,boss\n")
+    (folder / "mail.csv").write_text("source,target,year,kind\nAnn Lee,Bob,2024,memo\nBob,Ann Lee,2025,reply\n")
+    (folder / "people.csv").write_text("id,company,Job title\nBob,E,boss\nAnn Lee,Lex Corp,aide\n")
     text = 'layer mail from mail.csv; layer "co-work" = {}; nodes from people.csv; param cutoff = 1\n'
     session = Session(cache=False)
     session.run(Source("test", text + "ring leak: collects <- A(mail) collects; score sly = collects", folder))
 
+    vocabulary = SessionVocabulary(session)
+
     def offered(typed):
-        found = suggestions(typed, session.state.scenario, folder, session.state.labels.starting_with, True)
+        found = suggestions(typed, session.state.scenario, folder, vocabulary, True)
         return [typed[: each.start] + each.text for each in found]
 
     return offered
@@ -34,7 +43,8 @@ def offered(tmp_path_factory):
     ("typed", "wanted"),
     [
         ("exp", ["explain", "expect"]),
-        ("rank co", ["rank collects", "rank company"]),
+        ("rank coll", ["rank collects"]),
+        ("rank compa", ["rank company"]),
         ("sly * col", ["sly * collects"]),
         ("rank leak.", ["rank leak.collects"]),
         ("rank sly, job", ['rank sly, attr("Job title")']),
@@ -50,11 +60,34 @@ def offered(tmp_path_factory):
         ("layer x from m", ["layer x from mail.csv", 'layer x from "my data/']),
         ("layer x from a.csv with und", ["layer x from a.csv with undirected"]),
         ("layer x from a.csv with loops = d", ["layer x from a.csv with loops = drop"]),
-        ("layer x = mail where y", ["layer x = mail where year"]),
+        ("layer x = mail where k", ["layer x = mail where kind"]),
         ('explain sly for "Ann L', ['explain sly for "Ann Lee"']),
         ("explain sly for b", ['explain sly for "Bob"']),
         ("describe; describe ma", ["describe; describe mail"]),
         ("rank # co", []),
+        ("explain sly for lee", ['explain sly for "Ann Lee"']),
+        ("ring gives <- A(mail) takes\n  ta", ["ring gives <- A(mail) takes\n  takes"]),
+        ("ring gives <- A(mail) takes, ", ["ring gives <- A(mail) takes, takes"]),
+        ("ring r:\n  x1 <- A(mail) x2\n  x2 <- I x", ["ring r:\n  x1 <- A(mail) x2\n  x2 <- I x1"]),
+        ("ring x1 <- I x2\n  x2 <- D(co) x3 <- I x", ["ring x1 <- I x2\n  x2 <- D(co) x3 <- I x1"]),
+        ("ring x1 <- I x2\nring y1 <- I x", []),
+        ("ring x1 <- I x2\n  x2 <- A(m", ["ring x1 <- I x2\n  x2 <- A(mail"]),
+        ("sly where company == ", ['sly where company == "E"', 'sly where company == "Lex Corp"']),
+        ('sly where company != "l', ['sly where company != "Lex Corp"']),
+        ('sly where company not in {"E", c', ['sly where company not in {"E", "Lex Corp"']),
+        ('sly where attr("Job title") == b', ['sly where attr("Job title") == "boss"']),
+        ("sly where node == A", ['sly where node == "Ann Lee"']),
+        ("layer x = mail where kind == r", ['layer x = mail where kind == "reply"']),
+        ("layer x = mail where year >= 20", ["layer x = mail where year >= 2024", "layer x = mail where year >= 2025"]),
+        ("layer x = mail where target == B", ['layer x = mail where target == "Bob"']),
+        ("layer x = mail where source.compa", ["layer x = mail where source.company"]),
+        ("layer x = mail where source.company == L", ['layer x = mail where source.company == "Lex Corp"']),
+        ("layer x = mail + 2 * c", ['layer x = mail + 2 * "co-work"']),
+        ("layer x = mail where since(mail) < 2 d", ["layer x = mail where since(mail) < 2 days"]),
+        ("sly * 2 d", []),
+        ("score x <- A(mail)^T sl", ["score x <- A(mail)^T sly"]),
+        ("pagerank(mail, seeds = {B", ['pagerank(mail, seeds = {"Bob"']),
+        ("pagerank(mail, seeds = sl", ["pagerank(mail, seeds = sly"]),
     ],
 )
 def test_what_is_offered(offered, typed, wanted):
@@ -71,6 +104,44 @@ def test_any_text_can_be_completed_and_looked_up(offered, text, offset):
 
 
 def test_every_topic_has_help_and_its_examples_parse():
-    assert tuple(STATEMENTS) == STATEMENT_WORDS and all(map(topic, TOPICS))
-    examples = "\n".join(example for _, *examples in STATEMENTS.values() for example in examples)
+    assert set(STATEMENT_HELP) == set(STATEMENT_WORDS) and all(map(topic, TOPICS))
+    examples = "\n".join(example for _, *examples in STATEMENT_HELP.values() for example in examples)
     assert not parse(Source("help", examples)).diagnostics
+
+
+def test_whatever_is_declared_is_offered(offered):
+    assert set(STATEMENT_WORDS) <= set(offered(""))
+    assert {clause for word in STATEMENTS for clause in clauses_of(word)} == set(keywords_among(clause_terminals()))
+    for word, statement in STATEMENTS.items():
+        assert {f"{word} x {clause}" for clause in clauses_of(word)} <= set(offered(f"{word} x "))
+        assert offered(f"{word} x with ") == [f"{word} x with {option.name}" for option in statement.options]
+        assert (f"{word} mail" in offered(f"{word} ")) == statement.takes_layers
+    for name, option in INPUT_OPTIONS.items():
+        start = {"layer": "layer x", "layers": "layers", "nodes": "nodes"}[option.purposes[0]] + " from x.csv with "
+        assert start + name in offered(start)
+        assert len(offered(f"{start}{name} = ")) >= len(option.choices)
+    starts = ("ring x <- ", "rank ", "layer x = mail where ")
+    everywhere = {text.removeprefix(start) for start in starts for text in offered(start)}
+    assert {f"{name}(" for name in BUILTINS} <= everywhere
+
+
+@pytest.mark.parametrize("padding", [0, MANY])
+def test_few_and_many_labels_are_matched_alike(padding):
+    texts = Texts.of(["Émile (x)", "a.b@c.org", "ann", "Jo Ann", *map(str, range(padding))])
+    found = {prefix: texts.take(matches(texts, prefix)) for prefix in ("é", "AN", "jo a", "b@", "x)", "[", "\\")}
+    assert found == {
+        "é": ["Émile (x)"], "AN": ["ann"], "jo a": ["Jo Ann"], "b@": ["a.b@c.org"], "x)": ["Émile (x)"], "[": [],
+        "\\": [],
+    }  # fmt: skip
+
+
+def test_an_editor_gets_labels_and_values_from_the_files_that_can_be_read(tmp_path):
+    (tmp_path / "mail.csv").write_text("source,target,kind\n1,2,memo\n")
+    (tmp_path / "people.csv").write_text("id,name\n1,Ann\n2,Bob\n")
+    text = 'layer mail from mail.csv\nlayer lost from lost.csv\nnodes from people.csv with label = "name"\n'
+    vocabulary = FileVocabulary()
+    vocabulary.program = parse(Source("test", text + "layer few = mail where weight > 0\nexplain x for ", tmp_path))
+    assert vocabulary.labels("", 9) == ["Ann", "Bob"]
+    assert vocabulary.edge_values(["few"], "kind", "", 9) == ["memo"]
+    (tmp_path / "people.csv").write_text("id,name\n1,Annie\n2,Bob\n")
+    assert vocabulary.labels("a", 9) == ["Annie"]

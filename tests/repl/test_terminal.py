@@ -61,3 +61,25 @@ def test_ctrl_c_in_the_middle_of_work_loses_nothing(tmp_path):
             terminal.expect_exact("Nothing has changed")
         terminal.expect_exact(READY)
         assert "layer a = { p -> q }" in enter(terminal, ":list")
+
+
+def test_finding_ones_way_with_tab_show_undo_and_a_report(tmp_path):
+    (tmp_path / "people.csv").write_text("id,company\nann,E-Corp\nbob,LexCorp\nelliot,E-Corp\n")
+    with repl(tmp_path) as terminal:
+        enter(terminal, "layer m = {ann -> bob, bob -> elliot, elliot -> ann}; nodes from people.csv")
+        terminal.send("ring collects <- A(m)^T reveals\rre\t")
+        terminal.expect_exact("veals")
+        terminal.send(" <- A(m) co\t")
+        terminal.expect_exact("llects")
+        assert "Ranked by collects" in enter(terminal, "")
+        terminal.send('collects where company == "L\t')
+        terminal.expect_exact('exCorp"')
+        assert "Ranked by collects where" in enter(terminal, "")
+        terminal.send(":show ell\t")
+        terminal.expect_exact("iot")
+        assert "1 of 3, tied with 2 others" in enter(terminal, "")
+        assert "Gone: ring ring1." in enter(terminal, ":undo")
+        assert "Back: ring ring1." in enter(terminal, ":redo")
+        assert "a node is high in reveals" in enter(terminal, ":check")
+        assert "Wrote case.html" in enter(terminal, ":report case.html")
+    assert "LexCorp" in (tmp_path / "case.html").read_text()

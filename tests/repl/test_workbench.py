@@ -1,4 +1,3 @@
-import io
 import re
 from pathlib import Path
 
@@ -8,15 +7,6 @@ from tacmm_lang import readers, solver
 from tests.scenarios import TWO_LAYERS
 
 RING = "ring k:\n  x <- A(a)^T y\n\n  # back\n  y <- A(b) x\n"
-
-
-@pytest.fixture
-def repl(call, monkeypatch):
-    def repl(text, encoding="utf-8"):
-        monkeypatch.setattr("sys.stdin", io.TextIOWrapper(io.BufferedReader(io.BytesIO(text.encode(encoding)))))
-        return call("repl")
-
-    return repl
 
 
 def table_rows(screen):
@@ -50,7 +40,7 @@ def test_an_input_is_all_or_nothing(repl):
 
 def test_undo_and_reset(repl):
     out = repl("param n = 1\nparam n = 2\n:undo\n:reset\n:list\n:undo\n:list\n:undo\n:undo\nquit\n:list")[1]
-    assert re.findall("Nothing is|param.*|nothing to undo", out) == ["Nothing is", "param n = 1", "nothing to undo"]
+    assert re.findall("(?m)Nothing is|^param.*|nothing to undo", out) == ["Nothing is", "param n = 1", "nothing to undo"]
 
 
 @pytest.mark.parametrize("target", ["here.tacmm", "deep/er/s.tacmm", "link/s.tacmm"])
@@ -93,6 +83,10 @@ def test_save_replaces_only_its_own_file_unless_told(repl):
         (":help :save", "replaces"),
         (":help rnig", "`ring`"),
         (":lsit", "`:list`"),
+        (":help top", "A clause of `explain`"),
+        (":undo 2", "takes nothing"),
+        (":report", "leak.html"),
+        (":report r", "nothing-to-report"),
         (":load", "needs a file"),
         (":", "no command"),
         ("layr a from x", "`layer`"),
@@ -100,3 +94,77 @@ def test_save_replaces_only_its_own_file_unless_told(repl):
 )
 def test_help_and_slips(repl, line, answer):
     assert answer in "".join(repl(line)[1:])
+
+
+def test_undo_and_redo_say_what_they_change(repl):
+    Path("s.tacmm").write_text(f"{TWO_LAYERS}{RING}param n = 2")
+    out = repl("param n = 1\n:load s.tacmm\nrank nope\n:undo\n:list\n:redo\n:redo\n:reset\n:undo")[1]
+    assert out[out.index("The last input") :].splitlines() == [
+        "The last input failed and changed nothing, so this goes further back.",
+        "Took back `:load s.tacmm`. :redo brings it back.",
+        "Gone: layer a, layer b and ring k.",
+        "Changed: param n.",
+        "param n = 1",
+        "Brought back `:load s.tacmm`.",
+        "Changed: param n.",
+        "Back: layer a, layer b and ring k.",
+        "There is nothing to redo.",
+        "Everything is forgotten. :undo brings it back.",
+        "Took back `:reset`. :redo brings it back.",
+        "Back: param n, layer a, layer b and ring k.",
+    ]
+
+
+def test_a_question_leaves_redo_possible_and_a_declaration_does_not(repl):
+    start = f"{TWO_LAYERS}param n = 1\n:undo\n"
+    assert "Brought back `param n = 1`" in repl(start + "indegree(a)\n:redo")[1]
+    assert "nothing to redo" in repl(start + "param m = 2\n:redo")[1]
+
+
+def test_check_reads_the_rings_as_the_command_does(repl, call):
+    checked = call("check", "-e", TWO_LAYERS + RING)[1]
+    assert "a node is high in x" in checked and repl(f"{TWO_LAYERS}{RING}:check")[1].endswith(checked)
+
+
+def test_a_report_holds_the_whole_session(repl):
+    lines = ["# Who leads?", TWO_LAYERS + RING, "pagerank(b) to out.csv", "explain x", ":report case", ":list"]
+    status, out, err = repl("\n".join(lines))
+    page = Path("case.html").read_text()
+    assert (status, err) == (0, "") and "Wrote case.html, with 3 results." in out and "ring k:" in out
+    assert "<title>Who leads?</title>" in page and "pagerank(b)" in page and "explain x" in page
+
+
+COMMENTED = """\
+# Who leads?
+
+# the data
+layer a = {
+  p -> q,  # first
+  q -> p
+}  # closed
+param n = 1  # how many
+
+ring k:  # named
+  # forth
+  x <- A(a)^T y  # in
+  # back
+  y <- A(a) x  # out
+
+# the answer
+rank x, y top $n  # few
+
+# The end.
+"""
+
+
+@pytest.mark.parametrize("way", [COMMENTED, ":load s.tacmm\n"])
+def test_save_keeps_every_comment_in_its_place(repl, call, way):
+    Path("s.tacmm").write_text(COMMENTED)
+    repl(way + ":save again.tacmm")
+    call("fmt", "s.tacmm")
+    assert Path("again.tacmm").read_text() == Path("s.tacmm").read_text()
+
+
+def test_a_new_definition_keeps_the_old_comments_unless_it_has_its_own(repl):
+    repl("# Title\n\n# few\nparam n = 1\nparam m = 1 # old\nparam n = 2\nparam m = 2 # new\n:save s")
+    assert Path("s.tacmm").read_text() == "# Title\n\n# few\nparam n = 2\nparam m = 2  # new\n"
