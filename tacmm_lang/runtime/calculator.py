@@ -4,21 +4,41 @@ from collections.abc import Callable, Sequence
 from functools import reduce
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tacmm_lang.diagnostics import Diagnostic, TacmmError, error, warning
+from tacmm_lang.measures.signature import SUMMING_ERROR
 from tacmm_lang.network import Labels
-from tacmm_lang.network.columns import united
-from tacmm_lang.network.texts import Texts
+from tacmm_lang.network.texts import Mask
+from tacmm_lang.runtime import text_tests
 from tacmm_lang.runtime.arithmetic import calculate
 from tacmm_lang.runtime.cells import Cells, find_text, nearest_text, node_index
 from tacmm_lang.runtime.results import TextColumn
+from tacmm_lang.runtime.truth import FALSE, MISSING, RELATIONS, TRUE, Truth, as_numbers, from_numbers, truth_of
 from tacmm_lang.semantics import plan
-from tacmm_lang.semantics.expressions import COMPARISONS, ORDERINGS
+from tacmm_lang.semantics.comparisons import ORDERINGS, text_of
+from tacmm_lang.solver import Vector
 from tacmm_lang.wording import counted, listed
+
+_SIDES_SWAPPED = {"==": "==", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
+_ON_DURATIONS: dict[str, Callable[..., Vector]] = {
+    "+": np.add,
+    "-": np.subtract,
+    "*": np.multiply,
+    "/": np.divide,
+    "negate": np.negative,
+    "abs": np.abs,
+}
+_SUMMARIES_OF_DURATIONS: dict[str, Callable[..., Vector]] = {
+    "min": np.min,
+    "max": np.max,
+    "mean": np.mean,
+    "sum": np.sum,
+}
 
 
 class Calculator:
+    """Computes values for `size` rows, each of which is a `noun`. `look_up` gives the values that are no formulas."""
+
     def __init__(
         self, size: int, noun: str, look_up: Callable[[plan.Value], Cells], report: Callable[[Diagnostic], None]
     ) -> None:
@@ -26,28 +46,27 @@ class Calculator:
         self._noun = noun
         self._look_up = look_up
         self._report = report
-        self._scores: dict[tuple[str, str], Cells] = {}
+        self._kept: dict[str, Cells] = {}
 
     def cells(self, value: plan.Value) -> Cells:
+        """The value of each row, of whatever kind."""
         match value:
             case plan.Constant(value=str() as text):
                 return Cells(None, texts=TextColumn(np.zeros(self._size, dtype=np.int8), [text]))
             case plan.Constant(value=number):
                 return Cells(np.full(self._size, float(number)))
             case plan.Score():
-                if (value.text, value.key) not in self._scores:
-                    self._scores[value.text, value.key] = self.cells(value.definition)
-                return self._scores[value.text, value.key]
-            case plan.Operation(operator=name, operands=(left, right)) if name in COMPARISONS:
-                return self._comparison(name, left, right)
+                return self._once(value, lambda: self.cells(value.definition))
+            case plan.Step() | plan.TimeGap():
+                return self._once(value, lambda: self._look_up(value))
+            case plan.Operation(kind="condition") | plan.OneOf():
+                return Cells(as_numbers(self.truth(value)))
             case plan.Operation():
-                return calculate(value.operator, list(map(self.numbers, value.operands)))
-            case plan.OneOf():
-                tests = (self._comparison("==", value.subject, member) for member in value.members)
-                return reduce(lambda *both: calculate("or", both), tests, Cells(np.zeros(self._size)))
+                return self._operation(value)
         return self._look_up(value)
 
     def numbers(self, value: plan.Value) -> Cells:
+        """The cells of a value that must be numbers."""
         cells = self.cells(value)
         if cells.numbers is None:
             assert cells.texts
@@ -57,52 +76,133 @@ class Calculator:
             raise TacmmError(error("wrong-type", f"`{value.text}` is text, not a number.", hint, value.span))
         return cells
 
-    def holds(self, condition: plan.Value) -> NDArray[np.bool_]:
-        values = self.numbers(condition).values
-        self.count_missing(condition, np.isnan(values), "Those are left out.")
-        return np.asarray(values == 1)
+    def holds(self, condition: plan.Value) -> Mask:
+        """The rows where a condition is true. Those where it is missing are counted in a warning."""
+        truth = self.truth(condition)
+        self.count_missing(condition, truth == MISSING, "Those are left out.")
+        return np.asarray(truth == TRUE)
 
-    def count_missing(self, value: plan.Value, missing: NDArray[np.bool_], consequence: str) -> None:
-        if count := int(missing.sum()):
-            message = f"`{value.text}` is missing for {counted(count, self._noun)}. {consequence}"
-            hint = "A value is missing where an attribute is empty, or where a formula has none, as with 0 / 0."
+    def count_missing(self, value: plan.Value, missing: Mask, consequence: str) -> None:
+        """Warns if a value is missing for some rows, and says what follows from that."""
+        if count := np.count_nonzero(missing):
+            message = f"`{value.text}` is missing for {counted(int(count), self._noun)}. {consequence}"
+            hint = (
+                "A value is missing where a cell is empty, or where a formula has none, as with 0 / 0. "
+                "`missing(...)` tests for that."
+            )
             self._report(warning("missing-values", message, hint, value.span))
 
-    def _comparison(self, name: str, left: plan.Value, right: plan.Value) -> Cells:
-        if isinstance(left, plan.Constant) and name not in ORDERINGS:
-            left, right = right, left
-        first, second = self.cells(left), self.cells(right)
-        text = right.value if isinstance(right, plan.Constant) else None
-        if isinstance(text, str) and first.texts and name not in ORDERINGS and first.numbers is None:
-            return calculate(name, self._codes_against(first.texts, left, text, right))
-        if (first.numbers is None or second.numbers is None) and first.texts and second.texts:
-            return calculate(name, _in_one_order(first.texts, second.texts))
-        return calculate(name, [self.numbers(left), self.numbers(right)])
+    def truth(self, condition: plan.Value) -> Truth:
+        """Whether a condition is true, false or missing in each row."""
+        match condition:
+            case plan.Operation(operator="not", operands=(operand,)):
+                return TRUE - self.truth(operand)
+            case plan.Operation(operator="and", operands=(left, right)):
+                return np.minimum(self.truth(left), self.truth(right))
+            case plan.Operation(operator="or", operands=(left, right)):
+                return np.maximum(self.truth(left), self.truth(right))
+            case plan.Operation(operator="missing", operands=(subject,)):
+                return truth_of(self._is_missing(subject))
+            case plan.Operation(operator="contains", operands=(subject, part)):
+                return self._containing(subject, part)
+            case plan.Operation(operator=relation, operands=(left, right)) if relation in RELATIONS:
+                if isinstance(left, plan.Constant):
+                    return self._comparison(_SIDES_SWAPPED[relation], right, left)
+                return self._comparison(relation, left, right)
+            case plan.OneOf():
+                tests = (self._comparison("==", condition.subject, member) for member in condition.members)
+                return reduce(np.maximum, tests, np.full(self._size, FALSE))
+        return from_numbers(self.numbers(condition).values)
 
-    def _codes_against(self, column: TextColumn, subject: plan.Value, text: str, at: plan.Value) -> list[Cells]:
-        code = (
-            node_index(column.texts, text, at.span)
-            if isinstance(column.texts, Labels)
-            else find_text(column.texts, text)
-        )
+    def _once(self, value: plan.Value, compute: Callable[[], Cells]) -> Cells:
+        if value.key not in self._kept:
+            self._kept[value.key] = compute()
+        return self._kept[value.key]
+
+    def _operation(self, value: plan.Operation) -> Cells:
+        if value.operator == "count":
+            return Cells(np.full(self._size, float(self._size)))
+        operands = list(map(self.numbers, value.operands))
+        if any(operand.kind == "duration" for operand in value.operands):
+            values = _with_durations(value.operator, [each.values for each in operands])
+            # Rounding to microseconds makes `1.1 * 1 hour` exactly 66 minutes.
+            with np.errstate(over="ignore"):
+                return Cells(np.round(values, 6) if value.kind == "duration" else values)
+        if value.operator != "sum":
+            return calculate(value.operator, operands)
+        return _total(operands[0]) if len(operands) == 1 else reduce(lambda *both: calculate("+", both), operands)
+
+    def _is_missing(self, value: plan.Value) -> Mask:
+        return self.cells(value).missing
+
+    def _containing(self, subject: plan.Value, part: plan.Value) -> Truth:
+        column = self.cells(subject).texts
+        if column is None:
+            hint = 'It looks in a column or a label: `contains(subject, "merger")`.'
+            raise TacmmError(error("wrong-type", f"`{subject.text}` is not text.", hint, subject.span))
+        return text_tests.containing(column, text_of(part) or "")
+
+    def _comparison(self, relation: str, left: plan.Value, right: plan.Value) -> Truth:
+        """Compares two values, of which only `right` is a constant unless both are."""
+        if isinstance(right, plan.Constant) and not isinstance(right.value, str):
+            return _against_number(relation, self.numbers(left), float(right.value))
+        first, text = self.cells(left), text_of(right)
+        if first.texts and text is not None:
+            if relation in ORDERINGS or first.numbers is not None:
+                return text_tests.compared_with_text(relation, first.texts, text)
+            code = self._code_of(text, first.texts, left, right)
+            return truth_of(RELATIONS[relation](first.texts.codes, code), first.texts.codes < 0)
+        second = self.cells(right)
+        if (first.numbers is None or second.numbers is None) and first.texts and second.texts:
+            return text_tests.compared_columns(relation, first.texts, second.texts)
+        if first.numbers is None or second.numbers is None:
+            self.numbers(left if first.numbers is None else right)
+        return _compared_numbers(relation, first, second)
+
+    def _code_of(self, text: str, column: TextColumn, subject: plan.Value, at: plan.Value) -> int:
+        """The code of a text in a column, or -1. A text that no row has is most likely a slip, and is reported."""
+        if isinstance(column.texts, Labels):
+            return node_index(column.texts, text, at.span)
+        code = find_text(column.texts, text)
         if code is None and not isinstance(subject, plan.Constant):
             match = nearest_text(column.texts, text)
             values = listed([f"`{column.texts[i]}`" for i in range(min(8, len(column.texts)))], total=len(column.texts))
             hint = f"Did you mean `{match}`?" if match else f"Its values are {values}."
-            self._report(
-                warning("unmatched-text", f"No {self._noun} has `{text}` as its `{subject.text}`.", hint, at.span)
-            )
-        return [_ordinals(column, column.codes), Cells(np.full(self._size, -1.0 if code is None else code))]
+            message = f"No {self._noun} has `{text}` as its `{subject.text}`."
+            self._report(warning("unmatched-text", message, hint, at.span))
+        return -1 if code is None else code
 
 
-def _ordinals(column: TextColumn, ordinals: NDArray[np.integer]) -> Cells:
-    return Cells(np.where(column.codes < 0, np.nan, ordinals))
+def _against_number(relation: str, cells: Cells, number: float) -> Truth:
+    if np.any(cells.error):
+        return _compared_numbers(relation, cells, Cells(np.full(len(cells.values), number)))
+    return truth_of(RELATIONS[relation](cells.values, number), np.isnan(cells.values))
 
 
-def _in_one_order(*columns: TextColumn) -> Sequence[Cells]:
-    """Numbers that compare as the texts do."""
-    if all(isinstance(column.texts, Labels) for column in columns):
-        return [_ordinals(column, column.codes) for column in columns]
-    lists = [each.texts.texts if isinstance(each.texts, Labels) else each.texts for each in columns]
-    _, places = united([each if isinstance(each, Texts) else Texts.of(each) for each in lists])
-    return [_ordinals(each, np.append(to, -1)[each.codes]) for each, to in zip(columns, places, strict=True)]
+def _compared_numbers(relation: str, left: Cells, right: Cells) -> Truth:
+    """Compares to the accuracy that the two sides have."""
+    if np.any(left.error) or np.any(right.error):
+        return from_numbers(calculate(relation, [left, right]).values)
+    return truth_of(RELATIONS[relation](left.values, right.values), np.isnan(left.values) | np.isnan(right.values))
+
+
+def _total(cells: Cells) -> Cells:
+    """The sum over all rows that have a value, in every row."""
+    present = cells.values[~np.isnan(cells.values)]
+    with np.errstate(all="ignore"):
+        total, size = present.sum(), np.abs(present).sum()
+    if not len(present) or not np.isfinite(size):
+        return Cells(np.full(len(cells.values), np.nan))
+    return Cells(np.full(len(cells.values), total), float(np.nanmax(cells.error) + SUMMING_ERROR * size))
+
+
+def _with_durations(operator: str, operands: Sequence[Vector]) -> Vector:
+    """Arithmetic in which an endless duration stays endless, where an infinite score would count as missing."""
+    with np.errstate(all="ignore"):
+        if operator in _ON_DURATIONS:
+            return _ON_DURATIONS[operator](*operands)
+        summarise = _SUMMARIES_OF_DURATIONS[operator]
+        if len(operands) > 1:
+            return summarise(operands, axis=0)
+        present = operands[0][~np.isnan(operands[0])]
+        return np.full(len(operands[0]), summarise(present) if len(present) else np.nan)

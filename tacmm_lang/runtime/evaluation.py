@@ -1,46 +1,89 @@
 """Turns plans into layers, solved rings and scores. Whatever is costly goes through the session's memory."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
+from typing import Any, TypeVar
 
 import numpy as np
 from scipy.sparse import csr_array
 
-from tacmm_lang import measures, solver
-from tacmm_lang.diagnostics import Diagnostic, TacmmError, error, warning
+from tacmm_lang import solver
+from tacmm_lang.diagnostics import Diagnostic, TacmmError, error
+from tacmm_lang.measures import running
+from tacmm_lang.measures.signature import SUMMING_ERROR, Graph, Measured
 from tacmm_lang.network import Layer, Multiplex, flatten
 from tacmm_lang.runtime.calculator import Calculator
-from tacmm_lang.runtime.cells import Cells, node_index
+from tacmm_lang.runtime.cells import Cells
+from tacmm_lang.runtime.filtering import filtered, summed
 from tacmm_lang.runtime.memory import Memory
 from tacmm_lang.runtime.results import TextColumn
-from tacmm_lang.runtime.ring_warnings import many_zeros, measure_warnings, ring_warnings
+from tacmm_lang.runtime.ring_warnings import many_zeros, ring_warnings
+from tacmm_lang.runtime.seeds import seed_weights
 from tacmm_lang.semantics import plan
+from tacmm_lang.sweeps.executor import Executor
 
-_SUMMING_ERROR = 1e-13
-"""Relative: sums of the same numbers in another order differ by about this much."""
+Result = TypeVar("Result")
 
 
 class Evaluator:
-    def __init__(self, multiplex: Multiplex, memory: Memory, report: Callable[[Diagnostic], None]) -> None:
+    """Computes plans on one multiplex. Warnings go to `report`, and a mistake raises TacmmError."""
+
+    is_altered = False
+    """Whether it sees the altered data of a trial."""
+
+    def __init__(
+        self,
+        multiplex: Multiplex,
+        memory: Memory,
+        report: Callable[[Diagnostic], None],
+        executor: Executor | None = None,
+    ) -> None:
         self.multiplex = multiplex
         self.labels = multiplex.labels
+        self.memory = memory
         self.report = report
+        self.executor = executor or Executor()
         self.nodes = Calculator(len(self.labels), "node", self._node_values, report)
-        self._memory = memory
         self._warned_rings: set[tuple[str, str]] = set()
         self._rings_with_zeros: set[tuple[str, str]] = set()
+        self._warned_layers: set[str] = set()
+
+    def remembered(self, of: plan.Plan, compute: Callable[[], Result], topic: str = "") -> Result:
+        """A costly result of a plan, computed only once. `topic` tells several results of one plan apart."""
+        return self.memory.recall(f"{of.key} {topic}".rstrip(), compute)
+
+    def require_nodes(self, needed_by: plan.Plan) -> None:
+        if not len(self.labels):
+            hint = "Declare a layer that has some edges."
+            raise TacmmError(error("no-nodes", "There are no nodes to rank.", hint, needed_by.span))
+
+    # Layers and matrices
 
     def layer(self, layer: plan.Layer) -> Layer:
         if isinstance(layer, plan.FilteredLayer):
-            return self._memory.recall(layer.key, partial(self._filtered, layer))
+            return self._filtered(layer)
+        if isinstance(layer, plan.SummedLayer):
+            return self.remembered(layer, partial(summed, self, layer))
         return self.multiplex.layers[layer.name]
 
+    def _filtered(self, layer: plan.FilteredLayer) -> Layer:
+        """The filter's warnings are remembered with it, and are said again in each run that uses it."""
+        kept, remarks, place = self.remembered(layer, lambda: (*filtered(self, layer), layer.condition.span))
+        if layer.key not in self._warned_layers:
+            self._warned_layers.add(layer.key)
+            for remark in remarks:
+                self.report(remark if place == layer.condition.span else replace(remark, span=layer.condition.span))
+        return kept
+
     def matrix(self, mix: plan.LayerMix) -> csr_array:
+        """The links of a layer, or of several flattened into one."""
         if mix.sole_layer:
             return self.layer(mix.sole_layer).matrix
-        return self._memory.recall(mix.key, lambda: flatten([(w, self.layer(each).matrix) for w, each in mix.terms]))
+        return self.remembered(mix, lambda: flatten([(weight, self.layer(each).matrix) for weight, each in mix.terms]))
 
     def factor(self, matrix: plan.Matrix) -> solver.Factor:
+        """A matrix as the solver takes it."""
         match matrix:
             case plan.Identity():
                 return solver.Identity(len(self.labels))
@@ -52,60 +95,92 @@ class Evaluator:
                 plain = (solver.Adjacency if matrix.letter == "A" else solver.Walk)(self.matrix(matrix.mix))
             case plan.LayerMatrix():
                 assert matrix.damping is not None
-                plain = solver.Google(self.matrix(matrix.mix), matrix.damping, self._seeds(matrix.seeds))
+                seeds = seed_weights(self, matrix.seeds, matrix.mix.layers) if matrix.seeds else None
+                plain = solver.Google(self.matrix(matrix.mix), matrix.damping, seeds)
         return solver.Transposed(plain) if matrix.transposed else plain
 
+    def _filter_values(self, value: plan.Value) -> solver.Vector:
+        cells = self.nodes.numbers(value)
+        self.nodes.count_missing(value, np.isnan(cells.values), "The filter leaves those out.")
+        # Rounding noise in a computed score must not break a true tie in the ring.
+        values = np.nan_to_num(cells.without_noise() if np.any(cells.error) else cells.values)
+        if values.min(initial=0) < 0:
+            message = f"`{value.text}` is negative for `{self.labels[int(values.argmin())]}`."
+            hint = f"`D` needs values from 0 up. Try `D(max({value.text}, 0))`."
+            raise TacmmError(error("negative-weight", message, hint, value.span))
+        return values
+
+    # Rings
+
     def solution(self, ring: plan.Ring) -> solver.Solution:
-        solution = self._memory.recall(ring.cycle.key, partial(self._solve, ring))
+        """Solves a ring, and reports what the user should know about it."""
+        solution = self.remembered(ring.cycle, partial(self._solve, ring))
         if (ring.name, ring.cycle.key) not in self._warned_rings:
             self._warned_rings.add((ring.name, ring.cycle.key))
             for diagnostic in ring_warnings(ring, solution, self.labels, self.layer):
                 self.report(diagnostic)
         return solution
 
+    def start_for(self, cycle: plan.Cycle) -> solver.Vector | None:
+        """A ranking near the ring's first one, for the solver to start from. Only a trial knows one."""
+        return None
+
     def _solve(self, ring: plan.Ring) -> solver.Solution:
         cycle = ring.cycle
         self.require_nodes(cycle)
         word = [self.factor(matrix) for matrix in cycle.word]
+        settings = solver.Settings(cycle.tau, cycle.tolerance, cycle.method)
         try:
-            return solver.solve(word, solver.Settings(cycle.tau, cycle.tolerance, cycle.method))
+            return solver.solve(word, settings, start=self.start_for(cycle))
         except solver.EmptyRingError:
             filters = [matrix for matrix in cycle.word if isinstance(matrix, plan.Filter)]
             message = f"The filters of `{ring.name}` leave no node with a score."
             hint = "Loosen the condition in `D(...)`, or filter the table instead: `rank ... where ...`."
             raise TacmmError(error("empty-ring", message, hint, (filters[0] if filters else ring).span)) from None
 
-    def require_nodes(self, needed_by: plan.Plan) -> None:
-        if not len(self.labels):
-            hint = "Declare a layer that has some edges."
-            raise TacmmError(error("no-nodes", "There are no nodes to rank.", hint, needed_by.span))
+    def _ranking(self, ranking: plan.Ranking) -> Cells:
+        solution, ring = self.solution(ranking.ring), (ranking.ring.name, ranking.ring.cycle.key)
+        if ring not in self._rings_with_zeros and (zeros := many_zeros(ranking, solution, self.layer, self.factor)):
+            self._rings_with_zeros.add(ring)
+            self.report(zeros)
+        return Cells(solution.rankings[ranking.slot], solution.node_errors(ranking.slot))
 
-    def _seeds(self, seeds: plan.Seeds | None) -> solver.Vector | None:
-        if seeds is None:
-            return None
-        weights = np.zeros(len(self.labels))
-        unknown: list[Diagnostic] = []
-        for label, weight in seeds.weights:
-            try:
-                weights[node_index(self.labels, label, seeds.span)] += weight
-            except TacmmError as problem:
-                unknown += problem.diagnostics
-        if unknown:
-            raise TacmmError(*unknown)
-        return weights
+    # Measures
 
-    def _filter_values(self, value: plan.Value) -> solver.Vector:
-        cells = self.nodes.numbers(value)
-        self.nodes.count_missing(value, np.isnan(cells.values), "The filter leaves those out.")
-        # Rounding noise in a computed score must not break a true tie in the ring.
-        values = np.nan_to_num(cells.levelled() if np.any(cells.error) else cells.values)
-        if values.min(initial=0) < 0:
-            message = f"`{value.text}` is negative for `{self.labels.take(np.argmin(values, keepdims=True))[0]}`."
-            hint = f"`D` needs values from 0 up. Try `D(max({value.text}, 0))`."
-            raise TacmmError(error("negative-weight", message, hint, value.span))
-        return values
+    def measure_inputs(self, measure: plan.Measure) -> tuple[list[Graph], dict[str, Any]]:
+        """The layers and the settings that a measure's function is called with."""
+        layers = list({layer.key: layer for mix in measure.mixes for layer in mix.layers}.values())
+        settings = {
+            name: seed_weights(self, value, layers) if isinstance(value, plan.Seeds) else value
+            for name, value in measure.settings
+        }
+        return list(map(self._graph, measure.mixes)), settings
+
+    def _graph(self, mix: plan.LayerMix) -> Graph:
+        parts = [(weight, layer.name, self.layer(layer)) for weight, layer in mix.terms]
+        terms = tuple((weight, Graph(name, layer.matrix, layer.directed)) for weight, name, layer in parts)
+        directed = any(graph.directed for _, graph in terms)
+        return Graph(mix.text, self.matrix(mix), directed, () if mix.sole_layer else terms)
+
+    def measured(self, measure: plan.Measure) -> Measured:
+        """Computes a measure, and reports its remarks."""
+        measured = self.remembered(measure, partial(self._compute, measure))
+        for diagnostic in measured.diagnostics(measure.text, [mix.text for mix in measure.mixes], measure.span):
+            self.report(diagnostic)
+        return measured
+
+    def _compute(self, measure: plan.Measure) -> Measured:
+        self.require_nodes(measure)
+        layers, settings = self.measure_inputs(measure)
+        try:
+            return running.compute(measure.name, layers, settings)
+        except TacmmError as problem:
+            raise TacmmError(*(replace(each, span=each.span or measure.span) for each in problem.diagnostics)) from None
+
+    # Values of nodes
 
     def _node_values(self, value: plan.Value) -> Cells:
+        """The values that a calculator cannot work out from others."""
         match value:
             case plan.Ranking():
                 return self._ranking(value)
@@ -114,49 +189,22 @@ class Evaluator:
             case plan.InLayer():
                 return Cells(self.layer(value.layer).present.astype(np.float64))
             case plan.Measure():
-                measured = self._memory.recall(value.key, partial(self._measure, value))
-                for diagnostic in measure_warnings(value, measured):
-                    self.report(diagnostic)
+                measured = self.measured(value)
                 return Cells(measured.values, measured.error)
+            case plan.Step():
+                return self._step(value)
         assert isinstance(value, plan.Label)
         return Cells(None, texts=TextColumn(np.arange(len(self.labels)), self.labels))
 
-    def _ranking(self, ranking: plan.Ranking) -> Cells:
-        solution, ring = self.solution(ranking.ring), (ranking.ring.name, ranking.ring.cycle.key)
-        if ring not in self._rings_with_zeros and (zeros := many_zeros(ranking, solution, self.layer, self.factor)):
-            self._rings_with_zeros.add(ring)
-            self.report(zeros)
-        return Cells(solution.rankings[ranking.slot], solution.error)
-
-    def _measure(self, measure: plan.Measure) -> measures.Measured:
-        self.require_nodes(measure)
-        function = getattr(measures, measure.name)
-        matrices = [self.matrix(mix) for mix in measure.mixes]
-        if measure.settings:
-            measured: measures.Measured = function(matrices, **dict(measure.settings))
-            return measured
-        directed = any(self.layer(layer).directed for layer in measure.mixes[0].layers)
-        values = function(matrices[0], directed) if measure.name == "betweenness" else function(matrices[0])
-        if not np.isfinite(values).all():
-            values = np.where(np.isfinite(values), values, np.nan)
-        return measures.Measured(values, _SUMMING_ERROR * values, "simple")
-
-    def _filtered(self, layer: plan.FilteredLayer) -> Layer:
-        base = self.layer(layer.base)
-        rows = base.rows()
-
-        def edge_values(value: plan.Value) -> Cells:
-            if isinstance(value, plan.Attribute):
-                return Cells.of_attribute(rows.attributes[value.name])
-            if isinstance(value, plan.Label):
-                return Cells(
-                    None, texts=TextColumn(rows.sources if value.of == "source" else rows.targets, self.labels)
-                )
-            return Cells(rows.weights)
-
-        kept = base.filtered(Calculator(len(rows.weights), "edge", edge_values, self.report).holds(layer.condition))
-        if not kept.edge_count:
-            message = f"No edge of `{layer.base.name}` meets this condition, so `{layer.name}` is empty."
-            hint = "Loosen the condition. `describe` shows the range of the weights."
-            self.report(warning("empty-filtered-layer", message, hint, layer.condition.span))
-        return kept
+    def _step(self, step: plan.Step) -> Cells:
+        self.require_nodes(step)
+        origin = self.nodes.numbers(step.origin)
+        missing = np.isnan(origin.values)
+        self.nodes.count_missing(step.origin, missing, "It counts as 0 there.")
+        values = np.where(missing, 0.0, origin.values)
+        # No matrix has a negative entry, so each carries the errors along as it does the values.
+        errors = np.where(missing, 0.0, origin.error + len(step.word) * SUMMING_ERROR * np.abs(values))
+        with np.errstate(all="ignore"):
+            for factor in map(self.factor, reversed(step.word)):
+                values, errors = solver.apply(factor, values), solver.apply(factor, errors)
+        return Cells(np.where(np.isfinite(values), values, np.nan), np.nan_to_num(errors, posinf=0))

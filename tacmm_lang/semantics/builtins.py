@@ -1,44 +1,59 @@
-"""Every matrix, function and measure, declared once for validation, help, completion and the manual."""
+"""Every matrix, function and measure that a scenario can call, for validation, help, completion and the manual.
+
+The measures are declared in `measures.catalog`, and only listed here.
+"""
 
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
+from tacmm_lang.measures.catalog import DAMPING, MEASURES, SEEDS
+from tacmm_lang.measures.declarations import Measure, Setting
 
-@dataclass(frozen=True)
-class Setting:
-    """A named argument or a ring's option: one of `choices` if there are any, else a number in `bounds`, or seeds."""
+__all__ = ["BUILTINS", "DAMPING", "DEFAULT_TOLERANCE", "RING_OPTIONS", "SEEDS", "Builtin", "Setting"]
 
-    name: str
-    default: float | str | None
-    summary: str
-    choices: tuple[str, ...] = ()
-    bounds: tuple[float, float] = (0, math.inf)
-    above_zero: bool = False
+Takes = Literal[
+    "nothing", "layer", "layers", "score", "scores", "column", "value", "date", "text and part", "score and layer"
+]
+_ARGUMENTS: Mapping[Takes, tuple[str, ...]] = {
+    "nothing": (),
+    "column": ('"column"',),
+    "scores": ("score",),
+    "text and part": ("text", '"part"'),
+    "score and layer": ("score", "layer"),
+}
 
 
 @dataclass(frozen=True)
 class Builtin:
+    """Something that is called with brackets."""
+
     name: str
     role: Literal["matrix", "function", "measure"]
-    takes: Literal["layer", "layers", "score", "scores", "column"]
+    takes: Takes
     summary: str
     settings: tuple[Setting, ...] = ()
-    ring: tuple[tuple[Literal["A", "G"], bool], ...] = ()
-    """For a measure that is a ring's first ranking: each matrix's letter, and whether it is transposed."""
+    only_for: Literal["nodes", "edges"] | None = None
+    """It has no meaning in a layer's `where` ("nodes"), or a meaning only there ("edges")."""
+    measure: Measure | None = None
+
+    @property
+    def arguments(self) -> tuple[str, ...]:
+        """The arguments without a name that a call must give."""
+        return ("layer",) * self.measure.least_layers if self.measure else _ARGUMENTS.get(self.takes, (self.takes,))
+
+    @property
+    def takes_more(self) -> bool:
+        """Whether its last argument may be repeated."""
+        return self.measure.several_layers if self.measure else self.takes == "scores"
 
     @property
     def signature(self) -> str:
-        arguments = {"layers": "layer, ...", "scores": "score, ...", "column": '"column"'}.get(self.takes, self.takes)
-        settings = (f", {each.name} = {'{...}' if each.default is None else each.default}" for each in self.settings)
-        return f"{self.name}({arguments}{''.join(settings)})"
+        more = ["..."] if self.takes_more else []
+        return f"{self.name}({', '.join([*self.arguments, *more, *(each.usage for each in self.settings)])})"
 
 
-DAMPING = Setting("damping", 0.85, "the chance of following a link rather than jumping", bounds=(0, 1))
-SEEDS = Setting(
-    "seeds", None, "where jumps land, with optional weights: `{ann: 3, bob}`; by default on all nodes alike"
-)
 DEFAULT_TOLERANCE = 1e-9
 
 RING_OPTIONS = (
@@ -47,23 +62,20 @@ RING_OPTIONS = (
     Setting("method", "auto", "`ladder` is the paper's Algorithm 1, with a trace", ("auto", "ladder")),
 )
 
-_VERSATILITY = (
-    Setting("measure", "pagerank", "what is computed", ("pagerank", "eigenvector", "hubs", "authorities")),
-    Setting("omega", 1, "the weight of the links between a node's copies"),
-    Setting("coupling", "categorical", "link all copies, or those in neighbouring layers", ("categorical", "ordered")),
-)
-_VARIANT = Setting(
-    "variant",
-    "combined",
-    "what earlier layers bias: nothing, the jumps, the walk, or both",
-    ("neutral", "additive", "multiplicative", "combined"),
+_SHUFFLING = (
+    Setting("by", "links", "shuffle the targets among the edges, or the times among the records", ("links", "time")),
+    Setting("draws", 200, "how many times the layer is shuffled", bounds=(2, math.inf)),
+    Setting("seed", 0, "another number gives other shuffles"),
 )
 
-_ALL = (
+_MATRICES = (
     Builtin("A", "matrix", "layer", "The links: entry (i, j) is the weight of i -> j."),
     Builtin("P", "matrix", "layer", "The links, with each node's outgoing weights scaled to sum 1."),
     Builtin("G", "matrix", "layer", "The Google matrix: a walk along links, with jumps.", (DAMPING, SEEDS)),
     Builtin("D", "matrix", "score", "A filter: keeps the nodes that meet a condition, or weighs them by a score."),
+)
+
+_FUNCTIONS = (
     Builtin("sqrt", "function", "score", "The square root."),
     Builtin("log", "function", "score", "The natural logarithm."),
     Builtin("abs", "function", "score", "The size, without the sign."),
@@ -71,47 +83,22 @@ _ALL = (
     Builtin("max", "function", "scores", "The largest of several scores; of one score, its largest over all nodes."),
     Builtin("mean", "function", "scores", "The average of several scores; of one score, its average over all nodes."),
     Builtin("geomean", "function", "scores", "Like `mean`, but geometric: high only where all are high."),
+    Builtin("sum", "function", "scores", "The total of several scores; of one score, its total over all nodes."),
+    Builtin("count", "function", "nothing", "The number of nodes; with `by`, the number in each group."),
     Builtin("normalize", "function", "score", "Scaled to sum 1."),
     Builtin("scale", "function", "score", "Scaled so that the largest is 1."),
     Builtin("position", "function", "score", "The rank among all nodes, 1 for the highest. Equal scores share one."),
     Builtin("attr", "function", "column", "An attribute whose name is reserved, has spaces or is taken by a score."),
-    Builtin("pagerank", "measure", "layer", "Where a random walk spends its time.", (DAMPING, SEEDS), (("G", True),)),
-    Builtin("eigenvector", "measure", "layer", "High when high nodes point to it.", ring=(("A", True),)),
-    Builtin("authorities", "measure", "layer", "HITS: good hubs point to it.", ring=(("A", True), ("A", False))),
-    Builtin("hubs", "measure", "layer", "HITS: it points to good authorities.", ring=(("A", False), ("A", True))),
-    Builtin(
-        "salsa_authorities",
-        "measure",
-        "layer",
-        "Its share of in-strength within its component, times that component's share of all authorities.",
-    ),
-    Builtin(
-        "salsa_hubs",
-        "measure",
-        "layer",
-        "Its share of out-strength within its component, times that component's share of all hubs.",
-    ),
-    Builtin("indegree", "measure", "layer", "How many nodes point to it."),
-    Builtin("outdegree", "measure", "layer", "How many nodes it points to."),
-    Builtin("instrength", "measure", "layer", "The total weight of its incoming links."),
-    Builtin("outstrength", "measure", "layer", "The total weight of its outgoing links."),
-    Builtin("closeness", "measure", "layer", "How few hops others need to reach it, by networkx's convention."),
-    Builtin("lin", "measure", "layer", "Lin's index: closeness that rewards being reachable from many nodes."),
-    Builtin("betweenness", "measure", "layer", "How many shortest paths pass through it, by networkx's convention."),
-    Builtin(
-        "versatility",
-        "measure",
-        "layers",
-        "A measure on the layers joined through each node's copies, summed over those copies.",
-        _VERSATILITY,
-    ),
-    Builtin(
-        "multiplex_pagerank",
-        "measure",
-        "layers",
-        "PageRank on each layer in turn, biased by the result on the layers before.",
-        (_VARIANT, DAMPING),
-    ),
+    Builtin("contains", "function", "text and part", "True where the text holds that part, in any letter case."),
+    Builtin("missing", "function", "value", "True where there is no value."),
 )
 
-BUILTINS: Mapping[str, Builtin] = {builtin.name: builtin for builtin in _ALL}
+
+def _listed(measure: Measure) -> Builtin:
+    takes: Takes = "layers" if measure.several_layers or measure.least_layers > 1 else "layer"
+    return Builtin(measure.name, "measure", takes, measure.summary, measure.settings, "nodes", measure)
+
+
+BUILTINS: Mapping[str, Builtin] = {
+    builtin.name: builtin for builtin in (*_MATRICES, *_FUNCTIONS, *map(_listed, MEASURES.values()))
+}

@@ -19,6 +19,7 @@ def layer_matrix(
     damping: float | None = None,
     seeds: plan.Seeds | None = None,
 ) -> plan.LayerMatrix:
+    """`A`, `P` or `G` of some layers, spelt without the settings that have their defaults."""
     arguments = [mix.text]
     if damping not in (None, DAMPING.default):
         arguments.append(f"damping = {plan.number_text(damping or 0)}")
@@ -29,6 +30,7 @@ def layer_matrix(
 
 
 def matrix_sum(span: Span, terms: Sequence[tuple[float, plan.Matrix]], transposed: bool = False) -> plan.MatrixSum:
+    """A weighted sum of matrices. Its terms are sorted, so that their written order changes no key."""
     text = f"({sum_text(terms)}){'^T' * transposed}"
     return plan.MatrixSum(text, span, tuple(sorted(terms, key=lambda term: (_order(term[1]), term[0]))), transposed)
 
@@ -60,6 +62,7 @@ def ring(
     tolerance: float = DEFAULT_TOLERANCE,
     method: Literal["auto", "ladder"] = "auto",
 ) -> plan.Ring:
+    """A ring from its matrices in written order: their least rotation, and the shift that leads back."""
     shift = shift_of([_order(matrix) for matrix in word])
     representative = rotated(word, -shift)
     text = " ".join(matrix.text for matrix in representative)
@@ -76,6 +79,7 @@ def rotated(word: Sequence[Item], left_by: int) -> tuple[Item, ...]:
 
 
 def _order(matrix: plan.Matrix) -> tuple[float, int, bool, str]:
+    """Sorts matrices by their lowest layer, then A, P, G, sums and the rest, then plain before transposed."""
     lowest_layer = min((layer.number for layer in plan.layers_of(matrix)), default=math.inf)
     match matrix:
         case plan.LayerMatrix():

@@ -8,7 +8,7 @@ from tacmm_lang.wording import counted, listed, nearest
 
 
 def in_cycle_order(steps: Sequence[ast.Step]) -> list[ast.Step]:
-    """From the first step, following the dependencies as far as they lead."""
+    """Orders steps from the first one on, each followed by the step that defines its origin, as far as that leads."""
     by_target = {step.target.name: step for step in reversed(steps)}
     ordered = []
     name = steps[0].target.name
@@ -19,11 +19,12 @@ def in_cycle_order(steps: Sequence[ast.Step]) -> list[ast.Step]:
 
 
 def awaits_steps(steps: Sequence[ast.Step]) -> bool:
-    """More steps could still close this ring."""
+    """Whether more steps could still close this ring."""
     return not steps or {mistake.code for mistake in closure_mistakes(steps)} == {"open-ring"}
 
 
 def closure_mistakes(steps: Sequence[ast.Step]) -> Iterator[Diagnostic]:
+    """Everything that keeps the steps from being one closed cycle."""
     defining: dict[str, ast.Step] = {}
     for step in steps:
         if (first := defining.setdefault(step.target.name, step)) is not step:

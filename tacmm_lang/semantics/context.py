@@ -4,22 +4,29 @@ import math
 import os
 import unicodedata
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from tacmm_lang.diagnostics import Diagnostic, Span, error
 from tacmm_lang.semantics.plan import number_text
 from tacmm_lang.syntax import ast
-from tacmm_lang.syntax.tokens import quoted
+from tacmm_lang.syntax.tokens import is_name, quoted
 from tacmm_lang.wording import did_you_mean
 
 Constant = float | str | bool
 
 
 class Context:
+    """Collects diagnostics, and reads the plain values of a scenario.
+
+    A method that returns None has reported a mistake, or was given nothing to read.
+    """
+
     def __init__(self, program: ast.Program, overrides: Mapping[str, Constant]) -> None:
         self._reports = [(diagnostic.span, diagnostic) for diagnostic in program.diagnostics]
         self.doubtful_words = program.doubtful_words
         self.being_resolved: list[tuple[object, str]] = []
+        """The definitions that wait for one another right now, outermost first: each a namespace and a name."""
         self.parameters: dict[str, Constant | None] = {}
         declared: dict[str, Span] = {}
         for statement in program.statements:
@@ -30,18 +37,22 @@ class Context:
 
     @property
     def diagnostics(self) -> tuple[Diagnostic, ...]:
-        """Each once, in source order."""
+        """All that was reported, each once and in source order."""
         in_order = sorted(
             self._reports, key=lambda each: (each[0].line or 0, each[0].column or 0) if each[0] else (0, 0)
         )
         return tuple(dict.fromkeys(diagnostic for _, diagnostic in in_order))
 
     def report(self, diagnostic: Diagnostic, cause: Span | None = None) -> None:
-        """`cause` is the statement that led to a message about a data file."""
+        """Adds a diagnostic. One about a data file is sorted by its `cause`, the statement that reads the file."""
         self._reports.append((cause or diagnostic.span, diagnostic))
 
+    def report_at(self, diagnostic: Diagnostic, statement: Span) -> None:
+        """Adds a diagnostic that was made elsewhere, and gives it a place if it has none."""
+        self.report(replace(diagnostic, span=diagnostic.span or statement), statement)
+
     def report_unknown(self, name: str, diagnostic: Diagnostic) -> None:
-        """Keeps quiet where a broken statement may have been meant to declare the name."""
+        """Reports an unknown name, unless a statement that could not be parsed may have been meant to declare it."""
         if name not in self.doubtful_words:
             self.report(diagnostic)
 
@@ -55,7 +66,7 @@ class Context:
         return True
 
     def constant(self, node: ast.Expression) -> Constant | None:
-        """A bare word counts as text. None means that a mistake was reported."""
+        """The value of a literal or a parameter. A bare word counts as text."""
         match node:
             case ast.Number() | ast.Text() | ast.Boolean():
                 return node.value
@@ -72,6 +83,7 @@ class Context:
         return None
 
     def number(self, node: ast.Expression, purpose: str) -> float | None:
+        """A constant that must be a number. `purpose` names it in the message."""
         value = self.constant(node)
         if value is None or isinstance(value, float):
             return value
@@ -81,6 +93,7 @@ class Context:
         return None
 
     def count(self, node: ast.Expression | None, keyword: str) -> int | None:
+        """A whole number from 1 up, such as the one after `top`."""
         value = self.number(node, f"The `{keyword}`") if node else None
         if node and value is not None and (value < 1 or not value.is_integer()):
             message = f"The `{keyword}` must be a whole number from 1 up, not {number_text(value)}."
@@ -88,7 +101,13 @@ class Context:
             return None
         return None if value is None else int(value)
 
+    def seconds(self, node: ast.Duration) -> float | None:
+        """The length of a duration. It is rounded to microseconds, so that `1.1 hours` is exactly 3960 seconds."""
+        amount = self.number(node.amount, "A duration's amount")
+        return None if amount is None else round(amount * node.unit_seconds, 6)
+
     def weight(self, node: ast.Expression | None) -> float:
+        """A number from 0 up. It is 1 where none is written, and also after a mistake."""
         value = self.number(node, "A weight") if node else None
         if node and value is not None and value < 0:
             self.report_negative_weight(node.span)
@@ -97,6 +116,11 @@ class Context:
     def report_negative_weight(self, span: Span) -> None:
         hint = "A ranking only gains from its links. To take one score from another, use a `score`."
         self.report(error("negative-weight", "A weight cannot be negative.", hint, span))
+
+    def refuse_weight(self, member: ast.Member) -> None:
+        """Reports a weight in a list that is not one of seeds."""
+        if member.weight:
+            self.report(error("wrong-type", "Only seeds have weights.", "Remove the `:` and the number.", member.span))
 
     def text(self, node: ast.Expression) -> str | None:
         """A label or a name. A number keeps its spelling, so `007` is not `7`."""
@@ -108,6 +132,7 @@ class Context:
         return str(value).lower() if isinstance(value, bool) else value
 
     def path(self, file: ast.FileName) -> Path | None:
+        """The absolute path of a file, or `-` for standard input."""
         written = self.text(file.path)
         if written is None:
             return None
@@ -143,6 +168,7 @@ class Context:
 
 
 def _converted(given: Constant, default: Constant | None) -> Constant | None:
+    """A value from outside, in the type of the parameter's default. None if it does not fit."""
     if isinstance(default, bool):
         return {"true": True, "false": False}.get(str(given).lower())
     if not isinstance(default, float):
@@ -155,12 +181,22 @@ def _converted(given: Constant, default: Constant | None) -> Constant | None:
 
 
 def constant_text(value: Constant) -> str:
-    """As a scenario would write it."""
+    """Spells a value as a scenario would write it."""
     if isinstance(value, bool):
         return str(value).lower()
     return quoted(value) if isinstance(value, str) else number_text(value)
 
 
 def shown(path: Path) -> str:
-    """As short as it can be while it still leads there from the working directory."""
+    """Spells a path for a message: from the working directory if it lies within that, and else in full."""
     return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+
+
+def one_line(node: ast.Node) -> str:
+    """The source text of a node, with its line breaks turned into spaces."""
+    return " ".join(line.strip() for line in node.written.split("\n"))
+
+
+def name_spelling(column: str) -> str:
+    """Spells a column as an expression would: bare if it can be, and else with `attr`."""
+    return column if is_name(column) else f"attr({quoted(column)})"

@@ -7,12 +7,21 @@ from tacmm_lang.diagnostics import Span, error
 from tacmm_lang.semantics.context import Context
 
 MOST_DEPTH = 150
-"""Of a definition with all that it builds on written out."""
+"""How deeply a definition may nest, with all that it builds on written out."""
+
+_OPTIONAL = (None, "")
+"""Stands in `Context.being_resolved` where a name is being tried that also has another meaning."""
 
 Resolved = TypeVar("Resolved")
 
 
+class _OptionalCircleError(Exception):
+    """A circle of definitions runs through a name that need not mean a definition."""
+
+
 class Definitions(Generic[Resolved]):
+    """The declarations of one kind. Each is resolved once, when it is first needed."""
+
     def __init__(self, context: Context) -> None:
         self._context = context
         self._resolvers: dict[str, Callable[[], Resolved | None]] = {}
@@ -22,15 +31,12 @@ class Definitions(Generic[Resolved]):
         self._resolvers[name] = resolver
 
     def resolved(self, name: str, used_at: Span) -> Resolved | None:
-        """None means that a mistake was reported."""
+        """The plan that a name stands for. None means that a mistake was reported."""
         if name in self._done:
             return self._done[name]
         waiting = self._context.being_resolved
         if (self, name) in waiting:
-            path = [each for _, each in waiting[waiting.index((self, name)) :]]
-            message = f"`{name}` depends on itself: {' needs '.join(f'`{each}`' for each in [*path, name])}."
-            hint = "Only the steps of one ring may go round in a circle. Base one of these on something else."
-            self._context.report(error("circular-definition", message, hint, used_at))
+            self._report_circle(waiting[waiting.index((self, name)) :], used_at)
             return None
         waiting.append((self, name))
         try:
@@ -41,6 +47,28 @@ class Definitions(Generic[Resolved]):
         finally:
             waiting.pop()
         return self._done[name]
+
+    def _report_circle(self, circle: list[tuple[object, str]], used_at: Span) -> None:
+        if _OPTIONAL in circle:
+            raise _OptionalCircleError
+        names = [f"`{name}`" for _, name in circle]
+        message = f"{names[0]} depends on itself: {' needs '.join([*names, names[0]])}."
+        hint = "Only the steps of one ring may go round in a circle. Base one of these on something else."
+        self._context.report(error("circular-definition", message, hint, used_at))
+
+
+def unless_circular(context: Context, resolve: Callable[[], Resolved | None]) -> Resolved | None:
+    """Resolves a name that has a second meaning. Where this meaning would close a circle, gives None and no error.
+
+    In `score ann = pagerank(mail, seeds = ann)`, the second `ann` can only be a node.
+    """
+    context.being_resolved.append(_OPTIONAL)
+    try:
+        return resolve()
+    except _OptionalCircleError:
+        return None
+    finally:
+        context.being_resolved.pop()
 
 
 def report_too_deep(context: Context, span: Span) -> None:

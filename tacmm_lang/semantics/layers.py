@@ -1,7 +1,8 @@
 """The layers and node attributes that a scenario's data statements declare."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import partial
 
 from tacmm_lang.diagnostics import Diagnostic, Span, TacmmError, error
 from tacmm_lang.inputs import DataRequest, Outline
@@ -10,6 +11,8 @@ from tacmm_lang.semantics.context import Context, shown
 from tacmm_lang.semantics.dependencies import Definitions
 from tacmm_lang.semantics.edge_names import EdgeNames
 from tacmm_lang.semantics.expressions import Expressions
+from tacmm_lang.semantics.mixes import layer_mix
+from tacmm_lang.semantics.names import Names
 from tacmm_lang.semantics.settings import input_options
 from tacmm_lang.syntax import ast
 from tacmm_lang.syntax.tokens import spelled
@@ -18,6 +21,8 @@ from tacmm_lang.wording import did_you_mean
 
 @dataclass(frozen=True)
 class InlineEdges:
+    """The edges of a layer that is written out in the scenario."""
+
     edges: tuple[tuple[str, str, float, bool], ...]
     """Source, target, weight, and whether it goes both ways."""
     span: Span = field(compare=False)
@@ -28,6 +33,8 @@ Origin = DataRequest | InlineEdges | ast.SuppliedData
 
 @dataclass(frozen=True)
 class Contents:
+    """What validation is told about the data of one statement."""
+
     outline: Outline
     stamp: str = ""
     """Changes whenever the data does."""
@@ -41,6 +48,11 @@ Catalog = Callable[[Origin], Contents | None]
 
 
 class Layers:
+    """Resolves the names of layers, and lists the data that must be loaded."""
+
+    node_names: Names
+    """For `source.grade` in a layer's `where`. `NodeNames` sets it, as layers and scores can build on each other."""
+
     def __init__(self, context: Context, program: ast.Program, catalog: Catalog) -> None:
         self._context = context
         self._catalog = catalog
@@ -49,11 +61,13 @@ class Layers:
         self.data: list[tuple[Origin, tuple[str, ...]]] = []
         """Everything to be loaded, with the names of its layers."""
         self.attributes: dict[str, list[Contents]] = {}
+        """The name of each node attribute, with the data that has it."""
         self.all_layers_known = "layers" not in context.doubtful_words
+        """False if some data was not read, so that a name which seems unknown may be in there."""
         self.all_attributes_known = not context.doubtful_words & {"nodes", "layers", "from"}
         for statement in program.statements:
             if isinstance(statement, ast.FilteredLayer):
-                self._declare_filter(statement)
+                self._declare_derived(statement)
             elif isinstance(statement, ast.FileData | ast.InlineLayer | ast.SuppliedData):
                 self._declare_data(statement)
 
@@ -84,16 +98,22 @@ class Layers:
             self._context.report_unknown(name, error("unknown-layer", f"There is no layer `{name}`.", hint, span))
         return _unresolved(name, span)
 
-    def _declare_filter(self, statement: ast.FilteredLayer) -> None:
-        name, number = statement.name.name, len(self._places)
-
-        def filtered() -> plan.Layer:
-            base = self.layer(statement.base)
-            condition = Expressions(self._context, EdgeNames(self._context, base)).condition(statement.condition)
-            return plan.FilteredLayer(spelled(name), statement.name.span, name, number, base.columns, base, condition)
-
+    def _declare_derived(self, statement: ast.FilteredLayer) -> None:
+        number = len(self._places)
         if self._context.claim(self._places, statement.name, "layer"):
-            self._definitions.add(name, filtered)
+            self._definitions.add(statement.name.name, partial(self._derived, statement, number))
+
+    def _derived(self, statement: ast.FilteredLayer, number: int) -> plan.Layer:
+        """A layer that is made of others: a sum, a filter, or a filter of a sum."""
+        name, span = statement.name.name, statement.name.span
+        mix = layer_mix(self._context, statement.base, self.layer)
+        holds = _common_columns(mix.layers)
+        if statement.condition is None:
+            return plan.SummedLayer(spelled(name), span, name, number, holds, mix)
+        base = mix.sole_layer or plan.SummedLayer(mix.text, mix.span, mix.text, number, holds, mix)
+        names = EdgeNames(self._context, base, self.node_names)
+        condition = Expressions(self._context, names).condition(statement.condition)
+        return plan.FilteredLayer(spelled(name), span, name, number, base.holds, base, condition)
 
     def _declare_data(self, statement: ast.FileData | ast.InlineLayer | ast.SuppliedData) -> None:
         origin = self._origin(statement)
@@ -106,7 +126,7 @@ class Layers:
             span = statement.file.span if isinstance(statement, ast.FileData) else statement.span
             names = [ast.Name(span, name, name) for name in in_file]
         for position, name in enumerate(names):
-            columns = list(in_file.values())[position] if in_file else None
+            columns = plan.Columns(list(in_file.values())[position]) if in_file else plan.Columns()
             self._declare_stored(name, columns, (contents and contents.stamp) or name.name, position)
         for attribute in contents.outline.node_attributes if contents else ():
             assert contents
@@ -117,7 +137,7 @@ class Layers:
         if origin:
             self.data.append((origin, tuple(name.name for name in names)))
 
-    def _declare_stored(self, name: ast.Name, columns: tuple[str, ...] | None, stamp: str, position: int) -> None:
+    def _declare_stored(self, name: ast.Name, columns: plan.Columns, stamp: str, position: int) -> None:
         layer = plan.StoredLayer(spelled(name.name), name.span, name.name, len(self._places), columns, stamp, position)
         if self._context.claim(self._places, name, "layer"):
             self._definitions.add(name.name, lambda: layer)
@@ -156,9 +176,19 @@ class Layers:
         except TacmmError as problem:
             contents, diagnostics = None, problem.diagnostics
         for diagnostic in diagnostics:
-            self._context.report(replace(diagnostic, span=diagnostic.span or statement), statement)
+            self._context.report_at(diagnostic, statement)
         return contents
 
 
 def _unresolved(name: str, span: Span) -> plan.Layer:
-    return plan.Layer(spelled(name), span, name, -1, None)
+    return plan.Layer(spelled(name), span, name, -1, plan.Columns())
+
+
+def _common_columns(layers: Sequence[plan.Layer]) -> plan.Columns:
+    """What a sum of layers holds: the columns that all of them have, and times if all have those."""
+    names = None
+    if layers and all(layer.columns is not None for layer in layers):
+        names = tuple(name for name in layers[0].columns or () if all(name in (each.columns or ()) for each in layers))
+    times = {layer.timed for layer in layers}
+    timed = False if False in times else True if times == {True} else None
+    return plan.Columns(names, timed, any(layer.holds.time_is_named for layer in layers))

@@ -9,17 +9,18 @@ from itertools import count
 from tacmm_lang.diagnostics import Span, error, warning
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.builtins import BUILTINS
-from tacmm_lang.semantics.context import Context
-from tacmm_lang.semantics.dependencies import MOST_DEPTH, Definitions, report_too_deep
+from tacmm_lang.semantics.context import Context, name_spelling
+from tacmm_lang.semantics.dependencies import MOST_DEPTH, Definitions, report_too_deep, unless_circular
 from tacmm_lang.semantics.expressions import Expressions
 from tacmm_lang.semantics.layers import Layers
 from tacmm_lang.semantics.rings import Rings, ranking_names
 from tacmm_lang.syntax import ast
-from tacmm_lang.syntax.tokens import is_name, quoted
+from tacmm_lang.syntax.tokens import quoted
 from tacmm_lang.wording import did_you_mean, in_any_case, listed, nearest
 
 
 def named_rings(statements: Sequence[ast.Statement]) -> Iterator[tuple[str, ast.Ring]]:
+    """Each ring with its name. Those that were given none are `ring1`, `ring2` and so on."""
     rings = [statement for statement in statements if isinstance(statement, ast.Ring)]
     taken = {ring.name.name for ring in rings if ring.name}
     spare = (name for number in count(1) if (name := f"ring{number}") not in taken)
@@ -27,9 +28,14 @@ def named_rings(statements: Sequence[ast.Statement]) -> Iterator[tuple[str, ast.
 
 
 class NodeNames:
+    """The `Names` of nodes. It also resolves the scenario's scores and rings, which those names stand for."""
+
+    tested_layer = None
+
     def __init__(self, context: Context, program: ast.Program, layers: Layers) -> None:
         self._context = context
         self._layers = layers
+        layers.node_names = self
         self.expressions = Expressions(context, self)
         self._scores: Definitions[plan.Score] = Definitions(context)
         self._rings: Definitions[plan.Ring] = Definitions(context)
@@ -50,6 +56,7 @@ class NodeNames:
         return tuple(filter(None, (self._scores.resolved(*place) for place in self._score_places.items())))
 
     def shortest_name(self, ring: str, ranking: str) -> str:
+        """A ranking's bare name if that is enough to find it, and else `ring.ranking`."""
         is_clear = self._rings_with[ranking] == [ring] and ranking not in self._score_places
         return ranking if is_clear else f"{ring}.{ranking}"
 
@@ -76,6 +83,20 @@ class NodeNames:
             self._context.report(error("unknown-attribute", f"The nodes have no attribute `{name}`.", hint, node.span))
         return plan.mistaken(node.written, node.span)
 
+    def seed_score(self, node: ast.Name) -> plan.Value | None:
+        is_defined = node.name in self._score_places or len(self._rings_with.get(node.name, [])) == 1
+        if is_defined or in_any_case(node.name, self._layers.attributes) in self._layers.attributes:
+            return unless_circular(self._context, lambda: self.value(node))
+        return None
+
+    def similar_name(self, name: str) -> str | None:
+        spellings = self._spellings()
+        return spellings.get(name) or spellings.get(nearest(name, spellings) or "")
+
+    def spelling_of(self, text: str) -> str | None:
+        name = in_any_case(text, self._layers.attributes)
+        return name_spelling(name) if name in self._layers.attributes else "node" if text == "node" else None
+
     def why_text(self, value: plan.Value) -> str | None:
         if isinstance(value, plan.Attribute):
             for holder in self._layers.attributes[value.name]:
@@ -83,16 +104,22 @@ class NodeNames:
                     return f"Its column holds `{example}`, which is no number. Mend or empty such cells."
         return None
 
+    def _spellings(self) -> dict[str, str]:
+        """Every name, with how it is written in an expression."""
+        defined = {each: each for each in [*self._score_places, *self._rings_with]}
+        return defined | {each: name_spelling(each) for each in self._layers.attributes}
+
     def _declare_ring(self, name: str, ring: ast.Ring) -> None:
         if self._context.claim(self._ring_places, ring.name or ast.Name(ring.span, name, name), "ring"):
-            self._rings.add(name, partial(Rings(self._context, self.expressions).ring, name, ring))
+            self._rings.add(name, partial(Rings(self._context, self.expressions.matrices).ring, name, ring))
             self._rankings_of[name] = ranking_names(ring)
             for ranking in self._rankings_of[name]:
                 self._rings_with.setdefault(ranking, []).append(name)
 
     def _score(self, statement: ast.Score) -> plan.Score:
         definition = self.expressions.value(statement.value)
-        return plan.Score(statement.name.name, statement.name.span, definition.kind, definition)
+        name = statement.name
+        return plan.Score(name.name, name.span, definition.kind, name.name, definition)
 
     def _qualified(self, node: ast.QualifiedName) -> plan.Value | None:
         if node.ring not in self._rankings_of:
@@ -108,6 +135,7 @@ class NodeNames:
         return None
 
     def _bare(self, node: ast.Name) -> plan.Value | None:
+        """What a name with no ring before it means: a score, else a ranking, else an attribute."""
         name, rings = node.name, self._rings_with.get(node.name, [])
         self._warn_if_shadowing(node)
         if name in self._score_places:
@@ -150,11 +178,12 @@ class NodeNames:
             return f"That is a layer. Use a measure of it, such as `pagerank({name})`, or the condition `in {name}`."
         if name in self._context.parameters:
             return f"Did you mean the parameter `${name}`?"
+        match = self.similar_name(name)
         if name in BUILTINS:
-            return f"It is written `{BUILTINS[name].signature}`."
-        known = {each: each for each in [*self._score_places, *self._rings_with]}
-        known |= {each: each if is_name(each) else f"attr({quoted(each)})" for each in self._layers.attributes}
-        if match := nearest(name, known):
-            return f"Did you mean `{known[match]}`?"
-        names = f"The names are {listed([f'`{each}`' for each in known.values()])}. " if known else ""
+            written = f"It is written `{BUILTINS[name].signature}`."
+            return f"Did you mean `{match}`, or the function? {written}" if match else written
+        if match:
+            return f"Did you mean `{match}`?"
+        known = [f"`{each}`" for each in self._spellings().values()]
+        names = f"The names are {listed(known)}. " if known else ""
         return f'{names}If it is meant as text, quote it: `"{name}"`.'

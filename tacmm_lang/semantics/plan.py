@@ -1,37 +1,47 @@
 """What is to be computed, with every name and parameter resolved.
 
-Two plans with the same `key` give the same numbers, whatever they are called. That is what lets a session solve
-equivalent rings once, and recompute only what a new definition touches.
+Two plans with the same `key` give the same numbers, however they were spelt. That is what lets a session solve
+equivalent rings once, and recompute only what a new definition touches. The name of a layer or a score is part of its
+key, because a trial can alter one of two that are otherwise alike.
 """
 
 import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Literal
+from typing import Literal, get_args
 
 from tacmm_lang.diagnostics import Span
 
 Letter = Literal["A", "P", "G"]
-Kind = Literal["number", "text", "condition", "unknown"]
+Kind = Literal["number", "text", "condition", "date", "duration", "unknown"]
+End = Literal["source", "target"]
+PeriodUnit = Literal["day", "week", "month", "quarter", "year"]
+PERIOD_UNITS: tuple[PeriodUnit, ...] = get_args(PeriodUnit)
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
+    """One thing to compute. Its `key` is a hash of its class and of the fields that are not marked `compare=False`."""
+
     text: str = field(compare=False)
     """How it is shown."""
     span: Span = field(compare=False, repr=False)
     key: str = field(init=False, compare=False, repr=False)
+    parts: tuple["Plan", ...] = field(init=False, compare=False, repr=False)
+    """The plans that it is directly computed from."""
     depth: int = field(init=False, compare=False, repr=False)
 
     def __post_init__(self) -> None:
-        parts = list(_flattened(tuple(getattr(self, each.name) for each in fields(self) if each.compare)))
-        identity = repr([type(self).__name__, *(part.key if isinstance(part, Plan) else part for part in parts)])
+        items = list(_flattened(tuple(getattr(self, each.name) for each in fields(self) if each.compare)))
+        identity = repr([type(self).__name__, *(item.key if isinstance(item, Plan) else item for item in items)])
         object.__setattr__(self, "key", hashlib.blake2b(identity.encode(), digest_size=16).hexdigest())
-        object.__setattr__(self, "depth", 1 + max((part.depth for part in parts if isinstance(part, Plan)), default=0))
+        object.__setattr__(self, "parts", tuple(item for item in items if isinstance(item, Plan)))
+        object.__setattr__(self, "depth", 1 + max((part.depth for part in self.parts), default=0))
 
 
 def _flattened(value: object) -> Iterator[object]:
+    """The items of nested tuples. Each tuple starts with its length, so that different nestings stay different."""
     if isinstance(value, tuple):
         yield len(value)
         for item in value:
@@ -40,29 +50,66 @@ def _flattened(value: object) -> Iterator[object]:
         yield value
 
 
+# Layers
+
+
+@dataclass(frozen=True)
+class Columns:
+    """What a layer's edges hold beside their ends and weights, as far as validation knows."""
+
+    names: tuple[str, ...] | None = None
+    """None while the file is unread."""
+    timed: bool | None = None
+    """Whether the edges have times. None where only the whole file can tell."""
+    time_is_named: bool = False
+    """The `time` option was given, so the word `time` means the layer's time even if a column has that name."""
+
+
 @dataclass(frozen=True, eq=False)
 class Layer(Plan):
-    name: str = field(compare=False)
+    """A declared layer. An instance of this very class stands for one that could not be resolved."""
+
+    name: str
     number: int = field(compare=False)
-    columns: tuple[str, ...] | None = field(compare=False)
-    """Its edge attributes; None while its file is unread."""
+    """Its place among the declarations."""
+    holds: Columns = field(compare=False)
+
+    @property
+    def columns(self) -> tuple[str, ...] | None:
+        return self.holds.names
+
+    @property
+    def timed(self) -> bool | None:
+        return self.holds.timed
 
 
 @dataclass(frozen=True, eq=False)
 class StoredLayer(Layer):
+    """A layer that is read from a file, written in the scenario or handed over by a program."""
+
     stamp: str
+    """Changes whenever its data does."""
     position_in_file: int
 
 
 @dataclass(frozen=True, eq=False)
 class FilteredLayer(Layer):
+    """The edges of `base` that meet a condition."""
+
     base: Layer
     condition: "Value"
 
 
 @dataclass(frozen=True, eq=False)
+class SummedLayer(Layer):
+    """The records of several layers together, each with its weight scaled."""
+
+    mix: "LayerMix"
+
+
+@dataclass(frozen=True, eq=False)
 class LayerMix(Plan):
-    """One layer, or several flattened into one."""
+    """One layer, or several flattened into one, each with its weight."""
 
     terms: tuple[tuple[float, Layer], ...]
 
@@ -72,16 +119,30 @@ class LayerMix(Plan):
 
     @property
     def sole_layer(self) -> Layer | None:
+        """The layer, if the mix is just one layer with weight 1."""
         return self.terms[0][1] if [weight for weight, _ in self.terms] == [1] else None
+
+
+# Matrices and rings
 
 
 @dataclass(frozen=True, eq=False)
 class Seeds(Plan):
+    """Where jumps land: on the nodes that `weights` lists by label, or in proportion to the score `source`.
+
+    A bare name that is a score has both. It means the node if the data has one with that label.
+    """
+
     weights: tuple[tuple[str, float], ...]
+    source: "Value | None" = None
+    similar_score: str | None = field(default=None, compare=False)
+    """For a bare name that is no score: the score that may have been meant, in case it is no node either."""
 
 
 @dataclass(frozen=True, eq=False)
 class LayerMatrix(Plan):
+    """`A(x)`, `P(x)` or `G(x)`."""
+
     letter: Letter
     mix: LayerMix
     transposed: bool
@@ -97,6 +158,8 @@ class MatrixSum(Plan):
 
 @dataclass(frozen=True, eq=False)
 class Filter(Plan):
+    """`D(values)`."""
+
     values: "Value"
 
 
@@ -106,17 +169,6 @@ class Identity(Plan):
 
 
 Matrix = LayerMatrix | MatrixSum | Filter | Identity
-
-
-def layers_of(*matrices: Matrix) -> list[Layer]:
-    """Each layer once, in order of number."""
-    found: dict[int, Layer] = {}
-    for matrix in matrices:
-        if isinstance(matrix, LayerMatrix):
-            found |= {layer.number: layer for layer in matrix.mix.layers}
-        elif isinstance(matrix, MatrixSum):
-            found |= {layer.number: layer for layer in layers_of(*(term for _, term in matrix.terms))}
-    return [found[number] for number in sorted(found)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -131,6 +183,8 @@ class Cycle(Plan):
 
 @dataclass(frozen=True)
 class RingStep:
+    """`target <- matrix origin`"""
+
     target: str
     matrix: Matrix
     origin: str
@@ -138,6 +192,8 @@ class RingStep:
 
 @dataclass(frozen=True, eq=False)
 class Ring:
+    """A ring as it was written: a canonical cycle, how far it is rotated, and the names of its rankings."""
+
     name: str
     span: Span
     cycle: Cycle
@@ -147,7 +203,7 @@ class Ring:
 
     @property
     def steps(self) -> tuple[RingStep, ...]:
-        """In written order."""
+        """One step for each factor, in written order."""
         names = [name or f"step {place}" for place, name in enumerate(self.rankings, start=1)]
         word = self.cycle.word[self.shift :] + self.cycle.word[: self.shift]
         return tuple(map(RingStep, names, word, names[1:] + names[:1]))
@@ -158,7 +214,7 @@ class Ring:
 
     @cached_property
     def _period(self) -> int:
-        """A word that repeats itself has equal rankings, unless a filter makes the scores go round."""
+        """After how many steps the rankings repeat: when the word does, unless a filter makes the scores go round."""
         keys = [matrix.key for matrix in self.cycle.word]
         if any(isinstance(matrix, Filter) for matrix in self.cycle.word):
             return len(keys)
@@ -168,9 +224,15 @@ class Ring:
         return Ranking(text, span, "number", self.cycle, self.slot(place), self, place)
 
 
+# Values
+
+
 @dataclass(frozen=True, eq=False)
 class Value(Plan):
-    """Something with a value for each node, or in a layer's filter for each edge. Bare, it stands for a mistake."""
+    """Something with a value for each node, or in a layer's `where` for each edge.
+
+    An instance of this very class stands for something that could not be resolved.
+    """
 
     kind: Kind = field(compare=False)
 
@@ -181,7 +243,47 @@ class Constant(Value):
 
 
 @dataclass(frozen=True, eq=False)
+class Duration(Constant):
+    """A length of time such as `2 days`. Its value is in seconds."""
+
+
+@dataclass(frozen=True, eq=False)
+class Operation(Value):
+    """An operator, or a function such as `sqrt`."""
+
+    operator: str
+    operands: tuple[Value, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class OneOf(Value):
+    """`subject in {...}`"""
+
+    subject: Value
+    members: tuple[Constant, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Label(Value):
+    """The label of a node, or of one end of an edge."""
+
+    of: Literal["node", "source", "target"]
+
+
+@dataclass(frozen=True, eq=False)
+class InLayer(Value):
+    """Whether a node has an edge in the layer; for an edge, whether the same pair has one."""
+
+    layer: Layer
+
+
+# Values of nodes
+
+
+@dataclass(frozen=True, eq=False)
 class Ranking(Value):
+    """One of a ring's rankings. `slot` counts in the canonical cycle, and `place` in the ring as written."""
+
     cycle: Cycle
     slot: int
     ring: Ring = field(compare=False, repr=False)
@@ -190,42 +292,35 @@ class Ranking(Value):
 
 @dataclass(frozen=True, eq=False)
 class Score(Value):
+    """A value that a `score` statement has named."""
+
+    name: str
     definition: Value
 
 
 @dataclass(frozen=True, eq=False)
 class Attribute(Value):
+    """A column of the node files."""
+
     name: str
     stamp: str
+    """Changes whenever those files do."""
 
 
 @dataclass(frozen=True, eq=False)
-class Label(Value):
-    of: Literal["node", "source", "target"]
+class Step(Value):
+    """Matrices applied once to a score, with no scaling: `score heard <- A(mail)^T senior`."""
 
+    word: tuple[Matrix, ...]
+    origin: Value
 
-@dataclass(frozen=True, eq=False)
-class EdgeWeight(Value):
-    pass
-
-
-@dataclass(frozen=True, eq=False)
-class Operation(Value):
-    """An operator or a function such as `sqrt`."""
-
-    operator: str
-    operands: tuple[Value, ...]
-
-
-@dataclass(frozen=True, eq=False)
-class InLayer(Value):
-    layer: Layer
-
-
-@dataclass(frozen=True, eq=False)
-class OneOf(Value):
-    subject: Value
-    members: tuple[Constant, ...]
+    @cached_property
+    def inner(self) -> Value:
+        """What the first matrix is applied to: the origin, or the result of the other matrices."""
+        if len(self.word) == 1:
+            return self.origin
+        text = " ".join(each.text for each in (*self.word[1:], self.origin))
+        return Step(text, self.span, "number", self.word[1:], self.origin)
 
 
 @dataclass(frozen=True, eq=False)
@@ -234,7 +329,62 @@ class Measure(Value):
 
     name: str
     mixes: tuple[LayerMix, ...]
-    settings: tuple[tuple[str, float | str], ...]
+    settings: tuple[tuple[str, float | str | Seeds | None], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class ShuffleTest(Plan):
+    """A score, computed anew on many shuffles of a layer. `surprise` and `chance` share one."""
+
+    score: Value
+    layer: Layer
+    by: Literal["time", "links"]
+    draws: int
+    seed: int
+
+
+@dataclass(frozen=True, eq=False)
+class Significance(Value):
+    """How far a score stands out from its values on shuffled data."""
+
+    statistic: Literal["surprise", "chance"]
+    test: ShuffleTest
+
+
+# Values of edges
+
+
+@dataclass(frozen=True, eq=False)
+class EdgeWeight(Value):
+    pass
+
+
+@dataclass(frozen=True, eq=False)
+class EdgeColumn(Value):
+    """A column of the edge file."""
+
+    name: str
+
+
+@dataclass(frozen=True, eq=False)
+class EdgeTime(Value):
+    """The layer's time."""
+
+
+@dataclass(frozen=True, eq=False)
+class AtEnd(Value):
+    """A value of nodes, taken at one end of each edge: `source.grade`."""
+
+    end: End
+    value: Value
+
+
+@dataclass(frozen=True, eq=False)
+class TimeGap(Value):
+    """`since(x)` or `until(x)`."""
+
+    direction: Literal["since", "until"]
+    mix: LayerMix
 
 
 def mistaken(text: str, span: Span) -> Value:
@@ -242,5 +392,51 @@ def mistaken(text: str, span: Span) -> Value:
     return Value(text, span, "unknown")
 
 
+def is_mistaken(plan: Plan) -> bool:
+    """Whether this stands for a value or a layer that could not be resolved."""
+    return type(plan) in (Value, Layer)
+
+
 def number_text(value: float) -> str:
     return repr(float(value)).removesuffix(".0")
+
+
+# What plans depend on
+
+
+def built_on(*plans: Plan, within_layers: bool = True) -> list[Plan]:
+    """The plans and everything that they are computed from, each once.
+
+    Without `within_layers`, the search stops at a layer, and does not list what that layer is made of.
+    """
+    found: dict[str, Plan] = {}
+    waiting = list(reversed(plans))
+    while waiting:
+        plan = waiting.pop()
+        if plan.key not in found:
+            found[plan.key] = plan
+            if within_layers or not isinstance(plan, Layer):
+                waiting += reversed(plan.parts)
+    return list(found.values())
+
+
+def depends_on(plan: Plan, other: Plan) -> bool:
+    """Whether `plan` is `other`, or is computed from it in any number of steps."""
+    return any(each.key == other.key for each in built_on(plan))
+
+
+def used_layers(*plans: Plan) -> list[Layer]:
+    """The layers that the plans read, in order of declaration. The layers behind those are not listed."""
+    layers = [each for each in built_on(*plans, within_layers=False) if isinstance(each, Layer)]
+    return sorted(layers, key=lambda layer: layer.number)
+
+
+def layers_of(*matrices: Matrix) -> list[Layer]:
+    """The layers whose links the matrices follow, each once and in order of declaration."""
+    found: dict[int, Layer] = {}
+    for matrix in matrices:
+        if isinstance(matrix, LayerMatrix):
+            found |= {layer.number: layer for layer in matrix.mix.layers}
+        elif isinstance(matrix, MatrixSum):
+            found |= {layer.number: layer for layer in layers_of(*(term for _, term in matrix.terms))}
+    return [found[number] for number in sorted(found)]

@@ -20,6 +20,7 @@ class Passage:
 
 
 def passages(ring: plan.Ring) -> tuple[Passage, ...]:
+    """The steps of a ring in written order, each with its reading."""
     found = []
     group: list[plan.RingStep] = []
     demands: list[str] = []
@@ -36,11 +37,24 @@ def passages(ring: plan.Ring) -> tuple[Passage, ...]:
     return tuple(found)
 
 
+def read_open_step(name: str, step: plan.Step) -> Passage:
+    """The reading of `score name <- matrices origin`. The results between its matrices are called by their formulas."""
+    reasons = []
+    value: plan.Value = step
+    for matrix in step.word:
+        assert isinstance(value, plan.Step)
+        reasons.append(read_step(plan.RingStep(name if value is step else value.text, matrix, value.inner.text)))
+        value = value.inner
+    return Passage(name, " ".join(matrix.text for matrix in step.word), step.origin.text, "; ".join(reasons))
+
+
 def read_step(step: plan.RingStep) -> str:
+    """The reading of one matrix, as a sentence."""
     return f"a node is high in {step.target} when {_reason(step.matrix, step.origin, flipped=False)}"
 
 
 def _reason(matrix: plan.Matrix, origin: str, flipped: bool) -> str:
+    """What makes a node gain through this matrix. `flipped` says that it stands in a transposed sum."""
     match matrix:
         case plan.LayerMatrix():
             return _layer_reason(matrix, origin, inward=matrix.transposed != flipped)

@@ -1,40 +1,23 @@
 """Checks named arguments and options against their declarations."""
 
-import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
-from tacmm_lang.diagnostics import Span, error
+from tacmm_lang.diagnostics import error
 from tacmm_lang.inputs import INPUT_OPTIONS, InputOption, OptionValue, Purpose
-from tacmm_lang.semantics.builtins import SEEDS, Builtin, Setting
+from tacmm_lang.semantics.builtins import Setting
 from tacmm_lang.semantics.context import Context
 from tacmm_lang.semantics.plan import Seeds, number_text
 from tacmm_lang.syntax import ast
-from tacmm_lang.syntax.tokens import spelled
-from tacmm_lang.wording import counted, did_you_mean, listed
+from tacmm_lang.wording import did_you_mean, listed
 
 Given = Iterable[tuple[ast.Name, ast.Expression | None]]
 SettingValue = float | str | Seeds | None
+SeedReader = Callable[[ast.Expression], Seeds]
 
 
-def positional(context: Context, call: ast.Call, builtin: Builtin) -> list[ast.Expression]:
-    """The arguments with no name; none if there are too few or too many."""
-    values = [argument.value for argument in call.arguments if argument.keyword is None]
-    several = builtin.takes in ("layers", "scores")
-    if len(values) == 1 or (values and several):
-        return values
-    wanted = f"at least one {builtin.takes[:-1]}" if several else f"one {builtin.takes}"
-    message = f"`{builtin.name}` takes {wanted}, but was given {counted(len(values), 'argument')}."
-    flatten = " To flatten layers, add them: `a + b`." if builtin.takes == "layer" and values else ""
-    context.report(error("wrong-arguments", message, f"It is written `{builtin.signature}`.{flatten}", call.span))
-    return []
-
-
-def named_arguments(context: Context, call: ast.Call, builtin: Builtin) -> dict[str, SettingValue]:
-    given = [(argument.keyword, argument.value) for argument in call.arguments if argument.keyword]
-    return settings(context, given, builtin.settings, f"`{builtin.name}`")
-
-
-def settings(context: Context, given: Given, declared: Sequence[Setting], owner: str) -> dict[str, SettingValue]:
+def settings(
+    context: Context, given: Given, declared: Sequence[Setting], owner: str, read_seeds: SeedReader | None = None
+) -> dict[str, SettingValue]:
     """A value for every declared setting: its default where it is absent or mistaken."""
     by_name = {setting.name: setting for setting in declared}
     values: dict[str, SettingValue] = {
@@ -43,6 +26,8 @@ def settings(context: Context, given: Given, declared: Sequence[Setting], owner:
     for name, (word, node) in _known(context, given, list(by_name), owner).items():
         if node is None:
             _report_missing_value(context, word)
+        elif name == "seeds" and read_seeds:
+            values[name] = read_seeds(node)
         elif (value := _setting(context, by_name[name], node)) is not None:
             values[name] = value
     return values
@@ -51,7 +36,7 @@ def settings(context: Context, given: Given, declared: Sequence[Setting], owner:
 def input_options(
     context: Context, options: Iterable[ast.Option], purpose: Purpose, allowed: Sequence[str] | None = None
 ) -> dict[str, OptionValue] | None:
-    """None if one is mistaken: a file read without it would be misread."""
+    """The options of a data statement. None if one is mistaken, because the file would be misread without it."""
     given = [(option.name, option.value) for option in options]
     names = allowed or [name for name, option in INPUT_OPTIONS.items() if purpose in option.purposes]
     known = _known(context, given, names, "An inline layer" if allowed else f"`{purpose} ... from`")
@@ -67,6 +52,7 @@ def input_options(
 def _known(
     context: Context, given: Given, names: Sequence[str], owner: str
 ) -> dict[str, tuple[ast.Name, ast.Expression | None]]:
+    """The given options by their names in lower case, without those that are unknown or repeated."""
     found: dict[str, tuple[ast.Name, ast.Expression | None]] = {}
     for word, node in given:
         name = word.name.lower()
@@ -85,16 +71,12 @@ def _report_missing_value(context: Context, word: ast.Name) -> None:
 
 
 def _setting(context: Context, setting: Setting, node: ast.Expression) -> SettingValue:
-    if setting is SEEDS:
-        return _seeds(context, node)
     if setting.choices:
         return _choice(context, setting.name, setting.choices, node)
     value = context.number(node, f"`{setting.name}`")
-    low, high = setting.bounds
-    if value is None or (low <= value <= high and (value > 0 or not setting.above_zero)):
+    if value is None or setting.allows(value):
         return value
-    allowed = ("above 0" if setting.above_zero else f"at least {low}") + (f" and at most {high}" * (high < math.inf))
-    message = f"`{setting.name}` must be {allowed}, not {number_text(value)}."
+    message = f"`{setting.name}` must be {setting.allowed}, not {number_text(value)}."
     context.report(error("out-of-range", message, f"`{setting.name}`: {setting.summary}.", node.span))
     return None
 
@@ -106,22 +88,6 @@ def _choice(context: Context, name: str, choices: Sequence[str], node: ast.Expre
     message = f"`{name}` is {listed([f'`{choice}`' for choice in choices], 'or', most=20)}, not `{value}`."
     context.report(error("unknown-choice", message, did_you_mean(value, choices, "choices"), node.span))
     return None
-
-
-def _seeds(context: Context, node: ast.Expression) -> Seeds | None:
-    members = node.members if isinstance(node, ast.Set) else (ast.Member(node.span, node.written, node, None),)
-    weights: dict[str, float] = {}
-    places: dict[str, Span] = {}
-    for member in members:
-        label = context.text(member.label)
-        if label is not None and context.claim(places, ast.Name(member.span, label, label.strip()), "seed"):
-            weights[label.strip()] = context.weight(member.weight)
-    if len(weights) == len(members) and not any(weights.values()):
-        hint = "Name at least one node with a weight above 0, or leave `seeds` out."
-        context.report(error("no-seeds", "These seeds leave the jumps nowhere to land.", hint, node.span))
-    in_order = tuple(sorted(weights.items()))
-    shown = (spelled(label) + (f": {number_text(weight)}" if weight != 1 else "") for label, weight in in_order)
-    return Seeds("{" + ", ".join(shown) + "}", node.span, in_order)
 
 
 def _input_value(

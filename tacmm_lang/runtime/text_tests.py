@@ -1,0 +1,67 @@
+"""Tests on columns of text. Each looks at a distinct text once, however many rows have it."""
+
+import unicodedata
+from collections.abc import Sequence
+
+import numpy as np
+
+from tacmm_lang.network import Labels
+from tacmm_lang.network.columns import united
+from tacmm_lang.network.texts import MANY, Mask, Texts
+from tacmm_lang.runtime.results import TextColumn
+from tacmm_lang.runtime.truth import RELATIONS, Truth, by_code, truth_of
+
+
+def containing(column: TextColumn, part: str) -> Truth:
+    """Which rows hold `part`, in any letter case."""
+    texts = _as_texts(column.texts)
+    folded = Texts(texts.block.lower(), texts.offsets).rewritten(texts.beyond_ascii(), _folded)
+    return by_code(_holding(folded, _folded(part)), column.codes)
+
+
+def compared_with_text(relation: str, column: TextColumn, text: str) -> Truth:
+    """Compares each row with one text, by code point."""
+    texts = _as_texts(column.texts)
+    if len(texts) < MANY:
+        holds = np.fromiter((RELATIONS[relation](each, text) for each in texts), np.bool_, len(texts))
+    else:
+        import pyarrow.compute as pc
+
+        tests = {
+            "==": "equal",
+            "!=": "not_equal",
+            "<": "less",
+            "<=": "less_equal",
+            ">": "greater",
+            ">=": "greater_equal",
+        }
+        holds = getattr(pc, tests[relation])(texts.to_arrow(), Texts.of([text]).to_arrow()[0]).to_numpy(False)
+    return by_code(holds, column.codes)
+
+
+def compared_columns(relation: str, left: TextColumn, right: TextColumn) -> Truth:
+    """Compares two columns row by row, by code point."""
+    first, second = left.codes, right.codes
+    if not (isinstance(left.texts, Labels) and isinstance(right.texts, Labels)):
+        # Labels are sorted already. Other texts get their places in one sorted list of both.
+        _, places = united([_as_texts(left.texts), _as_texts(right.texts)])
+        first, second = (np.append(to, -1)[codes] for to, codes in zip(places, (first, second), strict=True))
+    return truth_of(RELATIONS[relation](first, second), (first < 0) | (second < 0))
+
+
+def _as_texts(texts: Sequence[str] | Labels) -> Texts:
+    return texts.texts if isinstance(texts, Labels) else texts if isinstance(texts, Texts) else Texts.of(texts)
+
+
+def _folded(text: str) -> str:
+    """A spelling that is the same for any letter case, any way to encode an accent, and a no-break space."""
+    return unicodedata.normalize("NFC", text.casefold()).replace("\xa0", " ").replace("\u202f", " ")
+
+
+def _holding(texts: Texts, part: str) -> Mask:
+    if len(texts) < MANY:
+        return np.fromiter((part in text for text in texts), np.bool_, len(texts))
+    import pyarrow.compute as pc
+
+    found: Mask = pc.match_substring(texts.to_arrow(), Texts.of([part])[0]).to_numpy(zero_copy_only=False)
+    return found
