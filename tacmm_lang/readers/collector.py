@@ -1,26 +1,31 @@
 """Gathers nodes and edges one by one, for the formats that are not tables."""
 
+import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
 from types import MappingProxyType
 from typing import NamedTuple
 
 import numpy as np
 
-from tacmm_lang.diagnostics import Span, TacmmError, error, note
+from tacmm_lang.diagnostics import Span, TacmmError, error, note, warning
 from tacmm_lang.network import Attribute
 from tacmm_lang.network.columns import Column
 from tacmm_lang.network.merging import Rule
 from tacmm_lang.network.multiplex import relabelled
 from tacmm_lang.network.texts import Texts
 from tacmm_lang.readers.cleaning import cleaned
+from tacmm_lang.readers.limits import require_memory
 from tacmm_lang.readers.listing import EdgeList, Listing, NodeList, Place
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import names
 from tacmm_lang.readers.tables.headings import chosen_column
-from tacmm_lang.wording import listed
+from tacmm_lang.wording import counted, listed
 
 _NONE: Mapping[str, str] = MappingProxyType({})
+_GENERATED_ID = re.compile(r"(n\d+(::)?)+|\d+")
+_BYTES_PER_ATTRIBUTE_CELL = 12
 
 
 class Node(NamedTuple):
@@ -40,37 +45,67 @@ class Edge(NamedTuple):
 
 
 class Collector:
-    def __init__(self, reading: Reading) -> None:
+    """A format's reader appends to `nodes` and `edges`, and then asks for the `listing`."""
+
+    def __init__(self, reading: Reading, true_line: Callable[[int], int] = int) -> None:
+        """A format in which lines are costly to find may store another number, which `true_line` turns into one."""
         self.reading = reading
         self.nodes: list[Node] = []
         self.edges: list[Edge] = []
         self.layers: dict[str, None] = {}
         """The layers that the file declares, in its order."""
+        self._true_line = true_line
 
     def span(self, line: int) -> Span:
-        return self.reading.document.span(line) if line else self.reading.whole_file
+        """Returns the place of a line. Line 0 stands for the whole file."""
+        return self.reading.document.span(self._true_line(line)) if line else self.reading.whole_file
 
     def fault(self, line: int, message: str, hint: str) -> TacmmError:
+        """Makes the error for a line that breaks the format's rules."""
         return TacmmError(error("bad-format", message, hint, self.span(line)))
 
-    def listing(self, label_names: Sequence[str] = (), duplicates: Rule = "sum") -> Listing:
-        """The first node attribute among `label_names` gives the labels."""
-        return Listing(self._edge_list(duplicates), self._node_list(label_names))
+    def has_generated_ids(self) -> bool:
+        """Whether the ids are just `0`, `1` or `n0`, `n1`, so that the names must be in an attribute."""
+        return all(_GENERATED_ID.fullmatch(node.id) for node in self.nodes)
+
+    def report_undeclared(self) -> None:
+        """Warns of ends that are no declared node, for the formats that must declare each."""
+        declared = {node.id.strip() for node in self.nodes} | {""}
+        strays: dict[str, int] = {}
+        for edge in self.edges:
+            for end in (edge.source.strip(), edge.target.strip()):
+                if end not in declared:
+                    strays.setdefault(end, edge.line)
+        if strays:
+            shown = listed([f"`{end}`" for end in strays], most=4)
+            message = f"The edges use {counted(len(strays), 'id')} that no node has: {shown}. Each became a node."
+            hint = "Check the ids for slips, and that the file is whole."
+            self.reading.diagnostics.append(warning("unlisted-node", message, hint, self.span(min(strays.values()))))
+
+    def listing(
+        self, label_names: Sequence[str] = (), duplicates: Rule = "sum", layer_names: Sequence[str] = names.LAYERS
+    ) -> Listing:
+        """Turns what was gathered into columns.
+
+        Unless an option says otherwise, the labels are the first node attribute among `label_names`, and the layers
+        the first edge attribute among `layer_names`.
+        """
+        return Listing(self._edge_list(duplicates, layer_names), self._node_list(label_names))
 
     def _place(self, rows: Sequence[Node] | Sequence[Edge]) -> Place:
         return lambda row: self.span(rows[row].line)
 
     def _node_list(self, label_names: Sequence[str]) -> NodeList:
-        attributes = _attribute_columns(self.nodes)
+        attributes = self._attribute_columns(self.nodes)
         label = self._chosen("label", attributes, label_names)
         ids = cleaned(Column.of(node.id for node in self.nodes))
         return NodeList(ids, self._place(self.nodes), attributes[label] if label else None, attributes)
 
-    def _edge_list(self, duplicates: Rule) -> EdgeList:
+    def _edge_list(self, duplicates: Rule, layer_names: Sequence[str]) -> EdgeList:
         edges, options = self.edges, self.reading.options
-        attributes = _attribute_columns(edges)
+        attributes = self._attribute_columns(edges)
         wants_layers = self.reading.request.purpose == "layers" or "name" in options
-        by_layer = self._chosen("layer", attributes, names.LAYERS if wants_layers and len(self.layers) < 2 else ())
+        by_layer = self._chosen("layer", attributes, layer_names if wants_layers and len(self.layers) < 2 else ())
         layers = cleaned(Column.of(edge.layer for edge in edges)) if self.layers else None
         order = [unicodedata.normalize("NFC", name) for name in self.layers]
         if by_layer:
@@ -84,6 +119,7 @@ class Collector:
         return EdgeList(*ends, self._place(edges), cleaned(weights), layers, order, both_ways, attributes, duplicates)
 
     def _chosen(self, option: str, attributes: Mapping[str, Column], usual: Sequence[str]) -> str | None:
+        """Finds the attribute that the option names, or else the first that has one of the usual names."""
         choices = list(attributes)
         name = next((each for key in usual for each in choices if names.key(each) == key), None)
         if option in self.reading.options:
@@ -93,27 +129,44 @@ class Collector:
         return name
 
     def _with_defaults(self, name: str, weights: Column, layers: Column | None) -> Column:
-        """These formats leave out a weight of 1. An attribute that was asked for may be absent only by whole layers."""
+        """Gives weight 1 to the edges that lack the attribute, as these formats leave out a weight of 1.
+
+        An attribute that the `weight` option names may be absent only from whole layers.
+        """
+        options = self.reading.options
         absent = np.fromiter((name not in edge.attributes for edge in self.edges), np.bool_, len(self.edges))
-        if "weight" in self.reading.options:
-            absent &= layers is not None and ~np.isin(layers.codes, layers.codes[~absent])
-            bare = layers.texts.take(np.unique(layers.codes[absent])) if layers else []
-            if bare := [f"`{each}`" for each in bare if self.reading.options.get("name", each) == each]:
-                message = f"The edges of {listed(bare)} have no `{name}`, so each has weight 1."
+        if "weight" in options:
+            if layers is None:
+                return weights
+            absent &= ~np.isin(layers.codes, layers.codes[~absent])
+            without = layers.texts.take(np.unique(layers.codes[absent]))
+            if wanted := [f"`{layer}`" for layer in without if options.get("name", layer) == layer]:
+                message = f"The edges of {listed(wanted)} have no `{name}`, so each has weight 1."
                 self.reading.diagnostics.append(note("no-weight-column", message, None, self.reading.whole_file))
         codes = np.where(absent, np.int32(len(weights.texts)), weights.codes)
         return Column(codes, Texts.joined([weights.texts, Texts.of(["1"])]))
 
+    def _attribute_columns(self, rows: Sequence[Node] | Sequence[Edge]) -> dict[str, Column]:
+        """Makes a column of each attribute, visiting only the values that are given."""
+        places: defaultdict[str, list[int]] = defaultdict(list)
+        for place, row in enumerate(rows):
+            for name in row.attributes:
+                places[name].append(place)
+        subject = f"The {len(places):,} attributes of this file"
+        require_memory(len(rows) * len(places) * _BYTES_PER_ATTRIBUTE_CELL, subject, self.reading.whole_file)
+        columns = {}
+        for name, filled in places.items():
+            given = Column.of(["", *(rows[place].attributes[name] for place in filled)])
+            codes = np.zeros(len(rows), dtype=np.int32)
+            codes[filled] = given.codes[1:]
+            columns[name] = cleaned(Column(codes, given.texts).compact())
+        return columns
+
 
 def distinct_labels(reading: Reading, ids: Sequence[str], labels: Sequence[str]) -> list[str]:
-    """For nodes with these distinct ids. One with no label keeps its id, and namesakes stay apart."""
+    """Gives each id a label of its own. An id with no label stays as it is, and namesakes get their id added."""
     column = cleaned(Column.of(labels))
     given = Attribute(np.where(column.empty(), np.int32(-1), column.codes), column.texts, None)
     texts, places, said = relabelled(Texts.of(ids), given, reading.whole_file)
     reading.diagnostics += said
     return texts.take(places)
-
-
-def _attribute_columns(rows: Sequence[Node] | Sequence[Edge]) -> dict[str, Column]:
-    present = dict.fromkeys(name for row in rows for name in row.attributes)
-    return {name: cleaned(Column.of(row.attributes.get(name, "") for row in rows)) for name in present}

@@ -19,7 +19,34 @@ TITLE = "UCINET DL"
 _MISSING_VALUE = re.compile(r"\.|1(\.0*)?[eE]\+?0*38")
 
 
+class _EmbeddedLabels:
+    """The labels that stand in the data. UCINET ignores their case, so each is spelt as it was first met."""
+
+    def __init__(self, collector: Collector) -> None:
+        self._collector = collector
+        self._known = {node.id for node in collector.nodes}
+        self._spellings = {node.id.casefold(): node.id for node in reversed(collector.nodes)}
+
+    def node(self, line: int, cell: str) -> str:
+        """Returns the label that a cell stands for, and declares the node if it is new."""
+        label = cell if cell in self._known else self._spellings.setdefault(cell.casefold(), cell)
+        if label not in self._known:
+            self._known.add(label)
+            self._collector.nodes.append(Node(line, label))
+        return label
+
+    def report_surplus(self, header: Header) -> None:
+        """Warns if there are more labels than the header announces, which is likely a slip in one of them."""
+        announced = header.counts["row"] + (header.counts["column"] if header.is_two_mode else 0)
+        if header.embedded and len(self._known) > announced:
+            message = f"The header announces {counted(announced, 'node')}, and there are {len(self._known):,} labels."
+            span = self._collector.span(self._collector.nodes[-1].line)
+            hint = "Check the labels for slips, or mend the count."
+            self._collector.reading.diagnostics.append(warning("unlisted-node", message, hint, span))
+
+
 def read(reading: Reading) -> Listing:
+    """Reads each matrix or list as a layer."""
     collector, text = Collector(reading), reading.document.utf8.decode()
     header = read_header(collector, text)
     require_nodes_fit(max(header.counts.values()), collector.span(1))
@@ -33,7 +60,10 @@ def read(reading: Reading) -> Listing:
             collector.nodes += [Node(1, label) for label in labels[owner]]
     lines = enumerate(text[header.data_start :].split("\n"), start=text.count("\n", 0, header.data_start) + 1)
     rows = [Record(number, cells) for number, line in lines if (cells := tokens(line))]
-    edges = list((_listed if "list" in header.format else _matrices)(collector, header, labels, rows))
+    read_edges = _listed if "list" in header.format else _matrices
+    embedded = _EmbeddedLabels(collector)
+    edges = list(read_edges(collector, header, labels, embedded, rows))
+    embedded.report_surplus(header)
 
     collector.edges += [edge for edge in edges if not _MISSING_VALUE.fullmatch(edge.weight)]
     if missing := [edge.line for edge in edges if _MISSING_VALUE.fullmatch(edge.weight)]:
@@ -43,6 +73,7 @@ def read(reading: Reading) -> Listing:
 
 
 def _labels(reading: Reading, header: Header, owner: str) -> list[str]:
+    """Returns the labels of the rows, the columns or the layers: those of the header, or else numbers."""
     numbers = list(map(str, range(1, header.counts[owner] + 1)))
     if owner == "layer" and numbers == ["1"] and owner not in header.labels:
         return [PurePath(reading.file_name).stem]
@@ -50,18 +81,26 @@ def _labels(reading: Reading, header: Header, owner: str) -> list[str]:
         given = header.labels.get(owner)
     else:
         given = header.labels.get(owner) or header.labels.get("row") or header.labels.get("column")
+        if given and (row_labels := header.labels.get("row")):
+            exact, folded = set(row_labels), {label.casefold(): label for label in row_labels}
+            given = [label if label in exact else folded.get(label.casefold(), label) for label in given]
     if given:
         return distinct_labels(reading, numbers, given)
     return [f"{owner} {number}" for number in numbers] if header.is_two_mode and owner != "layer" else numbers
 
 
 def _listed(
-    collector: Collector, header: Header, labels: dict[str, list[str]], rows: Sequence[Record]
+    collector: Collector,
+    header: Header,
+    labels: dict[str, list[str]],
+    embedded: _EmbeddedLabels,
+    rows: Sequence[Record],
 ) -> Iterator[Edge]:
+    """Reads edge lists and node lists. A line with `!` starts the next layer."""
+
     def label(owner: str, cell: str, line: int) -> str:
         if owner in header.embedded:
-            collector.nodes.append(Node(line, cell))
-            return cell
+            return embedded.node(line, cell)
         if not re.fullmatch("[0-9]{1,30}", cell) or not 1 <= int(cell) <= len(labels[owner]):
             message = f"`{cell}` is not a node's number, from 1 to {len(labels[owner]):,}."
             raise collector.fault(line, message, "If the data uses labels, add `LABELS EMBEDDED` to the header.")
@@ -72,13 +111,11 @@ def _listed(
         if cells in (["!"], ["|"]):
             layer += 1
             continue
-        if layer >= len(labels["layer"]) or (header.format.startswith("edge") and len(cells) > 3):
-            message = (
-                "This row is not `from to weight`."
-                if layer < len(labels["layer"])
-                else "There are more lists than NM says."
-            )
-            raise collector.fault(line, message, "Check it against the header. Put quotes round a label with a space.")
+        if layer >= len(labels["layer"]):
+            raise collector.fault(line, "There are more lists than NM says.", "Mend NM in the header.")
+        if header.format.startswith("edge") and len(cells) > 3:
+            hint = "Check it against the header. Put quotes round a label with a space."
+            raise collector.fault(line, "This row is not `from to weight`.", hint)
         source = label("row", cells[0], line)
         targets, weight = (cells[1:2], "".join(cells[2:])) if header.format.startswith("edge") else (cells[1:], "")
         for target in targets:
@@ -86,8 +123,13 @@ def _listed(
 
 
 def _matrices(
-    collector: Collector, header: Header, labels: dict[str, list[str]], rows: Sequence[Record]
+    collector: Collector,
+    header: Header,
+    labels: dict[str, list[str]],
+    embedded: _EmbeddedLabels,
+    rows: Sequence[Record],
 ) -> Iterator[Edge]:
+    """Reads full and half matrices, cell by cell: their line breaks mean nothing."""
     cells = ((row.line, cell) for row in rows for cell in row.cells)
     is_half = header.format.endswith("half")
 
@@ -97,15 +139,14 @@ def _matrices(
             raise collector.fault(rows[-1].line if rows else 1, "The data ends before the matrix is full.", hint)
         return found
 
-    def embedded() -> str:
-        collector.nodes.append(Node(*following()))
-        return collector.nodes[-1].id
-
     for layer in labels["layer"]:
-        targets = [embedded() for _ in labels["column"]] if "column" in header.embedded else labels["column"]
+        targets = labels["column"]
+        if "column" in header.embedded:
+            targets = [embedded.node(*following()) for _ in targets]
         for row, source in enumerate(labels["row"]):
-            source = embedded() if "row" in header.embedded else source
-            first, end = row if header.format == "upperhalf" else 0, row + 1 if header.format == "lowerhalf" else None
+            source = embedded.node(*following()) if "row" in header.embedded else source
+            first = row if header.format == "upperhalf" else 0
+            end = row + 1 if header.format == "lowerhalf" else None
             for column in range(len(targets))[first:end]:
                 line, weight = following() if header.has_diagonal or column != row else (0, "0")
                 if weight != "0":

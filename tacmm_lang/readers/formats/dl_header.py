@@ -25,17 +25,19 @@ class Header:
     has_diagonal: bool = True
     is_two_mode: bool = False
     counts: dict[str, int] = field(default_factory=dict)
-    """Of each `row`, `column` and `layer`."""
+    """How many there are of each owner: `row`, `column` and `layer`."""
     labels: dict[str, list[str]] = field(default_factory=dict)
     embedded: set[str] = field(default_factory=set)
     data_start: int = 0
 
 
 def tokens(text: str) -> list[str]:
+    """Splits at spaces and commas that are not in quotes."""
     return [quoted or bare for quoted, bare in _TOKEN.findall(text)]
 
 
 def read_header(collector: Collector, text: str) -> Header:
+    """Reads the settings and the lists of labels, which may come in any order."""
     header, marks = Header(), []
     for mark in _SECTION.finditer(text):
         marks.append(mark)
@@ -77,7 +79,7 @@ def _apply(collector: Collector, header: Header, settings: dict[str, str]) -> No
 
 
 def _labels(collector: Collector, body: str, line: int, count: int) -> list[str]:
-    """A label may hold spaces if there is one on each line, or a comma after each."""
+    """Splits a list into `count` labels. They may hold spaces if each has a line of its own, or a comma after it."""
     spellings = [tokens(body), body.split("\n"), re.split("[,\n]", body)]
     for spelling in spellings:
         if len(labels := [each.strip().strip('"') for each in spelling if each.strip()]) == count:

@@ -1,42 +1,75 @@
 """Gephi's GEXF."""
 
+from tacmm_lang.diagnostics import note
 from tacmm_lang.readers.collector import Collector, Edge, Node
 from tacmm_lang.readers.formats.xml import Element, tree
 from tacmm_lang.readers.listing import Listing
 from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.tables import names
+from tacmm_lang.wording import listed
 
 TITLE = "GEXF"
 
 
 def read(reading: Reading) -> Listing:
+    """Reads the nodes and edges of all times as one network."""
     collector = Collector(reading)
     graph = next((graph for top in tree(reading).named("gexf") for graph in top.named("graph")), None)
     if graph is None:
         raise collector.fault(1, "This file holds no GEXF graph.", "Name its real format: `with format = ...`.")
-    node_columns, edge_columns = _Columns(collector, graph, "node"), _Columns(collector, graph, "edge")
-    collector.nodes += [Node(node.line, node.get("id"), node_columns.values(node)) for node in graph.within("node")]
+    of_nodes, of_edges = _Attributes(graph, "node"), _Attributes(graph, "edge")
+    collector.nodes += [Node(node.line, node.get("id"), of_nodes.values(node)) for node in graph.within("node")]
     for edge in graph.within("edge"):
         both_ways = edge.get("type", graph.get("defaultedgetype", "undirected")).lower() != "directed"
         ends = edge.get("source"), edge.get("target")
-        collector.edges.append(Edge(edge.line, *ends, both_ways, attributes=edge_columns.values(edge)))
-    return collector.listing(("label",))
+        collector.edges.append(Edge(edge.line, *ends, both_ways, attributes=of_edges.values(edge)))
+    collector.report_undeclared()
+    listing = collector.listing(("label",))
+    _report_changes(collector, of_nodes.changing, of_edges.changing)
+    return listing
 
 
-class _Columns:
-    def __init__(self, collector: Collector, graph: Element, domain: str) -> None:
-        self._collector = collector
+class _Attributes:
+    """The attributes that the file declares for nodes, or for edges."""
+
+    def __init__(self, graph: Element, domain: str) -> None:
         own = [each for group in graph.named("attributes") if group.get("class") == domain for each in group.children]
         self._titles = {each.get("id"): each.get("title") or each.get("id") for each in own}
         self._defaults = {self._titles[each.get("id")]: value.text for each in own for value in each.named("default")}
+        self.changing: dict[str, int] = {}
+        """Those that were seen to change with time, each with the first line where it does."""
 
     def values(self, element: Element) -> dict[str, str]:
+        """Returns the element's attributes by title. Of values that change, the last is kept."""
         values: dict[str, str] = {}
         for each in (value for group in element.named("attvalues") for value in group.children):
-            column = each.get("for") or each.get("id")
+            column, value = each.get("for") or each.get("id"), each.get("value")
             title = self._titles.get(column, column)
-            if title.lower() == "weight" and values.get(title, each.get("value")) != each.get("value"):
-                message = "This edge has different weights at different times."
-                raise self._collector.fault(each.line, message, "Export one time slice, or the edge table as CSV.")
-            values[title] = each.get("value")
-        built_in = {name: element.get(name) for name in ("label", "weight", "kind") if name in element.attributes}
+            if values.get(title, value) != value:
+                self.changing.setdefault(title, each.line)
+                if names.key(title) in names.WEIGHTS and not value.strip("0."):
+                    continue  # An edge whose weight falls to 0 was still an edge.
+            values[title] = value
+        titles = set(map(names.key, values))
+        built_in = {
+            name: element.get(name)
+            for name in ("label", "weight", "kind")
+            if name in element.attributes and not (name == "weight" and name in titles and name in self.changing)
+        }
         return self._defaults | built_in | values
+
+
+def _report_changes(collector: Collector, of_nodes: dict[str, int], of_edges: dict[str, int]) -> None:
+    """Refuses a weight or a layer that changes with time. Any other attribute that does gets a note."""
+    reading, export = collector.reading, "Export one time slice, or the edge table as CSV"
+    for title, line in of_edges.items():
+        if reading.findings.get("layer") == f"the attribute {title}":
+            raise collector.fault(line, "This edge is in different layers at different times.", f"{export}.")
+        is_weight = reading.findings.get("weight") == f"the attribute {title}"
+        is_weight |= names.key(title) == "weight" and "weight" not in reading.options
+        if is_weight and not reading.options.get("unweighted"):
+            hint = f"{export}, or ignore the weights: `with unweighted`."
+            raise collector.fault(line, "This edge has different weights at different times.", hint)
+    if others := {title: line for title, line in (of_nodes | of_edges).items() if names.key(title) != "weight"}:
+        message = f"The values of {listed([f'`{title}`' for title in others])} change with time. The last was kept."
+        reading.diagnostics.append(note("attribute-changes", message, None, collector.span(min(others.values()))))

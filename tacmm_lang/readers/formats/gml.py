@@ -1,7 +1,8 @@
 """GML, the Graph Modelling Language."""
 
-import html
 import re
+import sys
+from html.entities import html5
 from typing import NamedTuple
 
 from tacmm_lang.readers.collector import Collector, Edge, Node
@@ -12,7 +13,8 @@ from tacmm_lang.readers.reading import Reading
 TITLE = "GML"
 
 _TOKEN = re.compile(r'\n|#.*|"[^"]*"|[\[\]"]|[^\s\[\]"]+')
-_ENTITY = re.compile(r"&#?\w{1,10};")
+_ENTITY = re.compile(r"&(?:#([0-9]{1,7})|#[xX]([0-9a-fA-F]{1,6})|(\w{1,32}));")
+_SURROGATES = range(0xD800, 0xE000)
 
 
 class _Entry(NamedTuple):
@@ -22,6 +24,7 @@ class _Entry(NamedTuple):
 
 
 def read(reading: Reading) -> Listing:
+    """Reads the file's one graph, which is undirected unless it says `directed 1`."""
     collector = Collector(reading)
     graphs = [
         each.value for each in _entries(collector) if each.key.lower() == "graph" and isinstance(each.value, list)
@@ -35,9 +38,9 @@ def read(reading: Reading) -> Listing:
         if key.lower() == "node":
             collector.nodes.append(Node(line, values.pop("id", ""), values))
         elif key.lower() == "edge":
-            collector.edges.append(
-                Edge(line, values.pop("source", ""), values.pop("target", ""), both_ways, attributes=values)
-            )
+            ends = values.pop("source", ""), values.pop("target", "")
+            collector.edges.append(Edge(line, *ends, both_ways, attributes=values))
+    collector.report_undeclared()
     return collector.listing(("label", "name"))
 
 
@@ -46,25 +49,37 @@ def _plain_values(entries: list[_Entry]) -> dict[str, str]:
 
 
 def _entries(collector: Collector) -> list[_Entry]:
+    """Parses the file into keys and values, where a value in `[ ]` is again a list of them."""
     open_lists: list[list[_Entry]] = [[]]
-    line, key = 1, None
-    for token in _TOKEN.findall(collector.reading.document.utf8.decode()):
+    line, key_line, key = 1, 1, ""
+    for found in _TOKEN.finditer(collector.reading.document.utf8.decode()):
+        token = found[0]
         if token == "\n" or token.startswith("#"):
             pass
-        elif key is None and token == "]" and len(open_lists) > 1:
+        elif not key and token == "]" and len(open_lists) > 1:
             open_lists.pop()
-        elif key is None and (token[0].isalpha() or token[0] == "_"):
-            key = _Entry(line, token, "")
-        elif key is None or token in ("]", '"'):
+        elif not key and (token[0].isalpha() or token[0] == "_"):
+            key_line, key = line, sys.intern(token)
+        elif not key or token in ("]", '"'):
             raise damaged("GML file", f"`{token[:20]}` is out of place", collector.span(line))
+        elif token == "[":
+            inner: list[_Entry] = []
+            open_lists[-1].append(_Entry(key_line, key, inner))
+            open_lists.append(inner)
+            key = ""
         else:
-            value: str | list[_Entry] = (
-                [] if token == "[" else _ENTITY.sub(lambda each: html.unescape(each[0]), token.strip('"'))
-            )
-            open_lists[-1].append(key._replace(value=value))
-            open_lists += [value] if isinstance(value, list) else []
-            key = None
+            open_lists[-1].append(_Entry(key_line, key, _ENTITY.sub(_character, token.strip('"'))))
+            key = ""
         line += token.count("\n")
     if key or len(open_lists) > 1:
         raise damaged("GML file", "a `[` is not closed", collector.span(max(1, line - 1)))
     return open_lists[0]
+
+
+def _character(entity: re.Match[str]) -> str:
+    """Returns just the character that an entity names. A browser would also mend and guess, which alters labels."""
+    decimal, hexadecimal, name = entity.groups()
+    if name:
+        return html5.get(f"{name};", entity[0])
+    code = int(decimal) if decimal else int(hexadecimal, 16)
+    return chr(code) if 0 < code <= sys.maxunicode and code not in _SURROGATES else entity[0]

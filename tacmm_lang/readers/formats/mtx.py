@@ -21,7 +21,8 @@ from tacmm_lang.readers.tables.table import Table
 TITLE = "Matrix Market"
 
 _BANNER = re.compile(
-    rb"\s*%%?MatrixMarket +matrix +(coordinate|array) +(real|double|integer|pattern) +(general|symmetric)\b",
+    rb"\s*%%?MatrixMarket\s+matrix\s+(coordinate|array)\s+(real|double|(?:unsigned-)?integer|pattern)"
+    rb"\s+(general|symmetric)\b",
     re.IGNORECASE,
 )
 _SIZES = re.compile(
@@ -30,6 +31,7 @@ _SIZES = re.compile(
 
 
 def read(reading: Reading) -> Listing:
+    """Reads the entries as edges from row to column."""
     document = reading.document
     if not (banner := _BANNER.match(document.utf8)):
         hint = "It must start like `%%MatrixMarket matrix coordinate real general`, and may be `symmetric`."
@@ -53,16 +55,15 @@ def read(reading: Reading) -> Listing:
     columns: Integers
     if storage == "coordinate":
         rows, columns = _indices(table, 0, height), _indices(table, 1, width)
+    elif symmetry == "symmetric":
+        columns, rows = np.triu_indices(height)
     else:
-        columns, rows = (
-            np.triu_indices(height) if symmetry == "symmetric" else np.divmod(np.arange(expected), height or 1)
-        )
+        columns, rows = np.divmod(np.arange(expected), height or 1)  # An array is stored column by column.
     if height == width:
         nodes = Column.of(map(str, range(1, height + 1)))
     else:
-        nodes = Column.of(
-            f"{side} {i + 1}" for side, count in (("row", height), ("column", width)) for i in range(count)
-        )
+        sides = (("row", height), ("column", width))
+        nodes = Column.of(f"{side} {number}" for side, count in sides for number in range(1, count + 1))
         columns = columns + height
     weights = None if field == "pattern" else table.columns[-1]
     edges = EdgeList(nodes.rows(rows), nodes.rows(columns), table.place, weights)
@@ -74,6 +75,7 @@ def _fault(message: str, hint: str, span: Span) -> TacmmError:
 
 
 def _indices(table: Table, index: int, count: int) -> Integers:
+    """Reads a column of numbers from 1 to `count`, and counts them from 0."""
     column = table.columns[index]
     numbers = numbers_of(column.texts, ".")[column.codes]
     if not (is_valid := (numbers >= 1) & (numbers <= count) & (numbers == np.floor(numbers))).all():
@@ -84,7 +86,7 @@ def _indices(table: Table, index: int, count: int) -> Integers:
 
 
 def _symmetric(reading: Reading, edges: EdgeList) -> EdgeList:
-    """Only one half is stored, so even a directed reading needs the other."""
+    """Makes the edges go both ways. Only one half is stored, so even a directed reading needs the other."""
     if not asked_direction(reading):
         return replace(edges, both_ways=np.ones(len(edges.sources), dtype=np.bool_))
     sources, targets = edges.sources.codes, edges.targets.codes

@@ -6,20 +6,27 @@ from tacmm_lang.escapes import unguarded
 from tacmm_lang.network.columns import Column, sorted_column
 from tacmm_lang.readers.listing import Listing
 from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.tables.conventions import without_skipped_rows
 from tacmm_lang.readers.tables.delimited import delimited_table
 from tacmm_lang.readers.tables.meaning import table_listing
+from tacmm_lang.readers.tables.table import Table
 
 TITLE = "delimited text"
 
 
 def read(reading: Reading) -> Listing:
-    table = delimited_table(reading)
-    if list(table.layout.names[:2]) == ["rank", "node"]:
-        table = replace(table, columns=list(map(_as_before_export, table.columns)))
-    return table_listing(reading, table)
+    return table_listing(reading, table(reading))
+
+
+def table(reading: Reading) -> Table:
+    """Reads the cells, before it is known which column is which."""
+    cells = without_skipped_rows(reading, delimited_table(reading))
+    if list(cells.layout.names[:2]) == ["rank", "node"]:
+        return replace(cells, columns=list(map(_as_before_export, cells.columns)))
+    return cells
 
 
 def _as_before_export(column: Column) -> Column:
-    """Our own exports put an apostrophe before what a spreadsheet would run."""
+    """Removes the apostrophe that our own exports put before a cell that a spreadsheet would run."""
     texts = sorted_column(column.texts.rewritten(column.texts.matching("'.*"), unguarded))
     return Column(texts.codes[column.codes], texts.texts)

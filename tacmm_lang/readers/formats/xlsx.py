@@ -1,99 +1,202 @@
 """Workbooks: xlsx, and also xls and ods."""
 
 import io
-import re
-import zipfile
-import zlib
-from itertools import islice
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
-from python_calamine import CalamineWorkbook
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from tacmm_lang.diagnostics import Span, TacmmError, warning
+from tacmm_lang.diagnostics import Span, TacmmError, error, warning
 from tacmm_lang.network.columns import Column
 from tacmm_lang.readers.contents import damaged
-from tacmm_lang.readers.limits import require_memory, require_unpackable
+from tacmm_lang.readers.formats.sheet_xml import FAILED, prepared
+from tacmm_lang.readers.guesses import Certain, Decision, Guess, settled, with_clause
 from tacmm_lang.readers.listing import Listing
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import names
+from tacmm_lang.readers.tables.conventions import without_skipped_rows
 from tacmm_lang.readers.tables.dialect import SAMPLE_ROWS, Sample
-from tacmm_lang.readers.tables.headings import chosen_column
+from tacmm_lang.readers.tables.header import asked_names
+from tacmm_lang.readers.tables.headings import chosen_column, edge_roles, node_roles
 from tacmm_lang.readers.tables.layout import find_layout
 from tacmm_lang.readers.tables.meaning import table_listing
-from tacmm_lang.readers.tables.records import MOST_REPORTED, Record, cell_text, trimmed
-from tacmm_lang.readers.tables.table import ragged_row, tidy_table
-from tacmm_lang.wording import listed
+from tacmm_lang.readers.tables.records import MOST_REPORTED, Record, cell_text, too_many, trimmed
+from tacmm_lang.readers.tables.table import Table, ragged_row, tidy_table
+from tacmm_lang.wording import counted, listed
 
 TITLE = "workbook"
 
-_BYTES_PER_CELL = 100
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>')
+_TOP_ROWS = 30
 
 
 def read(reading: Reading) -> Listing:
-    if reading.content.startswith(b"PK"):
-        _require_room(reading)
+    return table_listing(reading, _without_failed_cells(reading, _sheet_table(reading)))
+
+
+def table(reading: Reading) -> Table:
+    """Reads the cells, for a caller that does not know yet which column is which. Failed cells are empty."""
+    cells = _sheet_table(reading)
+    columns = [Column.of(map(_blank_if_failed, each.texts.take(each.codes))) for each in cells.columns]
+    return replace(cells, columns=columns)
+
+
+def _sheet_table(reading: Reading) -> Table:
+    content, true_rows = prepared(reading)
     try:
-        rows = _rows_of_sheet(reading, CalamineWorkbook.from_filelike(io.BytesIO(reading.content)))
-    except (TacmmError, KeyboardInterrupt, MemoryError):
+        workbook = _Workbook(reading, CalamineWorkbook.from_filelike(io.BytesIO(content)), true_rows)
+        sheet = reading.findings["sheet"] = settled(reading, workbook.chosen_sheet())
+        rows = workbook.rows(sheet)
+    except (TacmmError, KeyboardInterrupt, MemoryError, SystemExit):
         raise
     except BaseException as problem:  # A panic in the Rust library is no Exception.
         raise damaged("workbook", problem, reading.whole_file) from None
+    return without_skipped_rows(reading, _table_of_rows(reading, rows))
+
+
+class _Workbook:
+    def __init__(self, reading: Reading, book: Any, true_rows: Sequence[int] | None) -> None:
+        self._reading, self._book, self._true_rows = reading, book, true_rows
+        sheets = [each for each in book.sheets_metadata if each.typ == SheetTypeEnum.WorkSheet]
+        self._all: list[str] = book.sheet_names
+        self._visible: list[str] = [each.name for each in sheets if each.visible == SheetVisibleEnum.Visible]
+        self._hidden: list[str] = [each.name for each in sheets if each.visible != SheetVisibleEnum.Visible]
+
+    def rows(self, sheet: str, most: int | None = None) -> list[Record]:
+        """Returns the rows of a sheet that are not empty, as text."""
+        values = self._book.get_sheet_by_name(sheet).to_python(skip_empty_area=False, nrows=most)
+        lines = self._true_rows or range(1, len(values) + 1)
+        rows = (Record(line, list(map(self._text, row))) for line, row in zip(lines, values, strict=False))
+        return [row for row in rows if any(row.cells)]
+
+    def chosen_sheet(self) -> Decision[str]:
+        """Decides on the sheet that the option names, or else the visible one that holds what is wanted."""
+        if "sheet" in self._reading.options:
+            return self._asked_sheet(self._reading.options["sheet"])
+        if len(self._all) == len(self._visible) == 1:
+            return Certain(self._visible[0])
+        tops = {sheet: self.rows(sheet, SAMPLE_ROWS)[:_TOP_ROWS] for sheet in self._visible}
+        filled = [sheet for sheet in self._visible if tops[sheet]]
+        if not filled and (self._hidden or not self._visible):
+            hint = f"A hidden sheet is read only by name: {self._options(self._hidden)}." if self._hidden else None
+            message = "This workbook has no visible sheet with anything on it."
+            raise TacmmError(error("no-visible-sheet", message, hint, self._reading.whole_file))
+        candidates = filled or self._visible[:1]
+        for fits in self._tests_of_fit():
+            candidates = [sheet for sheet in candidates if fits(tops[sheet])] or candidates
+        first, *others = candidates
+        if not others:
+            return Certain(first)
+        message = f"Only the sheet `{first}` was read, and not {listed([f'`{each}`' for each in others], 'or')}."
+        hint = f"Say which you mean: {self._options(candidates)}."
+        return Guess(first, warning("several-sheets", message, hint, self._reading.whole_file))
+
+    def _tests_of_fit(self) -> list[Callable[[list[Record]], bool]]:
+        """Lists what the top rows of the wanted sheet should show, the most telling first."""
+        asked, wants_edges = asked_names(self._reading, _TOP_ROWS), self._reading.request.purpose != "nodes"
+        return [
+            lambda top: any(asked <= set(map(names.key, row.cells)) for row in top),
+            lambda top: any(names.names_ends(row.cells) for row in top) == wants_edges,
+        ]
+
+    def _asked_sheet(self, written: str | int) -> Decision[str]:
+        """A number counts the tabs that a user sees, so it never reaches a hidden sheet."""
+        index = chosen_column("sheet", written, self._all, "sheet")
+        is_name = isinstance(written, str) and names.key(written) == names.key(self._all[index])
+        if is_name or set(self._hidden).isdisjoint(self._all[: index + 1]):
+            return Certain(self._all[index])
+        tabs = [sheet for sheet in self._all if sheet not in self._hidden]
+        if index >= len(tabs) and self._all[index] in self._hidden:
+            hint = f"A hidden sheet is read only by name: {self._options([self._all[index]])}."
+            raise TacmmError(error("no-visible-sheet", f"Sheet {written} is hidden.", hint))
+        sheet = tabs[index] if index < len(tabs) else self._all[index]
+        message = f"This workbook has hidden sheets, which confuse the count. Sheet {written} was taken for `{sheet}`."
+        hint = f"Name the sheet: {self._options([sheet])}."
+        return Guess(sheet, warning("several-sheets", message, hint, self._reading.whole_file))
+
+    def _options(self, sheets: Sequence[str]) -> str:
+        return listed([with_clause(sheet=sheet) for sheet in sheets[:4]], "or")
+
+    def _text(self, cell: object) -> str:
+        if cell == "":
+            return ""
+        if isinstance(cell, float) and self._reading.options.get("decimal") == ",":
+            return cell_text(cell).replace(".", ",")
+        return str(cell).upper() if isinstance(cell, bool) else trimmed(cell_text(cell))
+
+
+def _table_of_rows(reading: Reading, rows: list[Record]) -> Table:
+    by_line = {row.line: row for row in rows}
 
     def span(line: int) -> Span:
-        return Span(reading.name, line, excerpt=" | ".join(rows[line - 1].cells[: rows[line - 1].width][:20]))
+        cells = by_line[line].cells[: by_line[line].width][:20]
+        return Span(reading.name, line, excerpt=" | ".join(cells).replace(FAILED, ""))
 
-    layout = find_layout(reading, Sample(list(islice((row for row in rows if any(row.cells)), SAMPLE_ROWS)), span))
-    body, width = rows[layout.rows[0].line - 1 :] if layout.rows else [], len(layout.names)
+    # To the search for a header, a failed cell is an empty one.
+    first = [_with_failed_blank(row) for row in rows[:SAMPLE_ROWS]]
+    later = [_with_failed_blank(row) for row in rows[SAMPLE_ROWS :: len(rows) // SAMPLE_ROWS + 1]]
+    layout = find_layout(reading, Sample([row for row in first if row.width], span, None, not later, later))
+    start = (layout.span.line or 0) + (layout.header is not None)
+    body, width = [row for row in rows if row.line >= start] if layout.names else [], len(layout.names)
     if ragged := [row for row in body if any(row.cells[width:])]:
         raise TacmmError(*(ragged_row(row, layout, span(row.line)) for row in ragged[:MOST_REPORTED]))
-    columns = [Column.of("".join(row.cells[index : index + 1]) for row in body) for index in range(width)]
-    return table_listing(reading, tidy_table(reading, layout, columns, lambda row: span(body[row].line)))
+    columns = [Column.of(row.cells[at] if at < len(row.cells) else "" for row in body) for at in range(width)]
+    return tidy_table(reading, layout, columns, lambda row: span(body[row].line))
 
 
-def _rows_of_sheet(reading: Reading, workbook: Any) -> list[Record]:
-    def rows(name: str, most: int | None = None) -> list[Record]:
-        values = workbook.get_sheet_by_name(name).to_python(skip_empty_area=False, nrows=most)
-        return [Record(line, [_text(reading, cell) for cell in row]) for line, row in enumerate(values, start=1)]
+def _with_failed_blank(row: Record) -> Record:
+    return row._replace(cells=list(map(_blank_if_failed, row.cells)))
 
-    sheets: list[str] = workbook.sheet_names
-    if "sheet" in reading.options:
-        sheets = [sheets[chosen_column("sheet", reading.options["sheet"], sheets, "sheet")]]
-    elif len(sheets) > 1:
-        starts = {name: rows(name, SAMPLE_ROWS) for name in sheets}
-        filled = [name for name, start in starts.items() if any(any(row.cells) for row in start)] or sheets[:1]
-        has_edges = {name: any(names.names_ends(row.cells) for row in starts[name]) for name in filled}
-        sheets = [name for name in filled if has_edges[name] != (reading.request.purpose == "nodes")] or filled
-    if len(sheets) > 1:
-        message = (
-            f"Only the sheet `{sheets[0]}` was read, and not {listed([f'`{each}`' for each in sheets[1:]], 'or')}."
+
+def _blank_if_failed(cell: str) -> str:
+    return "" if cell.startswith(FAILED) else cell
+
+
+def _without_failed_cells(reading: Reading, table: Table) -> Table:
+    """Refuses a failed cell in a column that is used. In an attribute, it is a missing value."""
+    failed = [index for index, column in enumerate(table.columns) if FAILED.encode() in column.texts.block]
+    if not failed:
+        return table
+    used, columns = _used_columns(reading, table), list(table.columns)
+    missing = reading.options.get("missing", ())
+    allowed = set(missing if isinstance(missing, tuple) else [missing])
+    faults: dict[int, tuple[str, str]] = {}
+    for index in failed:
+        column, name = columns[index], table.layout.names[index]
+        cells = column.texts.take(column.codes)
+        rows = [row for row, cell in enumerate(cells) if cell.startswith(FAILED) and cell[1:] not in allowed]
+        if index in used:
+            faults = {row: _failure(cells[row], name) for row in rows} | faults
+        elif rows:
+            message = f"The column `{name}` has {counted(len(rows), 'failed formula')}, read as missing."
+            reading.diagnostics.append(warning("error-cell", message, _remedy(cells[rows[0]]), table.place(rows[0])))
+        columns[index] = Column.of(
+            cell[1:] if cell[:1] == FAILED and cell[1:] in allowed else _blank_if_failed(cell) for cell in cells
         )
-        hint = f'Say which you mean: `with sheet = "{sheets[0]}"`.'
-        reading.diagnostics.append(warning("several-sheets", message, hint, reading.whole_file))
-    reading.findings["sheet"] = sheets[0]
-    return rows(sheets[0])
+    if faults:
+        shown = [error("error-cell", *faults[row], table.place(row)) for row in sorted(faults)[:MOST_REPORTED]]
+        raise TacmmError(*shown, *too_many(len(faults), reading.whole_file))
+    return replace(table, columns=columns)
 
 
-def _text(reading: Reading, cell: object) -> str:
-    if isinstance(cell, float) and reading.options.get("decimal") == ",":
-        return cell_text(cell).replace(".", ",")
-    return str(cell).upper() if isinstance(cell, bool) else trimmed(cell_text(cell))
+def _used_columns(reading: Reading, table: Table) -> set[int | None]:
+    if reading.request.purpose == "nodes":
+        nodes = node_roles(reading, table.layout)
+        return {nodes.id, nodes.label, nodes.merge}
+    if table.layout.shape != "table":
+        return set(range(len(table.columns)))
+    edges = edge_roles(reading, table.layout)
+    weight = None if reading.options.get("unweighted") else edges.weight
+    return {edges.source, *edges.targets, weight, edges.layer, *edges.time}
 
 
-def _require_room(reading: Reading) -> None:
-    """A sheet is read as one rectangle, so a single far cell can ask for terabytes."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(reading.content)) as archive:
-            require_unpackable(
-                len(reading.content), sum(part.file_size for part in archive.infolist()), reading.whole_file
-            )
-            for part in archive.namelist():
-                sheet = archive.read(part) if "worksheets/" in part else b""
-                if re.search(rb'\br="([A-Z]{2}|[A-Z]\d{8})', sheet) and (cells := _FILLED_CELL.findall(sheet)):
-                    height = max(int(row[:20]) for _, row in cells)
-                    column = max((column for column, _ in cells), key=lambda letters: (len(letters), letters)).decode()
-                    width = sum((ord(letter) - 64) * 26**place for place, letter in enumerate(column[:6][::-1]))
-                    subject = f"A sheet that reaches to column {column} and row {height:,}"
-                    require_memory(height * width * _BYTES_PER_CELL, subject, reading.whole_file)
-    except (zipfile.BadZipFile, zlib.error, EOFError, ValueError, RuntimeError, OSError) as problem:
-        raise damaged("workbook", problem, reading.whole_file) from None
+def _failure(cell: str, column: str) -> tuple[str, str]:
+    """Returns the message and the hint for a failed cell."""
+    what = f"the error `{cell[1:]}`" if cell[1:] else "a formula with no stored value"
+    return f"The `{column}` of this row is {what}.", _remedy(cell)
+
+
+def _remedy(cell: str) -> str:
+    if cell[1:]:
+        return "Mend the formula, or type the value in its place."
+    return "Open the workbook in a spreadsheet program and save it again, which stores the values."

@@ -26,10 +26,11 @@ class Element:
         return self.attributes.get(name, default)
 
     def named(self, tag: str) -> list["Element"]:
+        """Lists the children with this tag."""
         return [child for child in self.children if child.tag == tag]
 
     def within(self, tag: str) -> Iterator["Element"]:
-        """At any depth, in the order of the file."""
+        """Yields the elements with this tag at any depth, in the order of the file."""
         waiting = self.children[::-1]
         while waiting:
             element = waiting.pop()
@@ -39,20 +40,26 @@ class Element:
 
 
 def tree(reading: Reading) -> Element:
+    """Parses the file, and returns a nameless element that holds its root."""
     document = reading.document
     require_memory(document.utf8.count(b"<") * _BYTES_PER_TAG, "This file", reading.whole_file)
     parser = expat.ParserCreate("UTF-8")
     parser.buffer_text = True
     open_elements = [Element("", 1, {})]
+    open_texts: list[list[str]] = [[]]  # A long text comes in many parts, which are joined once.
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         element = Element(tag.rpartition(":")[2], parser.CurrentLineNumber, attributes)
         open_elements[-1].children.append(element)
         open_elements.append(element)
+        open_texts.append([])
+
+    def end(_tag: str) -> None:
+        open_elements.pop().text = "".join(open_texts.pop())
 
     def add_text(text: str) -> None:
-        if open_elements[-1].text or not text.isspace():
-            open_elements[-1].text += text
+        if open_texts[-1] or not text.isspace():
+            open_texts[-1].append(text)
 
     def refuse_entity(*_details: object) -> None:
         message = "This file uses XML entities of its own, which are not read: they could name other files."
@@ -60,7 +67,7 @@ def tree(reading: Reading) -> Element:
         raise TacmmError(error("xml-entities", message, hint, document.span(parser.CurrentLineNumber)))
 
     parser.StartElementHandler = start
-    parser.EndElementHandler = lambda _tag: open_elements.pop()
+    parser.EndElementHandler = end
     parser.CharacterDataHandler = add_text
     parser.EntityDeclHandler = parser.SkippedEntityHandler = refuse_entity
     try:

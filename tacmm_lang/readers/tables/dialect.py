@@ -1,4 +1,4 @@
-"""Finds the separator of delimited text, from its first rows."""
+"""Finds the separator of delimited text, and takes a sample of its rows."""
 
 import re
 from collections import Counter
@@ -6,55 +6,76 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import islice
 
-from tacmm_lang.diagnostics import Span, TacmmError, error
+from tacmm_lang.diagnostics import Span, TacmmError, error, warning
+from tacmm_lang.readers.guesses import Certain, Decision, Guess, settled, with_clause
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.names import names_ends
-from tacmm_lang.readers.tables.records import BLANKS, COMMENT_MARKS, Record, records, trimmed
+from tacmm_lang.readers.tables.records import BLANKS, COMMENT_MARKS, Record, looks_numeric, records, trimmed
 
 SAMPLE_ROWS = 200
 
 _SAMPLE_BYTES = 2**19
+_LATER_ROWS = 50
 _NAMES = {"\t": "tab", ";": "semicolon", ",": "comma", "|": "bar", BLANKS: "space"}
+"""The separators that are found by themselves. Of two that fit equally well, the earlier is taken."""
 _SPELLINGS = {name: separator for separator, name in _NAMES.items()} | {"\\t": "\t", "whitespace": BLANKS}
 _DECLARATION = re.compile(r'"?sep=(.)"?[;,\t ]*', re.IGNORECASE)
 _LEADING_COMMENTS = re.compile(rb"(?:[#%].*\n|[ \t]*\n)*+")
 _ONLY_NUMBERS = re.compile(r"[\d.eE+\- \t]*")
 _DECIMAL_COMMA_LAST = re.compile(r"[^,]+[ \t][^,]+[ \t]-?\d+(,\d+)?\s*")
+_QUOTED = re.compile(r'"[^"\n]*"')
 
 
 @dataclass(frozen=True)
 class Sample:
-    """The first rows of a table that are not empty, trimmed."""
+    """The rows from which a table's layout is decided. They are trimmed, and none is empty."""
 
     rows: Sequence[Record]
+    """The first rows."""
     span: Callable[[int], Span]
+    """Gives the place of a line."""
     separator: str | None = None
+    is_whole: bool = True
+    """Whether `rows` are all the rows."""
+    later_rows: Sequence[Record] = ()
+    """Rows from all over the rest, which show whether a column keeps rising. Their lines are not known."""
 
 
 def sampled(reading: Reading) -> Sample:
-    lines = _first_lines(reading.document.utf8)
-    separator = _chosen(reading)
-    if declaration := _DECLARATION.fullmatch(lines[0]):
-        separator, lines[0] = separator or declaration[1], ""
-    separator = separator or _likeliest(lines, wants_ends=reading.request.purpose != "nodes")
-    reading.findings["separator"] = _NAMES.get(separator, separator)
-    return Sample(_rows(lines, separator), reading.document.span, separator)
-
-
-def _first_lines(utf8: bytes) -> list[str]:
+    """Finds the separator, and splits the first rows with it."""
+    utf8 = reading.document.utf8
     comments = _LEADING_COMMENTS.match(utf8, 0, 8 * _SAMPLE_BYTES)
     start = comments.end() if comments else 0
-    end = utf8.find(b"\n", start + _SAMPLE_BYTES)
-    lines = utf8[: end if end >= 0 else None].decode().split("\n")
-    return lines[: utf8.count(b"\n", 0, start) + 5 * SAMPLE_ROWS]
+    comment_count = utf8.count(b"\n", 0, start)
+    end = utf8.find(b"\n", start + _SAMPLE_BYTES) + 1 or len(utf8)
+    lines = utf8[:end].decode().split("\n")[: comment_count + 5 * SAMPLE_ROWS]
+    separator = _asked_separator(reading)
+    if declaration := _DECLARATION.fullmatch(lines[0]):
+        separator, lines[0] = separator or declaration[1], ""
+    separator = separator or settled(reading, _likeliest(reading, lines))
+    reading.findings["separator"] = _NAMES.get(separator, separator)
+    rows = _rows(lines, separator, comment_count + SAMPLE_ROWS)
+    rest = reading.document.offset_of(rows[-1].line + 1) if rows else len(utf8)
+    is_whole = len(utf8) - rest < _SAMPLE_BYTES and not utf8[rest:].strip(b" \t\n,;")
+    later = [] if is_whole else _later_rows(utf8, rest, separator, len(rows[-1].cells))
+    return Sample(rows, reading.document.span, separator, is_whole, later)
 
 
-def _rows(lines: Sequence[str], separator: str) -> list[Record]:
+def _rows(lines: Sequence[str], separator: str, most: int = SAMPLE_ROWS) -> list[Record]:
     rows = (row._replace(cells=list(map(trimmed, row.cells))) for row in records(lines, 1, separator))
-    return list(islice((row for row in rows if any(row.cells)), max(SAMPLE_ROWS, len(lines) - 4 * SAMPLE_ROWS)))
+    return list(islice((row for row in rows if any(row.cells)), most))
 
 
-def _chosen(reading: Reading) -> str | None:
+def _later_rows(utf8: bytes, start: int, separator: str, width: int) -> list[Record]:
+    """Takes lines at even distances. One of another width may be part of a quoted cell, and is passed over."""
+    offsets = range(start, len(utf8), (len(utf8) - start) // _LATER_ROWS + 1)
+    starts = dict.fromkeys(utf8.find(b"\n", offset) + 1 for offset in offsets)
+    lines = [utf8[at : at + 2000].partition(b"\n")[0].decode(errors="ignore") for at in starts if at]
+    rows = [row for line in lines for row in _rows([line], separator)]
+    return [row for row in rows if len(row.cells) == width and not row.is_unclosed]
+
+
+def _asked_separator(reading: Reading) -> str | None:
     written = reading.options.get("separator", "\t" if reading.options.get("format") == "tsv" else None)
     if written is None:
         return None
@@ -65,28 +86,46 @@ def _chosen(reading: Reading) -> str | None:
     return separator
 
 
-def _likeliest(lines: Sequence[str], wants_ends: bool) -> str:
+def _likeliest(reading: Reading, lines: Sequence[str]) -> Decision[str]:
+    """Chooses the separator that gives a header with the usual names, or else the steadiest number of cells."""
+    wants_ends = reading.request.purpose != "nodes"
     body = [line for line in lines if line.strip() and not line.startswith(COMMENT_MARKS)][:SAMPLE_ROWS]
     body = body or [line for line in lines if line.strip()][:SAMPLE_ROWS]
-    text = "\n".join(body)
+    text = _QUOTED.sub('""', "\n".join(body))
     rows = {each: _rows(body, each) for each in _NAMES if each == BLANKS or each in text}
+    shares = {separator: _steadiness(found) for separator, found in rows.items()}
     for separator, found in rows.items():
         if wants_ends and separator != BLANKS and any(names_ends(row.cells) for row in found[:30]):
-            return separator
-    is_numeric = _ONLY_NUMBERS.fullmatch(" ".join(body[1:] or body)) and re.search(r"\d +\d", text)
-    if is_numeric or (
-        wants_ends and rows.keys() <= {",", BLANKS} and all(map(_DECIMAL_COMMA_LAST.fullmatch, body[1:] or body))
-    ):
-        return BLANKS
-    shares = {separator: _steadiness(found) for separator, found in rows.items()}
+            return Certain(separator)
+    if wants_ends and shares[BLANKS] == 1 and names_ends(rows[BLANKS][0].cells):
+        return Certain(BLANKS)
+    below_header = body[1:] or body
+    is_numeric = _ONLY_NUMBERS.fullmatch(" ".join(below_header)) and re.search(r"\d +\d", text)
+    has_decimal_commas = rows.keys() <= {",", BLANKS} and all(map(_DECIMAL_COMMA_LAST.fullmatch, below_header))
+    if is_numeric or (wants_ends and has_decimal_commas):
+        return Certain(BLANKS)
     best = max((each for each in shares if each != BLANKS), key=shares.__getitem__, default=",")
-    if shares.get(best, 0) >= 0.5 or shares.get(best, 0) >= shares[BLANKS]:
-        return best
-    # A list of names such as "Ann Lee" is one column.
-    return BLANKS if wants_ends or re.match(r"(node_?)?id\s", text, re.IGNORECASE) or is_numeric else best
+    if shares.get(best, 0) >= min(0.5, shares[BLANKS]):
+        return _unless_rivalled(reading, best, rows, shares)
+    # In a node file, a list of names such as "Ann Lee" is one column.
+    return Certain(BLANKS if wants_ends or re.match(r"(node_?)?id\s", text, re.IGNORECASE) else best)
+
+
+def _unless_rivalled(
+    reading: Reading, best: str, rows: dict[str, list[Record]], shares: dict[str, float]
+) -> Decision[str]:
+    """The choice is a guess if another mark splits every row as evenly, and is not just a decimal comma."""
+    for rival in ";,|":
+        if best in (rival, "\t") or shares.get(rival) != 1:
+            continue
+        if not all(looks_numeric(cell) for row in rows[best] for cell in row.cells if rival in cell):
+            message = f"The rows were split at each {_NAMES[best]}, though every one also holds a {_NAMES[rival]}."
+            hint = f"Say which parts the columns: {with_clause(separator=best)} or {with_clause(separator=rival)}."
+            return Guess(best, warning("separator-guessed", message, hint, reading.whole_file))
+    return Certain(best)
 
 
 def _steadiness(rows: Sequence[Record]) -> float:
-    """The share of the rows that have the commonest number of cells, if that is more than one."""
+    """Returns the share of the rows that have the commonest number of cells, if that is more than one."""
     counts = Counter(len(row.cells) for row in rows if len(row.cells) > 1)
     return max(counts.values()) / len(rows) if counts else 0

@@ -2,6 +2,7 @@
 
 import csv
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -20,6 +21,8 @@ csv.field_size_limit(max(csv.field_size_limit(), 2**24))
 
 
 class Record(NamedTuple):
+    """One row of a table, with the line on which it starts."""
+
     line: int
     cells: list[str]
     is_unclosed: bool = False
@@ -27,19 +30,31 @@ class Record(NamedTuple):
 
     @property
     def width(self) -> int:
-        """Without the empty cells at its end."""
+        """The number of cells, not counting empty ones at the end."""
         width = len(self.cells)
         while width and not trimmed(self.cells[width - 1]):
             width -= 1
         return width
 
 
+def usual_width(rows: Sequence[Record]) -> int:
+    """Returns the commonest width of the rows. A width of 1, as titles have, counts only if there is no other."""
+    counts = Counter(row.width for row in rows)
+    return max(counts, key=lambda width: (width > 1, counts[width]), default=0)
+
+
+def column_of(rows: Sequence[Record], column: int) -> list[str]:
+    """Returns the filled cells of one column."""
+    return [row.cells[column] for row in rows if column < len(row.cells) and row.cells[column]]
+
+
 def trimmed(cell: str) -> str:
+    """Removes spaces and invisible characters from both ends."""
     return cell.strip().strip(_INVISIBLE).strip()
 
 
 def cell_text(value: object) -> str:
-    """A typed cell as its user sees it: a whole number is `7`, not `7.0`."""
+    """Spells a typed cell as its user sees it: a whole number is `7`, not `7.0`."""
     if value is None or value != value:
         return ""
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e21:
@@ -52,6 +67,7 @@ def looks_numeric(cell: str) -> bool:
 
 
 def records(lines: Sequence[str], first_line: int, separator: str) -> Iterator[Record]:
+    """Splits the lines that are not empty into cells. A quoted cell may run over several lines."""
     index = 0
     while index < len(lines):
         if '"' in lines[index]:
@@ -70,6 +86,7 @@ def unclosed_quote(span: Span) -> Diagnostic:
 
 
 def too_many(count: int, span: Span) -> list[Diagnostic]:
+    """Returns a note that only the first faults are shown, if there are more."""
     message = f"{count:,} rows of this file have such faults. Only the first {MOST_REPORTED} are shown."
     return [note("more-faults", message, None, span)] if count > MOST_REPORTED else []
 
@@ -79,7 +96,7 @@ def _split(line: str, separator: str) -> list[str]:
 
 
 def _quoted(lines: Sequence[str], start: int, separator: str) -> tuple[list[str], int]:
-    """The cells and how many lines they take; no cells if a quote stays open."""
+    """Splits a row that holds quotes. Returns its cells, or none if a quote stays open, and how many lines it takes."""
 
     def following(end: int) -> Iterator[str]:
         for index in range(start, end):
@@ -94,7 +111,8 @@ def _quoted(lines: Sequence[str], start: int, separator: str) -> tuple[list[str]
             cells = next(csv.reader(following(start + 1), delimiter=separator, skipinitialspace=True))
         except csv.Error:
             return [], 1
-        return [] if cells[-1].endswith("\n") or lines[start].count('"') % 2 else cells, 1
+        is_open = cells[-1].endswith("\n") or lines[start].count('"') % 2
+        return ([] if is_open else cells), 1
     widths = [len(_split(line, separator)) for line in lines[start : start + reader.line_num] if line]
     # Two stray quotes can pair up across lines that are each a row of their own.
     if len(widths) > 1 and len(set(widths)) == 1 and widths[0] >= max(2, len(cells)):

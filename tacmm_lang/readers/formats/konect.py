@@ -1,0 +1,41 @@
+"""KONECT's `out.*` files: a line such as `% sym unweighted`, and then rows of `from to [weight [time]]`."""
+
+from tacmm_lang.diagnostics import TacmmError, error
+from tacmm_lang.readers.listing import Listing
+from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.tables.delimited import body_table
+from tacmm_lang.readers.tables.dialect import sampled
+from tacmm_lang.readers.tables.layout import Layout
+from tacmm_lang.readers.tables.meaning import table_listing
+from tacmm_lang.readers.tables.records import BLANKS, COMMENT_MARKS, usual_width
+
+TITLE = "KONECT"
+
+_KINDS = {"sym": "undirected", "asym": "directed", "bip": "undirected, between two kinds of node"}
+_COLUMNS = ("source", "target", "weight", "time")
+
+
+def read(reading: Reading) -> Listing:
+    """Reads the rows as a table, with the options that the first line implies."""
+    options = reading.options
+    options.setdefault("separator", BLANKS)
+    sample = sampled(reading)
+    first_words = " ".join(sample.rows[0].cells).lstrip("%").lower().split() if sample.rows else []
+    kind = next(iter(first_words), "")
+    if kind not in _KINDS:
+        hint = "It must start with `% sym`, `% asym` or `% bip`. Otherwise write `with format = csv`."
+        raise TacmmError(error("bad-format", "This is not a KONECT file.", hint, reading.document.span(1)))
+    reading.findings["kind"] = f"{kind}: {_KINDS[kind]}"
+    rows = [row for row in sample.rows if not row.cells[0].startswith(COMMENT_MARKS)]
+    names = tuple(f"column{number}" for number in range(1, usual_width(rows) + 1))
+    for number, option in enumerate(_COLUMNS[: len(names)], start=1):
+        if number not in (options.get(each) for each in (*_COLUMNS, "layer")):
+            options.setdefault(option, number)
+    options["header"] = False
+    if kind != "asym" and "directed" not in options:
+        options.setdefault("undirected", True)
+    if kind == "bip":
+        options.setdefault("source_prefix", "row ")
+        options.setdefault("target_prefix", "column ")
+    layout = Layout(names, None, rows, sample.span(rows[0].line if rows else 1))
+    return table_listing(reading, body_table(reading, layout, sample.separator or BLANKS))

@@ -1,0 +1,106 @@
+"""What Gephi, NodeXL and spreadsheets mean by certain columns and cells, and the doubts that need a whole table."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from tacmm_lang.diagnostics import note, warning
+from tacmm_lang.network.columns import Column
+from tacmm_lang.network.texts import Mask
+from tacmm_lang.readers.guesses import with_clause
+from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.tables import looks, names
+from tacmm_lang.readers.tables.header import EITHER_WAY
+from tacmm_lang.readers.tables.headings import EdgeRoles
+from tacmm_lang.readers.tables.table import Table
+from tacmm_lang.wording import counted
+
+_BOTH_WAYS = "undirected|mutual"
+_DIRECTIONS = f"(?i:directed|{_BOTH_WAYS})"
+_SPREADSHEET_ERROR = r"#(REF!|N/A|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)"
+
+
+def without_skipped_rows(reading: Reading, table: Table) -> Table:
+    """Leaves out the rows whose `Visibility` is `Skip`, as NodeXL does."""
+    keys = list(map(names.key, table.layout.names))
+    if "visibility" not in keys or {"vertex1", "vertex"}.isdisjoint(keys):
+        return table
+    is_skipped = table.columns[keys.index("visibility")].matching(r"(?i:skip( \(0\))?)")
+    if not is_skipped.any():
+        return table
+    message = f"The {counted(int(is_skipped.sum()), 'row')} marked `Skip` under `Visibility` gave nothing."
+    hint = "NodeXL leaves such rows out too. Clear the cell to count its row."
+    reading.diagnostics.append(note("rows-skipped", message, hint, table.place(int(is_skipped.argmax()))))
+    kept, place = np.flatnonzero(~is_skipped), table.place
+    columns = [column.rows(kept).compact() for column in table.columns]
+    return replace(table, columns=columns, place=lambda row: place(int(kept[row])))
+
+
+def both_ways(reading: Reading, attributes: Mapping[str, Column]) -> Mask | None:
+    """Tells which rows a column called `Type` or `Direction` makes undirected. None if there is no such column."""
+    for name, column in attributes.items():
+        key = names.key(name)
+        if key in ("type", "direction", "edgetype") and column.texts.matching(_DIRECTIONS).any():
+            is_known = column.texts.matching(f"{_DIRECTIONS}|")
+            if is_known.all():
+                reading.findings["direction"] = f"from the column {name}"
+                return column.matching(f"(?i:{_BOTH_WAYS})")
+            stray = column.texts[int(is_known.argmin())]
+            _doubt_direction(reading, f"The column `{name}` gives directions, but also holds `{stray}`.")
+        elif key in ("directed", "isdirected") and column.texts.matching("(?i:false|no|0)").any():
+            _doubt_direction(reading, f"The column `{name}` says that some rows are not directed.")
+    return None
+
+
+def _doubt_direction(reading: Reading, reason: str) -> None:
+    if not {"directed", "undirected"} & reading.options.keys():
+        hint = (
+            "Put `Directed` or `Undirected` in every row of a column called `Direction`, "
+            f"or give one direction to all: {with_clause(directed=True)} or {with_clause(undirected=True)}."
+        )
+        message = f"{reason} Every row was read as going one way."
+        reading.diagnostics.append(warning("doubtful-direction", message, hint, reading.whole_file))
+
+
+def doubt_first_row(reading: Reading, table: Table, roles: EdgeRoles) -> None:
+    """Warns where the first edge could be a header, and where an end is a spreadsheet's error such as `#REF!`."""
+    ends = [table.columns[roles.source], table.columns[roles.target]]
+    if not len(ends[0]):
+        return
+    _doubt_error_texts(reading, table, ends)
+    layout, first = table.layout, [column[0] for column in table.columns]
+    recurring = [_recurs(column[0], ends) for column in ends]
+    message = f"The first row could be a header. It was kept as an edge, from `{ends[0][0]}` to `{ends[1][0]}`."
+    if layout.header is None and "header" not in reading.options:
+        # A data frame with no column names is saved with the header 0,1,2.
+        is_count = first == list(map(str, range(len(first)))) and looks.like_words(layout.sample_of(roles.source)[1:])
+        is_wordy = looks.like_words(first) and not any(looks.like_dates([cell]) for cell in first)
+        if (is_wordy and not all(recurring)) or (is_count and not any(recurring)):
+            reading.diagnostics.append(warning("doubtful-header", message, EITHER_WAY, table.place(0)))
+    elif layout.commented_header and not names.end_names(layout.names) and looks.like_words(first):
+        is_named = "header" in reading.options or isinstance(reading.options.get("source"), str)
+        if not any(recurring) and not is_named:
+            hint = f"If it is the header, delete the comment above it. If not, add {with_clause(header=True)}."
+            reading.diagnostics.append(warning("doubtful-header", message, hint, table.place(0)))
+
+
+def _recurs(label: str, ends: list[Column]) -> bool:
+    """Whether the label is an end of any row after the first."""
+    codes = [(column, column.texts.find(label)) for column in ends]
+    return any(code is not None and (column.codes[1:] == code).any() for column, code in codes)
+
+
+def _doubt_error_texts(reading: Reading, table: Table, ends: list[Column]) -> None:
+    for column in ends:
+        if b"#" not in column.texts.block:
+            continue
+        missing = reading.options.get("missing", ())
+        missing = missing if isinstance(missing, tuple) else (missing,)
+        found = column.texts.take(np.flatnonzero(column.texts.matching(_SPREADSHEET_ERROR)))
+        if errors := [text for text in found if text not in missing]:
+            row = int((column.codes == column.texts.find(errors[0])).argmax())
+            message = f"`{errors[0]}` is how a spreadsheet shows a failed formula, and it was read as a node."
+            hint = f"Mend the formula, or let such cells give no edge: {with_clause(missing=(*missing, *errors))}."
+            reading.diagnostics.append(warning("error-cell", message, hint, table.place(row)))
+            return

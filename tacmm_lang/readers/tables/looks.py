@@ -1,0 +1,102 @@
+"""What the cells of a column look like: times, row numbers, words or labels."""
+
+import math
+import re
+from collections.abc import Sequence
+from itertools import pairwise
+from statistics import median
+
+from tacmm_lang.readers.tables.records import looks_numeric
+
+_DATE = re.compile(
+    r"\d{4}[-/.]\d\d?[-/.]\d\d?([T ].*)?|\d\d?[-/.](\d\d?|[A-Za-z]{3})[-/.](\d\d){1,2}([, ].*)?|\d\d?:\d\d(:\d\d.*)?"
+)
+_TIMESTAMP = re.compile(r"([3-9]\d{8}|[12]\d{9})(\d{3}){0,3}(\.\d+)?|(19|20)\d\d([01]\d[0-3]\d)?")
+_YEAR = re.compile(r"1[89]\d\d|20\d\d")
+_PLAIN_NUMBER = re.compile(r"-?[0-9]{1,30}(\.[0-9]*)?([eE][-+]?[0-9]{1,2})?")
+_FAR_LARGER = 100
+_LONG_RUN = 20
+"""So many cells hardly rise, or count on by one, by chance."""
+
+
+def like_dates(cells: Sequence[str]) -> bool:
+    """Whether the cells are written dates or times of day, which cannot be weights."""
+    return bool(cells) and all(map(_DATE.fullmatch, cells))
+
+
+def like_years(cells: Sequence[str]) -> bool:
+    return bool(cells) and all(map(_YEAR.fullmatch, cells))
+
+
+def like_timestamps(cells: Sequence[str]) -> bool:
+    """Whether the cells are dates, years, `20240314`, or a count of seconds since 1970."""
+    return like_dates(cells) or (bool(cells) and all(map(_TIMESTAMP.fullmatch, cells)))
+
+
+def like_times(cells: Sequence[str], ends: Sequence[str]) -> bool:
+    """Whether the cells are timestamps, keep rising, or are far larger than the cells of the ends."""
+    if like_timestamps(cells):
+        return True
+    values = numbers(cells)
+    if not values:
+        return False
+    largest_end = max(numbers(ends) or [1000])
+    if _rises(values) and (len(values) >= _LONG_RUN or values[-1] >= min(1000, 10 * largest_end)):
+        return True
+    return median(values) >= _FAR_LARGER * max(largest_end, 100)
+
+
+def like_leading_times(first: Sequence[str], second: Sequence[str], third: Sequence[str]) -> bool:
+    """Whether three columns are `time from to`. Rising is not enough: so do the sources of a sorted list."""
+    if like_dates(first):
+        return not like_dates(second)
+    if not like_the_same_nodes(second, third) or like_the_same_nodes(first, second):
+        return False
+    if like_timestamps(first):
+        return True
+    times, ids = numbers(first), numbers([*second, *third])
+    if len(times) < 4 or not _rises(times, distinct=2):
+        return False
+    return not ids or times[-1] > 10 * max(ids) or math.gcd(*map(int, times)) >= 10
+
+
+def like_row_numbers(cells: Sequence[str]) -> bool:
+    """Whether the cells count up by one for a good while, from 0 or 1."""
+    start = cells[:_LONG_RUN]
+    return len(start) >= 5 and any(start == [str(first + step) for step in range(len(start))] for first in (0, 1))
+
+
+def like_words(cells: Sequence[str]) -> bool:
+    """Whether there are cells, and none is a number."""
+    return bool(cells) and not any(map(looks_numeric, cells))
+
+
+def like_the_same_nodes(one: Sequence[str], other: Sequence[str]) -> bool:
+    """Whether two columns both hold words, or both hold whole numbers of much the same size."""
+    if like_words(one) and like_words(other):
+        return True
+    values, others = numbers(one), numbers(other)
+    if not values or not others or not all(map(str.isdecimal, [*one, *other])):
+        return False
+    tops, bottoms = sorted([max(values), max(others)]), sorted([min(values), min(others)])
+    return tops[1] <= 2 * tops[0] + 2 and bottoms[1] - bottoms[0] <= tops[1] / 2 + 1
+
+
+def is_caption(cell: str, below: Sequence[str]) -> bool:
+    """Whether the cell is a word above numbers or dates."""
+    if not cell or not below or _is_figure(cell):
+        return False
+    return sum(map(_is_figure, below)) > 0.8 * len(below)
+
+
+def numbers(cells: Sequence[str]) -> list[float]:
+    """Returns the cells as numbers, or nothing unless every one is a plain number."""
+    return list(map(float, cells)) if all(map(_PLAIN_NUMBER.fullmatch, cells)) else []
+
+
+def _is_figure(cell: str) -> bool:
+    return looks_numeric(cell) or _DATE.fullmatch(cell) is not None
+
+
+def _rises(values: Sequence[float], distinct: int = 3) -> bool:
+    return len(set(values)) >= distinct and all(earlier <= later for earlier, later in pairwise(values))

@@ -1,0 +1,116 @@
+"""Reads a table as an adjacency matrix, in which an edge goes from row to column."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from tacmm_lang.diagnostics import Span, TacmmError, error, warning
+from tacmm_lang.network.columns import Column, united
+from tacmm_lang.readers.cleaning import cleaned
+from tacmm_lang.readers.guesses import with_clause
+from tacmm_lang.readers.listing import EdgeList, Listing, NodeList
+from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.tables import looks
+from tacmm_lang.readers.tables.shapes import has_zero_diagonal
+from tacmm_lang.readers.tables.table import Table
+
+_PREFIXES = ("source_prefix", "target_prefix")
+
+
+class _Matrix(NamedTuple):
+    row_labels: Column
+    column_labels: Column
+    body: Sequence[Column]
+
+
+def matrix_listing(reading: Reading, table: Table) -> Listing:
+    """Lists an edge for each cell that is neither empty nor 0, row by row, and a node for each label."""
+    matrix = _with_labels(reading, table)
+    _require_distinct_labels(table, matrix)
+    _doubt_shared_numbers(reading, table, matrix)
+    row_labels, column_labels = (
+        _prefixed(labels, reading.options.get(option, "")) for labels, option in zip(matrix, _PREFIXES, strict=False)
+    )
+    rows, columns, weights = _filled_cells(matrix.body)
+    size = f"{len(row_labels):,} rows by {len(column_labels):,} columns"
+    reading.findings["matrix"] = f"{size}; an edge goes from row to column"
+    edges = EdgeList(row_labels.rows(rows), column_labels.rows(columns), lambda i: table.place(int(rows[i])), weights)
+    nodes = Column.of(label for label in (*row_labels.texts, *column_labels.texts) if label)
+    return Listing(edges, NodeList(nodes, lambda _row: table.layout.span), table.usual_decimal)
+
+
+def numbered_sides(reading: Reading, height: int, width: int) -> tuple[Column, Column]:
+    """Labels the rows and columns of a matrix that has no labels: `1` if it is square, else `row 1` and `column 1`."""
+    is_plain = height == width or any(option in reading.options for option in _PREFIXES)
+    row, column = ("", "") if is_plain else ("row ", "column ")
+    return _numbered(row, height), _numbered(column, width)
+
+
+def _numbered(prefix: str, count: int) -> Column:
+    return Column.of(f"{prefix}{number}" for number in range(1, count + 1))
+
+
+def _prefixed(labels: Column, prefix: str) -> Column:
+    if not prefix:
+        return labels
+    return Column.of(label and prefix + label for label in labels.texts.take(labels.codes))
+
+
+def _with_labels(reading: Reading, table: Table) -> _Matrix:
+    """Splits off the labels. A square matrix that has them on one side only uses them for both."""
+    layout, (first, *rest) = table.layout, table.columns
+    height = len(first)
+    if layout.header is None:
+        if looks.like_words(layout.sample_of(0)):
+            return _Matrix(first, first if height == len(rest) else _numbered("column ", len(rest)), rest)
+        return _Matrix(*numbered_sides(reading, height, len(table.columns)), table.columns)
+    is_square = all(layout.header) and height == len(table.columns) and not looks.like_words(layout.sample_of(0))
+    if is_square and (len(first.texts) < height or has_zero_diagonal(layout.rows)):
+        labels = cleaned(Column.of(layout.header))
+        return _Matrix(labels, labels, table.columns)
+    return _Matrix(first, cleaned(Column.of(layout.header[1:])), rest)
+
+
+def _filled_cells(body: Sequence[Column]) -> tuple[np.typing.NDArray[np.intp], np.typing.NDArray[np.intp], Column]:
+    """Returns the row, the column and the text of each cell that is neither empty nor 0."""
+    filled = [np.flatnonzero(~column.matching("0?")) for column in body]
+    nothing = np.zeros(0, dtype=np.intp)
+    rows = np.concatenate([nothing, *filled])
+    columns = np.repeat(np.arange(len(body)), list(map(len, filled)))
+    texts, new_codes = united([column.texts for column in body])
+    parts = [new[column.codes[at]] for new, column, at in zip(new_codes, body, filled, strict=True)]
+    order = np.argsort(rows, kind="stable")
+    return rows[order], columns[order], Column(np.concatenate([nothing, *parts])[order].astype(np.int32), texts)
+
+
+def _doubt_shared_numbers(reading: Reading, table: Table, matrix: _Matrix) -> None:
+    """Warns where row 1 and column 1 became one node, though the matrix is not square."""
+    rows, columns = ({label for label in side.texts if label} for side in (matrix.row_labels, matrix.column_labels))
+    is_numbered = all(map(str.isdecimal, rows | columns))
+    if is_numbered and len(rows) != len(columns) and rows & columns and reading.options.keys().isdisjoint(_PREFIXES):
+        shared = min(rows & columns)
+        message = f"This matrix is not square, yet row {shared} and column {shared} were read as the same node."
+        apart = with_clause(source_prefix="row ", target_prefix="column ")
+        hint = f"If rows and columns are two kinds of node, keep them apart: {apart}."
+        reading.diagnostics.append(warning("sides-share-numbers", message, hint, table.layout.span))
+
+
+def _require_distinct_labels(table: Table, matrix: _Matrix) -> None:
+    def fault(subject: str, label: str, span: Span) -> TacmmError:
+        message = f"{subject} of the matrix " + (f"repeats the label `{label}`." if label else "has no label.")
+        as_edges = with_clause(source=1, target=2)
+        hint = f"Give each row and column a label of its own. If this is no matrix, write {as_edges}."
+        return TacmmError(error("bad-matrix", message, hint, span))
+
+    for row in _empty_or_repeated(matrix.row_labels):
+        raise fault("This row", matrix.row_labels[row], table.place(row))
+    first_column = len(table.columns) - len(matrix.body) + 1
+    for column in _empty_or_repeated(matrix.column_labels):
+        if matrix.column_labels[column] or matrix.body[column].texts.block:
+            raise fault(f"Column {first_column + column}", matrix.column_labels[column], table.layout.span)
+
+
+def _empty_or_repeated(labels: Column) -> list[int]:
+    _, firsts = np.unique(labels.codes, return_index=True)
+    return [*np.flatnonzero(labels.empty()).tolist(), *np.setdiff1d(np.arange(len(labels)), firsts).tolist()]

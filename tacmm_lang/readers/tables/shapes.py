@@ -1,0 +1,124 @@
+"""Decides whether a table lists edges, or is an adjacency matrix, or is muxViz's extended list."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+from tacmm_lang.diagnostics import Span, note, warning
+from tacmm_lang.readers.guesses import Certain, Decision, Guess, with_clause
+from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.tables import looks, names
+from tacmm_lang.readers.tables.records import Record, column_of, looks_numeric
+
+Shape = Literal["table", "matrix", "extended"]
+
+_LIST_OPTIONS = {"format", "source", "target", "weight", "layer", "time"}
+"""Any of these says that the table is a list, but for `format = matrix`."""
+_AS_EDGES = with_clause(source=1, target=2)
+
+
+def shape_below_header(
+    reading: Reading, header: Sequence[str], rows: Sequence[Record], span: Span, is_whole: bool
+) -> Decision[Shape]:
+    """Decides the shape of a table that has a header. `is_whole` says that `rows` are all that it has."""
+    if asked := _asked_shape(reading):
+        return Certain(asked)
+    if names.names_ends(header) or not rows or not has_numeric_body(rows):
+        return Certain("table")
+    row_labels = column_of(rows, 0)
+    shares_labels = 2 * len(set(row_labels) & set(header)) >= min(len(row_labels), len(header) - 1)
+    if shares_labels and (not header[0] or lacks_corner(header, rows)):
+        return Certain("matrix")
+    if not header[0]:
+        return _unlabelled_corner(header, rows, span)
+    hint = f"Confirm it: {with_clause(format='matrix')}. If it lists edges, name their columns: {_AS_EDGES}."
+    doubt = warning("read-as-matrix", "This table was read as a matrix, from each row to each column.", hint, span)
+    if len(header) > 2 and len(set(row_labels)) == len(row_labels):
+        if shares_labels:
+            return Certain("matrix") if set(row_labels) <= set(header) or not is_whole else Guess("matrix", doubt)
+        has_gaps = any(cell in ("", "0") for row in rows for cell in row.cells[1:2])
+        if len(header) > 3 and has_gaps and looks.like_words(row_labels):
+            return Guess("matrix", doubt)
+    if len(header) > 2 and _could_be_square(rows, len(header), is_whole) and has_zero_diagonal(rows):
+        return Guess("matrix", doubt)
+    return Certain("table")
+
+
+def shape_without_header(
+    reading: Reading, rows: Sequence[Record], width: int, span: Span, is_whole: bool
+) -> Decision[Shape]:
+    """Decides the shape of a table that has no header."""
+    if asked := _asked_shape(reading):
+        return Certain(asked)
+    cells = {cell for row in rows for cell in row.cells if cell}
+    as_matrix = with_clause(format="matrix", header=False)
+    is_binary = cells <= {"0", "1", "0.0", "1.0"}
+    is_square = width > 2 and _could_be_square(rows, width, is_whole) and all(map(looks_numeric, cells))
+    if is_square and (is_binary or has_zero_diagonal(rows) or width > 5):
+        message = "This square of numbers was read as a matrix, with its nodes numbered from 1."
+        hint = f"Confirm it: {as_matrix}. If it lists edges, name their columns: {_AS_EDGES}."
+        return Guess("matrix", warning("read-as-matrix", message, hint, span))
+    if (is_square and _could_hold_weights(rows)) or (is_binary and len(rows) > 2):
+        message = "This table was read as a list of edges, though it could be a matrix with no labels."
+        hint = f"If it is a matrix, add {as_matrix}. If not, {_AS_EDGES}."
+        return Guess("table", warning("columns-guessed", message, hint, span))
+    if width == 5 and _stays_within_layers(rows):
+        if reading.file_name.lower().endswith(".edges"):
+            return Certain("extended")
+        message = "These rows were read as muxViz's `node layer node layer weight`."
+        hint = f"Confirm it: {with_clause(format='muxviz')}. If they are not, name the ends: {_AS_EDGES}."
+        return Guess("extended", warning("columns-guessed", message, hint, span))
+    return Certain("table")
+
+
+def lacks_corner(header: Sequence[str], rows: Sequence[Record]) -> bool:
+    """Whether the header has no cell above the row labels, as R writes a matrix."""
+    return bool(header[0] and rows) and all(row.width == len(header) + 1 for row in rows)
+
+
+def has_numeric_body(rows: Sequence[Record]) -> bool:
+    """Whether the cells to the right of the first column are mostly numbers."""
+    cells = [cell for row in rows[:50] for cell in row.cells[1:] if cell]
+    return sum(map(looks_numeric, cells)) >= 0.75 * len(cells)
+
+
+def has_zero_diagonal(rows: Sequence[Record]) -> bool:
+    """Whether the first cell of the first row is 0, and the second of the second, and so on."""
+    diagonal = looks.numbers([row.cells[index] or "0" for index, row in enumerate(rows) if index < len(row.cells)])
+    return len(diagonal) == len(rows) and not any(diagonal)
+
+
+def _asked_shape(reading: Reading) -> Shape | None:
+    if reading.options.get("format") == "matrix":
+        return "matrix"
+    return "table" if reading.request.purpose == "nodes" or _LIST_OPTIONS & reading.options.keys() else None
+
+
+def _unlabelled_corner(header: Sequence[str], rows: Sequence[Record], span: Span) -> Decision[Shape]:
+    """An empty corner is the mark of a matrix, but pandas and R also leave it above their row numbers."""
+    as_edges = with_clause(source=2, target=3)
+    hint = f"If it is a matrix, add {with_clause(format='matrix')}. If it lists edges, name their columns: {as_edges}."
+    message = "This table was read as a matrix, from each row to each column."
+    if len(header) < 3 or not all(map(str.isdecimal, column_of(rows, 0))):
+        return Guess("matrix", note("read-as-matrix", message, hint, span))
+    ends = [cell for row in rows for cell in row.cells[1:3]]
+    if len(header) <= 5 and looks.like_words(header[1:]) and all(ends) and not set(ends) <= {"0", "1"}:
+        message = "The first column was taken for row numbers, and the table for a list of edges."
+        return Guess("table", warning("columns-guessed", message, hint, span))
+    return Guess("matrix", warning("read-as-matrix", message, hint, span))
+
+
+def _could_be_square(rows: Sequence[Record], width: int, is_whole: bool) -> bool:
+    return len(rows) == width if is_whole else len(rows) <= width
+
+
+def _could_hold_weights(rows: Sequence[Record]) -> bool:
+    """Whether a small square has what few edge lists have: a weight of 0, fractions at the ends, or symmetry."""
+    is_symmetric = all(row.cells[: len(rows)] == column_of(rows, index) for index, row in enumerate(rows))
+    ends = [*column_of(rows, 0), *column_of(rows, 1)]
+    return is_symmetric or "0" in column_of(rows, 2) or not all(map(str.isdecimal, ends))
+
+
+def _stays_within_layers(rows: Sequence[Record]) -> bool:
+    """Whether the second and the fourth cell mostly agree, as the layers of an extended list do."""
+    agreeing = [row for row in rows if row.width == 5 and row.cells[1] == row.cells[3]]
+    return 2 * len(agreeing) > len(rows) and not any(row.cells[0] == row.cells[2] == "0" for row in agreeing)
