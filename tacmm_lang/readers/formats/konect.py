@@ -1,11 +1,14 @@
 """KONECT's `out.*` files: a line such as `% sym unweighted`, and then rows of `from to [weight [time]]`."""
 
+from dataclasses import replace
+
 from tacmm_lang.diagnostics import TacmmError, error
 from tacmm_lang.readers.listing import Listing
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.delimited import body_table
 from tacmm_lang.readers.tables.dialect import sampled
 from tacmm_lang.readers.tables.layout import Layout
+from tacmm_lang.readers.tables.matrix import PREFIX_OPTIONS, prefixed
 from tacmm_lang.readers.tables.meaning import table_listing
 from tacmm_lang.readers.tables.records import BLANKS, COMMENT_MARKS, usual_width
 
@@ -34,8 +37,9 @@ def read(reading: Reading) -> Listing:
     options["header"] = False
     if kind != "asym" and "directed" not in options:
         options.setdefault("undirected", True)
-    if kind == "bip":
-        options.setdefault("source_prefix", "row ")
-        options.setdefault("target_prefix", "column ")
     layout = Layout(names, None, rows, sample.span(rows[0].line if rows else 1))
-    return table_listing(reading, body_table(reading, layout, sample.separator or BLANKS))
+    table = body_table(reading, layout, sample.separator or BLANKS)
+    if kind == "bip" and len(names) > 1 and options.keys().isdisjoint(PREFIX_OPTIONS):
+        first, second, *rest = table.columns
+        table = replace(table, columns=[prefixed(first, "row "), prefixed(second, "column "), *rest])
+    return table_listing(reading, table)

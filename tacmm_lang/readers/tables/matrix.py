@@ -7,6 +7,7 @@ import numpy as np
 
 from tacmm_lang.diagnostics import Span, TacmmError, error, warning
 from tacmm_lang.network.columns import Column, united
+from tacmm_lang.network.texts import Texts
 from tacmm_lang.readers.cleaning import cleaned
 from tacmm_lang.readers.guesses import with_clause
 from tacmm_lang.readers.listing import EdgeList, Listing, NodeList
@@ -15,7 +16,7 @@ from tacmm_lang.readers.tables import looks
 from tacmm_lang.readers.tables.shapes import has_zero_diagonal
 from tacmm_lang.readers.tables.table import Table
 
-_PREFIXES = ("source_prefix", "target_prefix")
+PREFIX_OPTIONS = ("source_prefix", "target_prefix")
 
 
 class _Matrix(NamedTuple):
@@ -30,7 +31,8 @@ def matrix_listing(reading: Reading, table: Table) -> Listing:
     _require_distinct_labels(table, matrix)
     _doubt_shared_numbers(reading, table, matrix)
     row_labels, column_labels = (
-        _prefixed(labels, reading.options.get(option, "")) for labels, option in zip(matrix, _PREFIXES, strict=False)
+        prefixed(labels, reading.options.get(option, ""))
+        for labels, option in zip(matrix, PREFIX_OPTIONS, strict=False)
     )
     rows, columns, weights = _filled_cells(matrix.body)
     size = f"{len(row_labels):,} rows by {len(column_labels):,} columns"
@@ -40,9 +42,9 @@ def matrix_listing(reading: Reading, table: Table) -> Listing:
     return Listing(edges, NodeList(nodes, lambda _row: table.layout.span), table.usual_decimal)
 
 
-def numbered_sides(reading: Reading, height: int, width: int) -> tuple[Column, Column]:
+def _numbered_sides(reading: Reading, height: int, width: int) -> tuple[Column, Column]:
     """Labels the rows and columns of a matrix that has no labels: `1` if it is square, else `row 1` and `column 1`."""
-    is_plain = height == width or any(option in reading.options for option in _PREFIXES)
+    is_plain = height == width or any(option in reading.options for option in PREFIX_OPTIONS)
     row, column = ("", "") if is_plain else ("row ", "column ")
     return _numbered(row, height), _numbered(column, width)
 
@@ -51,10 +53,11 @@ def _numbered(prefix: str, count: int) -> Column:
     return Column.of(f"{prefix}{number}" for number in range(1, count + 1))
 
 
-def _prefixed(labels: Column, prefix: str) -> Column:
+def prefixed(labels: Column, prefix: str) -> Column:
+    """Puts the prefix before each label that is not empty."""
     if not prefix:
         return labels
-    return Column.of(label and prefix + label for label in labels.texts.take(labels.codes))
+    return Column(labels.codes, Texts.of(label and prefix + label for label in labels.texts))
 
 
 def _with_labels(reading: Reading, table: Table) -> _Matrix:
@@ -64,7 +67,7 @@ def _with_labels(reading: Reading, table: Table) -> _Matrix:
     if layout.header is None:
         if looks.like_words(layout.sample_of(0)):
             return _Matrix(first, first if height == len(rest) else _numbered("column ", len(rest)), rest)
-        return _Matrix(*numbered_sides(reading, height, len(table.columns)), table.columns)
+        return _Matrix(*_numbered_sides(reading, height, len(table.columns)), table.columns)
     is_square = all(layout.header) and height == len(table.columns) and not looks.like_words(layout.sample_of(0))
     if is_square and (len(first.texts) < height or has_zero_diagonal(layout.rows)):
         labels = cleaned(Column.of(layout.header))
@@ -88,7 +91,12 @@ def _doubt_shared_numbers(reading: Reading, table: Table, matrix: _Matrix) -> No
     """Warns where row 1 and column 1 became one node, though the matrix is not square."""
     rows, columns = ({label for label in side.texts if label} for side in (matrix.row_labels, matrix.column_labels))
     is_numbered = all(map(str.isdecimal, rows | columns))
-    if is_numbered and len(rows) != len(columns) and rows & columns and reading.options.keys().isdisjoint(_PREFIXES):
+    if (
+        is_numbered
+        and len(rows) != len(columns)
+        and rows & columns
+        and reading.options.keys().isdisjoint(PREFIX_OPTIONS)
+    ):
         shared = min(rows & columns)
         message = f"This matrix is not square, yet row {shared} and column {shared} were read as the same node."
         apart = with_clause(source_prefix="row ", target_prefix="column ")
