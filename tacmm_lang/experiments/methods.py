@@ -2,7 +2,7 @@
 
 from tacmm_lang.experiments import rings
 from tacmm_lang.experiments.study import PAPER_REPEATS, PAPER_SIZES, Chart, Plan, Row, Study, Trial, overlap_trials
-from tacmm_lang.measures import multi_jaccard
+from tacmm_lang.measures.layers import multi_jaccard
 from tacmm_lang.solver import solve
 
 

@@ -5,8 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.sparse import csr_array
 
-from tacmm_lang.measures import merge_ties, weighted_tau
-from tacmm_lang.measures.multiplex import supra_adjacency
+from tacmm_lang.measures.agreement import weighted_tau
+from tacmm_lang.measures.ties import merge_ties
+from tacmm_lang.measures.walks.supra import Supra
 from tacmm_lang.solver import Adjacency, Factor, Google, Solution, Transposed, Vector
 
 Word = list[Factor]
@@ -27,7 +28,7 @@ def versatile_like(matrices: Sequence[csr_array]) -> Word:
 
 def versatile(matrices: Sequence[csr_array]) -> Word:
     """Its one ranking is over the copies of the nodes, layer by layer."""
-    return versatile_like([supra_adjacency(matrices, 1, "categorical")])
+    return versatile_like([Supra(matrices, omega=1).stored()])
 
 
 def end_to_end(solutions: Sequence[Solution], shift: int = 0) -> Vector:

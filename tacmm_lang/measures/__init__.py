@@ -7,57 +7,14 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from tacmm_lang.measures.agreement import top_overlap, weighted_tau
-    from tacmm_lang.measures.brandes import betweenness
-    from tacmm_lang.measures.degrees import indegree, instrength, outdegree, outstrength, salsa_authorities, salsa_hubs
-    from tacmm_lang.measures.distances import closeness, lin
-    from tacmm_lang.measures.layers import Components, components, jaccard, multi_jaccard
-    from tacmm_lang.measures.multiplex import Measured, multiplex_pagerank, versatility
+    from tacmm_lang.measures.agreement import weighted_tau
+    from tacmm_lang.measures.layers import multi_jaccard
+    from tacmm_lang.measures.signature import Measured
     from tacmm_lang.measures.ties import merge_ties
 
-__all__ = [
-    "Components",
-    "Measured",
-    "betweenness",
-    "closeness",
-    "components",
-    "indegree",
-    "instrength",
-    "jaccard",
-    "lin",
-    "merge_ties",
-    "multi_jaccard",
-    "multiplex_pagerank",
-    "outdegree",
-    "outstrength",
-    "salsa_authorities",
-    "salsa_hubs",
-    "top_overlap",
-    "versatility",
-    "weighted_tau",
-]
+__all__ = ["Measured", "merge_ties", "multi_jaccard", "weighted_tau"]
 
-_MODULE_OF = {
-    "top_overlap": "agreement",
-    "weighted_tau": "agreement",
-    "betweenness": "brandes",
-    "indegree": "degrees",
-    "instrength": "degrees",
-    "outdegree": "degrees",
-    "outstrength": "degrees",
-    "salsa_authorities": "degrees",
-    "salsa_hubs": "degrees",
-    "closeness": "distances",
-    "lin": "distances",
-    "Components": "layers",
-    "components": "layers",
-    "jaccard": "layers",
-    "multi_jaccard": "layers",
-    "Measured": "multiplex",
-    "multiplex_pagerank": "multiplex",
-    "versatility": "multiplex",
-    "merge_ties": "ties",
-}
+_MODULE_OF = {"Measured": "signature", "merge_ties": "ties", "multi_jaccard": "layers", "weighted_tau": "agreement"}
 
 if not TYPE_CHECKING:
 

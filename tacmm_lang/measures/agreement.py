@@ -21,6 +21,7 @@ def weighted_tau(a: Vector, b: Vector) -> float:
     (place_a, level_a), (place_b, level_b) = _places(-a[known]), _places(-b[known])
     if not (place_a.any() and place_b.any()):
         return math.nan
+    # Sort the nodes by `a`, breaking ties by `b`. `rank_b` is their order by `b`, breaking ties by `a`.
     by_a = np.argsort(place_a * size + place_b)
     place_a, level_a, place_b, level_b = place_a[by_a], level_a[by_a], place_b[by_a], level_b[by_a]
     rank_a = np.arange(size)
@@ -44,7 +45,10 @@ def _places(values: Vector | Integers) -> tuple[Integers, Integers]:
 
 
 def _inversions(permutation: Integers) -> Integers:
-    """For each of 0, 1, 2, ..., how many others stand on the wrong side of it: how far a radix sort moves it."""
+    """For each of 0, 1, 2, ..., count the others that stand on the wrong side of it.
+
+    That is how far it moves, in all, while a radix sort puts the permutation in order, highest bit first.
+    """
     positions = np.arange(len(permutation))
     values, moved = permutation.copy(), np.zeros_like(positions)
     for bit in reversed(range((len(values) - 1).bit_length())):
@@ -73,6 +77,7 @@ def top_overlap(a: Vector, b: Vector, count: int = 10) -> float:
 
 
 def _holdings(values: Vector, count: int) -> Vector:
+    """How much of a place in the top `count` each node holds, from 0 to 1."""
     known = values[~np.isnan(values)]
     if len(known) <= count:
         return np.where(np.isnan(values), 0.0, 1.0)

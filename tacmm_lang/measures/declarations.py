@@ -58,6 +58,8 @@ class Measure:
     explainer: str | None = None
     """`module.function` that takes a `Question` and gives an `Answer`. Without one, `explain` shows the summary."""
     settings: tuple[Setting, ...] = ()
+    for_each: str | None = None
+    """A faster way through many sets of seeds: `module.function` of the layers, the sets and the other settings."""
     least_layers: int = 1
     several_layers: bool = False
     """It takes any number of layers from `least_layers` up, rather than exactly that many."""

@@ -5,6 +5,7 @@ from dataclasses import replace
 from importlib import import_module
 from typing import Any
 
+from tacmm_lang.diagnostics import TacmmError, error
 from tacmm_lang.measures.catalog import MEASURES
 from tacmm_lang.measures.signature import Answer, Graph, Measured, Question
 from tacmm_lang.solver.factors import Vector
@@ -24,8 +25,26 @@ def compute(name: str, layers: Sequence[Graph], settings: Mapping[str, Any]) -> 
 def compute_each(
     name: str, layers: Sequence[Graph], settings: Mapping[str, Any], seed_sets: Iterable[Vector]
 ) -> Iterator[Measured]:
-    """The measure `name` for each set of seeds in turn."""
-    return (compute(name, layers, {**settings, "seeds": seeds}) for seeds in seed_sets)
+    """The measure `name` for each set of seeds in turn, sharing the work where it can. `pagerank` is allowed too.
+
+    Each set needs a weight above 0.
+    """
+    measure = MEASURES[name]
+    others = {key: value for key, value in _with_defaults(name, settings).items() if key != "seeds"}
+    checked = map(_not_all_zero, seed_sets)
+    if measure.for_each:
+        results: Iterator[Measured] = _load(measure.for_each)(layers, checked, **others)
+        return results
+    assert measure.function
+    function = _load(measure.function)
+    return (function(layers, seeds=seeds, **others) for seeds in checked)
+
+
+def _not_all_zero(seeds: Vector) -> Vector:
+    if not seeds.any():
+        hint = "Each known node is left out in turn, so at least two must be seeds."
+        raise TacmmError(error("no-seeds", "These seeds leave the jumps nowhere to land.", hint))
+    return seeds
 
 
 def explain(name: str, question: Question) -> Answer:

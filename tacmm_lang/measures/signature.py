@@ -10,6 +10,7 @@ from scipy.sparse import csr_array
 from tacmm_lang.diagnostics import Diagnostic, Span
 from tacmm_lang.solver.factors import Vector
 
+EPSILON = float(np.finfo(np.float64).eps)
 SUMMING_ERROR = 1e-13
 """Sums of the same numbers in another order differ by about this share."""
 
@@ -52,10 +53,10 @@ class Measured:
         ]
 
 
-def summed(values: Vector, *remarks: Diagnostic) -> Measured:
+def summed(values: Vector, *remarks: Diagnostic, rounding: float = SUMMING_ERROR) -> Measured:
     """The result of a measure whose only error is the rounding of its sums. A value that overflowed is missing."""
     values = np.where(np.isfinite(values), values, np.nan)
-    return Measured(values, SUMMING_ERROR * values, remarks)
+    return Measured(values, rounding * values, remarks)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,4 +1,4 @@
-"""Scores that differ only by the solver's error are equal, so that rounding never makes an order."""
+"""Makes scores equal that differ only by their error, so that rounding never makes an order."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -7,7 +7,7 @@ from tacmm_lang.solver.factors import Vector
 
 _ROUNDING = 8 * np.finfo(np.float64).eps
 _WIDEST_TIE = 1e-9
-"""As a share of the largest magnitude: a poor solve must not flatten a ranking."""
+"""No tie is wider than this share of the largest score, so that a poor solve cannot flatten a ranking."""
 
 
 def merge_ties(values: Vector, error: float | Vector) -> Vector:

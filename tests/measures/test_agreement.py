@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy.stats import weightedtau
 
-from tacmm_lang.measures import top_overlap, weighted_tau
+from tacmm_lang.measures.agreement import top_overlap, weighted_tau
 
 
 def tau_by_definition(a, b):

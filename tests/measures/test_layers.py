@@ -3,7 +3,7 @@ import math
 import networkx as nx
 import pytest
 
-from tacmm_lang.measures import Components, components, jaccard, multi_jaccard
+from tacmm_lang.measures.layers import MOST_COMPARED_IN_PAIRS, Components, components, jaccard, multi_jaccard, overlaps
 from tests.measures.graphs import digraph, layer, random_layer
 
 
@@ -30,3 +30,13 @@ def test_components_agree_with_networkx(seed):
 def test_components_with_no_edge_or_a_tiny_one():
     assert components(layer(3)) == Components(0, 0, 0)
     assert components(layer(3, (0, 1, 1e-320))) == Components(1, 2, 2)
+
+
+@pytest.mark.parametrize("count", [MOST_COMPARED_IN_PAIRS, MOST_COMPARED_IN_PAIRS + 1])
+def test_overlaps_agree_with_sets(count):
+    matrices = [layer(12), *(random_layer(12, 0.08, seed) for seed in range(1, count))]
+    edges = [set(digraph(matrix).edges) for matrix in matrices]
+    nodes = [{node for edge in each for node in edge} for each in edges]
+    found = overlaps(matrices)
+    assert found.shared_nodes.tolist() == [[len(a & b) for b in nodes] for a in nodes]
+    assert found.jaccard[1:].tolist() == [[len(a & b) / len(a | b) for b in edges] for a in edges[1:]]

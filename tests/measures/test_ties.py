@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tacmm_lang.measures import merge_ties
+from tacmm_lang.measures.ties import merge_ties
 
 
 def groups(values, error):

@@ -1,0 +1,1 @@
+"""Measures that rest on shortest paths."""

@@ -1,0 +1,1 @@
+"""Measures that pass scores along edges, in one layer or across several."""
