@@ -82,6 +82,10 @@ class Evaluator:
             return self.layer(mix.sole_layer).matrix
         return self.remembered(mix, lambda: flatten([(weight, self.layer(each).matrix) for weight, each in mix.terms]))
 
+    def links(self, mix: plan.LayerMix) -> solver.Links:
+        """The same links for the solver, which only multiplies by them."""
+        return self.matrix(mix)
+
     def factor(self, matrix: plan.Matrix) -> solver.Factor:
         """A matrix as the solver takes it."""
         match matrix:
@@ -92,11 +96,11 @@ class Evaluator:
             case plan.MatrixSum():
                 plain: solver.Factor = solver.WeightedSum(tuple((w, self.factor(term)) for w, term in matrix.terms))
             case plan.LayerMatrix(damping=None):
-                plain = (solver.Adjacency if matrix.letter == "A" else solver.Walk)(self.matrix(matrix.mix))
+                plain = (solver.Adjacency if matrix.letter == "A" else solver.Walk)(self.links(matrix.mix))
             case plan.LayerMatrix():
                 assert matrix.damping is not None
                 seeds = seed_weights(self, matrix.seeds, matrix.mix.layers) if matrix.seeds else None
-                plain = solver.Google(self.matrix(matrix.mix), matrix.damping, seeds)
+                plain = solver.Google(self.links(matrix.mix), matrix.damping, seeds)
         return solver.Transposed(plain) if matrix.transposed else plain
 
     def _filter_values(self, value: plan.Value) -> solver.Vector:
