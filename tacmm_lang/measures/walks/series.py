@@ -28,6 +28,7 @@ _WORK_IN_ANY_STEP = 25_000
 _GOAL = 1e-11
 _RESIDUAL_NOISE = 1e-14
 _STEPS_BETWEEN_CHECKS = 4
+_ROWS_PER_SAMPLE = 37
 _RESCALE_ABOVE = 2.0**400
 
 
@@ -87,13 +88,18 @@ def _settled_columns(step: Step, before: Block, terms: list[Block], steps: int, 
     """
     first, second, third = terms
     shrink = np.minimum(_column_sums(third) / np.maximum(_column_sums(first), NEGLIGIBLE), step.rate**2)
-    estimate = before + (first + second) / (1 - shrink)
-    residual = np.abs(third - shrink * first) / (1 - shrink)
-    worst = (residual / (estimate + NEGLIGIBLE)).max(axis=0)
     # A residual is passed on along about this many steps.
     reach = steps + 2 / (1 - step.rate)
+    # Most checks fail, and a sample of the rows is enough to show that.
+    for rows in (slice(None, None, _ROWS_PER_SAMPLE), slice(None)):
+        estimate = before[rows] + (first[rows] + second[rows]) / (1 - shrink)
+        residual = np.abs(third[rows] - shrink * first[rows]) / (1 - shrink)
+        worst = (residual / (estimate + NEGLIGIBLE)).max(axis=0)
+        is_settled = (worst <= max(_GOAL / reach, _RESIDUAL_NOISE)) | is_last
+        if not is_settled.any():
+            return {}
     settled = {}
-    for column in np.flatnonzero((worst <= max(_GOAL / reach, _RESIDUAL_NOISE)) | is_last).tolist():
+    for column in np.flatnonzero(is_settled).tolist():
         values = estimate[:, column].copy()
         total = values.sum()
         # Scaling to sum 1 can double an error.

@@ -23,8 +23,8 @@ Result = TypeVar("Result")
 TOLERANCE = 1e-9
 MOST_SERIES_DAMPING = 0.99
 """Above this the series is slow, and at 1 it has no sum, so the ring solver takes over."""
-MOST_BLOCK_WIDTH = 16
-_CELLS_IN_A_BLOCK = 1 << 22
+MOST_BLOCK_WIDTH = 32
+_CELLS_IN_A_BLOCK = 1 << 21
 _RADIUS_ERROR = 1e-12
 _NEAR_UNDERFLOW = 1e-150
 _FAINTEST = float(np.finfo(np.float64).tiny)
