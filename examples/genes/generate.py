@@ -1,6 +1,6 @@
 """Writes the genes example's invented data beside this file.
 
-Of 120 genes, ten form a disease module that is denser than the rest in each kind of interaction. Three of the ten are
+Of 120 genes, thirteen form a disease module that is denser than the rest in each kind of interaction. Six of them are
 known. Two unrelated hubs bind to a great many proteins.
 """
 
@@ -10,8 +10,8 @@ from itertools import combinations
 from pathlib import Path
 
 GENES = [f"G{number:03}" for number in range(1, 121)]
-MODULE = GENES[4::12]
-KNOWN = MODULE[:3]
+MODULE = GENES[4::9]
+KNOWN = MODULE[:6]
 HUBS = ("G001", "G002")
 
 
@@ -21,7 +21,7 @@ def tables(seed: int) -> dict[str, list[tuple[object, ...]]]:
     for kind, background in (("binding", 0.025), ("coexpression", 0.04)):
         for a, b in combinations(GENES, 2):
             in_module = a in MODULE and b in MODULE
-            chance = 0.45 if in_module else 0.3 if kind == "binding" and a in HUBS else background
+            chance = 0.3 if in_module else 0.3 if kind == "binding" and a in HUBS else background
             if rng.random() < chance:
                 interactions.append((a, b, kind, round(rng.uniform(0.4 if in_module else 0.1, 1), 2)))
     genes = [(gene, "known" if gene in KNOWN else "candidate") for gene in GENES]

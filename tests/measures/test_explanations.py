@@ -27,7 +27,7 @@ def shares(answer):
 
 @pytest.mark.parametrize(("measure", "settings"), VARIATIONS, ids=lambda each: getattr(each, "name", None))
 def test_every_measure_explains_every_node(measure, settings):
-    matrices = [csr.copy() for csr in LAYERS[: 3 if measure.several_layers else 1]]
+    matrices = [csr.copy() for csr in LAYERS[: 3 if measure.several_layers else measure.least_layers]]
     for matrix in matrices:
         matrix.resize((15, 15))
     settings = {key: np.append(value, 0) if key == "seeds" else value for key, value in settings.items()}

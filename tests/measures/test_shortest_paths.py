@@ -1,8 +1,10 @@
 import math
 import os
+import subprocess
 import sys
 from contextlib import nullcontext
 from fractions import Fraction
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -12,7 +14,7 @@ from scipy.sparse import csr_array
 from tacmm_lang import progress
 from tacmm_lang.diagnostics import TacmmError
 from tacmm_lang.measures import compiling
-from tacmm_lang.measures.paths import searches
+from tacmm_lang.measures.paths import closeness, searches
 from tests.measures.graphs import by_node, codes, digraph, layer, measured, random_layer, values
 
 LAYERS = {
@@ -149,3 +151,16 @@ def test_without_numba_the_loops_run_as_plain_python(monkeypatch):
     numbers = np.zeros(1)
     compiling.runnable(count_up, 1)(numbers)
     assert numbers[0] == 1
+
+
+@pytest.mark.parametrize("large", [0, math.inf])
+def test_closeness_where_each_node_reaches_few(monkeypatch, large):
+    monkeypatch.setattr(closeness, "LARGE_SEARCH", large)
+    matrix = random_layer(200, 0.003, 5)
+    assert values("closeness", matrix) == pytest.approx(by_node(nx.closeness_centrality(digraph(matrix))), rel=1e-12)
+
+
+def test_a_small_network_does_not_load_numba():
+    scenario = "layer x = {a -> b, b -> c}; rank betweenness(x), closeness(x, distance = weight), coreness(x)"
+    code = f"import sys, tests.scenarios as run; run.rows({scenario!r}); sys.exit('numba' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parents[2], check=False).returncode == 0

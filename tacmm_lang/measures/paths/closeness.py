@@ -19,6 +19,9 @@ from tacmm_lang.wording import counted, listed
 _WORD_BITS = 64
 MOST_LEVELS = 32
 """Each level of the search by bits reads every edge, so deeper networks are searched one source at a time."""
+LARGE_SEARCH = 10_000_000
+_LEAST_BITS_USED = 6
+"""In a large search, the bits pay only if at least this many of a batch's sources reach the average node."""
 _LEVELS_TOLD = 4
 
 
@@ -95,21 +98,22 @@ def _reach(matrix: csr_array, backwards: Roads) -> tuple[Vector, Vector]:
 
 
 def _reach_by_bits(matrix: csr_array, backwards: Roads) -> Vector | None:
-    """The two rows of `_reach`, by searching from 64 sources at once. None if the network is too deep for that."""
-    sources = np.flatnonzero(np.diff(matrix.indptr))
-    batches = [sources[first : first + _WORD_BITS] for first in range(0, len(sources), _WORD_BITS)]
+    """The two rows of `_reach`, by searching from 64 sources at once.
+
+    None where one source at a time is quicker: if the network is deep, or large with each node reaching few others.
+    """
+    size, sources = backwards.size, np.flatnonzero(np.diff(matrix.indptr))
+    batch_count = -(-len(sources) // _WORD_BITS)
+    # Sources are dealt out like cards, so that each batch is a fair sample.
+    batches = [sources[first::batch_count] for first in range(batch_count)]
     targets = backwards.sources.astype(np.intp)
-    search = partial(
-        _search_by_bits,
-        backwards.size,
-        targets,
-        backwards.starts[targets].astype(np.intp),
-        backwards.ends.astype(np.intp),
-    )
-    totals = np.zeros((2, backwards.size))
+    firsts, origins = backwards.starts[targets].astype(np.intp), backwards.ends.astype(np.intp)
+    is_large = batch_count * (size + len(origins)) > LARGE_SEARCH
+    totals = np.zeros((2, size))
     with progress.task("Measuring distances", len(sources)) as advance:
-        for batch, counts in zip(batches, in_order(search, batches), strict=True):
-            if counts is None:
+        results = in_order(partial(_search_by_bits, size, targets, firsts, origins), batches)
+        for batch, counts in zip(batches, results, strict=True):
+            if counts is None or (is_large and batch is batches[0] and counts[0].mean() < _LEAST_BITS_USED):
                 return None
             totals += counts
             advance(len(batch))
