@@ -147,13 +147,13 @@ def _arguments(call: places.OpenCall, last: Token, names: Names, values: Iterabl
         yield from _options(settings, call.setting)
         yield from names.of_nodes() if call.setting == "seeds" else ()
         return
-    if last.kind == "COMMA":
+    if last.kind == "COMMA" and call.position >= len(call.builtin.arguments):
         yield from _options(settings, None)
-    if places.takes_layer(call.builtin, call.position):
+    if call.wanted == "layer":
         yield from names.layers()
-    elif call.builtin.takes == "column":
+    elif call.wanted == '"column"':
         yield from names.quoted_attributes()
-    elif call.builtin.takes == "scores" or call.position == 0:
+    elif call.wanted:
         yield from values
 
 

@@ -49,18 +49,19 @@ class Names:
     def in_node_expression(self) -> Iterator[Suggestion]:
         yield from self.of_nodes()
         yield from (Suggestion(f"{ring.name}.", "score", "a ring") for ring in self._scenario.rings)
-        yield from builtins("measure", "function")
+        yield from builtins("measure", "function", about="nodes")
 
     def in_edge_condition(self, layer_names: Sequence[str]) -> Iterator[Suggestion]:
         """Yields what the `where` of a layer made of these layers can use."""
         layers = [layer for layer in self._scenario.layers if layer.name in layer_names]
         yield from _attributes(["source", "target", "weight"])
         yield from _attributes(name for layer in layers for name in layer.columns or ())
-        yield from builtins("function")
+        yield from builtins("function", about="edges")
 
 
-def builtins(*roles: str) -> list[Suggestion]:
-    return [Suggestion(f"{each.name}(", "function", each.summary) for each in BUILTINS.values() if each.role in roles]
+def builtins(*roles: str, about: Literal["nodes", "edges"] = "nodes") -> list[Suggestion]:
+    fitting = (each for each in BUILTINS.values() if each.role in roles and each.only_for in (None, about))
+    return [Suggestion(f"{each.name}(", "function", each.summary) for each in fitting]
 
 
 def _attributes(names: Iterable[str]) -> list[Suggestion]:

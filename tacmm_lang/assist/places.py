@@ -21,6 +21,14 @@ class OpenCall:
     setting: str | None
     """That argument's name, if it starts with `name =`."""
 
+    @property
+    def wanted(self) -> str | None:
+        """What the declaration calls the argument being typed, such as `layer`. None where only a setting fits."""
+        arguments = self.builtin.arguments
+        if self.setting or (self.position >= len(arguments) and not self.builtin.takes_more):
+            return None
+        return arguments[min(self.position, len(arguments) - 1)]
+
 
 def open_call(before: Sequence[Token]) -> OpenCall | None:
     """Returns the innermost call that the word is inside of."""
@@ -69,13 +77,9 @@ def wants_layer(before: Sequence[Token]) -> bool:
     if before[-1].kind == "IN":
         return True
     if call := open_call(before):
-        return call.setting is None and takes_layer(call.builtin, call.position)
+        return call.wanted == "layer"
     statement = STATEMENTS.get(before[0].value)
     return clause(before) is None and (statement.takes_layers if statement else before[0].kind == "LAYER")
-
-
-def takes_layer(builtin: Builtin, position: int) -> bool:
-    return builtin.takes == "layers" or (builtin.takes == "layer" and position == 0)
 
 
 def _open_brackets(tokens: Sequence[Token]) -> list[int]:

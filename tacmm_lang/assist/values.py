@@ -59,7 +59,7 @@ def _compared(before: Sequence[Token]) -> tuple[str | None, str] | None:
     last = before[-1].kind if before else None
     if brace is not None and before[brace - 1].kind == "IN":
         subject = [token for token in before[: brace - 1] if token.kind != "NOT"]
-    elif last == "COMPARISON" or (last == "COMMA" and call and call.builtin.name == "contains"):
+    elif last == "COMPARISON" or (last == "COMMA" and call and call.wanted == '"part"'):
         subject = list(before[:-1])
     else:
         return None

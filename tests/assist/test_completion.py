@@ -85,6 +85,8 @@ def offered(tmp_path_factory):
         ("layer x = mail + 2 * c", ['layer x = mail + 2 * "co-work"']),
         ("layer x = mail where since(mail) < 2 d", ["layer x = mail where since(mail) < 2 days"]),
         ("sly * 2 d", []),
+        ("sly where contains(company, l", ['sly where contains(company, "Lex Corp"']),
+        ("layer x = mail where page", []),
         ("score x <- A(mail)^T sl", ["score x <- A(mail)^T sly"]),
         ("pagerank(mail, seeds = {B", ['pagerank(mail, seeds = {"Bob"']),
         ("pagerank(mail, seeds = sl", ["pagerank(mail, seeds = sly"]),

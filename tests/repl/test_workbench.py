@@ -40,7 +40,11 @@ def test_an_input_is_all_or_nothing(repl):
 
 def test_undo_and_reset(repl):
     out = repl("param n = 1\nparam n = 2\n:undo\n:reset\n:list\n:undo\n:list\n:undo\n:undo\nquit\n:list")[1]
-    assert re.findall("(?m)Nothing is|^param.*|nothing to undo", out) == ["Nothing is", "param n = 1", "nothing to undo"]
+    assert re.findall("(?m)Nothing is|^param.*|nothing to undo", out) == [
+        "Nothing is",
+        "param n = 1",
+        "nothing to undo",
+    ]
 
 
 @pytest.mark.parametrize("target", ["here.tacmm", "deep/er/s.tacmm", "link/s.tacmm"])
