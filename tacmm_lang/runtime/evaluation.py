@@ -151,8 +151,11 @@ class Evaluator:
 
     # Measures
 
-    def measure_inputs(self, measure: plan.Measure) -> tuple[list[Graph], dict[str, Any]]:
-        """The layers and the settings that a measure's function is called with."""
+    def measure_inputs(self, measure: plan.Measure, for_node: int | None = None) -> tuple[list[Graph], dict[str, Any]]:
+        """The layers and the settings that a measure's function is called with.
+
+        With `for_node`, only that node's edges need be there.
+        """
         layers = list({layer.key: layer for mix in measure.mixes for layer in mix.layers}.values())
         settings = {
             name: seed_weights(self, value, layers) if isinstance(value, plan.Seeds) else value
