@@ -44,6 +44,7 @@ INPUT_OPTIONS: Mapping[str, InputOption] = {
     "duplicates": InputOption("choice", "how repeated rows merge", choices=("sum", "max", "mean", "once")),
     "loops": InputOption("choice", "what to do with an edge from a node to itself", choices=("keep", "drop")),
     "negative": InputOption("choice", "what to do with a negative weight", choices=("error", "drop", "abs")),
+    "distributed": InputOption("flag", "keep the layer on Dask workers, for data larger than memory", ("layer",)),
     "id": InputOption("column", "the column that holds the ids used in the edge files", ("nodes",)),
     "label": InputOption("column", "the column of names to show in place of the ids", ("nodes",)),
 }

@@ -17,6 +17,8 @@ _WORDS = re.compile(r"(?!(n/?a|nan|null|none|inf)$)[^\W\d_]{2}", re.IGNORECASE)
 
 def outline(request: DataRequest) -> Outline | None:
     """None where looking would use up a pipe, or take long."""
+    if dict(request.options).get("distributed"):
+        return None
     try:
         status = request.path.stat() if request.path.is_absolute() else None
     except (OSError, ValueError):

@@ -7,9 +7,9 @@ from dataclasses import replace
 
 from tacmm_lang.diagnostics import Diagnostic, Span, TacmmError
 from tacmm_lang.inputs import DataRequest
-from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.runtime.loading import Loader
 from tacmm_lang.runtime.memory import Memory
+from tacmm_lang.runtime.remote import evaluator_class
 from tacmm_lang.runtime.results import Results, SolvedRing
 from tacmm_lang.semantics.scenario import Scenario
 from tacmm_lang.solver import Vector
@@ -24,7 +24,7 @@ def execute(scenario: Scenario, start: Results, loader: Loader, memory: Memory, 
     memory.begin_run(multiplex.labels, loader.renaming_stamps(origins))
     found: list[Diagnostic] = []
     mistakes: list[Diagnostic] = []
-    evaluator = Evaluator(multiplex, memory, found.append)
+    evaluator = evaluator_class(multiplex)(multiplex, memory, found.append)
     files = tuple((each.shown_path, loader.dataset(each).findings) for each in origins if isinstance(each, DataRequest))
 
     layers, rings = {}, []

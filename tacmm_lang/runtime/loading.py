@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from tacmm_lang import readers
+from tacmm_lang import distributed, readers
 from tacmm_lang.inputs import DataRequest
 from tacmm_lang.network import Attribute, Dataset, Multiplex, assemble, inline_dataset
 from tacmm_lang.runtime.outlines import outline_catalog
@@ -27,7 +27,8 @@ class _Loaded:
 
 
 class Loader:
-    def __init__(self, *, cache: bool) -> None:
+    def __init__(self, *, cache: bool, scheduler: str | None = None) -> None:
+        self._scheduler = scheduler
         self._cache = cache
         self._loaded: dict[Origin, _Loaded] = {}
         self._assembled: tuple[object, Multiplex] | None = None
@@ -46,7 +47,10 @@ class Loader:
             return self._keep(origin, replace(dataset, diagnostics=placed), ())
         assert isinstance(origin, DataRequest)
         before = file_state(origin.path)
-        dataset = readers.read(origin, cache=self._cache)
+        if dict(origin.options).get("distributed"):
+            dataset = distributed.read(origin, self._scheduler)
+        else:
+            dataset = readers.read(origin, cache=self._cache)
         # A file that changes while it is read must look changed afterwards.
         return self._keep(
             origin, dataset, [before if file == origin.path else file_state(file) for file in dataset.files]
@@ -56,7 +60,7 @@ class Loader:
         """The catalog for a scenario that is known to be wrong, where nobody should wait for a large file."""
         if isinstance(origin, DataRequest) and origin not in self._loaded:
             state = file_state(origin.path)
-            if state is None or state[0] > _QUICK_BYTES:
+            if state is None or dict(origin.options).get("distributed") or state[0] > _QUICK_BYTES:
                 return outline_catalog(origin)
         return self.load(origin)
 

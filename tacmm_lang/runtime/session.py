@@ -50,7 +50,7 @@ class Session:
     """
 
     def __init__(self, *, cache: bool = True, executor: Executor | None = None) -> None:
-        self._loader = Loader(cache=cache)
+        self._loader = Loader(cache=cache, scheduler=executor.scheduler if executor else None)
         self._memory = Memory()
         self._executor = executor or Executor()
         self._history = [State()]

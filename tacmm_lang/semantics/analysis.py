@@ -7,6 +7,7 @@ from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.context import Constant, Context
 from tacmm_lang.semantics.layers import Catalog, Layers
 from tacmm_lang.semantics.node_names import NodeNames, named_rings
+from tacmm_lang.semantics.remote import refusals
 from tacmm_lang.semantics.scenario import Scenario
 from tacmm_lang.statements import STATEMENTS
 from tacmm_lang.statements.base import Statement
@@ -40,7 +41,7 @@ def analyse(
         }
         statements = tuple(_ring_table(ring, names) for ring in rings if ring.name in new_rings)
         statements = statements or tuple(_score_tables([score for score in scores if score.text in new_scores]))
-    return Scenario(
+    scenario = Scenario(
         tuple(layers.data),
         all_layers,
         tuple(layers.attributes),
@@ -50,6 +51,7 @@ def analyse(
         statements,
         context.diagnostics,
     )
+    return replace(scenario, diagnostics=(*scenario.diagnostics, *refusals(scenario)))
 
 
 def _checked(written: ast.OutputStatement, checker: Checker) -> Statement:
