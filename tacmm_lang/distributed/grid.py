@@ -49,7 +49,7 @@ class Grid:
     def nodes_of(self, block: int) -> Codes:
         """The node that each of a block's own numbers stands for."""
         stripes = dict.fromkeys(self.blocks[block])
-        return np.concatenate([np.arange(each, self.node_count, self.stripe_count, np.int32) for each in stripes])
+        return np.concatenate([np.arange(each, self.node_count, self.stripe_count, dtype=np.int32) for each in stripes])
 
     def locate(self, sources: Codes, targets: Codes) -> tuple[Codes, Codes, Codes]:
         """The block of each edge, and the numbers that its source and its target have in that block."""

@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from typing import Any, NamedTuple
 
 import distributed
-from distributed.comm import CommClosedError
+from distributed.comm.core import CommClosedError
 
 from tacmm_lang.diagnostics import TacmmError, error
 from tacmm_lang.sweeps.cluster import _await_worker as await_worker

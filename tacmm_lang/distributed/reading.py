@@ -79,8 +79,9 @@ def _checked(reading: Reading, edges: EdgeList, usual_decimal: str) -> ReadPiece
         cells = edges.weights.rows(chosen).compact() if isinstance(edges.weights, Column) else edges.weights[chosen]
         weights = checked_weights(reading, cells, lambda row: edges.place(int(chosen[row])), usual_decimal)
     directed = asked_direction(reading)
-    is_marked = directed is None and edges.both_ways is not None
-    both_ways = edges.both_ways[chosen] if is_marked else np.full(len(chosen), directed is False)
+    both_ways = np.full(len(chosen), directed is False)
+    if directed is None and edges.both_ways is not None:
+        both_ways = edges.both_ways[chosen]
     columns = {name: column.rows(chosen).compact() for name, column in edges.attributes.items()}
     ends = source_places[sources.codes[chosen]], target_places[targets.codes[chosen]]
     rows = Rows(*ends, narrowed(weights), both_ways, columns)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from tacmm_lang import solver
+from tacmm_lang.distributed import edges_near
 from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.semantics import plan
 
@@ -55,11 +56,11 @@ def _layer_channels(
         return solver.row(solver.Transposed(factor) if transposed else factor, node)
 
     whole = row(evaluator.factor(matrix), flipped)
-    flat = evaluator.matrix(matrix.mix)
+    flat = evaluator.links(matrix.mix)
     links = whole if matrix.damping is None else matrix.damping * row(solver.Walk(flat))
     flat_weights = row(solver.Adjacency(flat))
     for layer_weight, layer in matrix.mix.terms:
-        own = layer_weight * row(solver.Adjacency(evaluator.layer(layer).matrix))
+        own = layer_weight * row(solver.Adjacency(edges_near(evaluator.layer(layer), [node])))
         part = np.divide(own, flat_weights, out=np.zeros(len(own)), where=flat_weights > 0)
         via = "linked" if not evaluator.layer(layer).directed else "points to it" if inward else "it points to"
         yield Channel(weight * links * part, via, layer.name, inward=inward)

@@ -1,0 +1,130 @@
+"""What a scenario can do with a distributed layer, and what is refused."""
+
+import pytest
+
+from tacmm_lang.distributed import stand_in
+from tacmm_lang.semantics.analysis import analyse
+from tacmm_lang.syntax.parser import parse
+from tacmm_lang.syntax.source import Source
+from tests.distributed.logs import assert_as_in_memory, errors, in_memory, log, run, write_csv
+
+pytestmark = pytest.mark.usefixtures("inline")
+
+DATA = """
+layer calls from calls.csv with distributed
+layer texts from texts.csv with distributed, undirected
+layer friends = { p1 -> p2: 2, p2 -> p3, p3 -> p1, p4 -> outsider, p5 -> p1 }
+nodes from staff.csv
+"""
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("logs")
+    write_csv(folder / "calls.csv", log())
+    write_csv(folder / "texts.csv", log(120, people=35, seed=1))
+    staff = {"id": [f"p{each}" for each in range(20)], "grade": [1, 2, 3, 4, ""] * 4, "team": ["x", "y"] * 10}
+    write_csv(folder / "staff.csv", staff)
+    return folder
+
+
+@pytest.fixture(params=["on the workers", "in memory"])
+def either_side(request, monkeypatch):
+    """Both sides of the size at which a filtered layer is brought into memory."""
+    if request.param == "on the workers":
+        monkeypatch.setattr(stand_in, "MOST_ROWS_IN_MEMORY", -1)
+
+
+@pytest.mark.parametrize(
+    "statements",
+    [
+        "rank pagerank(calls), hubs(calls), authorities(calls), eigenvector(texts)",
+        "rank pagerank(calls + 0.5 * texts + friends, damping = 0.6, seeds = {p1: 2, p7})",
+        'ring x <- A(calls)^T D(team == "x") y, y <- (P(texts) + 2 * G(friends)^T) x',
+        "ring r with tau = 0.1: x <- A(calls) x",
+        "score known = indegree(calls)\nscore heard <- A(calls)^T P(texts) known\nrank heard where in calls",
+        "layer both = calls + 2 * texts\nrank indegree(both), outstrength(both), outdegree(texts + friends)",
+        'explain pagerank(calls + friends) for p1\nexplain hubs(calls) for "007"',
+        "explain instrength(calls + 2 * friends) for p1\nexplain outdegree(texts) for p2",
+        "compare pagerank(calls), instrength(calls)\nexpect sum(pagerank(calls)) ~ 1 within 1e-9",
+    ],
+)
+def test_it_gives_the_result_in_memory(folder, statements):
+    assert_as_in_memory(DATA + statements, folder)
+
+
+@pytest.mark.usefixtures("either_side")
+@pytest.mark.parametrize(
+    "definition",
+    [
+        'calls where kind == "voice" and cost >= 2',
+        'calls where contains(kind, "LONG") or missing(cost) or weight > 1',
+        'calls where sent >= "2024-06" and kind != "vioce"',
+        'calls where source == "p1" or target in {"p2", "007"}',
+        "calls where source < target and in texts and not in friends",
+        "calls where source.grade > target.grade or source.team == target.team",
+        'texts where source.team == "x" and max(cost, target.grade) > 2',
+        "friends where in calls",
+        "calls + texts where weight >= 2",
+        "calls where cost > 1000",
+    ],
+)
+def test_filters(folder, definition):
+    text = f"{DATA}layer part = {definition}\nlayer less = part where weight < 3\n"
+    text += "rank outstrength(part), indegree(part), instrength(less)"
+    ours = assert_as_in_memory(text, folder)
+
+    def counts(document):
+        return [each["message"] for each in document["diagnostics"] if each["code"] == "missing-values"]
+
+    assert counts(ours) == counts(in_memory(text, folder))
+
+
+def test_one_late_word_makes_a_column_text(tmp_path):
+    columns = log()
+    columns["cost"][-1] = "free"
+    write_csv(tmp_path / "calls.csv", columns)
+    text = 'layer calls from calls.csv with distributed\nlayer part = calls where cost == "NA"\nrank outstrength(part)'
+    assert assert_as_in_memory(text, tmp_path)["outputs"][0]["rows"][0]["outstrength(part)"] > 0
+
+
+SMALL = f"{DATA}layer part = calls where cost > 2\nrank betweenness(part)"
+
+
+def test_a_filter_brings_a_small_layer_into_memory(folder):
+    assert_as_in_memory(SMALL, folder)
+
+
+def test_a_filter_that_keeps_too_much_does_not(folder, monkeypatch):
+    monkeypatch.setattr(stand_in, "MOST_ROWS_IN_MEMORY", 10)
+    assert [each["code"] for each in errors(run(SMALL, folder))] == ["needs-memory"]
+
+
+@pytest.mark.parametrize(
+    "statements",
+    [
+        "rank betweenness(calls)",
+        "layer both = calls + friends\nscore s = 2 * closeness(both)",
+        "rank versatility(friends, calls)",
+        "sweep calls, friends against indegree(friends)",
+        "layer part = calls where weight > mean(weight)",
+    ],
+)
+def test_what_cannot_work_is_refused_before_any_reading(statements):
+    scenario = analyse(parse(Source("test.tacmm", DATA + statements)), lambda _origin: None)
+    (refusal,) = scenario.diagnostics
+    assert refusal.code == "needs-memory" and "where" in refusal.hint and refusal.span.line > 5
+
+
+@pytest.mark.parametrize("edges", ["a,b\nb,a\nc,d\nd,c\n", "a,b\nb,c\n"], ids=["tie", "no cycle"])
+def test_a_ranking_that_cannot_be_proved_is_refused(tmp_path, edges):
+    (tmp_path / "calls.csv").write_text("from,to\n" + edges)
+    text = "layer calls from calls.csv with distributed\nrank eigenvector(calls)"
+    assert [each["code"] for each in errors(run(text, tmp_path))] == ["unproved-ring"]
+    assert_as_in_memory(text.replace("eigenvector", "pagerank"), tmp_path)
+
+
+def test_weights_that_could_overflow_are_refused(tmp_path):
+    (tmp_path / "calls.csv").write_text("from,to,weight\na,b,1e300\nb,a,1\n")
+    text = "layer calls from calls.csv with distributed\nrank pagerank(calls)"
+    assert [each["code"] for each in errors(run(text, tmp_path))] == ["weight-overflow"]
