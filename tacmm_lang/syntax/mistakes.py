@@ -12,6 +12,9 @@ from tacmm_lang.syntax.tokens import CLOSERS, STATEMENT_WORDS, Token
 from tacmm_lang.wording import listed, nearest
 
 _STEP_FORM = "a <- A(wayne)^T h"
+_UNITS = "`seconds`, `minutes`, `hours`, `days` and `weeks`"
+_SHORT_UNITS = frozenset(("s", "sec", "secs", "m", "min", "mins", "h", "hr", "hrs", "d", "w", "wk", "wks"))
+_CALENDAR_UNITS = {"month": "30 days", "quarter": "13 weeks", "year": "365 days"}
 _QUOTES = "\"“”„'‘’"
 _OPERATORS = frozenset(("PLUS", "MINUS", "STAR", "SLASH", "CARET", "AND", "OR", "NOT", "IN", "COMPARISON", "DOT"))
 _FOREIGN_MARKS = {
@@ -36,6 +39,7 @@ class Stumble:
 
     @property
     def found(self) -> Token | None:
+        """The token that did not fit. None at the end of the statement."""
         return self.tokens[self.index] if self.index < len(self.tokens) else None
 
     @property
@@ -44,11 +48,17 @@ class Stumble:
 
     @property
     def in_step(self) -> bool:
-        """Among matrices, and not inside the brackets of one."""
+        """Whether it stopped among matrices, and not inside the brackets of one."""
         return "I" in self.expected or "TRANSPOSE" in self.expected
 
     @property
+    def in_edge_condition(self) -> bool:
+        """Whether it stopped in the `where` of a layer."""
+        return self.tokens[0].kind == "LAYER" and any(each.kind == "WHERE" for each in self.tokens[: self.index])
+
+    @property
     def open_bracket(self) -> Token | None:
+        """The innermost bracket that is open where it stopped."""
         brackets: list[Token] = []
         for token in self.tokens[: self.index]:
             if token.kind in ("LPAR", "LBRACE"):
@@ -59,11 +69,12 @@ class Stumble:
 
 
 def diagnose(stumble: Stumble, source: Source) -> Diagnostic:
+    """The error for a statement that could not be parsed: a particular one if any fits, and else a general one."""
     for explanation in (_reserved_word, _unknown_statement, _unclosed_quote, _unclosed_bracket):
         if diagnostic := explanation(stumble, source):
             return diagnostic
     found, wanted = stumble.found, _wanted(stumble)
-    hint = _known_slip(stumble, source) or _form(stumble)
+    hint = _known_slip(stumble, source) or _example(stumble)
     if found is None:
         span = source.span(stumble.before.end, stumble.before.end)
         return error("unfinished-statement", f"The statement ends here, but {wanted} should follow.", hint, span)
@@ -83,6 +94,8 @@ def _shown(token: Token, source: Source) -> str:
 
 def _reserved_word(stumble: Stumble, source: Source) -> Diagnostic | None:
     found, before = stumble.found, stumble.before
+    if not stumble.index and not any(each.kind in ("ARROW", "EQUAL") for each in stumble.tokens[1:2]):
+        return None
     if found and found.is_keyword and "NAME" in stumble.expected and (found.kind, stumble.in_step) != ("WITH", True):
         word = found
     elif (
@@ -97,7 +110,7 @@ def _reserved_word(stumble: Stumble, source: Source) -> Diagnostic | None:
         return None
     written = source.text[word.start : word.end]
     hint = f'Choose another name. A layer or column called that is quoted: `"{written}"`, `attr("{written}")`.'
-    if stumble.tokens[0].kind == "LAYER" and any(each.kind == "WHERE" for each in stumble.tokens[: stumble.index]):
+    if stumble.in_edge_condition:
         # In a condition, a quoted word would be a text and no column.
         end = {"FROM": "source", "TO": "target"}.get(word.kind)
         hint = (
@@ -147,6 +160,7 @@ def _unclosed_bracket(stumble: Stumble, source: Source) -> Diagnostic | None:
 
 
 def _wanted(stumble: Stumble) -> str:
+    """What could have stood there, in words."""
     expected = stumble.expected
     if "I" in expected and "TRANSPOSE" not in expected:
         return "a matrix such as `A(layer)`"
@@ -162,6 +176,9 @@ def _wanted(stumble: Stumble) -> str:
     words = {"NAME": "a name", "NUMBER": "a number", "STRING": "a text in quotes", "LINK": "`->` or `--`"}
     words |= {kind: f"`{spelling}`" for spelling, kind in spellings().items() if kind not in _OPERATORS}
     words = {kind: word for kind, word in words.items() if word.strip("`").removesuffix("s") not in UNIT_SECONDS}
+    # The grammar takes a clause twice, so that the repeat gets a message of its own.
+    used = {token.kind for token in stumble.tokens[: stumble.index] if token.is_keyword}
+    words = {kind: word for kind, word in words.items() if kind not in used}
     words["$END"] = "the line's end"
     if "LPAR" not in expected and not expected & {"NAME", "PLUS"} and "STAR" in expected:
         return "`*`"
@@ -169,6 +186,7 @@ def _wanted(stumble: Stumble) -> str:
 
 
 def _known_slip(stumble: Stumble, source: Source) -> str | None:
+    """The hint for a slip that people often make, if this is one."""
     found, before, expected = stumble.found, stumble.before, stumble.expected
     if found is None:
         if before.kind == "COMMA":
@@ -176,6 +194,8 @@ def _known_slip(stumble: Stumble, source: Source) -> str | None:
         return "End the line with `:`, and write the steps below it." if "COLON" in expected else None
     if stumble.in_step:
         return _slip_among_matrices(found)
+    if hint := _slip_in_time(stumble, found):
+        return hint
     if found.value in _FOREIGN_MARKS:
         return _FOREIGN_MARKS[found.value]
     if found.kind in ("MINUS", "LINK", "COMPARISON") and "ARROW" in expected:
@@ -186,6 +206,8 @@ def _known_slip(stumble: Stumble, source: Source) -> str | None:
         return "Join two comparisons with `and`."
     if found.kind == "NAME" and (word := nearest(found.value, _keywords(expected))):
         return f"Did you mean `{word}`?"
+    if before.kind == "NAME" and before.value in ("since", "until") and found.kind == "NAME":
+        return f"Put the layer in brackets: `{before.value}({found.value})`."
     if before.kind == "PATH":
         return 'Put a file name that has spaces in quotes, and options after `with`: `"my data.csv" with undirected`.'
     if (bracket := stumble.open_bracket) and bracket.kind == "LBRACE":
@@ -194,6 +216,19 @@ def _known_slip(stumble: Stumble, source: Source) -> str | None:
         return "Put a layer's name or a value in quotes if it holds more than letters, digits and `_`."
     if before.kind == "NUMBER" and found.kind == "COMMA":
         return "Write decimals with a point: 0.5."
+    return None
+
+
+def _slip_in_time(stumble: Stumble, found: Token) -> str | None:
+    if "DAYS" not in stumble.expected:
+        return None
+    word = found.value.lower()
+    if length := _CALENDAR_UNITS.get(word.removesuffix("s")):
+        return f"A {word.removesuffix('s')} has no fixed length. Write one such as `{length}`."
+    if word in _SHORT_UNITS:
+        return f"Write the unit in full. The units are {_UNITS}."
+    if found.kind == "COLON" and stumble.in_edge_condition:
+        return 'Compare `hour(time)` with a whole hour, or `time` with a date in quotes: `"2024-03-31 18:00"`.'
     return None
 
 
@@ -209,7 +244,13 @@ def _keywords(terminals: frozenset[str]) -> list[str]:
     return [word for word, kind in spellings().items() if kind in terminals and word.isalpha()]
 
 
-def _form(stumble: Stumble) -> str:
+def _example(stumble: Stumble) -> str:
+    """The hint that shows a correct statement of the same kind."""
+    kinds = [token.kind for token in stumble.tokens]
+    if stumble.in_edge_condition:
+        return "An example of a filter: `layer soon = mail where source.grade >= 3 and since(secrets) <= 2 days`."
+    if kinds[0] == "SCORE" and "ARROW" in kinds:
+        return "A step ends in the name of a score: `score heard <- A(mail)^T senior`."
     if (first := stumble.tokens[0]).is_keyword and (example := statement_examples().get(first.value)):
         return f"An example of this statement: `{example}`."
     return f"An example of a step: `{_STEP_FORM}`."
