@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.readers.loading import edges_of, load, said
-from tests.readers.writers import WRITERS, Network
+from tests.readers.writers import WITHOUT_WEIGHTS, WRITERS, Network
 from tests.scenarios import rows
 
 LABELS = ["ann", "Bob Lee", "007", "7", "1.1", "1.10", "NA", "null", "C#", "Zoë", "李", "O'Hara", "a&b<c>", "9" * 20]
@@ -27,9 +27,10 @@ def networks(draw):
 def test_a_random_multiplex_reads_back_equal(form, network):
     with tempfile.TemporaryDirectory() as folder:
         found = edges_of(load(WRITERS[form](network, Path(folder)), Path(folder)))
-    assert found == network.layers
+    unweighted = {name: dict.fromkeys(edges, 1) for name, edges in network.layers.items()}
+    assert found == (unweighted if form in WITHOUT_WEIGHTS else network.layers)
     # networkx writes its edges node by node.
-    assert list(found) == list(network.layers) or form in ("graphml", "gexf", "gml")
+    assert list(found) == list(network.layers) or form in ("graphml", "gexf", "gml", "cyjs", "nodelink")
 
 
 @pytest.mark.parametrize("form", WRITERS)

@@ -2,6 +2,7 @@
 
 import csv
 import gzip
+import json
 from dataclasses import dataclass
 
 import networkx as nx
@@ -131,6 +132,28 @@ def through_networkx(suffix):
     return write
 
 
+def as_json(name, convert):
+    def write(network, folder):
+        (folder / name).write_text(json.dumps(convert(network.graph())), "utf-8")
+        return f"layers from {name} {BY_KIND}"
+
+    return write
+
+
+def konect(network, folder):
+    for name, edges in network.layers.items():
+        rows = (f"{network.number(u)} {network.number(v)} {w}" for (u, v), w in edges.items())
+        _lines(folder / f"out.{name}", ["% asym posweighted", *rows])
+    _table(folder / "names.csv", [("id", "name"), *enumerate(network.nodes, 1)])
+    layers = "; ".join(f"layer {name} from out.{name}" for name in network.layers)
+    return f'{layers}; nodes from names.csv with label = "name"'
+
+
+def sif(network, folder):
+    _lines(folder / "n.sif", (f"{u}\t{name}\t{v}" for u, v, _, name in network.rows))
+    return "layers from n.sif"
+
+
 def matrix_market(network, folder):
     for name in network.layers:
         scipy.io.mmwrite(folder / f"{name}.mtx", scipy.sparse.coo_array(np.array(network.matrix(name), dtype=float)))
@@ -155,4 +178,9 @@ WRITERS = {
     "dl": ucinet,
     **{suffix: through_networkx(suffix) for suffix in ("graphml", "gexf", "gml")},
     "mtx": matrix_market,
+    "konect": konect,
+    "sif": sif,
+    "cyjs": as_json("n.cyjs", nx.cytoscape_data),
+    "nodelink": as_json("n.json", lambda graph: nx.node_link_data(graph, edges="edges")),
 }
+WITHOUT_WEIGHTS = {"sif"}
