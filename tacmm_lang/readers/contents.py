@@ -1,4 +1,4 @@
-"""The bytes of a file or a pipe, unpacked."""
+"""Gets the bytes of a file or a pipe."""
 
 import gzip
 import io
@@ -16,6 +16,7 @@ _BLOCK = 2**25
 
 
 def contents(path: Path, name: str, statement: Span | None) -> bytes:
+    """Reads the whole file. `name` is how messages spell it, and `statement` where the scenario names it."""
     try:
         if path != Path("-") and path.is_file():
             require_memory(path.stat().st_size * BYTES_PER_TEXT_BYTE, "This file", Span(name))
@@ -31,6 +32,7 @@ def contents(path: Path, name: str, statement: Span | None) -> bytes:
 
 
 def damaged(kind: str, detail: object, span: Span) -> TacmmError:
+    """Makes the error for a file that its parser gave up on, with the parser's own words as the `detail`."""
     message = f"This {kind} is damaged or cut short: {str(detail).strip().rstrip('.')}."
     return TacmmError(
         error("damaged-file", message, "Copy or export it again. `with format = ...` names another format.", span)
@@ -39,7 +41,7 @@ def damaged(kind: str, detail: object, span: Span) -> TacmmError:
 
 @cache
 def _piped(path: Path, name: str) -> bytes:
-    """A pipe gives its bytes once, and several statements may name it."""
+    """Reads a pipe and remembers its bytes: it gives them once, and several statements may name it."""
     if path == Path("-"):
         return _drained(sys.stdin.buffer, name)
     with path.open("rb") as pipe:
@@ -54,7 +56,8 @@ def _drained(pipe: BinaryIO, name: str) -> bytes:
     return content.getvalue()
 
 
-def unpacked(packed: bytes, name: str) -> bytes:
+def gunzipped(packed: bytes, name: str) -> bytes:
+    """Unpacks a gzip file, and stops early if it grows too large."""
     content = io.BytesIO()
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(packed)) as archive:
@@ -67,6 +70,7 @@ def unpacked(packed: bytes, name: str) -> bytes:
 
 
 def _where_to_look(path: Path) -> str:
+    """Returns the hint for a missing file."""
     try:
         match = nearest(path.name, (each.name for each in path.parent.iterdir() if each.suffix != ".tacmm"))
     except OSError:

@@ -1,4 +1,4 @@
-"""Text in any encoding and with any line ends becomes UTF-8 with LF."""
+"""Turns text in any encoding, and with any line ends, into UTF-8 with LF."""
 
 import codecs
 import re
@@ -22,15 +22,19 @@ _BLOCK = 2**24
 
 @dataclass(frozen=True)
 class Document:
+    """The text of a data file."""
+
     name: str
     utf8: bytes
     encoding: str
+    """What the file itself was in."""
 
     def lines(self) -> Iterator[tuple[int, str]]:
-        """Numbered from 1."""
+        """Yields each line with its number, from 1."""
         return enumerate(self.utf8.decode().split("\n"), start=1)
 
     def offset_of(self, line: int) -> int:
+        """Finds where a line starts, skipping whole blocks while it is still far."""
         start, left = 0, line - 1
         while start < len(self.utf8) and (in_block := self.utf8.count(b"\n", start, start + 2**16)) < left:
             start, left = start + 2**16, left - in_block
@@ -39,6 +43,7 @@ class Document:
         return start
 
     def span(self, line: int) -> Span:
+        """Returns the place of a line, with its text."""
         start = self.offset_of(line)
         excerpt = self.utf8[start : start + _LONGEST_EXCERPT].partition(b"\n")[0].decode(errors="ignore")
         return Span(self.name, line, excerpt=excerpt)
@@ -48,6 +53,7 @@ class Document:
 
 
 def decoded(name: str, content: bytes, chosen: str | None, say: Callable[[Diagnostic], None]) -> Document:
+    """Decodes a file: by its byte-order mark, else as `chosen`, else as it declares or as its bytes suggest."""
     mark, marked = next((each for each in _MARKS if content.startswith(each[0])), (b"", None))
     content = content[len(mark) :]
     declared = _XML_ENCODING.match(content)
@@ -75,6 +81,7 @@ def _with_line_feeds(content: bytes) -> bytes:
 
 
 def _wide_encoding(content: bytes) -> str | None:
+    """Recognises UTF-16 without a byte-order mark, where every other byte is mostly 0."""
     even, odd = content[:4096:2].count(0), content[1:4096:2].count(0)
     if max(even, odd) * 16 > len(content[:4096]) and min(even, odd) * 8 < max(even, odd):
         return "UTF-16-BE" if even > odd else "UTF-16-LE"
@@ -82,7 +89,7 @@ def _wide_encoding(content: bytes) -> str | None:
 
 
 def _first_fault(content: bytes) -> int | None:
-    """Where it stops being UTF-8."""
+    """Finds the offset at which the content stops being UTF-8, if it does."""
     start = len(content) if content.isascii() else 0
     while start < len(content):
         try:
@@ -93,7 +100,7 @@ def _first_fault(content: bytes) -> int | None:
 
 
 def _is_mostly_utf8(content: bytes) -> bool:
-    """Such a file is cut short or pasted together, and any one encoding would garble a part of it."""
+    """Whether the content is UTF-8 with a few stray bytes. Reading it in another encoding would garble the rest."""
     text = content[:_BLOCK].decode(errors="replace")
     faults = text.count("\ufffd")
     return len(text) - len(text.encode("ascii", "ignore")) - faults >= faults / 4
@@ -113,6 +120,7 @@ def _as_utf8(name: str, content: bytes, encoding: str) -> bytes:
 
 
 def _guess_made(document: Document) -> Diagnostic:
+    """Says that Windows-1252 was a guess: as a warning if the text looks wrong in it, and else as a note."""
     hint = 'If its letters look wrong, name the encoding, such as `with encoding = "windows-1251"`.'
     message = "This file is not UTF-8, so it was read as Windows-1252."
     # Western words rarely have three accented letters in a row; words in another alphabet have nothing else.

@@ -73,7 +73,7 @@ HINTS = [
     ("from,to,n,n\na,b,3,4\n", "", "no-weight-column", "a>b", ["a>b=3"]),
     ("from,to,cc\na,b,c\n", "", "copies-left-out", "a>b", ["a>b, a>c"]),
     ("from,to,layer\na,b,p\nb,c,q\n", "", "layers-merged", "a>b, b>c", ["a>b"]),
-    ("from,to,count,weight\na,b,2,3\n", "", "ambiguous-column", None, ["a>b=2", "a>b=3"]),
+    ("from,to,count,value\na,b,2,3\n", "", "ambiguous-column", None, ["a>b=2", "a>b=3"]),
     ("who,whom\na,b\n", "", "doubtful-header", "who>whom, a>b", ["a>b", "who>whom, a>b"]),
     ("0,1\na,b\n", "", "doubtful-header", "0>1, a>b", ["a>b", "0>1, a>b"]),
     ("# my edge list\n1 2 5\n", "source = 1, target = 2", "doubtful-header", "1>2=5", ["1>2", "1>2=5"]),
@@ -104,6 +104,8 @@ HINTS = [
     ("1 2 90000\n2 3 70000\n", "", "weights-look-like-times", "1>2=9e4, 2>3=7e4", ["1>2, 2>3", "1>2=9e4, 2>3=7e4"]),
     ("1,2,2024-03-14\n", "", "weights-look-like-times", "1>2", ["1>2"]),
     ("0 1 1\n0 0 1\n1 0 0\n", "", "read-as-matrix", "1-3, 1>2, 2>3", ["1-3, 1>2, 2>3", "0>1, 0>0"]),
+    (",a,b\nx,1,2\nx,2,1\n", "", "bad-matrix", None, ["1-2"]),
+    ("a,1,1\nb,0,1\n", "format = matrix", "bad-matrix", None, ["a>a, a>b, b>b"]),
     ("a,b,c\n0,1,1\n0,0,1\n1,0,0\n", "", "read-as-matrix", "a-c, a>b, b>c", ["a-c, a>b, b>c", "0>1, 0>0, 1>0"]),
     ("who,p,q,r\na,0,1,2\nb,1,0,0\n", "", "read-as-matrix", "a>q, a>r=2, b>p", ["a>q, a>r=2, b>p", "a>0, b>1"]),
     (",1,2\n1,1,0\n2,0,1\n3,1,0\n", "", "sides-share-numbers", "1>1, 2>2, 3>1",
@@ -114,6 +116,10 @@ HINTS = [
     ("# Undirected graph: roads.txt\n1 2\n", "", "doubtful-direction", "1>2", ["1-2", "1>2"]),
     ("from,to,type\na,b,undirected\nb,c,both\n", "", "doubtful-direction", "a>b, b>c", ["a>b, b>c", "a-b, b-c"]),
     ("from,to\na,b\nb,#N/A\n", "", "error-cell", "a>b, b>#N/A", ["a>b"]),
+    ("from,to,weight\na,b,-2\nb,c,1\n", "", "negative-weight", None, ["b>c", "a>b=2, b>c"]),
+    ('from,to,weight\na,b,"1,234"\n', "", "ambiguous-number", None, ["a>b=1.234", "a>b=1234"]),
+    ("from,to,weight\na,b,\n", "", "empty-weight", None, ["a>b"]),
+    ("from,to\nЯна,b\n".encode("cp1251"), "", "encoding-guessed", "ßíà>b", ["Яна>b"]),
     ("a:b\nb:a\n", "", "too-few-columns", None, ["a-b"]),
 ]  # fmt: skip
 

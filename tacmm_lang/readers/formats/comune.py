@@ -14,12 +14,15 @@ TITLE = "CoMuNe multiplex"
 
 
 def read(reading: Reading) -> Listing:
+    """Reads the edges, and the names of layers and nodes from the files beside them if those exist."""
     table = delimited_table(reading)
     if not table.columns:
         return table_listing(reading, table)
     if len(table.columns) not in (3, 4):
         message = f"A CoMuNe row is `layer from to weight`, and this file has {counted(len(table.columns), 'column')}."
-        hint = "Name its real format, such as `with format = csv` or `with format = muxviz`."
+        hint = "If it is a plain table of edges, read it `with format = csv`."
+        if len(table.columns) == 5:
+            hint = "If its rows are `node layer node layer weight`, read it `with format = muxviz`."
         raise TacmmError(error("bad-format", message, hint, table.layout.span))
     numbers, sources, targets, *weights = table.columns
     stem = re.sub(r"(?i)([_-](multiplex|edges))?\.[^.]*$", "", reading.file_name)

@@ -25,6 +25,7 @@ Sections = defaultdict[str, list[Record]]
 
 
 def read(reading: Reading) -> Listing:
+    """Reads the layers, actors and edges. A repeated edge counts once."""
     collector = Collector(reading)
     sections = _sections(collector)
     _read_nodes(collector, sections)
@@ -33,6 +34,7 @@ def read(reading: Reading) -> Listing:
 
 
 def _sections(collector: Collector) -> Sections:
+    """Groups the rows by section. Rows above any heading are edges."""
     sections: Sections = defaultdict(list)
     current = "EDGES"
     for number, raw in collector.reading.document.lines():
@@ -55,10 +57,15 @@ def _sections(collector: Collector) -> Sections:
 
 
 def _fields(collector: Collector, record: Record, form: list[str], least: int | None = None) -> list[str]:
+    """Returns the cells of a row, having checked them against `form`, of which the first `least` are required."""
     if not (len(form) if least is None else least) <= len(record.cells) or record.width > len(form):
         message = f"This row has {counted(len(record.cells), 'field')}, where `{','.join(form)}` is expected."
         raise collector.fault(record.line, message, "Mend the row, or declare its attributes in their section.")
     return record.cells
+
+
+def _cell(record: Record, index: int) -> str:
+    return record.cells[index] if index < len(record.cells) else ""
 
 
 def _read_nodes(collector: Collector, sections: Sections) -> None:
@@ -70,8 +77,9 @@ def _read_nodes(collector: Collector, sections: Sections) -> None:
     declared = [_fields(collector, each, ["layer", "name", "type"])[:2] for each in sections["VERTEX ATTRIBUTES"]]
     taken = general + [name for _, name in declared]
     for record in sections["VERTICES"]:
-        layer = "".join(record.cells[1:2])
-        own = [name if taken.count(name) == 1 else f"{layer}_{name}" for of, name in declared if of == layer]
+        layer = _cell(record, 1)
+        # An attribute that several layers declare gets the layer's name in front.
+        own = [name if taken.count(name) == 1 else f"{layer}_{name}" for owner, name in declared if owner == layer]
         actor, _, *values = _fields(collector, record, ["actor", "layer", *own], least=2)
         collector.nodes.append(Node(record.line, actor, dict(zip(own, values, strict=False))))
 
@@ -86,16 +94,17 @@ def _read_edges(collector: Collector, sections: Sections) -> None:
             message = f"A layer cannot be `{min(unknown)}`."
             raise collector.fault(record.line, message, f"Write `{layer},DIRECTED` or `{layer},UNDIRECTED`.")
         collector.layers[layer] = None
-        directed |= {layer} if "DIRECTED" in map(str.upper, flags) else set()
+        if "DIRECTED" in map(str.upper, flags):
+            directed.add(layer)
 
-    own: defaultdict[str | None, list[str]] = defaultdict(list)
+    own: defaultdict[str | None, list[str]] = defaultdict(list)  # The attributes of each layer; None is for all.
     for record in sections["EDGE ATTRIBUTES"]:
-        *of, name, _ = _fields(collector, record, ["layer", "name", "type"], least=2)[:3]
-        own[of[0] if of else None].append(name)
+        *owner, name, _ = _fields(collector, record, ["layer", "name", "type"], least=2)[:3]
+        own[owner[0] if owner else None].append(name)
     is_multilayer = any(record.cells[0].upper() == "MULTILAYER" for record in sections["TYPE"])
     form = ["from", "layer", "to", "layer"] if is_multilayer else ["from", "to", "layer"]
     for record in sections["EDGES"]:
-        layer = "".join(record.cells[form.index("layer") :][:1])
+        layer = _cell(record, form.index("layer"))
         names = own[layer] + own[None]
         cells = _fields(collector, record, form + names)
         if is_multilayer and cells[3] != layer:

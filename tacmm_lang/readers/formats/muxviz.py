@@ -25,6 +25,7 @@ TITLE = "muxViz"
 
 
 def read(reading: Reading) -> Listing:
+    """Reads the files that a config names, or else the file itself as an extended list."""
     if b";" not in reading.document.utf8[:4096]:
         return Listing(_edges(reading, {}))
     parts = []
@@ -41,6 +42,7 @@ def read(reading: Reading) -> Listing:
 
 
 def _part(reading: Reading, fields: Sequence[str], line: int) -> tuple[EdgeList, NodeList | None]:
+    """Reads the edges and the layout that one line of the config names."""
     edge_path, label, layout_path, *_ = *fields, "", ""
     span = reading.document.span(line)
     is_extended = label.lower().endswith((".txt", ".csv"))
@@ -52,11 +54,7 @@ def _part(reading: Reading, fields: Sequence[str], line: int) -> tuple[EdgeList,
     if nodes is None:
         return edges, None
     ids = list(nodes.ids.texts)
-    given = (
-        dict(zip(nodes.ids.texts.take(nodes.ids.codes), nodes.labels.texts.take(nodes.labels.codes), strict=True))
-        if nodes.labels
-        else {}
-    )
+    given = {nodes.ids[row]: nodes.labels[row] for row in range(len(nodes.ids))} if nodes.labels else {}
     labels = dict(zip(ids, distinct_labels(reading, ids, [given.get(each, "") for each in ids]), strict=True))
     ends = {*edges.sources.texts, *edges.targets.texts}
     # muxViz lets an edge list use the labels in place of the ids.
@@ -67,7 +65,7 @@ def _part(reading: Reading, fields: Sequence[str], line: int) -> tuple[EdgeList,
 
 
 def _file(reading: Reading, written: str, span: Span) -> Reading:
-    """The paths are usually another machine's, so the file may simply lie beside the config."""
+    """Finds a file that the config names. The path is usually another machine's, so it may lie beside the config."""
     folder, name = reading.request.path.parent, re.split(r"[\\/]", written)[-1]
     options = {each: reading.options[each] for each in ("header", "separator", "unweighted") if each in reading.options}
     path = Path(re.sub(r"[\\/]+", "/", written))
@@ -93,6 +91,7 @@ def _translated(column: Column, labels: dict[str, str]) -> Column:
 
 
 def _stacked(columns: Sequence[Column | None], lengths: Sequence[int], default: str = "") -> Column:
+    """Puts columns end to end. One that is None stands for its length in `default` cells."""
     filled = [
         each or Column(np.zeros(length, np.int32), Texts.of([default]))
         for each, length in zip(columns, lengths, strict=True)
@@ -103,7 +102,12 @@ def _stacked(columns: Sequence[Column | None], lengths: Sequence[int], default: 
 
 def _joined_place(places: Sequence[Place], lengths: Sequence[int]) -> Place:
     starts = [0, *accumulate(lengths)]
-    return lambda row: places[index := bisect_right(starts, row) - 1](row - starts[index])
+
+    def place(row: int) -> Span:
+        index = bisect_right(starts, row) - 1
+        return places[index](row - starts[index])
+
+    return place
 
 
 def _joined_edges(lists: Sequence[EdgeList]) -> EdgeList:
@@ -119,7 +123,7 @@ def _joined_edges(lists: Sequence[EdgeList]) -> EdgeList:
 
 
 def _joined_nodes(lists: Sequence[NodeList]) -> NodeList:
-    """A layout's other columns, such as positions, may differ from layer to layer. The first layout's are kept."""
+    """Joins the layouts. Attributes such as positions may differ between them, so only the first one's are kept."""
     lengths = [len(each.ids) for each in lists]
     attributes = {
         name: _stacked([column, *[None] * (len(lists) - 1)], lengths) for name, column in lists[0].attributes.items()

@@ -17,7 +17,7 @@ _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 
 
 def layer_names(reading: Reading) -> dict[str, str]:
-    """By number. A name is the rest of its line."""
+    """Reads the name of each layer, by its number. A name is the rest of its line."""
     names: dict[str, str] = {}
     for _, line in _lines(reading):
         number, *rest = line.split(maxsplit=1)
@@ -27,6 +27,7 @@ def layer_names(reading: Reading) -> dict[str, str]:
 
 
 def node_list(reading: Reading) -> NodeList | None:
+    """Reads the ids, labels and attributes of the nodes. A label may hold spaces without being quoted."""
     lines = _lines(reading)
     if not lines:
         return None
@@ -59,6 +60,7 @@ def node_list(reading: Reading) -> NodeList | None:
 
 
 def report_unlisted(reading: Reading, edges: EdgeList, nodes: NodeList) -> None:
+    """Warns of ids that the edges use and the node file lacks."""
     ids, (listed, *ends) = united([nodes.ids.texts, edges.sources.texts, edges.targets.texts])
     is_unlisted = np.ones(len(ids), dtype=np.bool_)
     is_unlisted[listed] = False

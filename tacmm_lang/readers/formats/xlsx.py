@@ -137,6 +137,10 @@ def _table_of_rows(reading: Reading, rows: list[Record]) -> Table:
     later = [_with_failed_blank(row) for row in rows[SAMPLE_ROWS :: len(rows) // SAMPLE_ROWS + 1]]
     layout = find_layout(reading, Sample([row for row in first if row.width], span, None, not later, later))
     start = (layout.span.line or 0) + (layout.header is not None)
+    if layout.header is None:
+        for row in rows[:SAMPLE_ROWS]:
+            if (failed := [cell for cell in row.cells if cell.startswith(FAILED)]) and (not start or row.line < start):
+                raise TacmmError(error("error-cell", *_failure(failed[0], "A cell"), span(row.line)))
     body, width = [row for row in rows if row.line >= start] if layout.names else [], len(layout.names)
     if ragged := [row for row in body if any(row.cells[width:])]:
         raise TacmmError(*(ragged_row(row, layout, span(row.line)) for row in ragged[:MOST_REPORTED]))
@@ -166,7 +170,7 @@ def _without_failed_cells(reading: Reading, table: Table) -> Table:
         cells = column.texts.take(column.codes)
         rows = [row for row, cell in enumerate(cells) if cell.startswith(FAILED) and cell[1:] not in allowed]
         if index in used:
-            faults = {row: _failure(cells[row], name) for row in rows} | faults
+            faults = {row: _failure(cells[row], f"The `{name}`") for row in rows} | faults
         elif rows:
             message = f"The column `{name}` has {counted(len(rows), 'failed formula')}, read as missing."
             reading.diagnostics.append(warning("error-cell", message, _remedy(cells[rows[0]]), table.place(rows[0])))
@@ -190,10 +194,10 @@ def _used_columns(reading: Reading, table: Table) -> set[int | None]:
     return {edges.source, *edges.targets, weight, edges.layer, *edges.time}
 
 
-def _failure(cell: str, column: str) -> tuple[str, str]:
+def _failure(cell: str, subject: str) -> tuple[str, str]:
     """Returns the message and the hint for a failed cell."""
     what = f"the error `{cell[1:]}`" if cell[1:] else "a formula with no stored value"
-    return f"The `{column}` of this row is {what}.", _remedy(cell)
+    return f"{subject} of this row is {what}.", _remedy(cell)
 
 
 def _remedy(cell: str) -> str:

@@ -45,8 +45,7 @@ class NodeRoles:
 def edge_roles(reading: Reading, layout: Layout) -> EdgeRoles:
     """Gives each column of a table of edges its part, and reports what it had to guess."""
     if len(layout.names) < 2:
-        hint = 'An edge needs a source and a target. If both are there, say what parts them: `with separator = ":"`.'
-        raise TacmmError(error("too-few-columns", "This table has only one column.", hint, layout.span))
+        raise _only_one_column(layout)
     targets, time = (_asked_columns(reading, layout, option) for option in ("target", "time"))
     roles = _asked(reading, layout, ("source", "target", "weight", "layer"))
     if roles.get("source") in targets:
@@ -100,6 +99,18 @@ def chosen_column(option: str, written: str | int, choices: Sequence[str], noun:
         return int(written) - 1
     hint = did_you_mean(str(written), choices, f"{noun}s") or f"The file has no {noun}s to choose from."
     raise TacmmError(error("no-such-column", f"There is no {noun} `{written}` for `{option}`.", hint))
+
+
+def _only_one_column(layout: Layout) -> TacmmError:
+    """Makes the error for a table with one column, offering as the separator a mark that every row has."""
+    cells, hint = layout.sample_of(0), "An edge needs a source and a target."
+    marks = [mark for mark in ",;\t|:/~>= " if cells and all(mark in cell for cell in cells)]
+    if marks:
+        separator = {"\t": "tab", " ": "space"}.get(marks[0], marks[0])
+        hint += f" If both are there, say what parts them: {with_clause(separator=separator)}."
+        if "," in marks or ";" in marks:
+            hint += " If a spreadsheet put each whole row into one cell, split it there with Text to Columns."
+    return TacmmError(error("too-few-columns", "This table has only one column.", hint, layout.span))
 
 
 def _asked_columns(reading: Reading, layout: Layout, option: str) -> tuple[int, ...]:

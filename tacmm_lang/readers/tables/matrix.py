@@ -28,7 +28,7 @@ class _Matrix(NamedTuple):
 def matrix_listing(reading: Reading, table: Table) -> Listing:
     """Lists an edge for each cell that is neither empty nor 0, row by row, and a node for each label."""
     matrix = _with_labels(reading, table)
-    _require_distinct_labels(table, matrix)
+    _require_distinct_labels(reading, table, matrix)
     _doubt_shared_numbers(reading, table, matrix)
     row_labels, column_labels = (
         prefixed(labels, reading.options.get(option, ""))
@@ -104,11 +104,15 @@ def _doubt_shared_numbers(reading: Reading, table: Table, matrix: _Matrix) -> No
         reading.diagnostics.append(warning("sides-share-numbers", message, hint, table.layout.span))
 
 
-def _require_distinct_labels(table: Table, matrix: _Matrix) -> None:
+def _require_distinct_labels(reading: Reading, table: Table, matrix: _Matrix) -> None:
     def fault(subject: str, label: str, span: Span) -> TacmmError:
         message = f"{subject} of the matrix " + (f"repeats the label `{label}`." if label else "has no label.")
-        as_edges = with_clause(source=1, target=2)
-        hint = f"Give each row and column a label of its own. If this is no matrix, write {as_edges}."
+        hint = "Give each row and column a label of its own. "
+        if "format" in reading.options:
+            hint += f"If the matrix has no labels at the top, add {with_clause(header=False)}."
+        else:
+            first = 2 if table.layout.header and not table.layout.header[0] and len(table.columns) > 2 else 1
+            hint += f"If this is no matrix, add {with_clause(source=first, target=first + 1)}."
         return TacmmError(error("bad-matrix", message, hint, span))
 
     for row in _empty_or_repeated(matrix.row_labels):

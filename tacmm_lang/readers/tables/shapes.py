@@ -51,21 +51,22 @@ def shape_without_header(
         return Certain(asked)
     cells = {cell for row in rows for cell in row.cells if cell}
     as_matrix = with_clause(format="matrix", header=False)
+    as_edges = with_clause(source=1, target=2, weight=3) if width > 2 else _AS_EDGES
     is_binary = cells <= {"0", "1", "0.0", "1.0"}
     is_square = width > 2 and _could_be_square(rows, width, is_whole) and all(map(looks_numeric, cells))
     if is_square and (is_binary or has_zero_diagonal(rows) or width > 5):
         message = "This square of numbers was read as a matrix, with its nodes numbered from 1."
-        hint = f"Confirm it: {as_matrix}. If it lists edges, name their columns: {_AS_EDGES}."
+        hint = f"Confirm it: {as_matrix}. If it lists edges, name their columns: {as_edges}."
         return Guess("matrix", warning("read-as-matrix", message, hint, span))
     if (is_square and _could_hold_weights(rows)) or (is_binary and len(rows) > 2):
         message = "This table was read as a list of edges, though it could be a matrix with no labels."
-        hint = f"If it is a matrix, add {as_matrix}. If not, {_AS_EDGES}."
+        hint = f"If it is a matrix, add {as_matrix}. If not, {as_edges}."
         return Guess("table", warning("columns-guessed", message, hint, span))
     if width == 5 and _stays_within_layers(rows):
         if reading.file_name.lower().endswith(".edges"):
             return Certain("extended")
         message = "These rows were read as muxViz's `node layer node layer weight`."
-        hint = f"Confirm it: {with_clause(format='muxviz')}. If they are not, name the ends: {_AS_EDGES}."
+        hint = f"Confirm it: {with_clause(format='muxviz')}. If they are not, name the columns: {as_edges}."
         return Guess("extended", warning("columns-guessed", message, hint, span))
     return Certain("table")
 
