@@ -60,11 +60,12 @@ def _text_format(reading: Reading, suffix: str) -> str:
                 return name
     if suffix in _SUFFIXES:
         return _SUFFIXES[suffix]
-    if _JSON.match(start) and _CYTOSCAPE_JSON.search(reading.document.utf8):
+    is_json = _JSON.match(start) or (suffix == ".json" and "{" in start)
+    if is_json and _CYTOSCAPE_JSON.search(reading.document.utf8):
         return "cyjs"
-    if _JSON.match(start) and _NODE_LINK_JSON.search(reading.document.utf8):
+    if is_json and _NODE_LINK_JSON.search(reading.document.utf8):
         return "nodelink"
-    if _JSON.match(start) or _MARKUP.match(start):
+    if is_json or _MARKUP.match(start):
         message = "This file holds XML, HTML or JSON of a kind that tacmm does not read."
         hint = "Export it as CSV, xlsx, GraphML, GEXF or node-link JSON."
         raise TacmmError(error("unknown-format", message, hint, reading.whole_file))

@@ -159,6 +159,19 @@ def test_the_header_of_a_node_file(tmp_path, content, options, labels, is_said):
     assert [each.code for each in doubts(results)] == ["doubtful-header"] * is_said
 
 
+@pytest.mark.parametrize(
+    ("content", "statement", "lines"),
+    [
+        (",a,b,All\na,0,1,1\nb,2,0,2\nAll,2,1,3\n", "layer x", [4, 1]),
+        ("id,pay\na,1\nb,2\nTotal,3\n", "nodes", [4]),
+        ("from,to\nShell,Total\nBP,Shell\nTotal,BP\n", "layer x", []),
+    ],
+)
+def test_totals_that_became_nodes_are_said(tmp_path, content, statement, lines):
+    results = read_file(tmp_path, "x.csv", content, statement=statement)
+    assert [each.span.line for each in results.diagnostics if each.code == "total-as-node"] == lines
+
+
 def test_times_are_noticed_when_they_rise_only_after_the_first_rows(tmp_path):
     rows = "".join(f"{row % 7} {row % 5} {1 + row // 400}\n" for row in range(2000))
     assert [each.code for each in doubts(read_file(tmp_path, "x.txt", rows))] == ["weights-look-like-times"]

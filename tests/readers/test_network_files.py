@@ -116,6 +116,7 @@ def test_an_edge_to_an_undeclared_node_is_said_with_its_line(tmp_path, name, con
         ('{"nodes": [], "links": [[1, 2]]}', "bad-format", 1),
         ('{"nodes": [{"id": 1}], "links": [\n{"source": 1}]}', "empty-cell", 2),
         ('{"nodes": [{"id": 1}], "links": [\n\n{"source": 1, "target": 1, "weight": null}]}', "empty-weight", 3),
+        ('// by hand\n{"nodes": [], "links": []}', "damaged-file", 1),
         ('{"people": []}', "unknown-format", None),
     ],
     ids=lambda value: str(value)[:30],

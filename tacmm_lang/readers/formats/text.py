@@ -6,7 +6,7 @@ from tacmm_lang.escapes import unguarded
 from tacmm_lang.network.columns import Column, sorted_column
 from tacmm_lang.readers.listing import Listing
 from tacmm_lang.readers.reading import Reading
-from tacmm_lang.readers.tables.conventions import without_skipped_rows
+from tacmm_lang.readers.tables.conventions import with_row_conventions
 from tacmm_lang.readers.tables.delimited import delimited_table
 from tacmm_lang.readers.tables.meaning import table_listing
 from tacmm_lang.readers.tables.table import Table
@@ -20,7 +20,7 @@ def read(reading: Reading) -> Listing:
 
 def table(reading: Reading) -> Table:
     """Reads the cells, before it is known which column is which."""
-    cells = without_skipped_rows(reading, delimited_table(reading))
+    cells = with_row_conventions(reading, delimited_table(reading))
     if list(cells.layout.names[:2]) == ["rank", "node"]:
         return replace(cells, columns=list(map(_as_before_export, cells.columns)))
     return cells

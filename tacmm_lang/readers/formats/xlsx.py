@@ -15,7 +15,7 @@ from tacmm_lang.readers.guesses import Certain, Decision, Guess, settled, with_c
 from tacmm_lang.readers.listing import Listing
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import names
-from tacmm_lang.readers.tables.conventions import without_skipped_rows
+from tacmm_lang.readers.tables.conventions import with_row_conventions
 from tacmm_lang.readers.tables.dialect import SAMPLE_ROWS, Sample
 from tacmm_lang.readers.tables.header import asked_names
 from tacmm_lang.readers.tables.headings import chosen_column, edge_roles, node_roles
@@ -51,7 +51,7 @@ def _sheet_table(reading: Reading) -> Table:
         raise
     except BaseException as problem:  # A panic in the Rust library is no Exception.
         raise damaged("workbook", problem, reading.whole_file) from None
-    return without_skipped_rows(reading, _table_of_rows(reading, rows))
+    return with_row_conventions(reading, _table_of_rows(reading, rows))
 
 
 class _Workbook:

@@ -1,6 +1,7 @@
 """What Gephi, NodeXL and spreadsheets mean by certain columns and cells, and the doubts that need a whole table."""
 
-from collections.abc import Mapping
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -18,10 +19,32 @@ from tacmm_lang.wording import counted
 
 _BOTH_WAYS = "undirected|mutual"
 _DIRECTIONS = f"(?i:directed|{_BOTH_WAYS})"
+_TOTAL = re.compile(r"((grand )?totals?|sum|all):?", re.IGNORECASE)
 _SPREADSHEET_ERROR = r"#(REF!|N/A|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)"
 
 
-def without_skipped_rows(reading: Reading, table: Table) -> Table:
+def with_row_conventions(reading: Reading, table: Table) -> Table:
+    """Applies what holds for a table of any shape: rows marked to be skipped, and totals."""
+    table = _without_skipped_rows(reading, table)
+    _doubt_totals(reading, table)
+    return table
+
+
+def _doubt_totals(reading: Reading, table: Table) -> None:
+    """Warns of a last row, or the last column of a matrix, that is called `Total` and would become a node."""
+    if not table.columns or len(table.columns[0]) < 3:
+        return
+    layout, last_row = table.layout, len(table.columns[0]) - 1
+    label, hint = table.columns[0][last_row], "If it only adds up the others, delete it."
+    if _TOTAL.fullmatch(label) and not _stands_in(label, table.columns[:2], slice(last_row)):
+        message = f"The last row, `{label}`, was read like the others."
+        reading.diagnostics.append(warning("total-as-node", message, hint, table.place(last_row)))
+    if layout.shape == "matrix" and _TOTAL.fullmatch(layout.names[-1]):
+        message = f"The last column, `{layout.names[-1]}`, was read as a node."
+        reading.diagnostics.append(warning("total-as-node", message, hint, layout.span))
+
+
+def _without_skipped_rows(reading: Reading, table: Table) -> Table:
     """Leaves out the rows whose `Visibility` is `Skip`, as NodeXL does."""
     keys = list(map(names.key, table.layout.names))
     if "visibility" not in keys or {"vertex1", "vertex"}.isdisjoint(keys):
@@ -70,7 +93,7 @@ def doubt_first_row(reading: Reading, table: Table, roles: EdgeRoles) -> None:
         return
     _doubt_error_texts(reading, table, ends)
     layout, first = table.layout, [column[0] for column in table.columns]
-    recurring = [_recurs(column[0], ends) for column in ends]
+    recurring = [_stands_in(column[0], ends, slice(1, None)) for column in ends]
     message = f"The first row could be a header. It was kept as an edge, from `{ends[0][0]}` to `{ends[1][0]}`."
     if layout.header is None and "header" not in reading.options:
         # A data frame with no column names is saved with the header 0,1,2.
@@ -85,10 +108,9 @@ def doubt_first_row(reading: Reading, table: Table, roles: EdgeRoles) -> None:
             reading.diagnostics.append(warning("doubtful-header", message, hint, table.place(0)))
 
 
-def _recurs(label: str, ends: list[Column]) -> bool:
-    """Whether the label is an end of any row after the first."""
-    codes = [(column, column.texts.find(label)) for column in ends]
-    return any(code is not None and (column.codes[1:] == code).any() for column, code in codes)
+def _stands_in(label: str, columns: Sequence[Column], rows: slice) -> bool:
+    codes = [(column, column.texts.find(label)) for column in columns]
+    return any(code is not None and (column.codes[rows] == code).any() for column, code in codes)
 
 
 def _doubt_error_texts(reading: Reading, table: Table, ends: list[Column]) -> None:

@@ -36,7 +36,7 @@ class HeaderSearch:
         self._for_nodes = reading.request.purpose == "nodes"
         self._asked = asked_names(reading, usual_width(sample.rows))
         uncommented = [row for row in sample.rows if not self._is_comment(row)]
-        self.rows = uncommented or [row for row in sample.rows if _could_start_with_hashtag(row)]
+        self.rows = uncommented or [row for row in sample.rows if self._could_start_with_hashtag(row)]
         self._width = usual_width(self.rows)
 
     def start(self) -> Decision[Start]:
@@ -65,6 +65,10 @@ class HeaderSearch:
         if self._options.get("header") is False and row.width > 1 and first[1:2].isalnum():
             return first.startswith(COMMENT_MARKS) and self._names_columns(self._uncommented(row))
         return first.startswith(COMMENT_MARKS)
+
+    def _could_start_with_hashtag(self, row: Record) -> bool:
+        is_one_word = len(row.cells[0]) > 1 and " " not in row.cells[0]
+        return row.width > 1 and is_one_word and not self._names_columns([row.cells[0][1:], *row.cells[1:]])
 
     def _names_columns(self, cells: Sequence[str]) -> bool:
         """Whether the cells hold the names that the options ask for, or the usual names of the ends or the id."""
@@ -254,10 +258,6 @@ def asked_names(reading: Reading, width: int) -> set[str]:
 
 def _headed_by(row: Record) -> Start:
     return Start(row, row.cells[: row.width])
-
-
-def _could_start_with_hashtag(row: Record) -> bool:
-    return row.width > 1 and len(row.cells[0]) > 1 and " " not in row.cells[0]
 
 
 def _recurs(cells: Sequence[str], below: Sequence[Record]) -> bool:
