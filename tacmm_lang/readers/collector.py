@@ -21,6 +21,7 @@ from tacmm_lang.readers.listing import EdgeList, Listing, NodeList, Place
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import names
 from tacmm_lang.readers.tables.headings import chosen_column
+from tacmm_lang.readers.tables.records import looks_numeric
 from tacmm_lang.wording import counted, listed
 
 _NONE: Mapping[str, str] = MappingProxyType({})
@@ -111,7 +112,8 @@ class Collector:
         if by_layer:
             layers, order = attributes.pop(by_layer), []
         weights = Column.of(edge.weight or "1" for edge in edges)
-        if by_weight := self._chosen("weight", attributes, () if any(edge.weight for edge in edges) else names.WEIGHTS):
+        usual = () if any(edge.weight for edge in edges) else _usual_weights(attributes)
+        if by_weight := self._chosen("weight", attributes, usual):
             weights = self._with_defaults(by_weight, attributes.pop(by_weight), layers)
         sources, targets = Column.of(edge.source for edge in edges), Column.of(edge.target for edge in edges)
         both_ways = np.fromiter((edge.both_ways for edge in edges), np.bool_, len(edges))
@@ -161,6 +163,12 @@ class Collector:
             codes[filled] = given.codes[1:]
             columns[name] = cleaned(Column(codes, given.texts).compact())
         return columns
+
+
+def _usual_weights(attributes: Mapping[str, Column]) -> list[str]:
+    """Lists the names that make an attribute the weight. A `count` or `value` with no number in it is not."""
+    numeric = {names.key(name) for name, column in attributes.items() if any(map(looks_numeric, column.texts[:100]))}
+    return [key for key in names.WEIGHTS if key.startswith("weight") or key in numeric]
 
 
 def distinct_labels(reading: Reading, ids: Sequence[str], labels: Sequence[str]) -> list[str]:

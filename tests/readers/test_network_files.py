@@ -57,6 +57,7 @@ GRAPHOLOGY = {
         ),
         ("x.json", json.dumps(D3), "", "b>a=4"),
         ("x.json", json.dumps(GRAPHOLOGY), "", "a-b=2"),
+        ("x.json", json.dumps(D3).replace("4", '"friend"'), "", "b>a"),
         ("x.graphml", NESTED, "", "a>b, b-c, c>a"),
         ("x.gexf", CHANGING, "unweighted", "a>b"),
         ("x.gexf", CHANGING, 'weight = "size"', "a>b=7"),

@@ -25,7 +25,7 @@ _SPREADSHEET_ERROR = r"#(REF!|N/A|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)"
 
 def with_row_conventions(reading: Reading, table: Table) -> Table:
     """Applies what holds for a table of any shape: rows marked to be skipped, and totals."""
-    table = _without_skipped_rows(reading, table)
+    table = without_skipped_rows(reading, table)
     _doubt_totals(reading, table)
     return table
 
@@ -44,7 +44,7 @@ def _doubt_totals(reading: Reading, table: Table) -> None:
         reading.diagnostics.append(warning("total-as-node", message, hint, layout.span))
 
 
-def _without_skipped_rows(reading: Reading, table: Table) -> Table:
+def without_skipped_rows(reading: Reading, table: Table) -> Table:
     """Leaves out the rows whose `Visibility` is `Skip`, as NodeXL does."""
     keys = list(map(names.key, table.layout.names))
     if "visibility" not in keys or {"vertex1", "vertex"}.isdisjoint(keys):
