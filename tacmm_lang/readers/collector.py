@@ -97,14 +97,14 @@ class Collector:
         return lambda row: self.span(rows[row].line)
 
     def _node_list(self, label_names: Sequence[str]) -> NodeList:
-        attributes = self._attribute_columns(self.nodes)
+        attributes = self._attribute_columns([node.attributes for node in self.nodes])
         label = self._chosen("label", attributes, label_names)
         ids = cleaned(Column.of(node.id for node in self.nodes))
         return NodeList(ids, self._place(self.nodes), attributes[label] if label else None, attributes)
 
     def _edge_list(self, duplicates: Rule, layer_names: Sequence[str]) -> EdgeList:
         edges, options = self.edges, self.reading.options
-        attributes = self._attribute_columns(edges)
+        attributes = self._attribute_columns([edge.attributes for edge in edges])
         wants_layers = self.reading.request.purpose == "layers" or "name" in options
         by_layer = self._chosen("layer", attributes, layer_names if wants_layers and len(self.layers) < 2 else ())
         layers = cleaned(Column.of(edge.layer for edge in edges)) if self.layers else None
@@ -148,17 +148,17 @@ class Collector:
         codes = np.where(absent, np.int32(len(weights.texts)), weights.codes)
         return Column(codes, Texts.joined([weights.texts, Texts.of(["1"])]))
 
-    def _attribute_columns(self, rows: Sequence[Node] | Sequence[Edge]) -> dict[str, Column]:
+    def _attribute_columns(self, rows: Sequence[Mapping[str, str]]) -> dict[str, Column]:
         """Makes a column of each attribute, visiting only the values that are given."""
         places: defaultdict[str, list[int]] = defaultdict(list)
         for place, row in enumerate(rows):
-            for name in row.attributes:
+            for name in row:
                 places[name].append(place)
         subject = f"The {len(places):,} attributes of this file"
         require_memory(len(rows) * len(places) * _BYTES_PER_ATTRIBUTE_CELL, subject, self.reading.whole_file)
         columns = {}
         for name, filled in places.items():
-            given = Column.of(["", *(rows[place].attributes[name] for place in filled)])
+            given = Column.of(["", *(rows[place][name] for place in filled)])
             codes = np.zeros(len(rows), dtype=np.int32)
             codes[filled] = given.codes[1:]
             columns[name] = cleaned(Column(codes, given.texts).compact())

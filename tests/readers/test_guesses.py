@@ -56,6 +56,9 @@ TWO_PAIRS = "From Name,To Name,From Address,To Address\nA,B,a,b\n"
         ("1 0\n1 0\n0 1\n", "format = matrix, header = false", "row 1>column 1, row 2>column 1, row 3>column 2"),
         ("a,0,2\nb,3,0\n", "format = matrix, header = false", "a>b=2, b>a=3"),
         ("a,b,c\n0,1,0\n0,0,2\n0,0,0\n", "format = matrix", "a>b, b>c=2"),
+        ('"from" "to"\n"1" "a" "b"\n"2" "b" "c"\n', "", "a>b, b>c"),
+        ("#a,b,score\n1,2,3\n", "header = false, weight = 3", "1>2=3"),
+        ("1 2\n1 0 3\n2 4 0\n", "", "1>2=3, 2>1=4"),
         ("a b\na 0 1\nb 2 0\n", "", "a>b, b>a=2"),
         ("gene,a,b\na,0,1\nb,2,0\n", "", "a>b, b>a=2"),
     ],
@@ -109,7 +112,7 @@ HINTS = [
     ("a,b,c\n0,1,1\n0,0,1\n1,0,0\n", "", "read-as-matrix", "a-c, a>b, b>c", ["a-c, a>b, b>c", "0>1, 0>0, 1>0"]),
     ("who,p,q,r\na,0,1,2\nb,1,0,0\n", "", "read-as-matrix", "a>q, a>r=2, b>p", ["a>q, a>r=2, b>p", "a>0, b>1"]),
     (",1,2\n1,1,0\n2,0,1\n3,1,0\n", "", "sides-share-numbers", "1>1, 2>2, 3>1",
-     ["row 1>column 1, row 2>column 2, row 3>column 1"]),
+     ["row 1>column 1, row 2>column 2, row 3>column 1", "1>0=2, 0>1"]),
     ("1 7 2 7 3\n", "", "columns-guessed", "1>2=3", ["1>2=3", "1>7=2"]),
     ("a,b;c\nc;a,b\n", "header = false", "separator-guessed", {("a,b", "c"): 1, ("c", "a,b"): 1},
      [{("a,b", "c"): 1, ("c", "a,b"): 1}, "a>b;c, c;a>b"]),
@@ -120,6 +123,12 @@ HINTS = [
     ('from,to,weight\na,b,"1,234"\n', "", "ambiguous-number", None, ["a>b=1.234", "a>b=1234"]),
     ("from,to,weight\na,b,\n", "", "empty-weight", None, ["a>b"]),
     ("from,to\nЯна,b\n".encode("cp1251"), "", "encoding-guessed", "ßíà>b", ["Яна>b"]),
+    ("from,to,value\na,b,1700000000\n", "", "weights-look-like-times", "a>b=1.7e9", ["a>b", "a>b=1.7e9"]),
+    ("from,to,direction\na,b,both\n", "", "doubtful-direction", "a>b", ["a>b", "a-b"]),
+    ("3 1 2\n7 1 3\n8 2 3\n11 1 2\n19 3 1\n", "", "columns-guessed", "3>1=2, 7>1=3, 8>2=3, 11>1=2, 19>3",
+     ["1>2=2, 1-3, 2>3", "3>1=2, 7>1=3, 8>2=3, 11>1=2, 19>3"]),
+    ("1385982020 45 640 MP MP\n1385982040 1 939 PC PC\n", "", "columns-guessed", "45>640, 1>939",
+     ["45>640, 1>939", "1385982020>45=640, 1385982040>1=939"]),
     ("a:b\nb:a\n", "", "too-few-columns", None, ["a-b"]),
 ]  # fmt: skip
 
@@ -150,6 +159,7 @@ def test_a_guess_is_said_and_each_offer_of_its_hint_settles_it(tmp_path, content
         ("who,unit\na@x,Sales\nb@x,Law\n", "", ["a@x", "b@x"], False),
         ("Ann,Sales\nBob,Law\n", "", ["Bob"], True),
         ("Ann,Sales\nBob,Law\n", "header = false", ["Ann", "Bob"], False),
+        ("# id name\nx Ann\ny Bob\n", 'label = "name"', ["Ann", "Bob"], False),
         ("Ann\nBob\n", "", ["Ann", "Bob"], True),
     ],
 )
@@ -170,6 +180,10 @@ def test_the_header_of_a_node_file(tmp_path, content, options, labels, is_said):
 def test_totals_that_became_nodes_are_said(tmp_path, content, statement, lines):
     results = read_file(tmp_path, "x.csv", content, statement=statement)
     assert [each.span.line for each in results.diagnostics if each.code == "total-as-node"] == lines
+
+
+def test_a_line_of_counts_does_not_make_a_list_a_matrix(tmp_path):
+    assert doubts(read_file(tmp_path, "x.txt", "3 2\n1 2 5\n2 3 1\n"))
 
 
 def test_times_are_noticed_when_they_rise_only_after_the_first_rows(tmp_path):

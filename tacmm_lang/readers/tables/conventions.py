@@ -71,6 +71,8 @@ def both_ways(reading: Reading, attributes: Mapping[str, Column]) -> Mask | None
                 return column.matching(f"(?i:{_BOTH_WAYS})")
             stray = column.texts[int(is_known.argmin())]
             _doubt_direction(reading, f"The column `{name}` gives directions, but also holds `{stray}`.")
+        elif key == "direction" and column.texts.matching("(?i:both|bidirectional|reciprocal|two.way|<-*>)").any():
+            _doubt_direction(reading, f"The column `{name}` seems to say that some rows go both ways.")
         elif key in ("directed", "isdirected") and column.texts.matching("(?i:false|no|0)").any():
             _doubt_direction(reading, f"The column `{name}` says that some rows are not directed.")
     return None

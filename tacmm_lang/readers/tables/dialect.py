@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, takewhile
 
 from tacmm_lang.diagnostics import Span, TacmmError, error, warning
 from tacmm_lang.readers.guesses import Certain, Decision, Guess, settled, with_clause
@@ -23,6 +23,7 @@ _DECLARATION = re.compile(r'"?sep=(.)"?[;,\t ]*', re.IGNORECASE)
 _LEADING_COMMENTS = re.compile(rb"(?:[#%].*\n|[ \t]*\n)*+")
 _ONLY_NUMBERS = re.compile(r"[\d.eE+\- \t]*")
 _DECIMAL_COMMA_LAST = re.compile(r"[^,]+[ \t][^,]+[ \t]-?\d+(,\d+)?\s*")
+_ID_HEADER = re.compile(r"[#% ]*((node_?)?id|index)\s", re.IGNORECASE)
 _QUOTED = re.compile(r'"[^"\n]*"')
 
 
@@ -89,7 +90,7 @@ def _asked_separator(reading: Reading) -> str | None:
 def _likeliest(reading: Reading, lines: Sequence[str]) -> Decision[str]:
     """Chooses the separator that gives a header with the usual names, or else the steadiest number of cells."""
     wants_ends = reading.request.purpose != "nodes"
-    body = [line for line in lines if line.strip() and not line.startswith(COMMENT_MARKS)][:SAMPLE_ROWS]
+    body = [line for line in lines if line.strip() and not _is_comment(line)][:SAMPLE_ROWS]
     body = body or [line for line in lines if line.strip()][:SAMPLE_ROWS]
     text = _QUOTED.sub('""', "\n".join(body))
     rows = {each: _rows(body, each) for each in _NAMES if each == BLANKS or each in text}
@@ -108,7 +109,13 @@ def _likeliest(reading: Reading, lines: Sequence[str]) -> Decision[str]:
     if shares.get(best, 0) >= min(0.5, shares[BLANKS]):
         return _unless_rivalled(reading, best, rows, shares)
     # In a node file, a list of names such as "Ann Lee" is one column.
-    return Certain(BLANKS if wants_ends or re.match(r"(node_?)?id\s", text, re.IGNORECASE) else best)
+    is_numbered = shares[BLANKS] == 1 and all(row.cells[0].isdecimal() for row in rows[BLANKS][1:] or rows[BLANKS])
+    has_id_column = is_numbered or any(map(_ID_HEADER.match, [*takewhile(_is_comment, lines), *body[:1]]))
+    return Certain(BLANKS if wants_ends or has_id_column else best)
+
+
+def _is_comment(line: str) -> bool:
+    return line.startswith(COMMENT_MARKS)
 
 
 def _unless_rivalled(

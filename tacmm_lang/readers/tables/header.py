@@ -41,6 +41,8 @@ class HeaderSearch:
 
     def start(self) -> Decision[Start]:
         """Decides which row is the header, or else the first row of data. There must be `rows`."""
+        if self._has_r_row_numbers():
+            return Certain(Start(self.rows[0], ["", *self.rows[0].cells]))
         if (index := self._named_header()) is not None:
             return self._below_titles(index)
         index = self._first_full_row()
@@ -56,15 +58,22 @@ class HeaderSearch:
             return self._top_of_matrix(row, later)
         if self._for_nodes:
             return self._top_of_nodes(row, later)
-        return Certain(_headed_by(row)) if _heads_edges(row, later) else self._without_header(row, above)
+        is_r_matrix = self._lacks_corner(row, later) and has_numeric_body(later)
+        return Certain(_headed_by(row)) if is_r_matrix or _heads_edges(row, later) else self._without_header(row, above)
 
     def _is_comment(self, row: Record) -> bool:
         first = row.cells[0]
         if first in COMMENT_MARKS and self._sample.separator != BLANKS and self._names_columns(row.cells):
             return False  # A lone `#` heads a column of row numbers.
         if self._options.get("header") is False and row.width > 1 and first[1:2].isalnum():
-            return first.startswith(COMMENT_MARKS) and self._names_columns(self._uncommented(row))
+            return first.startswith(COMMENT_MARKS) and self._is_marked_header(row)
         return first.startswith(COMMENT_MARKS)
+
+    def _is_marked_header(self, row: Record) -> bool:
+        """Whether a row that starts with `#` and a word is a header, though the options say that there is none."""
+        below = [each for each in self._sample.rows if each.line > row.line]
+        is_above_weights = row.width > 2 and looks.is_caption(row.cells[2], column_of(below, 2))
+        return is_above_weights or self._names_columns([row.cells[0][1:], *row.cells[1:]])
 
     def _could_start_with_hashtag(self, row: Record) -> bool:
         is_one_word = len(row.cells[0]) > 1 and " " not in row.cells[0]
@@ -141,7 +150,18 @@ class HeaderSearch:
     def _lacks_corner(self, row: Record, later: Sequence[Record]) -> bool:
         """Whether this is the header of a matrix as R writes it, one cell short."""
         is_one_short = row.width == self._width - 1 > 1
-        return is_one_short and not self._for_nodes and not set(row.cells).isdisjoint(column_of(later, 0))
+        row_labels = set(column_of(later, 0))
+        if not is_one_short or self._for_nodes or row_labels.isdisjoint(row.cells):
+            return False
+        return not all(map(looks_numeric, row.cells)) or row_labels <= set(row.cells)  # Not a line of counts.
+
+    def _has_r_row_numbers(self) -> bool:
+        """Whether this is a table from R's `write.table`: a quoted header, and no name above the row numbers."""
+        top, *body = self.rows
+        is_one_short = len(body) > 1 and all(len(row.cells) == len(top.cells) + 1 for row in body)
+        is_numbered = is_one_short and column_of(body, 0) == list(map(str, range(1, len(body) + 1)))
+        is_quoted = (self._sample.span(top.line).excerpt or "").startswith('"')
+        return is_numbered and is_quoted and looks.like_words(top.cells) and self._options.get("header") is not False
 
     def _uncommented(self, comment: Record) -> list[str]:
         first, *rest = comment.cells[: comment.width]
@@ -162,14 +182,15 @@ class HeaderSearch:
         if self._names_columns(cells):
             return Certain(start)
         is_header_itself = _surely_heads_nodes(row, later) if self._for_nodes else _heads_edges(row, later)
-        if is_header_itself or self._asked or self._options.get("header") is False:
+        is_attached = comment.cells[0][1:2].isalnum()
+        if is_header_itself or self._asked or (self._options.get("header") is False and not is_attached):
             return None
         if self._options.get("format") == "matrix":
             return Certain(start) if looks.like_words(cells) else None
         if not all(re.search(r"[^\W\d_]", cell) for cell in cells) or _recurs(cells, body):
             return None
         is_spaced = self._sample.separator == BLANKS
-        if comment.cells[0][1:2].isalnum():
+        if is_attached:
             has_captions = any(looks.is_caption(cell, column_of(body, at)) for at, cell in enumerate(cells))
             if has_captions or self._options.get("header") or names.USUAL.intersection(map(names.key, cells)):
                 return Certain(start)
@@ -299,8 +320,6 @@ def _heads_edges(row: Record, below: Sequence[Record]) -> bool:
     if not row.cells[0] and row.width > 2:
         first_cells = column_of(below, 0)
         return has_numeric_body(below) or len(set(first_cells)) == len(below)
-    if below and row.width == usual_width(below) - 1 > 1 and not set(row.cells).isdisjoint(column_of(below, 0)):
-        return all(looks_numeric(cell) for each in below for cell in each.cells[1:] if cell)
     captions = [looks.is_caption(cell, column_of(below, column)) for column, cell in enumerate(row.cells[: row.width])]
     if row.width > 2 and all(captions[1:]) and not set(row.cells[1:]).isdisjoint(column_of(below, 0)):
         return True

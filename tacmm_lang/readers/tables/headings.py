@@ -57,7 +57,7 @@ def edge_roles(reading: Reading, layout: Layout) -> EdgeRoles:
 
     if layout.header is not None:
         roles |= settled(reading, _ends_by_name(layout, roles, free()))
-        roles |= _weight_by_name(reading, layout, roles, free())
+        roles |= settled(reading, _weight_by_name(reading, layout, roles, free()))
         if "layer" not in roles and (reading.request.purpose == "layers" or "name" in reading.options):
             roles |= _by_name(layout, "layer", names.LAYERS, free())
     missing = [role for role in _ENDS if role not in roles]
@@ -182,17 +182,25 @@ def _is_period(layout: Layout, column: int) -> bool:
     return len(layout.names) > 3 and (looks.like_dates(cells) or (column > 1 and looks.like_years(cells)))
 
 
-def _weight_by_name(reading: Reading, layout: Layout, roles: Roles, free: Sequence[int]) -> dict[str, int]:
+def _weight_by_name(reading: Reading, layout: Layout, roles: Roles, free: Sequence[int]) -> Decision[Roles]:
+    """Finds the column called `weight`, or else a `count` or `value` that holds numbers."""
     if "weight" in roles:
-        return {}
+        return Certain({})
     if reading.options.get("unweighted"):
         # A weight of 0 is still no edge. Nothing else about the weights matters, not even which column has them.
         named = [column for column in free if names.key(layout.names[column]) == "weight"]
-        return {"weight": named[0]} if named else {}
+        return Certain({"weight": named[0]} if named else {})
     with_numbers = [column for column in free if not looks.like_words(layout.sample_of(column))]
-    return _by_name(layout, "weight", names.WEIGHTS[:2], free) or _by_name(
+    found = _by_name(layout, "weight", names.WEIGHTS[:2], free) or _by_name(
         layout, "weight", names.WEIGHTS, with_numbers
     )
+    cells = layout.sample_of(found["weight"]) if found else []
+    if looks.like_timestamps(cells) and not looks.like_years(cells):
+        message = f"The column `{layout.names[found['weight']]}` is the weight, but it looks like times."
+        as_time = _referring(layout, {"time": found["weight"]})
+        hint = f"If it holds times, add {as_time}. If it holds weights, {_referring(layout, found)}."
+        return Guess(found, warning("weights-look-like-times", message, hint, layout.span))
+    return Certain(found)
 
 
 def _unnamed_ends(layout: Layout, roles: Roles, free: Sequence[int]) -> Decision[Roles]:

@@ -15,6 +15,7 @@ _TIMESTAMP = re.compile(r"([3-9]\d{8}|[12]\d{9})(\d{3}){0,3}(\.\d+)?|(19|20)\d\d
 _YEAR = re.compile(r"1[89]\d\d|20\d\d")
 _PLAIN_NUMBER = re.compile(r"-?[0-9]{1,30}(\.[0-9]*)?([eE][-+]?[0-9]{1,2})?")
 _FAR_LARGER = 100
+_MOST_RATING = 10
 _LONG_RUN = 20
 """So many cells hardly rise, or count on by one, by chance."""
 
@@ -50,7 +51,11 @@ def like_leading_times(first: Sequence[str], second: Sequence[str], third: Seque
     """Whether three columns are `time from to`. Rising is not enough: so do the sources of a sorted list."""
     if like_dates(first):
         return not like_dates(second)
-    if not like_the_same_nodes(second, third) or like_the_same_nodes(first, second):
+    if like_the_same_nodes(first, second):
+        return False
+    if like_timestamps(first) and not like_years(first) and max(numbers(third), default=0) > _MOST_RATING:
+        return all(map(str.isdecimal, [*second, *third]))
+    if not like_the_same_nodes(second, third):
         return False
     if like_timestamps(first):
         return True
@@ -58,6 +63,17 @@ def like_leading_times(first: Sequence[str], second: Sequence[str], third: Seque
     if len(times) < 4 or not _rises(times, distinct=2):
         return False
     return not ids or times[-1] > 10 * max(ids) or math.gcd(*map(int, times)) >= 10
+
+
+def unlike_the_next_two(first: Sequence[str], second: Sequence[str], third: Sequence[str]) -> bool:
+    """Whether the second and third columns look like the ends, and the first like times or row numbers."""
+    values = numbers(first)
+    if len(values) < 5 or not like_the_same_nodes(second, third):
+        return False
+    if like_row_numbers(first) or max(values) > 10 * max(numbers(second), default=math.inf):
+        return True
+    is_apart = not like_the_same_nodes(first, second) or 2 * _overlap(first, second) < _overlap(second, third)
+    return _rises(values) and is_apart
 
 
 def like_row_numbers(cells: Sequence[str]) -> bool:
@@ -92,6 +108,11 @@ def is_caption(cell: str, below: Sequence[str]) -> bool:
 def numbers(cells: Sequence[str]) -> list[float]:
     """Returns the cells as numbers, or nothing unless every one is a plain number."""
     return list(map(float, cells)) if all(map(_PLAIN_NUMBER.fullmatch, cells)) else []
+
+
+def _overlap(one: Sequence[str], other: Sequence[str]) -> float:
+    """Returns the share of all values that both columns have."""
+    return len({*one} & {*other}) / len({*one, *other})
 
 
 def _is_figure(cell: str) -> bool:

@@ -30,10 +30,8 @@ def matrix_listing(reading: Reading, table: Table) -> Listing:
     matrix = _with_labels(reading, table)
     _require_distinct_labels(reading, table, matrix)
     _doubt_shared_numbers(reading, table, matrix)
-    row_labels, column_labels = (
-        prefixed(labels, reading.options.get(option, ""))
-        for labels, option in zip(matrix, PREFIX_OPTIONS, strict=False)
-    )
+    row_labels = prefixed(matrix.row_labels, reading.options.get("source_prefix", ""))
+    column_labels = prefixed(matrix.column_labels, reading.options.get("target_prefix", ""))
     rows, columns, weights = _filled_cells(matrix.body)
     size = f"{len(row_labels):,} rows by {len(column_labels):,} columns"
     reading.findings["matrix"] = f"{size}; an edge goes from row to column"
@@ -101,6 +99,8 @@ def _doubt_shared_numbers(reading: Reading, table: Table, matrix: _Matrix) -> No
         message = f"This matrix is not square, yet row {shared} and column {shared} were read as the same node."
         apart = with_clause(source_prefix="row ", target_prefix="column ")
         hint = f"If rows and columns are two kinds of node, keep them apart: {apart}."
+        if len(table.columns) <= 5 and "format" not in reading.options:
+            hint += f" If the table lists edges after a row number, add {with_clause(source=2, target=3)}."
         reading.diagnostics.append(warning("sides-share-numbers", message, hint, table.layout.span))
 
 

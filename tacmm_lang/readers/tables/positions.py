@@ -28,9 +28,10 @@ def ends_by_position(layout: Layout, asked: Roles, free: Sequence[int]) -> Decis
         message = f"Column {free[0] + 1} looks like times, so the next two were taken for source and target."
         hint = f"Confirm it: {_numbered(shifted | {'time': free[0]})}. If it holds the sources, add {confirm}."
         return Guess(shifted, warning("columns-guessed", message, hint, layout.span))
-    if looks.like_row_numbers(first) and looks.like_the_same_nodes(second, third):
-        message = f"Column {free[0] + 1} was taken for the source, though it looks like row numbers."
-        hint = f"If it is, add {_numbered(shifted)}. If not, {confirm}."
+    with_weight = _numbered(ends if "weight" in asked else ends | _likely_weight(layout, free))
+    if looks.unlike_the_next_two(first, second, third):
+        message = f"Column {free[0] + 1} was taken for the source, though it looks like times or row numbers."
+        hint = f"If the next two are the ends, add {_numbered(shifted)}. If not, {with_weight}."
         return Guess(ends, warning("columns-guessed", message, hint, layout.span))
     if len(free) == 3:
         return Certain(ends)
@@ -38,7 +39,7 @@ def ends_by_position(layout: Layout, asked: Roles, free: Sequence[int]) -> Decis
         f"This table has {len(layout.names)} columns and no header. "
         f"Columns {free[0] + 1} and {free[1] + 1} were taken for source and target."
     )
-    hint = f"Confirm or change it: {_numbered(ends if 'weight' in asked else ends | _likely_weight(layout, free))}."
+    hint = f"Confirm or change it: {with_weight}."
     if len(free) == len(layout.names) == 4:
         hint += f" If its rows are `layer from to weight`, add {with_clause(format='comune')}."
     elif len(free) == len(layout.names):
@@ -60,7 +61,8 @@ def weight_by_position(reading: Reading, layout: Layout, roles: Roles, free: Seq
         message = f"Column {number} looks like times, so it is kept as an attribute and not used as the weight."
         return Guess(None, warning("weights-look-like-times", message, f"Confirm it: {as_time}.", layout.span))
     if looks.like_words(cells) and len(layout.rows) > 1:
-        return _words_after_ends(layout, roles, column)
+        are_ends_in_doubt = len(free) > 1 and not cells[0].startswith("{")  # That has been said.
+        return Certain(None) if are_ends_in_doubt else _words_after_ends(layout, roles, column)
     if options.get("unweighted") and "0" not in cells:
         return Certain(column)
     if looks.like_times(cells, ends) and "time" not in options:
