@@ -186,6 +186,12 @@ def test_a_line_of_counts_does_not_make_a_list_a_matrix(tmp_path):
     assert doubts(read_file(tmp_path, "x.txt", "3 2\n1 2 5\n2 3 1\n"))
 
 
+def test_two_columns_that_could_hold_the_ids(tmp_path):
+    (doubt,) = doubts(read_file(tmp_path, "n.csv", "node,id\na,7\n", statement="nodes"))
+    followed = [read_file(tmp_path, "n.csv", None, offer, "nodes") for offer in offered(doubt)]
+    assert [(list(each.labels), doubts(each)) for each in followed] == [(["7"], []), (["a"], [])]
+
+
 def test_times_are_noticed_when_they_rise_only_after_the_first_rows(tmp_path):
     rows = "".join(f"{row % 7} {row % 5} {1 + row // 400}\n" for row in range(2000))
     assert [each.code for each in doubts(read_file(tmp_path, "x.txt", rows))] == ["weights-look-like-times"]

@@ -97,7 +97,7 @@ def test_a_nodexl_workbook(tmp_path):
         ["a", "b"],
         ["b", "a", None, "Skip"],
     ]
-    people = [[None, "Looks", None], ["Vertex", "Size", "Visibility"], ["a", 1], ["b", 2], ["c", 3, "Skip"]]
+    people = [[None, "Looks", None], ["Vertex", "ID", "Visibility"], ["a", 1], ["b", 2], ["c", 3, "Skip"]]
     results = read_file(tmp_path, "x.xlsx", workbook(Edges=links, Vertices=people))
     assert edges_of(results) == {"x": edges("a>b")} and said(results) == [("rows-skipped", 4)]
     assert list(read_file(tmp_path, "x.xlsx", None, statement="nodes").labels) == ["a", "b"]

@@ -82,7 +82,8 @@ def node_roles(reading: Reading, layout: Layout) -> NodeRoles:
     roles = _asked(reading, layout, ("id", "label", "merge"))
     columns = _usable_columns(layout)
     if "id" not in roles:
-        roles["id"] = _id_column(layout, [column for column in columns if column not in roles.values()])
+        free = [column for column in columns if column not in roles.values()]
+        roles["id"] = settled(reading, _id_column(layout, free))
     attributes = tuple(column for column in columns if column != roles["id"])
     _record(reading, layout, {role: [column] for role, column in roles.items()}, attributes)
     return NodeRoles(roles["id"], roles.get("label"), attributes, roles.get("merge"))
@@ -271,16 +272,21 @@ def _could_be_weights(layout: Layout, column: int) -> bool:
     return bool(cells) and all(map(looks_numeric, cells)) and not is_something_else
 
 
-def _id_column(layout: Layout, free: Sequence[int]) -> int:
+def _id_column(layout: Layout, free: Sequence[int]) -> Decision[int]:
     """Finds the ids of a table of nodes: by the usual names, or else in the first free column."""
     first = next(iter(free), 0)
-    first_key = names.key(layout.names[first])
-    if layout.commented_header and first_key == "index":
-        return first  # Netzschleuder's edges refer to this column, even if there is also an `id`.
-    for name in names.IDS if _ID_ENDING.search(first_key) else names.IDS + names.NAMES:
-        if found := _by_name(layout, "id", [name], free):
-            return found["id"]
-    return first
+    first_key, keys = names.key(layout.names[first]), set(map(names.key, layout.names))
+    is_netzschleuder = layout.commented_header and first_key == "index"
+    is_nodexl = first_key == "vertex" and "visibility" in keys
+    if is_netzschleuder or is_nodexl:
+        return Certain(first)  # Their edges refer to this column, even if there is also an `id`.
+    usual = names.IDS if _ID_ENDING.search(first_key) else names.IDS + names.NAMES
+    column = next((found["id"] for name in usual if (found := _by_name(layout, "id", [name], free))), first)
+    if column == first or first_key not in names.IDS:
+        return Certain(column)
+    message = f"The ids were taken from the column `{layout.names[column]}`, and not `{layout.names[first]}`."
+    choices = listed([_referring(layout, {"id": each}) for each in (column, first)], "or")
+    return Guess(column, warning("columns-guessed", message, f"Say which the edges use: {choices}.", layout.span))
 
 
 def _record(reading: Reading, layout: Layout, roles: dict[str, Sequence[int]], attributes: Sequence[int]) -> None:
