@@ -70,6 +70,7 @@ class GridColumn:
     """For a column of numbers, what the cells spell. NaN is a missing one."""
     has_bars: bool = False
     holds_nodes: bool = False
+    """Each cell is a node's label, which the report links to that node's page."""
 
     @staticmethod
     def of_numbers(title: str, values: Sequence[float]) -> "GridColumn":
@@ -91,10 +92,22 @@ class GridColumn:
 
 
 @dataclass(frozen=True)
+class Ranking:
+    """Says that a grid ranks nodes. Its last two key columns are the rank and the node, after any period or group."""
+
+    score: str
+    among: int
+    """How many rows were ranked, shown or not."""
+    range_column: int | None = None
+    """The place of the column that spells each rank's range under resampling."""
+
+
+@dataclass(frozen=True)
 class Grid:
     columns: Sequence[GridColumn]
     keys: int = 1
     """How many columns, from the left, say which row this is. A table too wide for its page repeats them."""
+    ranking: Ranking | None = None
 
 
 @dataclass(frozen=True)
@@ -169,7 +182,9 @@ class Finding:
     claim: str
     certainty: str = ""
     nodes: Sequence[str] = ()
-    """Whom it is about."""
+    """Whom it is about, the main one first."""
+    question: str = ""
+    """What it answers. It is the report's title where the scenario has no opening comment."""
 
 
 Picture = RankIntervals | AgainstChance | KnownRanks | Chains

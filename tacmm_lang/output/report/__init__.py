@@ -12,14 +12,15 @@ from tacmm_lang.runtime.results import Results
 __all__ = ["write_report"]
 
 
-def write_report(results: Results, path: Path) -> list[Diagnostic]:
+def write_report(results: Results, path: Path, *, records: bool = True) -> list[Diagnostic]:
+    """Writes the report, and returns what went wrong. Without `records` it shows no single record."""
     try:
         refuse_input(path, [*results.files, results.source.file])
         if path.suffix.lower() not in (".html", ".htm"):
             message = f"A report is a web page, and `{path}` is not named like one."
             raise TacmmError(error("unknown-export-format", message, "End the name with `.html`."))
         with progress.task("Writing the report"), replacing(path) as draft:
-            draft.write_text(page(results), "utf-8", newline="\n")
+            draft.write_text(page(results, records), "utf-8", newline="\n")
     except TacmmError as problem:
         return list(problem.diagnostics)
     return []

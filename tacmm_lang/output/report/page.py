@@ -25,7 +25,7 @@ from tacmm_lang.wording import counted
 MOST_ROWS = 250_000
 
 
-def page(results: Results) -> str:
+def page(results: Results, records: bool) -> str:
     script, title = _asset("report.js"), _title(results)
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
     head = tag(
@@ -47,7 +47,7 @@ def page(results: Results) -> str:
         tag("header", tag("h1", title), tag("p.aside", f"{size}. Made by tacmm {__version__} on {date.today()}.")),
         *remarks(results.diagnostics),
         *map(ring_figure, results.rings),
-        *_outputs(results),
+        *_outputs(results, records),
         tag("section", tag("h2", "How this was made"), *_provenance(results)),
         verbatim("script", script),
     )
@@ -64,10 +64,10 @@ def _title(results: Results) -> str:
     return (first.startswith("#") and first.strip("# \t")) or Path(results.source.name).stem.strip("<>")
 
 
-def _outputs(results: Results) -> Iterator[Child]:
+def _outputs(results: Results, records: bool) -> Iterator[Child]:
     drawn = set()
     for output in results.outputs:
-        shown = section(output, live_table, Room(MOST_ROWS, MOST_ROWS))
+        shown = section(output, live_table, Room(MOST_ROWS, MOST_ROWS, records))
         if isinstance(output, RankOutput) and results.labels:
             top = output.nodes.codes[:TOP_NODES].tolist()
             links = None if frozenset(top) in drawn else neighbourhood(top, results.layers, results.labels)
