@@ -56,7 +56,7 @@ def _drained(pipe: BinaryIO, name: str) -> bytes:
     return content.getvalue()
 
 
-def gunzipped(packed: bytes, name: str) -> bytes:
+def unpacked(packed: bytes, name: str) -> bytes:
     """Unpacks a gzip file, and stops early if it grows too large."""
     content = io.BytesIO()
     try:
