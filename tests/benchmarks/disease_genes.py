@@ -67,20 +67,30 @@ def rank_of(case, scores, candidates=True):
 
 
 def reproduce(title, name, layers, settings, cases, candidates):
-    start = time.perf_counter()
+    start, cpu_start = time.perf_counter(), time.process_time()
     found = walks(name, layers, settings, cases)
     ranks = np.array([rank_of(case, scores, candidates) for case, scores in zip(cases, found, strict=True)])
     seconds, published = time.perf_counter() - start, np.array([case.published for case in cases])
     same, near = np.count_nonzero(ranks == published), np.count_nonzero(np.abs(ranks - published) <= 0.01 * published)
-    agreement = spearmanr(ranks, published).statistic
-    print(f"| {title} | {len(cases):,} | {same} | {near} | {agreement:.4f} | {seconds:.1f} |", flush=True)
+    agreement, times = spearmanr(ranks, published).statistic, f"{seconds:.1f} | {time.process_time() - cpu_start:.1f}"
+    print(f"| {title} | {len(cases):,} | {same} | {near} | {agreement:.4f} | {times} |", flush=True)
 
 
 def rwr(layers, cases, pathway_weight=1.0, power=0.0, **changes):
-    """RWR-M with other settings, divided by the unseeded walk to some power."""
+    """RWR-M with other settings, divided by the unseeded walk to some power.
+
+    The walk from several seeds is the mean of the walks from each, so each gene is walked from only once.
+    """
     layers, settings = [layers[0], replace(layers[1], matrix=pathway_weight * layers[1].matrix)], RWR_M | changes
     usual = running.compute("versatility", layers, settings).values ** power
-    return (scores / usual for scores in walks("versatility", layers, settings, cases))
+    genes = sorted({gene for case in cases for gene in case.seeds})
+    singles = (np.bincount([gene], minlength=len(usual)).astype(float) for gene in genes)
+    results = running.compute_each("versatility", layers, settings, singles)
+    copies_from = {gene: result.details["copies"] for gene, result in zip(genes, results, strict=True)}
+    for case in cases:
+        copies = sum(copies_from[gene] for gene in case.seeds)
+        scores = copies.sum(axis=0) if settings["combine"] == "sum" else np.sqrt(copies.prod(axis=0))
+        yield scores / scores.sum() / usual
 
 
 def surprise(layers, cases, shuffled):
@@ -157,7 +167,7 @@ def main(folder, *flags):
         improve(layers, both)
         return
     in_proteins, in_pathways = (has_an_edge(layer.matrix) for layer in layers)
-    print("| table | cases | same rank | within 1% | Spearman | seconds |\n" + "| --- " * 6 + "|")
+    print("| table | cases | same rank | within 1% | Spearman | seconds | CPU seconds |\n" + "| --- " * 7 + "|")
     reproduce("Monoplex.txt", "pagerank", layers[:1], {"damping": 0.3}, alone, in_proteins)
     # The paper ranks among the genes that are also in a third layer, which is not among these files.
     reproduce("PPI_Pathways.txt", "versatility", layers, RWR_M, both, in_proteins & in_pathways)
