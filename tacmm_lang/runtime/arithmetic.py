@@ -59,6 +59,7 @@ _COMPARISONS = {
 
 
 def calculate(name: str, operands: Sequence[Cells]) -> Cells:
+    """Apply the operator or function `name`. A result that is undefined or infinite is missing."""
     with np.errstate(all="ignore"):
         if name in _NODE_BY_NODE:
             return _with_error(_NODE_BY_NODE[name], operands)
@@ -68,12 +69,12 @@ def calculate(name: str, operands: Sequence[Cells]) -> Cells:
             return _rescaled(_RESCALINGS[name], operands[0])
         if name in _COMPARISONS:
             return _compared(name, *operands)
-        if name == "position":
-            return Cells(operands[0].positions())
-        return _logic(name, [operand.values for operand in operands])
+        assert name == "position", name
+        return Cells(operands[0].positions())
 
 
 def _defined(values: Vector, *operands: Vector) -> Vector:
+    """`values`, but missing where they are not finite or an operand is missing."""
     undefined = ~np.isfinite(values)
     for operand in operands:
         undefined |= np.isnan(operand)
@@ -82,6 +83,7 @@ def _defined(values: Vector, *operands: Vector) -> Vector:
 
 
 def _with_error(function: Callable[..., Vector], operands: Sequence[Cells]) -> Cells:
+    """Apply `function`, and see how far the result moves when each operand is moved by its error."""
     arguments = [operand.values for operand in operands]
     values = _defined(function(*arguments), *arguments)
     error = _ROUNDING * np.abs(values)
@@ -93,6 +95,8 @@ def _with_error(function: Callable[..., Vector], operands: Sequence[Cells]) -> C
 
 
 def _summary(summarise: Callable[[Vector], Vector], operands: Sequence[Cells]) -> Cells:
+    """Summarise one operand over all nodes, or several operands node by node."""
+
     def over_all_nodes(values: Vector) -> Vector:
         present = values[~np.isnan(values)]
         return np.full(len(values), summarise(present) if len(present) else np.nan)
@@ -110,17 +114,9 @@ def _rescaled(rescale: Callable[[Vector], Vector], operand: Cells) -> Cells:
 
 
 def _compared(name: str, left: Cells, right: Cells) -> Cells:
+    """Compare two operands, taking as equal those that differ by no more than their errors."""
     size = np.maximum(np.abs(left.values), np.abs(right.values))
     slack = np.minimum(left.error + right.error, _WIDEST_EQUALITY * size)
     difference = left.values - right.values
     settled = np.where(np.abs(difference) <= slack, 0, difference)
     return Cells(np.where(np.isnan(difference), np.nan, _COMPARISONS[name](settled, 0)))
-
-
-def _logic(name: str, conditions: Sequence[Vector]) -> Cells:
-    """An undefined side matters only where the other does not settle the answer."""
-    if name == "not":
-        return Cells(1 - conditions[0])
-    left, right = conditions
-    settling = 0.0 if name == "and" else 1.0
-    return Cells(np.where((left == settling) | (right == settling), settling, np.maximum(left, right)))

@@ -44,7 +44,7 @@ class Cells:
 
     @property
     def reads_as_text(self) -> bool:
-        """Also where a number would lose something, as with `007` or a 20-digit id."""
+        """Whether to show the texts: there are no numbers, or a number would lose something, as `007` would."""
         return self.numbers is None or bool(self.texts and any(map(_IDENTIFIER.match, self.texts.texts)))
 
     def levelled(self) -> Vector:
@@ -56,7 +56,7 @@ class Cells:
         return merge_ties(self.values, np.fmin(self.error, _ROUNDING_NOISE * np.abs(self.values)))
 
     def positions(self) -> Vector:
-        """1, 2, 2, 4; NaN where the number is missing."""
+        """Each number's rank from the top, with ties as in 1, 2, 2, 4. NaN where the number is missing."""
         levelled = self.levelled()
         order = np.argsort(-levelled)
         positions = np.empty(len(order))
@@ -65,14 +65,14 @@ class Cells:
 
 
 def ranks_of(falling: Vector) -> NDArray[np.int64]:
-    """Equal values share the rank of the first of them, and so do the missing ones at the end."""
+    """Rank values that are sorted from the top. Equal ones share a rank, and so do the missing ones at the end."""
     is_new = np.ones(len(falling), dtype=bool)
     is_new[1:] = (falling[1:] != falling[:-1]) & ~np.isnan(falling[:-1])
     return np.maximum.accumulate(np.where(is_new, np.arange(1, len(falling) + 1), 0))
 
 
 def find_text(texts: Sequence[str] | Labels, text: str) -> int | None:
-    """A no-break space that was pasted into a scenario also matches a plain one."""
+    """The index of `text`, or None. A no-break space that was pasted into a scenario also matches a plain one."""
     for spelling in (text, text.strip().replace("\xa0", " ").replace("\u202f", " ")):
         if isinstance(texts, Labels | Texts):
             if (index := texts.find(spelling)) is not None:
@@ -83,6 +83,7 @@ def find_text(texts: Sequence[str] | Labels, text: str) -> int | None:
 
 
 def nearest_text(texts: Sequence[str] | Labels, text: str) -> str | None:
+    """The text that `text` is most likely a misspelling of. Among very many, only those that start alike are tried."""
     if len(texts) <= _MOST_CANDIDATES:
         return nearest(text, texts)
     folded = text.casefold()
@@ -92,6 +93,7 @@ def nearest_text(texts: Sequence[str] | Labels, text: str) -> str | None:
 
 
 def node_index(labels: Labels, label: str, span: Span) -> int:
+    """The number of the node with this label. Raises an error that suggests the nearest label if there is none."""
     index = find_text(labels, label)
     if index is None:
         match = nearest_text(labels, label)

@@ -1,17 +1,14 @@
 """What a user should know about a solved ring before trusting its ranking."""
 
 from collections.abc import Callable, Iterator
-from itertools import combinations
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tacmm_lang import solver
 from tacmm_lang.diagnostics import Diagnostic, Span, note, warning
-from tacmm_lang.measures import Measured
 from tacmm_lang.network import Labels, Layer
 from tacmm_lang.semantics import plan
-from tacmm_lang.semantics.builtins import DEFAULT_TOLERANCE
 from tacmm_lang.wording import counted, listed
 
 _FEW_SHARED = 0.02
@@ -23,24 +20,17 @@ LayerOf = Callable[[plan.Layer], Layer]
 def ring_warnings(
     ring: plan.Ring, solution: solver.Solution, labels: Labels, layer_of: LayerOf
 ) -> Iterator[Diagnostic]:
+    """Warn of layers that hardly meet, of a ranking that the links alone do not fix, and of a missed tolerance."""
     yield from _strangers(ring, labels, layer_of)
     if solution.regime == "nilpotent" and ring.cycle.tau is None:
         yield _no_cycle(ring)
+    elif not solution.tie_is_proved and ring.cycle.tau is None:
+        yield _near_tie(ring, solution, labels)
     elif (solution.regime == "tied" and ring.cycle.tau is None) or solution.shared_by_start:
         yield _tie(ring, solution, labels)
     if solution.error > ring.cycle.tolerance:
         fix = "Leave out `method = ladder`." if ring.cycle.method == "ladder" else _remedies(ring)
         yield _inaccurate(ring.name, solution.error, ring.cycle.tolerance, fix, ring.span)
-
-
-def measure_warnings(measure: plan.Measure, measured: Measured) -> Iterator[Diagnostic]:
-    fix = "Use `pagerank` with a damping below 1, which always has one answer."
-    if measured.regime != "simple":
-        cause = "several groups of nodes are equally strong" if measured.regime == "tied" else "no path leads back"
-        message = f"The links alone do not fix `{measure.text}`: {cause}. A vanishing share kept by each node decided."
-        yield warning("undecided-measure", message, fix, measure.span)
-    if measure.settings and measured.error > DEFAULT_TOLERANCE:
-        yield _inaccurate(measure.text, float(measured.error), DEFAULT_TOLERANCE, fix, measure.span)
 
 
 def _inaccurate(name: str, error: float, tolerance: float, fix: str, span: Span) -> Diagnostic:
@@ -95,16 +85,40 @@ def _tie(ring: plan.Ring, solution: solver.Solution, labels: Labels) -> Diagnost
     return warning("tied-ring", message, _remedies(ring), ring.span)
 
 
+def _near_tie(ring: plan.Ring, solution: solver.Solution, labels: Labels) -> Diagnostic:
+    groups = [f"({_some(labels, nodes, 3)})" for nodes in solution.tied_nodes[:3]]
+    message = (
+        f"The ring `{ring.name}` could not be settled: in {_layer_names(ring)}, which of "
+        f"{counted(solution.tied_count, 'group')} of nodes is the strongest could not be told with the work allowed: "
+        f"{listed(groups, total=solution.tied_count)}. They may be equal, or one may be slightly stronger and take all "
+        "of the score. What you see is a guess."
+    )
+    return warning("tied-ring", message, _remedies(ring), ring.span)
+
+
 def _strangers(ring: plan.Ring, labels: Labels, layer_of: LayerOf) -> Iterator[Diagnostic]:
-    for first, second in combinations(plan.layers_of(*ring.cycle.word), 2):
+    """Warn once if the layers fall into groups with hardly a node in common, as they do when ids are spelt unalike."""
+    apart = [layer for layer in plan.layers_of(*ring.cycle.word) if layer_of(layer).present.any()]
+    if len(apart) < 2:
+        return
+    first = apart.pop(0)
+    joined = layer_of(first).present
+    while meeting := [layer for layer in apart if _have_much_in_common(joined, layer_of(layer).present)]:
+        joined = np.logical_or.reduce([joined, *(layer_of(layer).present for layer in meeting)])
+        apart = [layer for layer in apart if all(layer is not other for other in meeting)]
+    if apart:
+        second = apart[0]
         here, there = layer_of(first).present, layer_of(second).present
-        shared, smaller = np.count_nonzero(here & there), min(np.count_nonzero(here), np.count_nonzero(there))
-        if smaller and shared <= _FEW_SHARED * smaller:
-            amount = f"only {counted(int(shared), 'node')}" if shared else "no node"
-            ours, theirs = (_some(labels, np.flatnonzero(own), 2) for own in (here & ~there, there & ~here))
-            hint = f"Check that both spell their ids alike: `{first.name}` has {ours}; `{second.name}` has {theirs}."
-            message = f"The layers `{first.name}` and `{second.name}` have {amount} in common."
-            yield warning("layers-share-no-nodes", message, hint, ring.span)
+        shared = int(np.count_nonzero(here & there))
+        amount = f"only {counted(shared, 'node')}" if shared else "no node"
+        ours, theirs = (_some(labels, np.flatnonzero(own), 2) for own in (here & ~there, there & ~here))
+        hint = f"Check that both spell their ids alike: `{first.name}` has {ours}; `{second.name}` has {theirs}."
+        message = f"The layers `{first.name}` and `{second.name}` have {amount} in common."
+        yield warning("layers-share-no-nodes", message, hint, ring.span)
+
+
+def _have_much_in_common(here: NDArray[np.bool_], there: NDArray[np.bool_]) -> bool:
+    return bool(np.count_nonzero(here & there) > _FEW_SHARED * min(np.count_nonzero(here), np.count_nonzero(there)))
 
 
 def many_zeros(
@@ -113,7 +127,7 @@ def many_zeros(
     layer_of: LayerOf,
     factor_of: Callable[[plan.Matrix], solver.Factor],
 ) -> Diagnostic | None:
-    """If most nodes of the layers in the ranking's own step score 0."""
+    """Say so, and why, if most nodes of the layers in the ranking's own step score 0."""
     step, zero = ranking.ring.steps[ranking.place], solution.rankings[ranking.slot] == 0
     layers = plan.layers_of(step.matrix)
     if not layers or not ranking.ring.rankings[ranking.place] or np.count_nonzero(zero) < _MANY_ZEROS:

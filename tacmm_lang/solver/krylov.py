@@ -1,7 +1,7 @@
-"""The Perron vector of a non-negative operator in doubles: Arnoldi's method with thick restarts.
+"""Krylov methods in doubles: Arnoldi's with thick restarts for a Perron vector, and BiCGStab for a linear system.
 
-On a symmetric operator this is Lanczos's method. It is written here because ARPACK fails under three nodes, restarts
-from random vectors that fill in exact zeros, hides the gap, and sums in an order that depends on its threads.
+They are written here because ARPACK fails under three nodes, restarts from random vectors that fill in exact zeros and
+hides the gap, and because it and scipy's linear solvers sum in an order that depends on their threads.
 """
 
 import math
@@ -15,70 +15,125 @@ from tacmm_lang.solver.factors import Vector
 from tacmm_lang.solver.products import Product, dot
 
 EPSILON = float(np.finfo(float).eps)
+LONG = 20_000
+"""On longer vectors, passes over the basis cost more than calls and small eigenproblems do."""
 Matrix = NDArray[np.float64]
+_FEW_SCATTERED = np.random.default_rng(0).uniform(1, 2, 1 << 13)
 
 
 @dataclass(frozen=True)
 class Ritz:
+    """An estimate of the Perron root and its vector."""
+
     value: float
     vector: Vector
     """Not negative, and summing to 1."""
     gap: float
     """The distance to the nearest other Ritz value, as a share of `value`, and at most 1."""
-    converged: bool
-    weight: float
-    """The length of this vector's part in the start."""
 
 
-def rightmost(
-    multiply: Product, start: Vector, accuracy: float, basis_size: int, go_on: Callable[[], bool]
-) -> Ritz | None:
-    """Iterate until residual / gap is under `accuracy`, or `go_on` says no. None where no root above 0 shows."""
+def rightmost(multiply: Product, start: Vector, accuracy: float, basis_size: int, most_products: int) -> Ritz | None:
+    """Find the rightmost eigenvalue and its vector, iterating until residual / gap is under `accuracy`.
+
+    None if no root above 0 shows, or as soon as it is clear that `most_products` will not be enough.
+    """
     size = min(basis_size, len(start))
     basis, projected = np.empty((size + 1, len(start))), np.zeros((size + 1, size))
-    start_length = math.sqrt(dot(start, start))
-    basis[0] = start / start_length
-    filled, gap, weight = 0, 1.0, None
-    while True:
+    basis[0] = start / math.sqrt(dot(start, start))
+    filled, shortfall = 0, math.inf
+    shortfalls: list[float] = []
+    while len(shortfalls) < most_products and not _is_hopeless(shortfalls, most_products):
         remainder = _extend(multiply, basis, projected, filled)
         filled += 1
+        shortfalls.append(shortfall)
         if not math.isfinite(remainder):
             return None
-        going = go_on()
         # On short vectors the small eigenproblem costs more than a step does.
-        if going and remainder and filled < size and len(start) < 20_000 and filled % 6:
+        if remainder and filled < size and len(start) <= LONG and filled % 6:
             continue
         values, vectors = np.linalg.eig(projected[:filled, :filled])
         order = np.argsort(-values.real, kind="stable")
         values, vectors = values[order], vectors[:, order]
         root = float(values[0].real)
-        converged = False
         if root > 0:
             gap = float(np.abs(values[1:] - values[0]).min(initial=root)) / root
-            residual = remainder * abs(vectors[-1, 0]) / root
-            converged = residual <= max(accuracy * gap, EPSILON)
-        if weight is None and (converged or not going or not remainder or filled == size):
-            # Only before the first restart is the start still the first vector of the basis.
-            weight = start_length * float(abs(np.linalg.pinv(vectors)[0, 0]))
-        if converged or not going or not remainder:
-            vector = _non_negative(np.einsum("i,ij", vectors[:, 0].real, basis[:filled]))
-            return (
-                Ritz(root, vector, gap, converged, weight or start_length) if root > 0 and vector is not None else None
-            )
+            residual, aim = remainder * abs(vectors[-1, 0]) / root, max(accuracy * gap, EPSILON)
+            if residual <= aim:
+                vector = _non_negative(np.einsum("i,ij", vectors[:, 0].real, basis[:filled]))
+                return None if vector is None else Ritz(root, vector, gap)
+            shortfall = min(shortfall, math.log(residual / aim))
+        if not remainder:
+            return None
         if filled == size:
             filled = _restart(basis, projected, values, vectors)
+    return None
+
+
+def _is_hopeless(shortfalls: list[float], most_products: int) -> bool:
+    """Whether, even at twice the recent pace, the residual would not reach its aim. There is a logarithm a product."""
+    done = len(shortfalls)
+    if done < most_products / 5 or done < 60:
+        return False
+    pace = (shortfalls[done // 2] - shortfalls[-1]) / (done / 2)
+    return not 2 * pace * (most_products - done) > shortfalls[-1]
+
+
+def solve_linear(
+    multiply: Product,
+    inflow: Vector,
+    is_enough: Callable[[Vector, Vector], bool],
+    most_products: int,
+    start: Vector | None = None,
+) -> Vector:
+    """Solve x = multiply(x) + inflow by BiCGStab, until `is_enough(x, residual)` or the products are used up.
+
+    The caller must check the result. Entries that the inflow cannot reach stay exactly 0.
+    """
+    x = np.zeros(len(inflow)) if start is None else start.copy()
+    residual = inflow.copy() if start is None else inflow + multiply(x) - x
+    # The usual choice, the first residual, breaks down at once when all the inflow is on one node.
+    shadow = scatter(len(inflow))
+    direction, alignment = residual.copy(), dot(shadow, residual)
+    for _ in range(most_products // 2):
+        if is_enough(x, residual):
+            break
+        image = direction - multiply(direction)
+        slope = dot(shadow, image)
+        if not slope or not math.isfinite(slope):
+            break
+        step = alignment / slope
+        x += step * direction
+        residual -= step * image
+        smoothed = residual - multiply(residual)
+        length = dot(smoothed, smoothed)
+        if not length or not math.isfinite(length):
+            break
+        smoothing = dot(smoothed, residual) / length or 1.0
+        x += smoothing * residual
+        residual -= smoothing * smoothed
+        alignment = dot(shadow, residual)
+        direction -= smoothing * image
+        direction *= alignment / slope / smoothing
+        direction += residual
+    return x
+
+
+def scatter(size: int) -> Vector:
+    """Numbers from 1 to 2 that bear no relation to any network, and are the same in every run."""
+    return _FEW_SCATTERED[:size] if size <= len(_FEW_SCATTERED) else np.random.default_rng(0).uniform(1, 2, size)
 
 
 def _extend(multiply: Product, basis: Matrix, projected: Matrix, column: int) -> float:
     """Add a vector to the basis and return the length it had, which is 0 where the space is invariant."""
     vector, known = multiply(basis[column]), basis[: column + 1]
     length = first_length = math.sqrt(dot(vector, vector))
-    for _ in range(3):
-        shares = np.einsum("ij,j", known, vector)
-        vector -= np.einsum("i,ij", shares, known)
-        projected[: column + 1, column] += shares
+    # Most of the new vector lies along the last two. With those out first, one pass over the rest is usually enough.
+    for first in (max(0, column - 1) if len(vector) > LONG else 0, 0, 0, 0):
+        shares = np.einsum("ij,j", known[first:], vector)
+        vector -= np.einsum("i,ij", shares, known[first:])
+        projected[first : column + 1, column] += shares
         before, length = length, math.sqrt(dot(vector, vector))
-        if length > 0.1 * before:
+        if not first and length > 0.5 * before:
             break
     if length <= 4 * EPSILON * first_length or column + 1 == len(vector):
         return 0.0

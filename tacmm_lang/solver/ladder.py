@@ -1,5 +1,6 @@
 """The paper's Algorithm 1: power iteration on M(τ), halving τ, each rung starting from the one before."""
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -13,7 +14,7 @@ from tacmm_lang.solver.solution import Rung, Settings
 
 MOST_RUNGS = 80
 MOST_ITERATIONS = 1_000
-"""On one rung. In a tie the gap closes with τ, and no number would be enough."""
+"""The most on one rung. In a tie the gap closes with τ, and no number would be enough."""
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,8 @@ class Climb:
     trace: tuple[Rung, ...]
 
 
-def climb(ring: Ring, settings: Settings) -> Climb:
+def climb(ring: Ring, settings: Settings, most_laps: float = math.inf) -> Climb:
+    """Run the ladder until two rungs agree, the last τ is reached, or `most_laps` are spent over all rungs."""
     last_tau = settings.tau or 0.0
     # Beside a τ far above the weights, two rungs would agree on the uniform start.
     tau = max(
@@ -33,11 +35,12 @@ def climb(ring: Ring, settings: Settings) -> Climb:
     with task("Halving τ") as advance:
         while True:
             before = rankings
-            rankings, iterations = _iterate(ring.at(tau), before[0], settings.tolerance / 20)
+            rankings, iterations = _iterate(ring.at(tau), before[0], settings.tolerance / 20, most_laps / 4)
+            most_laps -= iterations
             trace.append(Rung(tau, iterations, max(map(distance, rankings, before))))
             advance(1)
             settled = len(trace) > 1 and trace[-1].change <= settings.tolerance / 4
-            if settled or len(trace) == MOST_RUNGS:
+            if settled or len(trace) == MOST_RUNGS or most_laps < 8:
                 if tau == last_tau or not last_tau:
                     break
                 tau = last_tau
@@ -48,9 +51,9 @@ def climb(ring: Ring, settings: Settings) -> Climb:
     return Climb(tuple(rankings), tuple(trace))
 
 
-def _iterate(steps: list[Product], vector: Vector, tolerance: float) -> tuple[list[Vector], int]:
+def _iterate(steps: list[Product], vector: Vector, tolerance: float, most_laps: float) -> tuple[list[Vector], int]:
     iterations, change = 0, np.inf
-    while change > tolerance and iterations < MOST_ITERATIONS:
+    while change > tolerance and iterations < min(MOST_ITERATIONS, max(most_laps, 1)):
         rankings, _ = lap(steps, vector)
         iterations, change, vector = iterations + 1, distance(rankings[0], vector), rankings[0]
     return rankings, iterations

@@ -7,11 +7,12 @@ from fractions import Fraction
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from tacmm_lang.solver.factors import Adjacency, Diagonal, Factor, Google, Identity, Links, Transposed, Vector, Walk
-from tacmm_lang.solver.products import Product, dot, product
-from tacmm_lang.solver.terms import ONE, Term, decimal, in_memory, is_filter, node_count, terms
+from tacmm_lang.solver.products import Product, dot, product, with_data
+from tacmm_lang.solver.terms import ONE, Term, decimal, is_filter, node_count, terms
 
 # Weights within this factor of 1 cannot overflow in one step, so their matrix needs no scaled copy.
 SAFE = 2.0**100
@@ -19,7 +20,7 @@ SAFE = 2.0**100
 
 @dataclass(frozen=True)
 class _Part:
-    """A term is `scale` times `multiply`, and its entries above 0 lie between `least` and about `most`."""
+    """One term of a factor. It is `scale` times `multiply`, with entries from `least` to about `most`, or 0."""
 
     multiply: Product
     scale: Fraction
@@ -37,10 +38,12 @@ class Step:
         self.least = min((part.least for part in self.parts), default=Fraction(0))
 
     def scale(self, tau: float) -> Fraction:
+        """What the step is divided by."""
         most = max(self.most, Fraction(tau if self.perturbed else 0))
         return ONE if not most or 1 / 1024 < most < 1024 else most
 
     def at(self, tau: float) -> Product:
+        """The product with the factor plus τI, over its scale."""
         scale = self.scale(tau)
         shares = [(float(part.scale / scale), part.multiply) for part in self.parts]
         if tau and self.perturbed:
@@ -51,6 +54,8 @@ class Step:
 
 
 class Ring:
+    """The steps of a word, ready to be applied at any τ."""
+
     def __init__(self, word: Sequence[Factor]) -> None:
         self.word = word
         self.size = node_count(word[0])
@@ -61,7 +66,7 @@ class Ring:
 
 
 def lap(steps: Sequence[Product], vector: Vector) -> tuple[list[Vector], list[float]]:
-    """Once round the ring from r_0: each ranking scaled to sum 1 (or all 0), and what it summed to before."""
+    """Go once round the ring from r_0. Returns each ranking scaled to sum 1 (or all 0), and its sum before that."""
     rankings, sums = [], []
     for step in reversed(steps):
         vector = step(vector)
@@ -74,7 +79,7 @@ def lap(steps: Sequence[Product], vector: Vector) -> tuple[list[Vector], list[fl
 def apply(factor: Factor, vector: Vector) -> Vector:
     """Multiply `vector` by `factor` once, with no τ and no scaling."""
     total = np.zeros(len(vector))
-    for part in map(_part, terms(factor)):
+    for part in (_part(term, few_uses=True) for term in terms(factor)):
         exponent = part.scale.numerator.bit_length() - part.scale.denominator.bit_length()
         total += np.ldexp(float(part.scale / Fraction(2) ** exponent) * part.multiply(vector), exponent)
     return total
@@ -88,6 +93,7 @@ def row(factor: Factor, node: int) -> Vector:
 
 
 def jump_shares(google: Google) -> Vector:
+    """Where a jump lands: a share for each node, summing to 1."""
     if google.seeds is None:
         return np.full(node_count(google), 1 / node_count(google))
     shares: Vector = google.seeds / google.seeds.max()
@@ -95,7 +101,7 @@ def jump_shares(google: Google) -> Vector:
     return shares
 
 
-def _part(term: Term) -> _Part:
+def _part(term: Term, few_uses: bool = False) -> _Part:
     plain, scale = term.plain, 1.0
     match plain:
         case Identity():
@@ -106,22 +112,26 @@ def _part(term: Term) -> _Part:
             scale = float(most) or 1.0
             values = plain.values / scale
             multiply = partial(np.multiply, values)
-        case Adjacency(matrix=remote) if not isinstance(remote, csr_array):
-            least, most = map(Fraction, remote.weight_range())
-            multiply = partial(remote.multiply, transposed=term.transposed)
-        case Adjacency():
-            matrix = in_memory(plain.matrix)
-            least, most = _extremes(matrix.data)
-            if most and not 1 / SAFE < most < SAFE:
-                scale = float(most)
-                matrix = _with_data(matrix, matrix.data / scale)
-            multiply = product(matrix, term.transposed)
+        case Adjacency(matrix=matrix):
+            if isinstance(matrix, csr_array):
+                least, most = _extremes(matrix.data)
+                if most and not 1 / SAFE < most < SAFE:
+                    scale = float(most)
+                    matrix = with_data(matrix, matrix.data / scale)
+            else:
+                least, most = map(Fraction, matrix.weight_range())
+            multiply = _links(matrix, term.transposed, few_uses)
         case Walk():
-            multiply, least, empty = _walk(plain.matrix, term.transposed)
-            most = Fraction(not empty.all())
+            walker = Walker(plain.matrix)
+            multiply, least, most = (
+                walker.step(term.transposed, few_uses),
+                walker.least,
+                Fraction(bool(walker.filled.any())),
+            )
         case Google():
-            multiply, least = _google(plain, term.transposed)
-            most = ONE
+            walker = Walker(plain.matrix, plain.damping)
+            multiply = with_jumps(walker.step(term.transposed, few_uses), walker, plain, term.transposed)
+            least, most = least_entry(walker, plain), ONE
     return _Part(multiply, term.weight * Fraction(scale), term.weight * least, term.weight * most)
 
 
@@ -129,34 +139,46 @@ def _extremes(weights: Vector) -> tuple[Fraction, Fraction]:
     return (Fraction(weights.min()), Fraction(weights.max())) if len(weights) else (Fraction(0), Fraction(0))
 
 
-def _with_data(matrix: csr_array, data: Vector) -> csr_array:
-    return csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
+class Walker:
+    """The walk on a matrix, kept as its links and the share of a node's score that each unit of weight carries."""
+
+    def __init__(self, matrix: Links, damping: float = 1.0) -> None:
+        if isinstance(matrix, csr_array):
+            least, most = _extremes(matrix.data)
+            lengths = np.diff(matrix.indptr)
+            if most and not 1 / SAFE < least <= most < SAFE:
+                peaks = np.maximum.reduceat(matrix.data, matrix.indptr[:-1][lengths > 0])
+                matrix = with_data(matrix, matrix.data / np.repeat(peaks, lengths[lengths > 0]))
+            sums = lengths.astype(np.float64) if least == most == 1 else _row_sums(matrix, lengths > 0)
+        else:
+            least, most = map(Fraction, matrix.weight_range())
+            sums = matrix.row_sums()
+        self.matrix, self.filled = matrix, sums > 0
+        self.shares: Vector = self.filled * damping / (sums + ~self.filled)
+        self.least = least / most if most else ONE
+        """About the least entry of the walk."""
+
+    def step(self, transposed: bool, few_uses: bool = False) -> Product:
+        """The product with the walk, times the damping."""
+        shares, links = self.shares, _links(self.matrix, transposed, few_uses)
+        return (lambda vector: links(shares * vector)) if transposed else lambda vector: shares * links(vector)
 
 
-def _walk(matrix: Links, transposed: bool, damping: float = 1.0) -> tuple[Product, Fraction, Vector]:
-    """The product, times `damping`; about its least entry; and 1 for each empty row."""
-    links: Product
+def _row_sums(matrix: csr_array, filled: NDArray[np.bool_]) -> Vector:
+    sums = np.zeros(len(filled))
+    sums[filled] = np.add.reduceat(matrix.data, matrix.indptr[:-1][filled])
+    return sums
+
+
+def _links(matrix: Links, transposed: bool, few_uses: bool = False) -> Product:
     if isinstance(matrix, csr_array):
-        least, most = _extremes(matrix.data)
-        lengths = np.diff(matrix.indptr)
-        if most and not 1 / SAFE < least <= most < SAFE:
-            peaks = np.maximum.reduceat(matrix.data, matrix.indptr[:-1][lengths > 0])
-            matrix = _with_data(matrix, matrix.data / np.repeat(peaks, lengths[lengths > 0]))
-        sums = np.zeros(len(lengths))
-        sums[lengths > 0] = np.add.reduceat(matrix.data, matrix.indptr[:-1][lengths > 0])
-        links = product(matrix, transposed)
-    else:
-        least, most = map(Fraction, matrix.weight_range())
-        sums, links = matrix.row_sums(), partial(matrix.multiply, transposed=transposed)
-    filled = sums > 0
-    shares = np.divide(damping, sums, out=np.zeros(len(sums)), where=filled)
-    multiply: Product = (lambda vector: links(shares * vector)) if transposed else lambda vector: shares * links(vector)
-    return multiply, least / most if most else ONE, (~filled).astype(np.float64)
+        return product(matrix, transposed, few_uses)
+    return partial(matrix.multiply, transposed=transposed)
 
 
-def _google(google: Google, transposed: bool) -> tuple[Product, Fraction]:
-    walk, least, empty = _walk(google.matrix, transposed, google.damping)
-    jumps = np.where(empty, 1.0, float(1 - decimal(google.damping)))
+def with_jumps(walk: Product, walker: Walker, google: Google, transposed: bool) -> Product:
+    """The product with a Google matrix, given the product with its damped walk."""
+    jumps = np.where(walker.filled, float(1 - decimal(google.damping)), 1.0)
     landings = jump_shares(google)
     collect, spread = (jumps, landings) if transposed else (landings, jumps)
     is_even = transposed and google.seeds is None
@@ -166,12 +188,18 @@ def _google(google: Google, transposed: bool) -> tuple[Product, Fraction]:
         result += math.fsum(_chunked_dots(collect, vector)) * (spread[0] if is_even else spread)
         return result
 
+    return multiply
+
+
+def least_entry(walker: Walker, google: Google) -> Fraction:
+    """About the least entry of a Google matrix that is above 0."""
+    least = walker.least
     if google.seeds is not None:
         least_seed, most_seed = _extremes(google.seeds[google.seeds > 0])
         least = min(least, least_seed / most_seed)
-    return multiply, least * Fraction(google.damping or 1)
+    return least * Fraction(google.damping or 1)
 
 
 def _chunked_dots(left: Vector, right: Vector, chunk: int = 1 << 14) -> list[float]:
-    """One running sum over a million nodes would lose digits."""
+    """The dot product in parts, as one running sum over a million nodes would lose digits."""
     return [dot(left[first : first + chunk], right[first : first + chunk]) for first in range(0, len(left), chunk)]

@@ -8,6 +8,7 @@ from itertools import pairwise
 from weakref import WeakValueDictionary
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.sparse import coo_array, csc_array, csr_array
 
 from tacmm_lang.solver.factors import Vector
@@ -20,14 +21,19 @@ MOST_BLOCKS = 4
 STRIPE_BITS = 16
 """So many bits of columns span 512 kB of a vector, which stays in a core's own cache."""
 _MOST_STRIPE_BITS = 5
-_USES_BEFORE_STRIPING = 2
+_USES_BEFORE_STRIPING = 6
+SHORT_ROWS = 4
+"""Where rows are shorter than this, a plain list of entries multiplies faster, as it has no branch to mispredict."""
+NARROW_COLUMNS = 1 << 21
+"""So many single-precision numbers stay in the shared cache without stripes."""
 
 
 class _Blocks:
     """A matrix cut into blocks of rows, one for each task."""
 
     def __init__(self, matrix: csr_array, count: int) -> None:
-        self._matrix, self._uses = matrix, 0
+        self._matrix, self._uses, self._is_arranged = matrix, 0, False
+        self.few_uses = True
         inner = np.searchsorted(matrix.indptr, np.arange(1, count) * (matrix.nnz // count))
         self._spans = [slice(*ends) for ends in pairwise([0, *inner.tolist(), matrix.shape[0]])]
         blocks = [_rows(matrix, span) for span in self._spans]
@@ -36,7 +42,8 @@ class _Blocks:
 
     def gather(self, vector: Vector) -> Vector:
         self._count_use()
-        return np.concatenate(list(_pool(os.getpid()).map(lambda block: block @ vector, self._plain)))
+        # For a list of entries with a single row, scipy returns a number.
+        return np.hstack(list(_pool(os.getpid()).map(lambda block: block @ vector, self._plain)))
 
     def scatter(self, vector: Vector) -> Vector:
         self._count_use()
@@ -47,34 +54,46 @@ class _Blocks:
         return total
 
     def _count_use(self) -> None:
-        """Striping halves the time of a product and costs about five, so it waits to see that there will be many."""
-        if self._uses == _USES_BEFORE_STRIPING and self._matrix.shape[1] > 2 << STRIPE_BITS:
-            striped = list(_pool(os.getpid()).map(lambda span: _striped(_rows(self._matrix, span)), self._spans))
-            self._plain, self._transposed = zip(*striped, strict=True)
+        """Rearrange the entries once there are to be many products. That halves their time, and costs about five."""
         self._uses += 1
+        if self._is_arranged or (self.few_uses and self._uses <= _USES_BEFORE_STRIPING):
+            return
+        self._is_arranged, columns = True, self._matrix.shape[1]
+        if columns > 2 << STRIPE_BITS:
+            arrange = _listed if self._matrix.dtype == np.float32 and columns <= NARROW_COLUMNS else _striped
+            arranged = _pool(os.getpid()).map(lambda span: arrange(_rows(self._matrix, span)), self._spans)
+            self._plain, self._transposed = zip(*arranged, strict=True)
 
 
 _in_use: WeakValueDictionary[int, _Blocks] = WeakValueDictionary()
 """By the identity of their matrix, so that a matrix and its transpose in one ring are striped once."""
 
 
-def product(matrix: csr_array, transposed: bool = False) -> Product:
-    """x -> matrix @ x, or matrix.T @ x. The matrix is not changed."""
+def product(matrix: csr_array, transposed: bool = False, few_uses: bool = False) -> Product:
+    """The function x -> matrix @ x, or matrix.T @ x. With `few_uses`, no time is spent on preparing the matrix."""
     # In a transposed product each block fills a whole vector, which pays only if it has several entries for each node.
     count = min(MOST_BLOCKS, matrix.nnz // ENTRIES_PER_BLOCK, max(2, matrix.nnz // (4 * matrix.shape[0] or 1)))
     if count < 2:
-        whole = matrix.T if transposed else matrix
-        return lambda vector: whole @ vector
+        if not few_uses and 2_000 < matrix.nnz < SHORT_ROWS * matrix.shape[0]:
+            return _listed(matrix)[transposed].__matmul__
+        return (matrix.T if transposed else matrix).__matmul__
     blocks = _in_use[id(matrix)] = _in_use.get(id(matrix)) or _Blocks(matrix, count)
+    blocks.few_uses &= few_uses
     return blocks.scatter if transposed else blocks.gather
 
 
+def with_data(matrix: csr_array, data: NDArray[np.floating]) -> csr_array:
+    """A matrix with the same links as `matrix` and other weights. The links are shared, not copied."""
+    return csr_array((data, matrix.indices, matrix.indptr), shape=matrix.shape)
+
+
 def dot(left: Vector, right: Vector) -> float:
-    """BLAS would sum in an order that depends on its threads."""
+    """The dot product. It avoids BLAS, which would sum in an order that depends on its threads."""
     return float(np.einsum("i,i", left, right))
 
 
 def distance(left: Vector, right: Vector) -> float:
+    """The L1 distance."""
     difference = left - right
     return float(np.abs(difference, out=difference).sum())
 
@@ -92,6 +111,12 @@ def _transposed(rows: csr_array) -> csc_array:
     block = csc_array(rows.shape[::-1])
     block.indptr, block.indices, block.data = rows.indptr, rows.indices, rows.data
     return block
+
+
+def _listed(rows: csr_array) -> tuple[coo_array, coo_array]:
+    """The block and its transpose, as plain lists of entries."""
+    block = rows.tocoo(copy=False)
+    return block, block.T
 
 
 def _striped(rows: csr_array) -> tuple[coo_array, coo_array]:

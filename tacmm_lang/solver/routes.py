@@ -5,15 +5,18 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from tacmm_lang.progress import Advance, task
-from tacmm_lang.solver.factors import Adjacency, Factor, Links, Vector
+from tacmm_lang.solver.factors import Adjacency, Diagonal, Factor, Identity, Links, Vector
 from tacmm_lang.solver.ladder import climb
-from tacmm_lang.solver.operators import Ring
+from tacmm_lang.solver.operators import SAFE, Ring
+from tacmm_lang.solver.pagerank import solve_pagerank
 from tacmm_lang.solver.products import distance
 from tacmm_lang.solver.simple import solve_simple
 from tacmm_lang.solver.solution import NO_IDEA, Settings, Solution, UnprovedRingError
-from tacmm_lang.solver.terms import is_remote
+from tacmm_lang.solver.terms import in_memory, is_remote, node_count, pagerank_steps, terms
 
 DEFAULTS = Settings()
+GUESSING_WORK = 3e6
+"""What the ladder may spend on a guess once the effort has run out, in about microseconds."""
 ROUGH = 1e-5
 """A tolerance that is enough where only the regime is wanted."""
 
@@ -24,24 +27,52 @@ def solve(word: Sequence[Factor], settings: Settings = DEFAULTS, start: Vector |
     `start` is r_0 of a similar ring. It is used only where it can save work without changing the answer.
     Raises EmptyRingError where the filters leave nothing, and UnprovedRingError where remote matrices hide the answer.
     """
-    ring = Ring(word)
+    googles = pagerank_steps(word)
     with task("Solving the ring") as advance:
-        best = _best(ring, settings.tau or 0.0, settings.tolerance, advance)
+        best = None
+        if len(googles) == 1 and not settings.tau and not is_remote(googles[0]):
+            best = solve_pagerank(googles[0], settings.tolerance, start, advance)
+        best = best or _best(Ring(word), settings.tau or 0.0, settings.tolerance, advance)
     if best.rankings and settings.method == "auto":
         return best
-    # The ladder cannot tell when it has stalled, so its error is measured against the other route.
-    climbed = climb(ring, settings)
+    # The ladder was asked for, or it is the last resort for a guess. It cannot tell when it has stalled, so its error
+    # is measured against the other route.
+    climbed = climb(Ring(word), settings, math.inf if settings.method == "ladder" else GUESSING_WORK / _lap_cost(word))
     error = min(NO_IDEA, best.error + max(map(distance, climbed.rankings, best.rankings), default=0.0))
-    return replace(best, rankings=climbed.rankings, error=error, trace=climbed.trace)
+    return replace(best, rankings=climbed.rankings, error=error, relative_error=math.inf, trace=climbed.trace)
+
+
+def _lap_cost(word: Sequence[Factor]) -> float:
+    """The work of one lap, in about microseconds."""
+    plains = [term.plain for factor in word for term in terms(factor)]
+    links = sum(in_memory(plain.matrix).nnz for plain in plains if not isinstance(plain, Diagonal | Identity))
+    return len(plains) * (20 + node_count(word[0]) / 200) + links / 300
 
 
 def spectral_radius(matrix: Links) -> float:
-    """The largest eigenvalue of a matrix of weights: 0 if it has no cycle, and infinity if no double holds it."""
-    eigenvalue = solve([Adjacency(matrix)]).eigenvalue
-    return math.inf if eigenvalue is None else eigenvalue
+    """The largest eigenvalue of a matrix of weights, to about 11 digits.
+
+    It is 0 if there is no cycle, infinite if no double holds it, and NaN if the effort ran out.
+    """
+    with task("Finding the largest eigenvalue") as advance:
+        solution = solve_simple(Ring([Adjacency(matrix)]), 0.0, 1e-10, advance)
+        if solution is None:
+            if is_remote(Adjacency(matrix)):
+                raise UnprovedRingError
+            from tacmm_lang.solver.exact.route import ExactRoute
+            from tacmm_lang.solver.systems import on_cycles
+
+            cycles = on_cycles(in_memory(matrix))
+            if not cycles.nnz:
+                return 0.0
+            solution = ExactRoute([Adjacency(cycles)], advance).regime()
+            if solution.eigenvalue is None and SAFE**-1 < cycles.data.min() <= cycles.data.max() < SAFE:
+                return math.nan
+    return math.inf if solution.eigenvalue is None else solution.eigenvalue
 
 
 def _best(ring: Ring, tau: float, tolerance: float, advance: Advance) -> Solution:
+    """Solve by products if that can be proved right, else on the graph of states. The regime is that of τ = 0."""
     quick = solve_simple(ring, tau, tolerance, advance)
     unperturbed = solve_simple(ring, 0.0, ROUGH, advance) if tau else quick
     if quick and unperturbed:
@@ -54,5 +85,11 @@ def _best(ring: Ring, tau: float, tolerance: float, advance: Advance) -> Solutio
 
     route = ExactRoute(ring.word, advance)
     if quick:
-        return replace(route.regime(), rankings=quick.rankings, eigenvalue=quick.eigenvalue, error=quick.error)
+        return replace(
+            route.regime(),
+            rankings=quick.rankings,
+            eigenvalue=quick.eigenvalue,
+            error=quick.error,
+            relative_error=quick.relative_error,
+        )
     return route.solve(tau, tolerance, unperturbed and replace(unperturbed, rankings=(), error=NO_IDEA))

@@ -1,170 +1,243 @@
-"""The common case, in doubles and without the lifted graph: one root that stands clear of all others."""
+"""The common case, in doubles and by products alone: one class whose root stands clear of all others.
+
+The score is grown from a single node, the anchor, so it spreads to just the nodes that gain from the anchor. That the
+anchor's class leads is then shown in two parts, both by the bound of Collatz and Wielandt:
+
+- On the nodes reached, a lap multiplies every score, however small, by the same factor. So no class among them has a
+  larger root, and one with the same root would still be growing.
+- On all other nodes, which gain nothing from those, a positive vector shrinks. So every root there is smaller.
+"""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import count
+from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tacmm_lang.progress import Advance
-from tacmm_lang.solver.factors import Google, Vector
-from tacmm_lang.solver.krylov import EPSILON, Ritz, rightmost
+from tacmm_lang.solver.factors import Google, Transposed, Vector
+from tacmm_lang.solver.krylov import Ritz, rightmost, scatter
+from tacmm_lang.solver.laps import FULL_PRECISION_BELOW, Lap, least_positive, measured_lap
 from tacmm_lang.solver.operators import Ring, jump_shares, lap
-from tacmm_lang.solver.products import Product, distance, dot
+from tacmm_lang.solver.products import Product
 from tacmm_lang.solver.solution import Solution, as_double
-from tacmm_lang.solver.terms import terms
+from tacmm_lang.solver.terms import is_remote, pagerank_steps
 
-LARGE = 50_000
-"""From this many nodes on, the basis is small and the solve stops near the tolerance, not at the last digit."""
-MOST_LAPS = 400
-# Wider weights can hide a whole class below the rounding of another, and a narrower gap may be a tie.
-WIDEST_WEIGHTS = 1e12
-LEAST_GAP = 1e-4
-SAFETY = 10
-ROUGH = 1e-4
-WIDE_GAP = 0.05
+Mask = NDArray[np.bool_]
+
+LARGE = 200_000
+"""From this many nodes on, the basis is small, and the search is patient because the other route would be slow."""
+BRIEF, PATIENT = 300, 800
+"""The laps that a search may take in all."""
+MOST_ANCHORS = 4
+SCOUTING_LAPS = 24
+MOST_GROWING_LAPS = 30
+WELL_GROWN = 50_000
+"""So many nodes with a score are enough to start Arnoldi's method from."""
+LEAST_GAP = 1e-5
+"""A narrower gap may be a tie, which only exact weights can tell."""
+# Between them, these keep every product clear of underflow, so that a score of 0 is a true one.
+WIDEST_WEIGHTS = 10**100
+LEAST_TRUSTED_SCORE = 1e-180
 QUICK_RATE = 0.7
-# No round number, so that scores which are equal do not fall on both sides of it.
-SURE_SHARE = 0.00123
 
 
 def solve_simple(ring: Ring, tau: float, tolerance: float, advance: Advance) -> Solution | None:
-    """The solution at this τ if its root proves simple and the tolerance is met, else None."""
-    if any(not step.most or step.most > step.least * Fraction(WIDEST_WEIGHTS) for step in ring.steps):
+    """The solution at this τ, if one class is shown to lead and the tolerance is met. Otherwise None."""
+    if not all(step.most for step in ring.steps):
         return None
-    search = _Search(ring.at(tau), ring.size, tolerance, advance)
-    accuracy = tolerance / (20 * SAFETY) if ring.size >= LARGE else 0.0
-    googles = _pagerank_steps(ring)
-    if googles and not tau:
-        found = search.from_seeds(googles, accuracy)
-    else:
-        found = search.from_the_top_node() if ring.size >= LARGE else None
-        found = found or search.from_two_starts(min(accuracy, 1e-9))
-    if found is None or not found.error <= tolerance:
+    googles = [] if tau else pagerank_steps(ring.word)
+    reaches_every_node = bool(googles) and all(google.seeds is None for google in googles)
+    if not reaches_every_node and math.prod(_weight_span(ring, tau)) > WIDEST_WEIGHTS:
         return None
-    scales = [step.scale(tau) for step in ring.steps]
-    eigenvalue = Fraction(math.prod([*scales, *map(Fraction, found.sums)]))
-    return Solution(tuple(found.rankings), "simple", 1.0 if googles and not tau else as_double(eigenvalue), found.error)
+    search = _Search(ring, tau, tolerance, advance)
+    with np.errstate(all="ignore"):
+        found = search.from_seeds(googles) if googles else search.from_anchors()
+    if found is None or min(map(least_positive, found.last.rankings)) < LEAST_TRUSTED_SCORE:
+        return None
+    growth = math.prod([*(step.scale(tau) for step in ring.steps), *map(Fraction, found.last.sums)])
+    eigenvalue = 1.0 if googles else as_double(Fraction(growth))
+    return Solution(tuple(found.last.rankings), "simple", eigenvalue, found.error, relative_error=found.relative_error)
 
 
-def _pagerank_steps(ring: Ring) -> list[Google]:
-    """The word's Google matrices, if it is made of nothing but damped G^T."""
-    flat = [terms(factor) for factor in ring.word]
-    plains = [term.plain for term, *others in flat if not others and term.transposed and term.weight == 1]
-    googles = [plain for plain in plains if isinstance(plain, Google) and plain.damping < 1]
-    return googles if len(googles) == len(flat) else []
-
-
-def _angle(left: Vector, right: Vector) -> float:
-    difference = left / math.sqrt(dot(left, left)) - right / math.sqrt(dot(right, right))
-    return math.sqrt(dot(difference, difference))
+def _weight_span(ring: Ring, tau: float) -> list[Fraction]:
+    """For each step, its greatest entry over its least."""
+    shifts = [[Fraction(tau)] if tau and step.perturbed else [] for step in ring.steps]
+    return [max([step.most, *own]) / min([step.least, *own]) for step, own in zip(ring.steps, shifts, strict=True)]
 
 
 @dataclass(frozen=True)
 class _Found:
-    rankings: list[Vector]
-    sums: list[float]
+    last: Lap
     error: float
+    relative_error: float
 
 
-@dataclass(frozen=True)
 class _Search:
-    steps: Sequence[Product]
-    size: int
-    tolerance: float
-    advance: Advance
+    def __init__(self, ring: Ring, tau: float, tolerance: float, advance: Advance) -> None:
+        self._ring, self._tau, self._tolerance, self._advance = ring, tau, tolerance, advance
+        self._steps, self._size = ring.at(tau), ring.size
+        self._laps_left = PATIENT if ring.size >= LARGE or any(map(is_remote, ring.word)) else BRIEF
+        self._accuracy = 0.0 if ring.size < FULL_PRECISION_BELOW else min(tolerance, 1e-9) / 300
 
-    def from_seeds(self, googles: Sequence[Google], accuracy: float) -> _Found | None:
-        """Each G^T shrinks differences by its damping, which proves the gap."""
+    def from_seeds(self, googles: Sequence[Google]) -> _Found | None:
+        """For a ring of damped G^T alone. Each step shrinks differences by its damping, which proves the gap."""
         gap = 1 - math.prod(google.damping for google in googles)
-        start = jump_shares(googles[0])
-        if self.size >= LARGE and (found := self._settle(start, 1 / gap, while_quick=True)):
-            if found.error <= self.tolerance:
-                return found
-            start = found.rankings[0]
-        ritz = self._perron(start, accuracy * min(1, SAFETY * gap))
-        return self._settle(ritz.vector, 2 / gap) if ritz else None
+        ritz = self._perron(jump_shares(googles[0]))
+        return self._settle(ritz, depth=0, proved_gap=gap) if ritz else None
 
-    def from_the_top_node(self) -> _Found | None:
-        """A cheaper pair of starts than `from_two_starts`: a rough solve from all nodes, a full one from the best.
+    def from_anchors(self) -> _Found | None:
+        """Try the most promising node as the anchor, and others if its class turns out not to lead."""
+        first, first_sums = lap(self._steps, np.ones(self._size))
+        if not all(first_sums):
+            return None
+        promise = first[0] if self._size >= LARGE else lap(self._steps, lap(self._steps, first[0])[0][0])[0][0]
+        candidates = np.ones(self._size, dtype=bool)
+        tried: set[int] = set()
+        while len(tried) < MOST_ANCHORS and promise.any() and (anchor := int(promise.argmax())) not in tried:
+            tried.add(anchor)
+            start, depth = self._grown_from(anchor)
+            ritz = self._perron(start) if start[anchor] else None
+            if start[anchor] and (ritz is None or ritz.gap < LEAST_GAP):
+                return None
+            if ritz and ritz.vector[anchor] > 1e-8 * ritz.vector.max():
+                found = self._settle(ritz, depth)
+                if found is None or not found.last.rankings[0][anchor]:
+                    return None
+                candidates = found.last.rankings[0] == 0
+                # The first lap, from all nodes alike, often shows already that the others shrink.
+                growth = math.prod(mine / its for mine, its in zip(first_sums, found.last.sums, strict=True))
+                rival = growth * float((first[0] * candidates).max())
+                if rival < 1 - LEAST_GAP or (rival := self._rival_root(candidates, found.last.sums)) < 1 - LEAST_GAP:
+                    return found
+                if rival < 1 + LEAST_GAP:
+                    return None
+            if self._laps_left <= 0:
+                return None
+            promise = self._scouted(candidates)
+            promise[list(tried)] = 0
+        return None
 
-        Any other class with this root has a part of length 1 or more in the first start, and none in the second. So
-        the two results need only agree to well within 1 over the part of the leading class.
+    def _count_lap(self) -> None:
+        self._advance(1)
+        self._laps_left -= 1
+
+    @cached_property
+    def _steps_backwards(self) -> list[Product]:
+        return Ring([Transposed(factor) for factor in reversed(self._ring.word)]).at(self._tau)
+
+    def _scouted(self, candidates: Mask) -> Vector:
+        """For each candidate, how many long chains pass through it. Only nodes on strong cycles have many."""
+        ahead = behind = candidates.astype(np.float64)
+        for _ in range(SCOUTING_LAPS):
+            self._advance(2)
+            ahead = lap(self._steps, ahead)[0][0] * candidates
+            behind = lap(self._steps_backwards, behind)[0][0] * candidates
+        return ahead * behind
+
+    def _grown_from(self, anchor: int) -> tuple[Vector, int]:
+        """A start on the nodes near the anchor, and how many laps deep it is. It is all 0 if the score dies out.
+
+        It is uneven, so that two groups which mirror each other about the anchor do not start in balance by chance.
         """
-        probe = self._perron(np.ones(self.size), ROUGH)
-        if probe is None or probe.gap < WIDE_GAP:
-            return None
-        agreement = 1 / (2 * SAFETY * probe.weight)
-        if agreement < 2 * ROUGH and not (probe := self._perron(probe.vector, agreement / 2)):
-            return None
-        start = np.zeros(self.size)
-        start[probe.vector.argmax()] = 1
-        ritz = self._perron(start, min(self.tolerance, 1e-9) / SAFETY)
-        if ritz is None or ritz.gap < WIDE_GAP or _angle(ritz.vector, probe.vector) > agreement:
-            return None
-        found = self._settle(ritz.vector, SAFETY / min(probe.gap, ritz.gap), while_quick=True)
-        return found if found and found.error <= self.tolerance else None
+        vector, start = np.zeros(self._size), np.zeros(self._size)
+        vector[anchor], reached, depth = 1.0, 0, 0
+        while depth < MOST_GROWING_LAPS and reached < WELL_GROWN:
+            vector = lap(self._steps, vector)[0][0]
+            if not vector.any():
+                return vector, depth
+            start = start / 8 + vector
+            before, reached = reached, int(np.count_nonzero(start))
+            if reached == before:
+                return start * scatter(self._size), depth
+            depth += 1
+        # The score may have had no time to come back.
+        start[anchor] = start[anchor] or start.max() * 1e-3
+        return start * scatter(self._size), depth
 
-    def from_two_starts(self, accuracy: float) -> _Found | None:
-        """A second class with this root, or nearly, would keep the share that its start gave it.
-
-        So a random start and an unrelated one can only agree where the root is simple. The second start lies on
-        nodes that surely score, which keeps the nodes that cannot reach the leading class at exactly 0.
-        """
-        # In the random start, any class has at least about 1 / √n of the length.
-        agreement = 1e-4 / math.sqrt(self.size) if self.size >= LARGE else 1e-10
-        noise = np.random.default_rng(0).uniform(1, 2, self.size)
-        probe = self._perron(noise, agreement / SAFETY if self.size >= LARGE else 0.0)
-        if probe is None or probe.gap < LEAST_GAP:
-            return None
-        ritz = self._perron((probe.vector > SURE_SHARE * probe.vector.max()).astype(float), accuracy)
-        if ritz is None or ritz.gap < LEAST_GAP or _angle(ritz.vector, probe.vector) > agreement:
-            return None
-        return self._settle(ritz.vector, SAFETY / min(probe.gap, ritz.gap))
-
-    def _perron(self, start: Vector, accuracy: float) -> Ritz | None:
-        ritz = rightmost(self._whole_ring(start), start, accuracy, 8 if self.size >= LARGE else 30, self._patience())
-        return ritz if ritz and ritz.converged else None
-
-    def _whole_ring(self, start: Vector) -> Product:
-        """The product of the steps, scaled as it goes so that a long ring cannot overflow."""
-        sums = lap(self.steps, start)[1] if len(self.steps) > 4 else [1.0] * len(self.steps)
+    def _whole_ring(self, sums: Sequence[float]) -> Product:
+        """The product of the steps, each divided by its entry in `sums`, so that a long ring cannot overflow."""
 
         def multiply(vector: Vector) -> Vector:
-            for step, total in zip(reversed(self.steps), reversed(sums), strict=True):
+            self._count_lap()
+            for step, total in zip(reversed(self._steps), reversed(sums), strict=True):
                 vector = step(vector)
-                if total not in (0, 1):
+                if total != 1:
                     vector /= total
             return vector
 
         return multiply
 
-    def _patience(self) -> Callable[[], bool]:
-        laps = count(1)
+    def _perron(self, start: Vector) -> Ritz | None:
+        sums = [1.0] * len(self._steps)
+        if len(sums) > 4:
+            sums = [total or 1.0 for total in lap(self._steps, start / start.sum())[1]]
+        return rightmost(self._whole_ring(sums), start, self._accuracy, self._basis_size, self._laps_left)
 
-        def go_on() -> bool:
-            self.advance(1)
-            return next(laps) < MOST_LAPS
+    @property
+    def _basis_size(self) -> int:
+        return 8 if self._size >= LARGE else 24
 
-        return go_on
+    def _settle(self, ritz: Ritz, depth: int, proved_gap: float | None = None) -> _Found | None:
+        """Go on until the smallest scores are as steady as the largest, and say how far off they may be.
 
-    def _settle(self, vector: Vector, amplification: float, while_quick: bool = False) -> _Found | None:
-        """Go round until every node that should score does. The change in a lap, over the gap, is the error.
-
-        With `while_quick`, go on towards the tolerance for as long as plain laps gain about as much as Arnoldi's.
+        Measured against each node's own score, a lap is an average, which never widens the spread. So the error is the
+        spread times the laps that it takes to mix, however lopsided the weights are.
         """
-        before, _ = lap(self.steps, vector)
-        errors = [math.inf] * 3
-        for _ in range(MOST_LAPS):
-            self.advance(1)
-            rankings, sums = lap(self.steps, before[0])
-            if not all(sums):
+        vector, gap, spreads, refinements = ritz.vector, proved_gap or ritz.gap, [math.inf] * 3, 0
+        while self._laps_left > 0 and (proved_gap or gap >= LEAST_GAP):
+            self._count_lap()
+            last = measured_lap(self._steps, vector)
+            if not all(last.sums):
                 return None
-            errors.append(amplification * (max(map(distance, rankings, before)) + 2 * len(sums) * EPSILON))
-            is_gaining = while_quick and self.tolerance < errors[-1] <= QUICK_RATE**3 * errors[-4]
-            if not is_gaining and np.count_nonzero(rankings[0]) <= np.count_nonzero(before[0]):
+            spreads.append(last.spread)
+            depth += math.isinf(last.spread)
+            relative_error = last.spread * (4 / gap + depth)
+            error = last.change / gap if proved_gap else relative_error / 2
+            is_gaining = last.spread <= QUICK_RATE**3 * spreads[-4]
+            is_enough = error <= self._tolerance and relative_error <= max(30 * self._tolerance, 1e-12 / gap)
+            if is_enough and (self._accuracy or last.spread < 1e-13 or not is_gaining):
+                return _Found(last, error, relative_error)
+            vector = last.rankings[0]
+            if last.spread < 1e-3 and not is_gaining:
+                refined = self._refined(last) if refinements < 2 else None
+                if refined is None:
+                    return None
+                vector, gap = refined.vector, proved_gap or min(gap, refined.gap)
+                spreads, refinements = [math.inf] * 3, refinements + 1
+        return None
+
+    def _refined(self, last: Lap) -> Ritz | None:
+        """Run Arnoldi's method on each node's score as a share of its present one, so that all count alike."""
+        scores, whole = last.rankings[0], self._whole_ring(last.sums)
+        divisors = np.where(scores > 0, scores, 1.0)
+        ritz = rightmost(
+            lambda shares: whole(shares * scores) / divisors,
+            (scores > 0).astype(np.float64),
+            self._accuracy / 100,
+            self._basis_size,
+            self._laps_left,
+        )
+        if ritz is None:
+            return None
+        vector = ritz.vector * scores
+        return Ritz(ritz.value, vector / vector.sum(), ritz.gap)
+
+    def _rival_root(self, others: Mask, sums: Sequence[float]) -> float:
+        """Bound the largest root among `others`, as a share of the leader's, until it is below 1 or will not be."""
+        whole, vector = self._whole_ring(sums), others.astype(np.float64)
+        bounds = [math.inf] * 8
+        for _ in range(BRIEF // 2):
+            # Keeping a part of each score stops a periodic class from swinging.
+            after = 0.25 * vector + 0.75 * whole(vector) * others
+            bound = float((after[others] / vector[others]).max())
+            if (peak := float(after.max())) < 1:
+                bound = min(bound, peak ** (1 / (len(bounds) - 7)))
+            bounds.append(bound)
+            if not bound >= 1 - LEAST_GAP or bounds[-9] - bound < 1e-3 * max(bound - 1, LEAST_GAP):
                 break
-            before = rankings
-        return _Found(rankings, sums, errors[-1])
+            vector = after
+        return bounds[-1]

@@ -12,8 +12,10 @@ from numpy.typing import NDArray
 from tacmm_lang.solver.factors import Vector
 
 Regime = Literal["simple", "tied", "nilpotent", "unknown"]
-"""It is "unknown" only for remote matrices at a fixed τ, where the rankings do not depend on it."""
+"""It is "unknown" where the effort ran out before the classes were compared, or remote matrices hide it."""
 
+LEAST_SCORE = sys.float_info.min
+"""Stands for any score that is above 0 but too small for a double, so that 0 always means that nothing arrives."""
 NO_IDEA = 2.0
 """The error of a ranking about which nothing is known: two vectors that each sum to 1 are at most 2 apart in L1."""
 
@@ -49,6 +51,8 @@ class Solution:
     """How many classes share the largest root."""
     tied_nodes: tuple[NDArray[np.intp], ...] = ()
     """The nodes of the first few of those classes."""
+    tie_is_proved: bool = True
+    """False where those classes are only too close to tell apart with the work allowed."""
     shared_by_start: bool = False
     """Unconnected parts tie for every τ, so the uniform start shared the score among them."""
     trace: tuple[Rung, ...] = ()

@@ -1,5 +1,6 @@
 """Any factor as a flat sum of plain matrices, which is how every route reads it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
@@ -23,6 +24,8 @@ ONE = Fraction(1)
 
 @dataclass(frozen=True)
 class Term:
+    """One plain matrix of a sum, with its exact weight."""
+
     weight: Fraction
     plain: Plain
     transposed: bool
@@ -44,10 +47,16 @@ def terms(factor: Factor, weight: Fraction = ONE, transposed: bool = False) -> l
 
 def is_remote(factor: Factor) -> bool:
     """Whether any matrix in `factor` is held elsewhere."""
-    plains = [term.plain for term in terms(factor)]
-    return any(
-        isinstance(each, Adjacency | Walk | Google) and not isinstance(each.matrix, csr_array) for each in plains
-    )
+    matrices = [term.plain.matrix for term in terms(factor) if not isinstance(term.plain, Diagonal | Identity)]
+    return not all(isinstance(matrix, csr_array) for matrix in matrices)
+
+
+def pagerank_steps(word: Sequence[Factor]) -> list[Google]:
+    """The word's Google matrices, if it is made of nothing but damped G^T. Otherwise an empty list."""
+    alone = [flat[0] for flat in map(terms, word) if len(flat) == 1]
+    plains = [term.plain for term in alone if term.transposed and term.weight == 1]
+    googles = [plain for plain in plains if isinstance(plain, Google) and plain.damping < 1]
+    return googles if len(googles) == len(word) else []
 
 
 def in_memory(matrix: Links) -> csr_array:
@@ -57,6 +66,7 @@ def in_memory(matrix: Links) -> csr_array:
 
 
 def is_filter(factor: Factor) -> bool:
+    """Whether `factor` is a `D` on its own, which gets no τI."""
     return is_filter(factor.factor) if isinstance(factor, Transposed) else isinstance(factor, Diagonal)
 
 

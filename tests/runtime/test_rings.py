@@ -71,9 +71,9 @@ def graph(tmp_path_factory):
             'rank pagerank(x, damping = 0.6, seeds = {"1": 2, 7})',
             lambda g: nx.pagerank(g, 0.6, {"1": 2, "7": 1}, tol=1e-15),
         ),
-        ("ring a <- A(x)^T h, h <- A(x) a", lambda g: nx.hits(g, tol=0)[1]),
-        ("rank authorities(x)", lambda g: nx.hits(g, tol=0)[1]),
-        ("rank hubs(x)", lambda g: nx.hits(g, tol=0)[0]),
+        ("ring a <- A(x)^T h, h <- A(x) a", lambda g: nx.hits(g, tol=1e-14, max_iter=10_000)[1]),
+        ("rank authorities(x)", lambda g: nx.hits(g, tol=1e-14, max_iter=10_000)[1]),
+        ("rank hubs(x)", lambda g: nx.hits(g, tol=1e-14, max_iter=10_000)[0]),
         ("rank betweenness(x)", nx.betweenness_centrality),
         ("rank closeness(x)", nx.closeness_centrality),
         ("rank instrength(x)", lambda g: dict(g.in_degree(weight="weight"))),
@@ -113,7 +113,7 @@ def test_shuffling_a_files_rows_changes_nothing(tmp_path, seed):
 
 def test_equivalent_rings_are_solved_once(monkeypatch):
     calls, solve = [], solver.solve
-    monkeypatch.setattr(solver, "solve", lambda *arguments: calls.append(1) or solve(*arguments))
+    monkeypatch.setattr(solver, "solve", lambda *arguments, **options: calls.append(1) or solve(*arguments, **options))
     table = rows(f"{TWO_LAYERS} ring m = A(a) A(a)^T; ring x <- A(a)^T y <- A(a) x; rank x, m.r1, authorities(a)")
     assert len(calls) == 1
     assert all(

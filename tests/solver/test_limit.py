@@ -50,14 +50,19 @@ def cycle(n):
         ([in_links(layer(500, [(node, node + 1) for node in range(499)]))], "nilpotent", [*[0] * 499, 1]),
         ([in_links(layer(2, [(0, 0), (1, 1)]))], "tied", [0.5, 0.5]),
         ([in_links(layer(2, [(0, 0), (1, 1, 1 + 1e-13)]))], "simple", [0, 1]),
-        ([in_links(layer(2, [(0, 1, 4e300), (1, 0, 1e300)]))] * 7, "tied", None),
+        ([in_links(layer(2, [(0, 1, 4e300), (1, 0, 1e300)]))] * 7, "simple", None),
+        ([in_links(layer(2, [(0, 1, 4e300), (1, 0, 1e300)]))] * 8, "tied", None),
         ([Diagonal(np.array([1.0, 1, 0])), in_links(layer(3, [(0, 1), (1, 0), (1, 2)]))], "simple", [0.5, 0.5, 0]),
     ],
-    ids=["one node", "periodic", "bipartite", "long cycle", "chain", "twins", "nearly tied", "huge", "filter"],
+    # An odd number of swaps is one swap, so one class. An even number leaves each node to itself, so two that tie.
+    ids=[
+        *("one node", "periodic", "bipartite", "long cycle", "chain", "twins", "nearly tied"),
+        *("huge, odd", "huge, even", "filter"),
+    ],
 )
 def test_the_traps_of_eigensolvers(word, regime, first):
     solution = solve(word)
-    assert first is None or solution.regime == regime
+    assert solution.regime == regime
     wanted = reference.rankings(word)[0] if first is None else np.array(first)
     assert np.abs(solution.rankings[0] - wanted).sum() < 1e-9
     assert np.array_equal(solution.rankings[0] == 0, wanted == 0)

@@ -19,6 +19,8 @@ ELIMINATIONS_PER_ROOT = 25
 GOOD_DOUBLES = 1e-11
 BRIEF, PATIENT = 300, 10_000
 """The products that a Krylov solve may take before elimination is tried, and after."""
+PATIENT_FROM = 1_000
+"""From this many states on, elimination is so slow that doubles get all their patience first."""
 
 Result = TypeVar("Result")
 
@@ -72,12 +74,13 @@ class Block:
     ) -> Result:
         rough = None
         if arithmetic.doubles and not self._cheap_plan:
-            rough = in_doubles(BRIEF)
+            rough = in_doubles(BRIEF if self.graph.size < PATIENT_FROM else PATIENT)
             if rough and error_of(rough) < GOOD_DOUBLES + 100 * self._noise:
                 return rough
         if system := self._system(arithmetic, eliminations):
             return in_digits(system)
-        if rough := rough or in_doubles(PATIENT):
+        was_patient = arithmetic.doubles and self.graph.size >= PATIENT_FROM
+        if rough := rough or (None if was_patient else in_doubles(PATIENT)):
             return rough
         raise OutOfReachError
 

@@ -1,155 +1,226 @@
-"""Classes too large to eliminate, in doubles.
+"""Solves classes that are too large to eliminate in many digits, with the work in doubles and a proved error.
 
-A tie can hang on a score of 1e-30, so every entry must be accurate, not only the large ones. The matrix is therefore
-rescaled by the vector found so far, until the vector that is left to find is all ones.
+A rough solve gives the large scores, and the small ones are filled in from those. Newton's method then corrects all of
+them against residuals taken to 30 digits. With one state held, each score is a sum over the paths to that state, and
+each step of a path is off by at most the residual. So the residual times the mean length of the paths bounds the error.
 """
 
-import math
 from collections.abc import Callable
-from itertools import count
+from dataclasses import dataclass
 
 import gmpy2
 import numpy as np
 from gmpy2 import mpfr
 from scipy.sparse import csr_array
 
+from tacmm_lang.solver import systems
+from tacmm_lang.solver.exact import dominant
 from tacmm_lang.solver.exact.effort import Effort, Number
 from tacmm_lang.solver.exact.estimates import Root, Scores
-from tacmm_lang.solver.exact.graph import Graph, Ints, numbers, run_starts
+from tacmm_lang.solver.exact.graph import Graph, marked, numbers
+from tacmm_lang.solver.exact.scaling import Scaling
+from tacmm_lang.solver.exact.sweeps import Sweeps
 from tacmm_lang.solver.factors import Vector
-from tacmm_lang.solver.krylov import EPSILON, Ritz, rightmost
-from tacmm_lang.solver.products import product
+from tacmm_lang.solver.krylov import EPSILON
+from tacmm_lang.solver.products import with_data
 
-BASIS = 24
-MOST_ROUNDS = 25
-POLISHING_STEPS = 24
-SAFETY = 4
-
-
-class Sweeps:
-    """Power iteration on logarithms, which no range of weights can overflow. Every state must have an edge."""
-
-    def __init__(self, graph: Graph, effort: Effort) -> None:
-        self.graph, self._effort = graph.keep(np.argsort(graph.rows, kind="stable")), effort
-        mantissas, exponents = self.graph.binary_weights
-        self._weights = np.log2(mantissas) + exponents
-        self._starts = run_starts(self.graph.rows)
-        self.logs = np.zeros(graph.size)
-
-    def sweep(self, log_mu: float) -> Vector:
-        """Take half a step, as a whole one would swing on a periodic class. Returns log2 of W x / Λ x before it."""
-        self._effort.spend(20 + self.graph.edge_count / 30)
-        terms = self._weights + self.logs[self.graph.cols]
-        peaks = np.maximum.reduceat(terms, self._starts)
-        sums = np.add.reduceat(np.exp2(terms - peaks[self.graph.rows]), self._starts)
-        growth: Vector = peaks + np.log2(sums) - log_mu * self.graph.counted - self.logs
-        self.logs += growth / 2
-        return growth
-
-    def balance(self) -> float:
-        """Sweep until the rows are of one magnitude, and return log2 of the root, roughly."""
-        log_mu, counted = 0.0, self.graph.counted.mean()
-        for _ in range(200):
-            growth = self.sweep(log_mu)
-            log_mu += float(growth.mean()) / max(counted, 0.5)
-            if np.abs(growth).max() < 4:
-                break
-        return log_mu
+MOST_ARNOLDI_STEPS = 400
+MOST_ROUNDS = 12
+MOST_CORRECTIONS = 12
+TRUSTED_SHARE = 1e-6
+"""In a rough solve, the scores that are at least this share of the greatest are taken as known."""
+AIM = 1e-16
+RESIDUAL_ROUNDING = 1e-30
 
 
 def perron(block: Graph, noise: Number, patience: int, effort: Effort) -> tuple[Root, Scores] | None:
-    """None where a Krylov solve needs more than `patience` products, or two starts disagree."""
-    search = _Search(block, patience, effort)
-    residual = search.converge()
-    gap = None if residual is None else search.gap()
-    if residual is None or not gap:
-        return None
-    root = Root(search.mu, (residual + noise + 4 * EPSILON) / search.slope)
-    exponents, places = np.unique(search.exponents, return_inverse=True)
-    values = numbers([*map(gmpy2.exp2, exponents.tolist())])[places] * search.mantissas
-    return root, Scores(values, SAFETY * root.error / gap)
+    """The root and vector of a class whose weights may each be off by the share `noise`.
+
+    None where the class is not thin and a Krylov solve needs more than `patience` products, or nothing can be proved.
+    """
+    sweeps = Sweeps(block, effort)
+    mu = gmpy2.exp2(mpfr(sweeps.balance()))
+    scaling = Scaling(sweeps.graph, sweeps.logs, mu, effort)
+    method = _Method(scaling, patience)
+    with np.errstate(all="ignore"):
+        for _ in range(MOST_ROUNDS):
+            rough = method.rough_solve()
+            if rough is None:
+                return None
+            known = rough.vector > TRUSTED_SHARE
+            scaling.mu *= rough.growth
+            scaling.multiply(np.where(known, rough.vector, 1.0))
+            if not known.all() and not scaling.fill_in(known):
+                scaling.multiply(np.where(known, 1.0, TRUSTED_SHARE))
+            elif proof := _corrected(scaling, rough.busiest, method, root_is_known=False):
+                root_error = 2 * (proof.residual + noise) / proof.counted_share
+                error = 2 * (proof.residual + noise + root_error) * proof.path_length
+                return (Root(scaling.mu, root_error), Scores(scaling.scores(), error)) if error < 0.01 else None
+    return None
 
 
 def resolve(block: Graph, inflow: list[Number], noise: Number, patience: int, effort: Effort) -> Scores | None:
-    """x = W x + inflow, as the Perron vector of W with one more state, which holds its score and feeds the others."""
-    weights = numbers([*inflow, mpfr(1)])
+    """Solve x = W x + inflow. The inflow comes from one more state, which is held at 1."""
+    weights, source = numbers(inflow), block.size
     fed = np.flatnonzero(weights > 0)
     fed_block = Graph(
-        counted=np.ones(block.size + 1, dtype=bool),
+        counted=np.zeros(block.size + 1, dtype=bool),
         rows=np.r_[block.rows, fed],
-        cols=np.r_[block.cols, np.full(len(fed), block.size)],
+        cols=np.r_[block.cols, np.full(len(fed), source)],
         orders=np.zeros(block.edge_count + len(fed), dtype=np.int64),
         kinds=np.r_[block.kinds, len(block.values) + np.arange(len(fed))],
-        values=np.r_[block.values, weights[fed] / np.r_[np.full(len(fed) - 1, max(inflow)), 1]],
+        values=np.r_[block.values, weights[fed]],
     )
-    found = perron(fed_block, noise, patience, effort)
-    if found is None or abs(found[0].value - 1) > 2 * found[0].error:
+    by_row = fed_block.keep(np.argsort(fed_block.rows, kind="stable"))
+    scaling = Scaling(by_row, np.zeros(by_row.size), mpfr(1), effort)
+    with np.errstate(all="ignore"):
+        if not scaling.fill_in(marked(np.array([source]), by_row.size)):
+            return None
+        proof = _corrected(scaling, source, _Method(scaling, patience), root_is_known=True)
+    if proof is None or (error := 2 * (proof.residual + noise) * proof.path_length) >= 0.01:
         return None
-    scores = found[1]
-    return Scores(scores.values[:-1] * (max(inflow) / scores.values[-1]), 2 * scores.error)
+    return Scores(scaling.scores()[:-1], error)
 
 
-class _Search:
-    def __init__(self, block: Graph, patience: int, effort: Effort) -> None:
-        sweeps = Sweeps(block, effort)
-        self.mu = gmpy2.exp2(mpfr(sweeps.balance()))
-        self.slope = 1.0
-        """How fast the root of the scaled matrix falls with μ, in logarithms: the share of steps that are counted."""
-        self.block, self._patience, self._effort = sweeps.graph, patience, effort
-        self.exponents: Ints = np.floor(sweeps.logs).astype(np.int64)
-        self.mantissas: Vector = np.exp2(sweeps.logs - self.exponents)
-        self._starts = np.r_[run_starts(self.block.rows), block.edge_count]
+class _Method:
+    """Chooses between factorising and Krylov methods for one class, and keeps to what has worked."""
 
-    def converge(self) -> float | None:
-        """Returns how far from 1 the rows of the scaled matrix sum in the end."""
-        last_residual, last_growth = math.inf, 0.0
-        for _ in range(MOST_ROUNDS):
-            matrix = self._scaled()
-            residual = float(np.abs(np.add.reduceat(matrix.data, self._starts[:-1]) - 1).max())
-            if residual < 16 * EPSILON or last_residual / 2 < residual < 1e-11:
-                return residual
-            ritz = self._rightmost(matrix, np.ones(self.block.size), 0.0 if residual < 1e3 else 1e-10)
-            if ritz is None:
+    def __init__(self, scaling: Scaling, patience: int) -> None:
+        self._scaling, self._patience, self._effort = scaling, patience, scaling.effort
+        matrix = scaling.matrix()
+        self._effort.spend(500 + matrix.nnz / 4)
+        self._cost = systems.factorising_cost(matrix)
+        self._factorises = systems.is_worth_factorising(matrix, 3 * self._cost)
+
+    def turn_to_factorising(self) -> bool:
+        """False if that was the method already, or would cost too much."""
+        if self._factorises or self._cost > systems.MOST_FACTORISING:
+            return False
+        self._factorises = True
+        return True
+
+    def _patience_beside(self, step_cost: float) -> int:
+        """The steps that a Krylov method may take. Once it has cost as much as factorising would, it gives way."""
+        if self._cost > systems.MOST_FACTORISING:
+            return self._patience
+        return min(self._patience, max(30, int(self._cost / step_cost)))
+
+    def rough_solve(self) -> dominant.Dominant | None:
+        """The large scores and the root, or None if no method finds them."""
+        matrix, counted = self._scaling.matrix(), self._scaling.block.counted
+        if not self._factorises:
+            patience = self._patience_beside(dominant.product_cost(matrix))
+            if found := dominant.by_krylov(matrix, counted, min(patience, MOST_ARNOLDI_STEPS), self._effort):
+                return found
+            if not self.turn_to_factorising():
+                return dominant.by_swept_shifts(matrix, counted, self._patience, self._effort)
+        return dominant.by_inverse_iteration(matrix, counted, self._cost, self._effort)
+
+    def solver(self, weights: csr_array, held: int) -> Callable[[Vector], Vector] | None:
+        """A function that solves x = weights x + inflow for any inflow, to a few digits at least."""
+        if self._factorises:
+            self._effort.spend(self._cost)
+            factors = systems.factorise(weights)
+            return factors.solve if factors else None
+        patience = self._patience_beside(systems.sweeping_cost(weights))
+        sweeps = systems.GaussSeidel(weights, np.array([held]), self._effort.spend)
+        return lambda inflow: sweeps.solve(inflow, 1e-7, patience)
+
+
+@dataclass(frozen=True)
+class _Proof:
+    residual: Number
+    """The most that any row of the rescaled matrix sums away from 1."""
+    path_length: float
+    """At least the mean number of steps from any state to the held one."""
+    counted_share: float
+    """The share of the steps round a cycle that are taken from counted states."""
+
+
+class _Held:
+    """The rescaled matrix with one state held still, ready for steps of Newton's method."""
+
+    def __init__(self, matrix: csr_array, counted: Vector, held: int, solve: Callable[[Vector], Vector]) -> None:
+        self._row, self._held, self._solve, self._counted = matrix[[held]], held, solve, counted
+        self.steps = self._paths(np.ones(len(counted)))
+        """The mean number of steps from each state to the held one."""
+        self._counted_steps = self.steps if counted.all() else self._paths(counted)
+
+    def _paths(self, gains: Vector) -> Vector:
+        """For each state, the mean total of `gains` along its way to the held state."""
+        inflow = gains.copy()
+        inflow[self._held] = 0
+        return self._solve(inflow) if inflow.any() else inflow
+
+    def _round_trip(self, gains: Vector, paths: Vector) -> float:
+        return float(gains[self._held] + (self._row @ paths)[0])
+
+    def counted_share(self) -> float:
+        whole = self._round_trip(np.ones(len(self.steps)), self.steps)
+        return self._round_trip(self._counted, self._counted_steps) / whole
+
+    def corrections(self, residuals: Vector, root_is_known: bool) -> tuple[Vector, float]:
+        """The shares by which each score and the root must change."""
+        paths = self._paths(residuals)
+        if root_is_known:
+            return paths, 0.0
+        growth = self._round_trip(residuals, paths) / (self._round_trip(self._counted, self._counted_steps) or np.nan)
+        return paths - growth * self._counted_steps, growth
+
+
+def _without_row(matrix: csr_array, row: int) -> csr_array:
+    data = matrix.data.copy()
+    data[matrix.indptr[row] : matrix.indptr[row + 1]] = 0
+    emptied = with_data(matrix, data).copy()
+    emptied.sum_duplicates()
+    emptied.eliminate_zeros()
+    return emptied
+
+
+def _are_bounds(steps: Vector, matrix: csr_array, held: int) -> bool:
+    """Whether twice `steps` is proved to be at least the mean number of steps to the held state."""
+    surplus = steps - matrix @ steps - 64 * EPSILON * steps
+    surplus[held] = 1
+    return bool((steps >= 0).all() and (surplus >= 0.5).all())
+
+
+def _corrected(scaling: Scaling, held: int, method: _Method, root_is_known: bool) -> _Proof | None:
+    """Apply Newton's method to the scores and the root. None if it is too far off to converge."""
+    newton, last = None, np.inf
+    for _ in range(MOST_CORRECTIONS):
+        if newton is None:
+            newton, last = _prepared(scaling, held, method), np.inf
+            if newton is None:
                 return None
-            self._absorb(matrix, ritz)
-            growth = math.log(ritz.value)
-            if abs(last_growth) > 1e-10 and not self.block.counted.all():
-                self.slope = min(1.0, max(self.slope / 16, self.slope * (1 - growth / last_growth)))
-            self.mu *= gmpy2.exp(mpfr(growth) / self.slope)
-            last_residual, last_growth = residual, growth
-        return None
+        residuals = scaling.residuals()
+        if root_is_known:
+            residuals[held] = 0
+        residual, path_length = float(np.abs(residuals).max()), 2 * float(newton.steps.max()) + 1
+        if residual * path_length <= AIM or last / 2 < residual < 1e-13:
+            share = 1.0 if root_is_known else newton.counted_share()
+            if share > 0 and _are_bounds(newton.steps, scaling.matrix(), held):
+                return _Proof(mpfr(residual + RESIDUAL_ROUNDING), path_length, share)
+            newton = None
+            continue
+        shares, growth = newton.corrections(residuals, root_is_known)
+        if not (shares > -1).all() or not np.isfinite(shares).all() or not growth > -1:
+            return None
+        scaling.mu *= 1 + mpfr(growth)
+        last = residual
+        if np.abs(shares).max() > 1e-3:
+            scaling.multiply(1 + shares)
+            newton = None
+        else:
+            scaling.correct(shares)
+    return None
 
-    def gap(self) -> float | None:
-        """A random start must come back to the same vector, or a second root hides beside the first."""
-        noise = np.random.default_rng(0).uniform(1, 2, self.block.size)
-        ritz = self._rightmost(self._scaled(), noise, 1e-12)
-        return ritz.gap if ritz and np.ptp(ritz.vector) * self.block.size < 1e-7 else None
 
-    def _scaled(self) -> csr_array:
-        block, (mantissas, exponents) = self.block, self.block.binary_weights
-        mu_exponent, mu_mantissa = gmpy2.frexp(self.mu)
-        divisors = self.mantissas * np.where(block.counted, float(mu_mantissa), 1.0)
-        shifts = exponents + self.exponents[block.cols] - (self.exponents + mu_exponent * block.counted)[block.rows]
-        data = np.ldexp(mantissas * self.mantissas[block.cols] / divisors[block.rows], np.clip(shifts, -2000, 200))
-        return csr_array((data, block.cols, self._starts), shape=(block.size, block.size))
-
-    def _rightmost(self, matrix: csr_array, start: Vector, accuracy: float) -> Ritz | None:
-        ritz = rightmost(product(matrix), start, accuracy, BASIS, self._go_on())
-        return ritz if ritz and ritz.converged else None
-
-    def _go_on(self) -> Callable[[], bool]:
-        products = count(1)
-
-        def go_on() -> bool:
-            self._effort.spend(100 + self.block.edge_count / 300 + self.block.size / 25)
-            return next(products) < self._patience
-
-        return go_on
-
-    def _absorb(self, matrix: csr_array, ritz: Ritz) -> None:
-        """Plain steps carry accuracy from the large entries to the small ones, which Krylov leaves as noise."""
-        vector, multiply = np.maximum(ritz.vector / ritz.vector.max(), 1e-20), product(matrix)
-        for _ in range(POLISHING_STEPS):
-            vector = np.maximum(multiply(vector) / ritz.value, 1e-200)
-        self.mantissas, shifts = np.frexp(self.mantissas * vector)
-        self.exponents += shifts
+def _prepared(scaling: Scaling, held: int, method: _Method) -> _Held | None:
+    matrix = scaling.matrix()
+    while solve := method.solver(_without_row(matrix, held), held):
+        newton = _Held(matrix, scaling.block.counted.astype(np.float64), held, solve)
+        if _are_bounds(newton.steps, matrix, held):
+            return newton
+        if not method.turn_to_factorising():
+            break
+    return None

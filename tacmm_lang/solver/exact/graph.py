@@ -10,7 +10,7 @@ import gmpy2
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order, connected_components
+from scipy.sparse.csgraph import breadth_first_order, connected_components, dijkstra
 
 from tacmm_lang.solver.exact.effort import Number
 from tacmm_lang.solver.factors import Vector
@@ -56,9 +56,24 @@ class Graph:
             inside, counted=self.counted[states], rows=number[inside.rows], cols=number[inside.cols]
         ).compact()
 
-    def beside_its_transpose(self) -> "Graph":
+    def beside_its_transpose(self, sizes: Ints) -> "Graph":
+        """This graph and its transpose as one. Each state stands for `sizes` merged ones.
+
+        The transpose is taken as if before that merge: a left vector here is the total over a group, and there it is
+        the mean. So columns that summed to 1 before the merge, as a walk's do, still show it.
+        """
+        kinds, values = self.kinds.copy(), self.values
+        uneven = np.flatnonzero(sizes[self.rows] != sizes[self.cols])
+        if len(uneven):
+            distinct, size_kinds = np.unique(sizes, return_inverse=True)
+            shape = len(values), len(distinct), len(distinct)
+            keys = (kinds[uneven], size_kinds[self.rows[uneven]], size_kinds[self.cols[uneven]])
+            used, places = np.unique(np.ravel_multi_index(keys, shape), return_inverse=True)
+            kind, above, below = np.unravel_index(used, shape)
+            kinds[uneven] = len(values) + places
+            values = np.r_[values, values[kind] * distinct[above].astype(object) / distinct[below].astype(object)]
         rows, cols = np.r_[self.rows, self.cols + self.size], np.r_[self.cols, self.rows + self.size]
-        return Graph(np.tile(self.counted, 2), rows, cols, np.tile(self.orders, 2), np.tile(self.kinds, 2), self.values)
+        return Graph(np.tile(self.counted, 2), rows, cols, np.tile(self.orders, 2), np.r_[self.kinds, kinds], values)
 
     def at(self, tau: Number) -> "Graph":
         """With a number for τ. The orders must be 0 or 1."""
@@ -100,6 +115,11 @@ class Graph:
         rows, cols = np.r_[self.rows, np.full(len(states), self.size)], np.r_[self.cols, states]
         order = breadth_first_order(self._pattern(rows, cols, self.size + 1), self.size, return_predecessors=False)
         return marked(order[1:].astype(np.int64), self.size)
+
+    def steps_to(self, states: Ints) -> Ints:
+        """The fewest edges from each state to one of `states`, or -1 where there is no way."""
+        found = dijkstra(self._pattern(self.cols, self.rows, self.size), indices=states, unweighted=True, min_only=True)
+        return np.where(np.isfinite(found), found, -1).astype(np.int64)
 
     @cached_property
     def binary_weights(self) -> tuple[Vector, Ints]:

@@ -8,11 +8,11 @@ import numpy as np
 from gmpy2 import mpfr
 
 from tacmm_lang.solver.exact.blocks import Block
-from tacmm_lang.solver.exact.doubles import Sweeps
 from tacmm_lang.solver.exact.effort import Arithmetic, Number, OutOfReachError
 from tacmm_lang.solver.exact.estimates import Root, Scores
 from tacmm_lang.solver.exact.graph import Classes, Graph, Ints, Mask, marked, run_starts
 from tacmm_lang.solver.exact.merge import merge
+from tacmm_lang.solver.exact.sweeps import Sweeps
 
 SIEVE_SWEEPS = 40
 SIEVE_MARGIN = 1e-6
@@ -25,12 +25,16 @@ class Leaders:
     root, which covers copies, mirror images, regular layers and walks, and they are solved once.
     """
 
-    def __init__(self, graph: Graph, candidates: Mask, noise: Number, arithmetic: Arithmetic) -> None:
+    def __init__(
+        self, graph: Graph, candidates: Mask, noise: Number, arithmetic: Arithmetic, sizes: Ints | None = None
+    ) -> None:
+        """Each weight may be off by the share `noise`. `sizes` says how many merged states each state stands for."""
         self._noise, self._arithmetic, self._size = noise, arithmetic, graph.size
         self._states = np.flatnonzero(candidates)
+        self._sizes = np.ones(len(self._states), dtype=np.int64) if sizes is None else sizes[candidates]
         classes = graph.keep(graph.inner).induced(candidates)
         alone = np.ptp(graph.labels[candidates]) == 0
-        both = classes if alone else classes.beside_its_transpose()
+        both = classes if alone else classes.beside_its_transpose(self._sizes)
         self._merged, groups = merge(both, both.counted.astype(np.int64))
         self._right, self._left = groups[: classes.size], groups[-classes.size :]
         self._classes = Classes(self._merged)
@@ -55,7 +59,8 @@ class Leaders:
 
     def left_vectors(self) -> Scores:
         """As `right_vectors`, where several classes lead."""
-        return self._vectors(self._left[self._leading])
+        means = self._vectors(self._left[self._leading])
+        return Scores(means.values * self._sizes[self._leading].astype(object), means.error)
 
     def _vectors(self, groups: Ints) -> Scores:
         values, error = np.empty(self._merged.size, dtype=object), mpfr(0)

@@ -26,6 +26,8 @@ SETTLED = 1e-14
 class Problem:
     graph: Graph
     steps: Ints
+    sizes: Ints
+    """How many states were merged into each."""
     source: int
     aim: float
     """The relative error that is good enough."""
@@ -37,11 +39,12 @@ class Level:
     leaders: Leaders
 
 
-def level(frame: Frame, arithmetic: Arithmetic, among: Mask | None = None) -> Level:
+def level(frame: Frame, arithmetic: Arithmetic, among: Mask | None = None, sizes: Ints | None = None) -> Level:
+    """Find the leading classes of `frame`, or of those `among` its states, at the root's own power of τ."""
     frame = frame.rescaled(arithmetic.effort)
     tight = frame.graph.keep(frame.graph.orders == 0)
     candidates = tight.cyclic if among is None else tight.cyclic & among
-    return Level(frame, Leaders(tight, candidates, frame.noise, arithmetic))
+    return Level(frame, Leaders(tight, candidates, frame.noise, arithmetic, sizes))
 
 
 class Search:
@@ -69,7 +72,7 @@ class Search:
             self.best = found
 
     def _attempt(self, arithmetic: Arithmetic) -> Limit:
-        first = self.first = level(Frame.of(self.problem.graph), arithmetic, self._among)
+        first = self.first = level(Frame.of(self.problem.graph), arithmetic, self._among, self.problem.sizes)
         frame = first.frame.contracted(first.leaders)
         if frame.noise >= 1e-3:
             return replace(self._any_leader(frame, arithmetic), error=1.0)
@@ -113,7 +116,7 @@ class Search:
             ARBITRARY * min(graph.values[np.unique(graph.kinds[graph.inner & (graph.orders == 0)])], default=1)
         )
         try:
-            leaders = Leaders(anywhere, whole, 0, arithmetic)
+            leaders = Leaders(anywhere, whole, 0, arithmetic, self.problem.sizes)
         except OutOfReachError:
             return False
         return leaders.count == len(heads) and leaders.certain
@@ -129,11 +132,8 @@ class Search:
             found = search.run(replace(arithmetic, bits=3 * bits, doubles=False))
             self._offer(replace(found, error=1.0))
             if last is not None and _settled(last, found):
-                return replace(
-                    found,
-                    scores=np.where(found.scores > last.scores / 2, found.scores, 0.0),
-                    error=found.error + SETTLED,
-                )
+                lasting = found.scores > last.scores / 2
+                return replace(found, scores=found.scores * lasting, scoring=lasting, error=found.error + SETTLED)
             last, bits = found, 2 * bits
 
 

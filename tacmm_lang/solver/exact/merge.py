@@ -10,7 +10,8 @@ from tacmm_lang.solver.exact.graph import Graph, Grouping, Ints, marked, run_sta
 
 PRIME = 1_000_000_000_000_037
 HALF = 1 << 25
-# A long chain splits one state a round. Past this much work, counted in edges, it is cheaper to merge nothing.
+ROUNDS_BEFORE_LEAP = 32
+# Past this much work, counted in edges, it is cheaper to merge nothing.
 PASSES = 40
 ROUND_COST = 2_000
 LEAST_WORK = 5_000_000
@@ -35,7 +36,24 @@ def _refine(graph: Graph, groups: Ints) -> Ints | None:
     into, sizes = Grouping(graph.cols, graph.size), np.bincount(groups, minlength=graph.size)
     count, moved = int(groups.max()) + 1, np.arange(graph.size)
     allowance = PASSES * graph.edge_count + LEAST_WORK
+
+    def split(states: Ints, keys: Ints) -> Ints:
+        """Part the `states` of each group by their `keys`, and return those that went to new groups."""
+        nonlocal count
+        leaving, pieces = _split(groups[states], keys, sizes)
+        leaving = states[leaving]
+        np.subtract.at(sizes, groups[leaving], 1)
+        groups[leaving] = count + pieces
+        np.add.at(sizes, groups[leaving], 1)
+        count += int(pieces.max(initial=-1)) + 1
+        return leaving
+
+    rounds = 0
     while len(moved):
+        rounds += 1
+        if rounds >= ROUNDS_BEFORE_LEAP and rounds.bit_count() == 1:
+            # States that can be merged are equally far from any group, and one search tells a whole chain apart.
+            moved = np.union1d(moved, split(np.arange(graph.size), graph.steps_to(moved)))
         edges = into.of_all(moved)
         edges = edges[sizes[groups[graph.rows[edges]]] > 1]
         allowance -= len(edges) + ROUND_COST
@@ -43,13 +61,7 @@ def _refine(graph: Graph, groups: Ints) -> Ints | None:
             return None
         if not len(edges):
             break
-        states, totals = _row_totals(graph.rows[edges], _times(weights[edges], tags[groups[graph.cols[edges]]]))
-        moved, pieces = _split(groups[states], totals, sizes)
-        moved = states[moved]
-        np.subtract.at(sizes, groups[moved], 1)
-        groups[moved] = count + pieces
-        np.add.at(sizes, groups[moved], 1)
-        count += int(pieces.max(initial=-1)) + 1
+        moved = split(*_row_totals(graph.rows[edges], _times(weights[edges], tags[groups[graph.cols[edges]]])))
     return groups
 
 

@@ -10,7 +10,7 @@ from tacmm_lang.solver.exact.blocks import Block
 from tacmm_lang.solver.exact.effort import Arithmetic, Number
 from tacmm_lang.solver.exact.estimates import Scores
 from tacmm_lang.solver.exact.frame import Frame
-from tacmm_lang.solver.exact.graph import Classes, Graph, Grouping, Ints, Mask, Numbers, numbers
+from tacmm_lang.solver.exact.graph import Classes, Graph, Grouping, Ints, Mask, Numbers, marked, numbers
 from tacmm_lang.solver.exact.orders import distances
 from tacmm_lang.solver.factors import Vector
 
@@ -19,6 +19,8 @@ from tacmm_lang.solver.factors import Vector
 class Limit:
     scores: Vector
     """For each state, as a share of the highest in its step."""
+    scoring: Mask
+    """The states whose score is above 0, even if no double can show it."""
     error: float
     """Relative, entry by entry."""
     holders: Mask
@@ -48,7 +50,8 @@ def follow_paths(frame: Frame, steps: Ints, source: int, arithmetic: Arithmetic)
     holders = (needed & graph.counted & (heights == heights.min()))[frame.owners]
     every_score = np.zeros(len(steps))
     every_score[scoring] = scores
-    return Limit(every_score, float(min(1, sums.error + frame.noise)), holders, bool(heights.min() < -1))
+    error = float(min(1, sums.error + frame.noise))
+    return Limit(every_score, marked(scoring, len(steps)), error, holders, bool(heights.min() < -1))
 
 
 def _as_shares(values: Numbers, steps: Ints) -> Vector:

@@ -18,7 +18,7 @@ from tacmm_lang.solver.exact.merge import merge
 from tacmm_lang.solver.exact.paths import Limit
 from tacmm_lang.solver.factors import Factor
 from tacmm_lang.solver.krylov import EPSILON
-from tacmm_lang.solver.solution import NO_IDEA, EmptyRingError, Solution, as_double
+from tacmm_lang.solver.solution import LEAST_SCORE, NO_IDEA, EmptyRingError, Solution, as_double
 from tacmm_lang.solver.terms import node_count
 
 ALLOWANCE = 30e6
@@ -45,6 +45,7 @@ class ExactRoute:
         self._merged, self._groups = merge(self._graph, colours)
         self._steps = np.empty(self._merged.size, dtype=np.int64)
         self._steps[self._groups] = lifted.steps
+        self._sizes = np.bincount(self._groups)
         self._arithmetic = Arithmetic(Effort(ALLOWANCE + ALLOWANCE_PER_EDGE * self._graph.edge_count, advance))
 
     def regime(self) -> Solution:
@@ -52,7 +53,7 @@ class ExactRoute:
         first = None
         if self._plain.cyclic.any():
             with self._arithmetic.active(), suppress(OutOfReachError):
-                first = level(Frame.of(self._merged), self._arithmetic)
+                first = level(Frame.of(self._merged), self._arithmetic, sizes=self._sizes)
         return self._described(first)
 
     def solve(self, tau: float, tolerance: float, regime: Solution | None = None) -> Solution:
@@ -60,7 +61,9 @@ class ExactRoute:
         fixed = bool(tau) and self._needs_tau
         regime = regime or (self.regime() if fixed else None)
         graph = self._merged.at(exact(tau)) if fixed else self._merged
-        search = Search(Problem(graph, self._steps, int(self._groups[-1]), max(tolerance / 20, 4 * EPSILON)))
+        search = Search(
+            Problem(graph, self._steps, self._sizes, int(self._groups[-1]), max(tolerance / 20, 4 * EPSILON))
+        )
         with suppress(OutOfReachError):
             search.run(self._arithmetic)
         solution = regime or self._described(search.first)
@@ -79,7 +82,8 @@ class ExactRoute:
             return Solution((), "simple", self._eigenvalue(first), NO_IDEA)
         members = Grouping(classes[: self._length * self._nodes] + 1, count + 1)
         named = tuple(np.unique(members[label + 1] % self._nodes) for label in range(min(count, NAMED_CLASSES)))
-        return Solution((), "tied", self._eigenvalue(first), NO_IDEA, count, named)
+        is_proved = first is not None and first.leaders.certain
+        return Solution((), "tied" if first else "unknown", self._eigenvalue(first), NO_IDEA, count, named, is_proved)
 
     def _eigenvalue(self, first: Level | None, shift: float = 0.0) -> float | None:
         if first is None:
@@ -89,10 +93,12 @@ class ExactRoute:
         return as_double(Fraction(*map(int, mpq(eigenvalue).as_integer_ratio())))
 
     def _with_rankings(self, solution: Solution, limit: Limit) -> Solution:
-        scores = limit.scores[self._groups[: self._length * self._nodes]].reshape(self._length, self._nodes)
-        rankings = tuple(ranking / ranking.sum() for ranking in scores)
+        groups = self._groups[: self._length * self._nodes].reshape(self._length, self._nodes)
+        scores = limit.scores[groups]
+        rankings = np.maximum(scores / scores.sum(axis=1, keepdims=True), LEAST_SCORE * limit.scoring[groups])
         error = min(NO_IDEA, 2 * limit.error + 8 * EPSILON)
-        return replace(solution, rankings=rankings, error=error, shared_by_start=error < 1 and self._is_shared(limit))
+        is_shared = error < 1 and self._is_shared(limit)
+        return replace(solution, rankings=tuple(rankings), error=error, relative_error=error, shared_by_start=is_shared)
 
     def _is_shared(self, limit: Limit) -> bool:
         labels = np.where(self._merged.classes_of(limit.holders), self._merged.labels, -1)
