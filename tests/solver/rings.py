@@ -112,12 +112,19 @@ FAMILIES = {
 }
 
 
-def held_against_reference(word, family):
-    """The regime, the error that the solver states, and its true error."""
+def reference_for(word, family):
     depth = {"extreme": {"tau_bits": 4000, "gap_order": 5}, "twins": {"tau_bits": 250, "gap_order": 12}}
-    wanted = reference.rankings(word, **depth.get(family, {}))
+    return reference.rankings(word, **depth.get(family, {}))
+
+
+def held_against(word, wanted):
+    """The regime, the error that the solver states, and its true error."""
     try:
         solution = solve(word)
     except EmptyRingError:
         return "empty", 0, 0 if wanted is None else 2
     return solution.regime, solution.error, 2 if wanted is None else miss(solution, wanted)
+
+
+def held_against_reference(word, family):
+    return held_against(word, reference_for(word, family))
