@@ -4,6 +4,8 @@ import gzip
 import io
 import sys
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import BinaryIO
@@ -17,11 +19,18 @@ _BLOCK = 2**25
 
 def contents(path: Path, name: str, statement: Span | None) -> bytes:
     """Reads the whole file. `name` is how messages spell it, and `statement` where the scenario names it."""
-    try:
+    with opening(path, name, statement):
         if path != Path("-") and path.is_file():
             require_memory(path.stat().st_size * BYTES_PER_TEXT_BYTE, "This file", Span(name))
             return path.read_bytes()
         return _piped(path, name)
+
+
+@contextmanager
+def opening(path: Path, name: str, statement: Span | None) -> Iterator[None]:
+    """Turns a failure to open or read the file into a message for the user."""
+    try:
+        yield
     except FileNotFoundError:
         message = f"There is no file `{name}`."
         raise TacmmError(error("file-not-found", message, _where_to_look(path), statement)) from None

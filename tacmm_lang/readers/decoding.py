@@ -106,17 +106,25 @@ def _is_mostly_utf8(content: bytes) -> bool:
     return len(text) - len(text.encode("ascii", "ignore")) - faults >= faults / 4
 
 
-def _as_utf8(name: str, content: bytes, encoding: str) -> bytes:
+def require_known_encoding(encoding: str | None) -> None:
+    """Refuses a name that is not that of a text encoding."""
     try:
-        return content.decode(encoding).encode()
-    except UnicodeDecodeError as problem:
-        line = _with_line_feeds(content[: problem.start].decode(encoding, "replace").encode()).count(b"\n") + 1
-        hint = 'Save the whole file as UTF-8, or name its encoding, such as `with encoding = "windows-1250"`.'
-        message = f"This line is not {encoding} text."
-        raise TacmmError(error("wrong-encoding", message, hint, Span(name, line))) from None
+        b"text".decode(encoding or "utf-8", "replace")
     except (LookupError, ValueError):
         hint = 'Some encodings are "utf-8", "utf-16", "windows-1252", "windows-1251" and "shift-jis".'
         raise TacmmError(error("unknown-encoding", f"There is no text encoding `{encoding}`.", hint)) from None
+
+
+def _as_utf8(name: str, content: bytes, encoding: str) -> bytes:
+    require_known_encoding(encoding)
+    try:
+        return content.decode(encoding).encode()
+    except UnicodeError as problem:
+        before = content[: problem.start if isinstance(problem, UnicodeDecodeError) else 0]
+        line = _with_line_feeds(before.decode(encoding, "replace").encode(errors="replace")).count(b"\n") + 1
+        hint = 'Save the whole file as UTF-8, or name its encoding, such as `with encoding = "windows-1250"`.'
+        message = f"This line is not {encoding} text."
+        raise TacmmError(error("wrong-encoding", message, hint, Span(name, line))) from None
 
 
 def _guess_made(document: Document) -> Diagnostic:

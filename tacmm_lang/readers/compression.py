@@ -1,0 +1,34 @@
+"""Recognises and opens files that are compressed with gzip, bzip2 or xz."""
+
+import bz2
+import gzip
+import lzma
+import re
+import zlib
+from typing import IO, Any, cast
+
+SUFFIXES = (".gz", ".bz2", ".xz")
+FAULTS = (OSError, EOFError, zlib.error, lzma.LZMAError)
+"""What reading a damaged compressed file raises."""
+
+_STARTS = {"gzip": rb"\x1f\x8b", "bzip2": rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", "xz": rb"\xfd7zXZ\x00"}
+_ANY_START = re.compile(b"|".join(b"(?P<%b>%b)" % (name.encode(), start) for name, start in _STARTS.items()))
+
+
+def compression_of(start: bytes) -> str | None:
+    """Names the compression of a file that starts with these bytes, if it has any."""
+    found = _ANY_START.match(start)
+    return found.lastgroup if found else None
+
+
+def decompressing(file: Any, compression: str | None) -> IO[bytes]:
+    """Wraps a file, of which only `read` is used, so that reading gives the original bytes."""
+    if compression is None:
+        return cast(IO[bytes], file)
+    module: Any = {"gzip": gzip, "bzip2": bz2, "xz": lzma}[compression]
+    return cast(IO[bytes], module.open(file, "rb"))
+
+
+def without_compression_suffix(name: str) -> str:
+    """Turns `mail.csv.gz` into `mail.csv`."""
+    return name.rpartition(".")[0] if name.lower().endswith(SUFFIXES) else name

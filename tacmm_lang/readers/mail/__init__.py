@@ -1,0 +1,1 @@
+"""Finds mail messages in mailboxes and folders, and reads their headers. Nothing here loads numerics."""
