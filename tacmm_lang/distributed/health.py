@@ -25,6 +25,10 @@ _MEMORY_HINT = (
 )
 
 
+class ClusterError(TacmmError):
+    """A fault of the cluster and not of the scenario, so that any further work would fail too."""
+
+
 class _State(NamedTuple):
     is_paused: bool
     folder: str
@@ -40,8 +44,11 @@ class Watch:
         self._paused_since: dict[str, float] = {}
 
     def check(self) -> None:
-        """Raises TacmmError if there is no point in waiting any longer."""
-        await_worker(self._client, self._address)
+        """Raises ClusterError if there is no point in waiting any longer."""
+        try:
+            await_worker(self._client, self._address)
+        except TacmmError as problem:
+            raise ClusterError(*problem.diagnostics) from None
         now = time.monotonic()
         paused = {worker: state for worker, state in _states(self._client).items() if state.is_paused}
         self._paused_since = {worker: self._paused_since.get(worker, now) for worker in paused}
@@ -51,7 +58,7 @@ class Watch:
                 raise _full_disk(worker, state.folder)
             if waited >= STUCK_SECONDS:
                 message = f"The worker at `{worker}` has run out of memory, and spilling to disk does not free enough."
-                raise TacmmError(error("worker-memory", message, _MEMORY_HINT))
+                raise ClusterError(error("worker-memory", message, _MEMORY_HINT))
 
 
 @contextmanager
@@ -65,16 +72,16 @@ def explained(client: Any, address: str) -> Iterator[None]:
         if _is_full_disk(problem):
             raise _fullest_disk(client) or _full_disk(None, None) from problem
         if isinstance(problem, distributed.KilledWorker):
-            lost = TacmmError(error("worker-lost", "Several workers died on the same task.", _MEMORY_HINT))
+            lost = ClusterError(error("worker-lost", "Several workers died on the same task.", _MEMORY_HINT))
             raise _fullest_disk(client) or lost from problem
         if client.status != "running" or isinstance(problem, CancelledError | CommClosedError):
             raise scheduler_lost(address) from problem
         raise
 
 
-def scheduler_lost(address: str) -> TacmmError:
+def scheduler_lost(address: str) -> ClusterError:
     message = f"The connection to the Dask scheduler at `{address}` was lost, and the distributed layers with it."
-    return TacmmError(error("scheduler-lost", message, "Start the scheduler, and then start tacmm again."))
+    return ClusterError(error("scheduler-lost", message, "Start the scheduler, and then start tacmm again."))
 
 
 def _state(dask_worker: Any) -> _State:
@@ -97,14 +104,14 @@ def _is_full_disk(problem: BaseException | None) -> bool:
     return False
 
 
-def _fullest_disk(client: Any) -> TacmmError | None:
+def _fullest_disk(client: Any) -> ClusterError | None:
     for worker, state in _states(client).items():
         if state.free_bytes < _LEAST_FREE_BYTES:
             return _full_disk(worker, state.folder)
     return None
 
 
-def _full_disk(worker: str | None, folder: str | None) -> TacmmError:
+def _full_disk(worker: str | None, folder: str | None) -> ClusterError:
     message = "The disk that the workers spill to is full."
     if worker:
         message = f"The disk that the worker at `{worker}` spills to is full: `{folder}`."
@@ -112,4 +119,4 @@ def _full_disk(worker: str | None, folder: str | None) -> TacmmError:
         "Free some space, or name a folder on a larger disk: with `dask worker --local-directory`, or for the workers "
         "that tacmm starts, in the environment variable DASK_TEMPORARY_DIRECTORY."
     )
-    return TacmmError(error("spill-disk-full", message, hint))
+    return ClusterError(error("spill-disk-full", message, hint))

@@ -35,8 +35,9 @@ class LocalWorkers:
         command = [sys.executable, "-P", "-m", __name__, str(count), str(memory), str(folder.absolute())]
         environment = _SETTINGS | os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, _import_path()))}
         pipe = subprocess.PIPE
+        # A group of its own keeps Ctrl-C away. A session of its own would also escape the user's `nice`.
         self.process = subprocess.Popen(
-            command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, env=environment, start_new_session=True
+            command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, env=environment, process_group=0
         )
         assert self.process.stdout
         try:

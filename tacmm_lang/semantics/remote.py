@@ -35,8 +35,6 @@ def refusals(scenario: Scenario) -> Iterator[Diagnostic]:
         if isinstance(origin, DataRequest) and dict(origin.options).get("distributed")
         for name in names
     }
-    if not stored:
-        return
 
     def is_remote(layer: plan.Layer) -> bool:
         """A filtered layer may turn out small enough to be brought into memory."""
@@ -44,6 +42,11 @@ def refusals(scenario: Scenario) -> Iterator[Diagnostic]:
             return any(map(is_remote, layer.mix.layers))
         return isinstance(layer, plan.StoredLayer) and layer.name in stored
 
+    return refusals_given(scenario, is_remote) if stored else iter(())
+
+
+def refusals_given(scenario: Scenario, is_remote: IsRemote) -> Iterator[Diagnostic]:
+    """The errors for all that the scenario asks of the layers that `is_remote` picks."""
     everything = _plans_in((scenario.layers, scenario.rings, scenario.scores, scenario.statements))
     for each in plan.built_on(*everything):
         yield from refusals_of(each, is_remote)

@@ -1,11 +1,13 @@
 """Small logs, and a way to run one scenario both in memory and distributed."""
 
 import math
+from contextlib import contextmanager, nullcontext
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.parquet
 
+from tacmm_lang import progress
 from tacmm_lang.output.json_document import results_document
 from tacmm_lang.runtime.session import Session
 from tacmm_lang.sweeps.executor import Executor
@@ -46,6 +48,20 @@ def run(text, folder, scheduler=None):
 
 def in_memory(text, folder):
     return run(text.replace("distributed", "distributed = false"), folder)
+
+
+@contextmanager
+def descriptions_of_work(on_each=lambda _so_far: None):
+    """Lists what the progress display would show, and calls `on_each` as each piece of work begins."""
+    seen = []
+
+    def listen(description, _total):
+        seen.append(description)
+        on_each(seen)
+        return nullcontext(lambda _amount: None)
+
+    with progress.listening(listen):
+        yield seen
 
 
 def errors(document):

@@ -6,7 +6,7 @@ from tacmm_lang.distributed import stand_in
 from tacmm_lang.semantics.analysis import analyse
 from tacmm_lang.syntax.parser import parse
 from tacmm_lang.syntax.source import Source
-from tests.distributed.logs import assert_as_in_memory, errors, in_memory, log, run, write_csv
+from tests.distributed.logs import assert_as_in_memory, descriptions_of_work, errors, in_memory, log, run, write_csv
 
 pytestmark = pytest.mark.usefixtures("inline")
 
@@ -128,3 +128,11 @@ def test_weights_that_could_overflow_are_refused(tmp_path):
     (tmp_path / "calls.csv").write_text("from,to,weight\na,b,1e300\nb,a,1\n")
     text = "layer calls from calls.csv with distributed\nrank pagerank(calls)"
     assert [each["code"] for each in errors(run(text, tmp_path))] == ["weight-overflow"]
+
+
+def test_a_ring_that_failed_is_not_solved_again_for_each_statement(tmp_path):
+    (tmp_path / "calls.csv").write_text("from,to\na,b\nb,a\nc,d\nd,c\n")
+    text = "layer calls from calls.csv with distributed\nring x <- A(calls) x\nrank x\nexplain x for a"
+    with descriptions_of_work() as seen:
+        assert [each["code"] for each in errors(run(text, tmp_path))] == ["unproved-ring"]
+    assert seen.count("Solving the ring") == 1

@@ -4,16 +4,14 @@ import errno
 import os
 import signal
 import time
-from contextlib import contextmanager, nullcontext
 
 import psutil
 import pytest
 
-from tacmm_lang import progress
 from tacmm_lang.diagnostics import TacmmError
 from tacmm_lang.distributed import connection, files, health, versions
 from tacmm_lang.distributed.local import LocalWorkers
-from tests.distributed.logs import assert_as_in_memory, errors, log, run, write_csv, write_parquet
+from tests.distributed.logs import assert_as_in_memory, descriptions_of_work, errors, log, run, write_csv, write_parquet
 
 SCENARIO = 'layer calls from "calls.parquet" with distributed\nrank pagerank(calls), indegree(calls)'
 
@@ -24,19 +22,14 @@ def folder(tmp_path):
     return tmp_path
 
 
-@contextmanager
 def at_product(number, action):
     """Does something when that product begins. Gives the descriptions of all the work."""
-    seen = []
 
-    def listen(description, _total):
-        seen.append(description)
-        if description.startswith("Multiplying") and seen.count(description) == number:
+    def on_each(so_far):
+        if so_far[-1].startswith("Multiplying") and so_far.count(so_far[-1]) == number:
             action()
-        return nullcontext(lambda _amount: None)
 
-    with progress.listening(listen):
-        yield seen
+    return descriptions_of_work(on_each)
 
 
 def test_it_gives_the_result_in_memory_and_again_when_a_worker_dies(cluster, folder):

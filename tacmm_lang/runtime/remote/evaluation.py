@@ -13,11 +13,12 @@ from tacmm_lang.distributed import edges_near, is_remote
 from tacmm_lang.distributed.blocks import blocks_of_layer
 from tacmm_lang.distributed.cluster import Cluster, Task
 from tacmm_lang.distributed.grid import Grid
+from tacmm_lang.distributed.health import ClusterError
 from tacmm_lang.distributed.layer import BlockLayer, ReadLayer, as_remote
 from tacmm_lang.distributed.stand_in import FILTER_HINT
 from tacmm_lang.measures.signature import Graph, Measured, summed
 from tacmm_lang.network import Layer, flatten
-from tacmm_lang.runtime.evaluation import Evaluator
+from tacmm_lang.runtime.evaluation import Evaluator, Result
 from tacmm_lang.runtime.remote.filtering import filtered_remotely
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.remote import refusals_of, tested_against
@@ -42,6 +43,28 @@ class RemoteEvaluator(Evaluator):
     def grid(self) -> Grid:
         rows = max(layer.row_count * (1 + layer.rules.has_undirected_rows) for layer in self._read_layers.values())
         return Grid.fitting(len(self.labels), rows, self.cluster.sizes.block, self.cluster.sizes.threads)
+
+    # Failures
+
+    @cached_property
+    def _failures(self) -> dict[str, TacmmError]:
+        """By the key of the work that failed in this run. A fault of the cluster itself is under the empty key."""
+        return {}
+
+    def remembered(self, of: plan.Plan, compute: Callable[[], Result], topic: str = "") -> Result:
+        """Work that has failed is not begun again for each statement that needs it, as it may take hours."""
+
+        def once() -> Result:
+            if failure := self._failures.get("") or self._failures.get(of.key):
+                raise failure
+            try:
+                return compute()
+            except TacmmError as problem:
+                failure = TacmmError(*(replace(each, span=each.span or of.span) for each in problem.diagnostics))
+                self._failures["" if isinstance(problem, ClusterError) else of.key] = failure
+                raise failure from problem
+
+        return super().remembered(of, once, topic)
 
     # Layers
 
@@ -95,9 +118,9 @@ class RemoteEvaluator(Evaluator):
 
     # Rings and measures
 
-    def solution(self, ring: plan.Ring) -> solver.Solution:
+    def _solve(self, ring: plan.Ring) -> solver.Solution:
         try:
-            return super().solution(ring)
+            return super()._solve(ring)
         except solver.UnprovedRingError:
             raise TacmmError(_unproved(ring)) from None
 
