@@ -223,3 +223,12 @@ def test_tables_are_not_mail(tmp_path, content):
     write(tmp_path, {"x": content, "new/y.csv": content})
     assert not is_mail(reading_of(tmp_path / "x"))
     assert not is_mail(reading_of(tmp_path))
+
+
+def test_a_message_counts_once_across_several_mailboxes(tmp_path):
+    shared = ENVELOPE + letter("a@x", more="Message-ID: <1@x>\n")
+    write(tmp_path, {"a.mbox": shared, "b.mbox": shared + ENVELOPE + letter("c@x")})
+    parts = [reading_of(tmp_path / name) for name in ("a.mbox", "b.mbox")]
+    found = mail.read_mail(reading_of(tmp_path / "*.mbox"), parts)
+    assert [(found.place(row).file, found.place(row).line) for row in (0, 1)] == [("a.mbox", 1), ("b.mbox", 9)]
+    assert len(found.lines) == 2

@@ -50,17 +50,15 @@ class Mail:
         return Span(self.files[row], int(self.lines[row]))
 
 
-def read_mail(reading: Reading) -> Mail:
-    """Reads each message once. Damaged ones are left out, and named in a warning."""
+def read_mail(reading: Reading, parts: Sequence[Reading] = ()) -> Mail:
+    """Reads each message once. Damaged ones are left out, and named in a warning.
+
+    `parts` are the files that a path with `*` stands for.
+    """
     require_known_encoding(reading.options.get("encoding"))
-    search, path = _MailSearch(reading), reading.request.path
-    if is_pipe(path):
-        search.read_blocks(_blocks(io.BytesIO(reading.content)), reading.name)
-    elif os.path.isdir(path):  # noqa: PTH112, as Path.is_dir raises for a name that is too long.
-        search.read_folder(path)
-    else:
-        with opening(path, reading.name, reading.request.span):
-            search.read_file(FoundFile(str(path), must_be_mail=True), reading.name)
+    search = _MailSearch(reading)
+    for part in parts or [reading]:
+        search.read(part)
     copies, said = without_repeats(search.copies)
     search.report_left_out()
     reading.diagnostics += said
@@ -81,19 +79,29 @@ class _MailSearch:
         self._faults: list[tuple[Span, str]] = []
         self._other_files: list[str] = []
 
-    def read_folder(self, top: Path) -> None:
+    def read(self, part: Reading) -> None:
+        path = part.request.path
+        if is_pipe(path):
+            self._read_blocks(_blocks(io.BytesIO(part.content)), part.name)
+        elif os.path.isdir(path):  # noqa: PTH112, as Path.is_dir raises for a name that is too long.
+            self._read_folder(path, part.name)
+        else:
+            with opening(path, part.name, part.request.span):
+                self._read_file(FoundFile(str(path), must_be_mail=True), part.name)
+
+    def _read_folder(self, top: Path, name: str) -> None:
         def shown(path: str) -> str:
-            return self._reading.name.rstrip("/\\") + path.removeprefix(str(top)).replace(os.sep, "/")
+            return name.rstrip("/\\") + path.removeprefix(str(top)).replace(os.sep, "/")
 
         def unreadable(fault: OSError) -> None:
             self._faults.append((Span(shown(str(fault.filename))), f"cannot be read ({fault.strerror})"))
 
         files = list(files_below(top, self.folders, unreadable))
-        with progress.task(f"Reading the mail in {self._reading.name}", len(files)) as advance:
+        with progress.task(f"Reading the mail in {name}", len(files)) as advance:
             for file in files:
                 try:
                     if os.path.isfile(file.path) or not os.path.exists(file.path):  # noqa: PTH110, PTH113
-                        self.read_file(file, shown(file.path))
+                        self._read_file(file, shown(file.path))
                 except OSError as fault:
                     fault.filename = file.path
                     unreadable(fault)
@@ -103,7 +111,7 @@ class _MailSearch:
                     self._faults.append((Span(shown(file.path)), "is in a compressed file that is damaged"))
                 advance(1)
 
-    def read_file(self, found: FoundFile, name: str) -> None:
+    def _read_file(self, found: FoundFile, name: str) -> None:
         path = Path(found.path)
         with path.open("rb") as file:
             kind, hashed = compression.compression_of(file.peek(16)), _Hashing(file)
@@ -115,14 +123,14 @@ class _MailSearch:
                     return
                 if not start.strip() and not name.lower().endswith((".mbox", ".mbx")):
                     self._faults.append((Span(name), "is empty"))
-                self.read_blocks(chain([start], blocks), name)
+                self._read_blocks(chain([start], blocks), name)
             except compression.FAULTS as fault:
                 if kind is None:
                     raise
                 raise damaged(f"{kind} file", fault, Span(name)) from None
             self._reading.files[path] = hashed.whole_digest()
 
-    def read_blocks(self, blocks: Iterator[bytes], name: str) -> None:
+    def _read_blocks(self, blocks: Iterator[bytes], name: str) -> None:
         for header in headers_in(blocks):
             try:
                 if header.is_cut_short:
