@@ -7,7 +7,7 @@ from typing import Literal
 
 from tacmm_lang.diagnostics import Span
 
-OptionValue = str | int | bool
+OptionValue = str | int | bool | tuple[str | int, ...]
 Purpose = Literal["layer", "layers", "nodes"]
 AttributeKind = Literal["number", "text", "unknown"]
 
@@ -16,19 +16,29 @@ AttributeKind = Literal["number", "text", "unknown"]
 class InputOption:
     """One `with` option. A `column` is a name or a 1-based number; a `flag` may be written without `= true`."""
 
-    kind: Literal["column", "flag", "text", "choice"]
+    kind: Literal["column", "flag", "text", "choice", "zone"]
     summary: str
     purposes: tuple[Purpose, ...] = ("layer", "layers")
     choices: tuple[str, ...] = ()
+    takes_set: bool = False
+    """It may be several values in braces, which become a tuple."""
 
 
 _ANY: tuple[Purpose, ...] = ("layer", "layers", "nodes")
 _FORMATS = ("csv", "tsv", "xlsx", "parquet", "matrix", "comune", "muxviz", "mpx", "pajek", "dl", "graphml", "gexf",
-            "gml", "mtx")  # fmt: skip
+            "gml", "mtx", "sif", "konect", "cyjs", "nodelink", "mail")  # fmt: skip
 
 INPUT_OPTIONS: Mapping[str, InputOption] = {
     "source": InputOption("column", "the column where an edge starts"),
-    "target": InputOption("column", "the column where an edge ends"),
+    "target": InputOption("column", "the column where an edge ends, or several in braces", takes_set=True),
+    "split": InputOption("text", "what parts the targets in a cell that lists several"),
+    "addresses": InputOption("flag", "the ends are mail addresses, and a target cell may list several"),
+    "missing": InputOption("text", "the cells that mean no one, or no value", _ANY, takes_set=True),
+    "time": InputOption("column", "the column of times, or a date and a time in braces", takes_set=True),
+    "dates": InputOption("choice", "which comes first in a date like 3/4/2024", _ANY, ("day-first", "month-first")),
+    "timezone": InputOption("zone", "the clock of the times, such as America/Chicago", _ANY),
+    "source_prefix": InputOption("text", "what to put before each source, to keep two kinds of node apart"),
+    "target_prefix": InputOption("text", "what to put before each target, to keep two kinds of node apart"),
     "weight": InputOption("column", "the column or attribute that holds the weight"),
     "layer": InputOption("column", "the column or attribute that says which layer an edge is in"),
     "name": InputOption("text", "which layer of a many-layer file to take", ("layer",)),
@@ -43,10 +53,11 @@ INPUT_OPTIONS: Mapping[str, InputOption] = {
     "format": InputOption("choice", "the file's format", _ANY, _FORMATS),
     "duplicates": InputOption("choice", "how repeated rows merge", choices=("sum", "max", "mean", "once")),
     "loops": InputOption("choice", "what to do with an edge from a node to itself", choices=("keep", "drop")),
-    "negative": InputOption("choice", "what to do with a negative weight", choices=("error", "drop", "abs")),
+    "negative": InputOption("choice", "what to do with a negative weight", choices=("error", "drop", "abs", "only")),
     "distributed": InputOption("flag", "keep the layer on Dask workers, for data larger than memory", ("layer",)),
     "id": InputOption("column", "the column that holds the ids used in the edge files", ("nodes",)),
     "label": InputOption("column", "the column of names to show in place of the ids", ("nodes",)),
+    "merge": InputOption("column", "the column whose value makes one node of several ids", ("nodes",)),
 }
 
 
@@ -71,3 +82,7 @@ class Outline:
     layers: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     """Each layer in the file's order, with its edge attributes. A `layer` request has exactly one."""
     node_attributes: Mapping[str, AttributeKind] = field(default_factory=dict)
+    timed: bool | None = None
+    """Whether the edges have times. None where only the whole file can tell."""
+    time_is_named: bool = False
+    """The `time` option chose them."""

@@ -68,7 +68,7 @@ def blocks_of_layer(cluster: Cluster, grid: Grid, layer: Layer) -> list[Task]:
     blocks = []
     for number, (own, listed) in enumerate(zip(_by_block(grid, pairs), listed_rows, strict=True)):
         matrix = merged(own.sources, own.targets, own.weights, grid.block_size(number))
-        blocks.append(cluster.send(replace(layer, matrix=matrix, listed=listed)))
+        blocks.append(cluster.send(replace(layer, pairs=matrix, listed=listed)))
     return blocks
 
 
@@ -137,7 +137,7 @@ def _fetched(block: Layer, grid: Grid, number: int) -> _Fetched:
     pairs = EdgeRows(nodes[sources_of(block.matrix)], nodes[block.matrix.indices], block.matrix.data)
     if listed:
         listed = _compact(replace(listed, sources=nodes[listed.sources], targets=nodes[listed.targets]))
-    return _Fetched(pairs, listed, replace(block, matrix=csr_array((0, 0)), listed=None))
+    return _Fetched(pairs, listed, replace(block, pairs=csr_array((0, 0)), listed=None))
 
 
 def _compact(rows: EdgeRows) -> EdgeRows:

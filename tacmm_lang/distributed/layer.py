@@ -29,6 +29,8 @@ class ReadLayer(StandIn):
     node_count: int
     places: Codes | None = None
     """The node that each number in the pieces stands for, unless it is that very number."""
+    times: None = None
+    time_is_named: bool = False
 
     @property
     def directed(self) -> bool:

@@ -1,10 +1,22 @@
-"""A multiplex in memory. Nothing here knows about files or about the language."""
+"""A multiplex in memory. Nothing here reads files, or knows the language."""
 
 from tacmm_lang.network.attributes import Attribute
 from tacmm_lang.network.dataset import Dataset, inline_dataset
 from tacmm_lang.network.labels import Labels
-from tacmm_lang.network.layer import EdgeRows, Layer
+from tacmm_lang.network.layer import Layer, summed
 from tacmm_lang.network.merging import flatten
 from tacmm_lang.network.multiplex import Multiplex, assemble
+from tacmm_lang.network.rows import EdgeRows
 
-__all__ = ["Attribute", "Dataset", "EdgeRows", "Labels", "Layer", "Multiplex", "assemble", "flatten", "inline_dataset"]
+__all__ = [
+    "Attribute",
+    "Dataset",
+    "EdgeRows",
+    "Labels",
+    "Layer",
+    "Multiplex",
+    "assemble",
+    "flatten",
+    "inline_dataset",
+    "summed",
+]

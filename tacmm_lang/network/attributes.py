@@ -1,45 +1,79 @@
 """A value for each node or each edge."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tacmm_lang.network.columns import Codes, united
+from tacmm_lang.network.date_columns import Dates, DateStyle, dates_of, looks_like_dates
 from tacmm_lang.network.texts import Integers, Mask, Texts
 
 
 @dataclass(frozen=True, eq=False)
 class Attribute:
     codes: Codes
-    """Into `texts`; -1 where the value is missing."""
+    """For each row, the place of its value in `texts`; -1 where the value is missing."""
     texts: Texts
     values: NDArray[np.float64] | None
     """The number that each of `texts` spells, if all of them spell one."""
+    date_style: DateStyle = field(default_factory=DateStyle)
+    _dates_of_texts: list[Dates | None] = field(default_factory=list)
+    """Filled on first use. Every selection of these rows shares it, so the texts are read as dates only once."""
 
     @cached_property
     def numbers(self) -> NDArray[np.float64] | None:
+        """The number in each row, or NaN. None unless the attribute is numeric."""
         return None if self.values is None else np.append(self.values, np.nan)[self.codes]
 
+    def text(self, row: int) -> str | None:
+        code = int(self.codes[row])
+        return None if code < 0 else self.texts[code]
+
+    def dates(self) -> Dates | None:
+        """The date in each row. None unless the attribute holds dates."""
+        if not self._dates_of_texts:
+            is_dates = self.values is None and looks_like_dates(self.texts)
+            self._dates_of_texts.append(dates_of(self.texts, self.date_style) if is_dates else None)
+        found = self._dates_of_texts[0]
+        # ISO dates among other words still compare soundly as text.
+        return None if found is None or (found.is_iso and found.times.fault) else found.by_code(self.codes)
+
     def rows(self, which: Mask | Integers | slice) -> "Attribute":
-        return Attribute(self.codes[which], self.texts, self.values)
+        return replace(self, codes=self.codes[which])
 
     def spread(self, places: Integers, size: int) -> "Attribute":
-        """Row i moves to `places[i]`, and the other places are missing."""
+        """Moves row i to `places[i]`, one of `size`. Of rows that meet there, the first with a value counts."""
         codes = np.full(size, -1, dtype=np.int32)
-        given = self.codes >= 0
+        given = np.flatnonzero(self.codes >= 0)[::-1]
         codes[places[given]] = self.codes[given]
-        return Attribute(codes, self.texts, self.values)
+        return replace(self, codes=codes)
+
+    def differs_from(self, other: "Attribute") -> Mask:
+        """Where both have a value, and not the same one. They must share their texts."""
+        ours, theirs = (self.codes, other.codes) if self.numbers is None else (self.numbers, other.numbers)
+        differs: Mask = (ours != theirs) & (self.codes >= 0) & (other.codes >= 0)
+        return differs
 
     def overlaid(self, later: "Attribute") -> tuple["Attribute", Mask]:
         """The values of both, with `later` on top, and where that hides a different value."""
-        texts, places = united([self.texts, later.texts])
-        below, above = (np.append(to, np.int32(-1))[each.codes] for to, each in zip(places, (self, later), strict=True))
-        differs = (below != above) & (below >= 0) & (above >= 0)
-        values = None
-        if self.values is not None and later.values is not None:
-            values = np.empty(len(texts))
-            values[places[0]], values[places[1]] = self.values, later.values
-            differs &= self.numbers != later.numbers
-        return Attribute(np.where(above >= 0, above, below), texts, values), differs
+        below, above = sharing_texts([self, later])
+        return replace(above, codes=np.where(above.codes >= 0, above.codes, below.codes)), below.differs_from(above)
+
+
+def sharing_texts(attributes: Sequence[Attribute]) -> list[Attribute]:
+    """The same attributes over one list of texts, so that their codes can be mixed."""
+    if all(each.texts is attributes[0].texts for each in attributes):
+        return list(attributes)
+    texts, places = united([each.texts for each in attributes])
+    values = np.empty(len(texts)) if all(each.values is not None for each in attributes) else None
+    codes = []
+    for attribute, to in zip(attributes, places, strict=True):
+        codes.append(np.append(to, np.int32(-1))[attribute.codes])
+        if values is not None:
+            values[to] = attribute.values
+    styles = {(each.date_style.zone, each.date_style.order) for each in attributes}
+    style = attributes[-1].date_style if len(styles) == 1 else replace(attributes[-1].date_style, order=None)
+    return [Attribute(each, texts, values, style) for each in codes]

@@ -19,13 +19,19 @@ _LEADING_BYTES = np.array([(1 << 8 * count) - 1 for count in range(_WORD + 1)], 
 @dataclass(frozen=True, eq=False)
 class Column:
     codes: Codes
+    """For each row, the place of its text."""
     texts: Texts
+    """Each value once. Only a long column of times, which hardly repeat, may hold one twice."""
 
     @staticmethod
     def of(cells: Iterable[str]) -> "Column":
         places: dict[str, int] = {}
         codes = np.fromiter((places.setdefault(cell, len(places)) for cell in cells), np.int32)
         return Column(codes, Texts.of(places))
+
+    @staticmethod
+    def repeated(cell: str, count: int) -> "Column":
+        return Column(np.zeros(count, dtype=np.int32), Texts.of([cell]))
 
     def __len__(self) -> int:
         return len(self.codes)
@@ -37,7 +43,7 @@ class Column:
         return Column(self.codes[which], self.texts)
 
     def compact(self) -> "Column":
-        """Without the texts that no row uses."""
+        """Drops the texts that no row uses."""
         used = np.zeros(len(self.texts), dtype=np.bool_)
         used[self.codes] = True
         if used.all():
@@ -58,7 +64,22 @@ def united(lists: Sequence[Texts]) -> tuple[Texts, list[Codes]]:
     return whole.texts, [whole.codes[start:end] for start, end in pairwise([0, *accumulate(map(len, lists))])]
 
 
+def distinct_column(cells: Texts) -> Column:
+    """Numbers the texts, so that equal ones get the same code. It is quicker than `sorted_column` if many repeat."""
+    if len(cells) < MANY:
+        return Column.of(cells)
+    encoded = cells.to_arrow().dictionary_encode()
+    return Column(np.frombuffer(encoded.indices.buffers()[1], np.int32, len(cells)), Texts.of_arrow(encoded.dictionary))
+
+
+def stacked(columns: Sequence[Column]) -> Column:
+    """Puts columns end to end."""
+    texts, places = united([each.texts for each in columns])
+    return Column(np.concatenate([to[each.codes] for to, each in zip(places, columns, strict=True)]), texts)
+
+
 def sorted_column(cells: Texts) -> Column:
+    """Numbers the texts in code point order, so that equal ones get the same code."""
     if len(cells) < MANY or cells.lengths.max() > _WORD * _MOST_WORDS or b"\0" in cells.block:
         spelt = list(cells)
         places = {text: place for place, text in enumerate(sorted(set(spelt)))}

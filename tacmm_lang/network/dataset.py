@@ -35,6 +35,8 @@ class Dataset:
         return Outline(
             {name: layer.attribute_names for name, layer in self.layers.items()},
             {name: "text" if each.values is None else "number" for name, each in self.attributes.items()},
+            any(layer.times for layer in self.layers.values()),
+            any(layer.time_is_named for layer in self.layers.values()),
         )
 
 

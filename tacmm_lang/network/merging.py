@@ -19,7 +19,7 @@ _MOST_DECIMALS = 15
 
 
 def merged(sources: Integers, targets: Integers, weights: Weights, size: int, rule: Rule = "sum") -> csr_array:
-    """The weights must be above 0. `once` keeps the largest of a pair's weights."""
+    """Makes the matrix of some edges, whose weights must be above 0. `once` keeps the largest of a pair's weights."""
     bits = max(size - 1, 1).bit_length()
     pairs = sources.astype(np.int64)
     pairs <<= bits
@@ -47,7 +47,7 @@ def flatten(terms: Sequence[tuple[float, csr_array]]) -> csr_array:
     """The weighted sum of layers."""
     sources = np.concatenate([sources_of(matrix) for _, matrix in terms])
     targets = np.concatenate([matrix.indices for _, matrix in terms])
-    weights = _finite(np.concatenate([_times(factor, matrix.data) for factor, matrix in terms]))
+    weights = _finite(np.concatenate([scaled(factor, matrix.data) for factor, matrix in terms]))
     kept = weights > 0
     return merged(sources[kept], targets[kept], weights[kept], terms[0][1].shape[0])
 
@@ -55,7 +55,10 @@ def flatten(terms: Sequence[tuple[float, csr_array]]) -> csr_array:
 def _by_pair_and_weight(
     pairs: NDArray[np.int64], weights: Weights, spare_bits: int
 ) -> tuple[NDArray[np.int64], Weights]:
-    """A plain sort is several times faster than an argsort, so the weight rides in the low bits where it fits."""
+    """Sorts the edges by pair, and then by weight.
+
+    A plain sort is several times faster than an argsort, so the weight rides in the low bits where it fits.
+    """
     if not len(weights) or weights.min() == weights.max():
         pairs.sort()
         return pairs, np.array(weights)
@@ -74,7 +77,7 @@ def _by_pair_and_weight(
 
 
 def _sums(weights: Weights, is_last: NDArray[np.bool_], rule: Rule) -> Weights:
-    """Decimals add as decimals, or 0.1 + 0.2 would break a true tie with 0.3."""
+    """Adds up each pair's weights. Decimals add as decimals, or 0.1 + 0.2 would break a true tie with 0.3."""
     is_repeat = ~is_last
     is_repeat[1:] |= ~is_last[:-1]
     ends = np.flatnonzero(is_last[is_repeat]) + 1
@@ -87,7 +90,8 @@ def _sums(weights: Weights, is_last: NDArray[np.bool_], rule: Rule) -> Weights:
     return result
 
 
-def _times(factor: float, weights: Weights) -> Weights:
+def scaled(factor: float, weights: Weights) -> Weights:
+    """Multiplies weights as decimals, so that 3 times 0.1 is 0.3."""
     if factor == 1:
         return weights
     units, scale = _in_decimal_units(weights)

@@ -41,7 +41,7 @@ class Texts(Sequence[str]):
 
     @staticmethod
     def of_arrow(array: Any) -> "Texts":
-        """From an array of strings with no nulls."""
+        """Copies an Arrow array of strings that has no nulls."""
         if not len(array):
             return Texts.of(())
         _, offsets, block = array.cast("large_string").buffers()
@@ -83,14 +83,25 @@ class Texts(Sequence[str]):
         spans = zip(self.offsets[chosen].tolist(), self.offsets[chosen + 1].tolist(), strict=True)
         return [self.block[start:end].decode() for start, end in spans]
 
+    def between(self, start: int, end: int) -> "Texts":
+        """The texts from `start` up to `end`."""
+        offsets = self.offsets[start : end + 1]
+        return Texts(self.block[offsets[0] : offsets[-1]], offsets - offsets[0])
+
     def find(self, text: str) -> int | None:
+        """The first place of a text."""
+        places = self.find_all(text)
+        return int(places[0]) if len(places) else None
+
+    def find_all(self, text: str) -> NDArray[np.intp]:
+        """Every place of a text."""
         wanted = text.encode(errors="backslashreplace")
         if wanted not in self.block:
-            return None
+            return np.zeros(0, dtype=np.intp)
         candidates, block = np.flatnonzero(self.lengths == len(wanted)), np.frombuffer(self.block, np.uint8)
         for position, byte in enumerate(wanted):
             candidates = candidates[block[self.offsets[candidates] + position] == byte]
-        return int(candidates[0]) if len(candidates) else None
+        return candidates
 
     def subset(self, indices: Integers) -> "Texts":
         if len(indices) < MANY:
@@ -110,7 +121,21 @@ class Texts(Sequence[str]):
         found = pc.match_substring_regex(self.to_arrow(), f"(?s)^(?:{pattern})$")
         return np.unpackbits(np.frombuffer(found.buffers()[1], np.uint8), count=len(self), bitorder="little") > 0
 
+    def holding(self, characters: bytes) -> Mask:
+        """Which texts hold one of these ASCII characters."""
+        found = np.zeros(len(self), dtype=np.bool_)
+        for character in characters:
+            if character in self.block:
+                places = np.flatnonzero(np.frombuffer(self.block, np.uint8) == character)
+                found[np.searchsorted(self.offsets, places, side="right") - 1] = True
+        return found
+
+    def lowered(self) -> "Texts":
+        """The texts in lower case."""
+        return Texts(self.block.lower(), self.offsets).rewritten(self.beyond_ascii(), str.lower)
+
     def beyond_ascii(self) -> Mask:
+        """Which texts hold a character that is not ASCII."""
         found = np.zeros(len(self), dtype=np.bool_)
         if not self.block.isascii():
             high = np.flatnonzero(np.frombuffer(self.block, np.uint8) >= 0xC0)
@@ -118,7 +143,7 @@ class Texts(Sequence[str]):
         return found
 
     def rewritten(self, which: Mask, rewrite: Callable[[str], str]) -> "Texts":
-        """This very object if nothing changes."""
+        """Applies `rewrite` to some of the texts. Returns this very object if nothing changes."""
         places = np.flatnonzero(which)
         before = self.take(places)
         after = list(map(rewrite, before))
