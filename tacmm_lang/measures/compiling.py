@@ -5,6 +5,7 @@ Loading numba takes about half a second, which a small network should not pay. B
 
 from collections.abc import Callable, Sequence
 from functools import cache, partial
+from pickle import UnpicklingError
 from typing import Any
 
 import numpy as np
@@ -36,16 +37,26 @@ def _run_plainly(loop: Loop, *arguments: Any) -> Any:
 def _compiled(loop: Loop, helpers: tuple[Loop, ...]) -> Loop:
     try:
         import numba
-    except ImportError:  # It has no wheel for some platforms.
+    except (ImportError, OSError):  # It has no wheel for some platforms, and its library may not load.
         return partial(_run_plainly, loop)
     for helper in helpers:
         _allow_in_compiled_code(helper)
     jit: Loop = partial(numba.njit, loop, nogil=True, error_model="numpy")
+    uncached: Loop = jit()
     try:
         compiled: Loop = jit(cache=True)
     except RuntimeError:  # There is no folder in which to keep the machine code.
-        compiled = jit()
-    return compiled
+        return uncached
+
+    def run(*arguments: Any) -> Any:
+        nonlocal compiled
+        try:
+            return compiled(*arguments)
+        except (OSError, EOFError, UnpicklingError):  # The disk is full or the cache is damaged. The loop has not run.
+            compiled = uncached
+            return uncached(*arguments)
+
+    return run
 
 
 @cache

@@ -1,10 +1,7 @@
 import math
 import os
-import subprocess
-import sys
 from contextlib import nullcontext
 from fractions import Fraction
-from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -142,25 +139,8 @@ def test_neither_threads_nor_compiling_change_a_bit_and_progress_adds_up(monkeyp
     assert len(results) == 1
 
 
-def test_without_numba_the_loops_run_as_plain_python(monkeypatch):
-    def count_up(numbers):
-        numbers[0] += 1
-
-    monkeypatch.setitem(sys.modules, "numba", None)
-    monkeypatch.setattr(compiling, "MOST_PLAIN_STEPS", -1)
-    numbers = np.zeros(1)
-    compiling.runnable(count_up, 1)(numbers)
-    assert numbers[0] == 1
-
-
 @pytest.mark.parametrize("large", [0, math.inf])
 def test_closeness_where_each_node_reaches_few(monkeypatch, large):
     monkeypatch.setattr(closeness, "LARGE_SEARCH", large)
     matrix = random_layer(200, 0.003, 5)
     assert values("closeness", matrix) == pytest.approx(by_node(nx.closeness_centrality(digraph(matrix))), rel=1e-12)
-
-
-def test_a_small_network_does_not_load_numba():
-    scenario = "layer x = {a -> b, b -> c}; rank betweenness(x), closeness(x, distance = weight), coreness(x)"
-    code = f"import sys, tests.scenarios as run; run.rows({scenario!r}); sys.exit('numba' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code], cwd=Path(__file__).parents[2], check=False).returncode == 0

@@ -25,7 +25,7 @@ MOST_SERIES_DAMPING = 0.99
 """Above this the series is slow, and at 1 it has no sum, so the ring solver takes over."""
 MOST_BLOCK_WIDTH = 32
 _CELLS_IN_A_BLOCK = 1 << 21
-_RADIUS_ERROR = 1e-12
+_RADIUS_ERROR = 1e-11
 _NEAR_UNDERFLOW = 1e-150
 _FAINTEST = float(np.finfo(np.float64).tiny)
 _USE_DAMPING = "Use `pagerank` with a damping below 1, which always has one answer."
@@ -87,6 +87,9 @@ def katz_scale(links: Supra, name: str) -> tuple[float, bool]:
     """
     heaviest = links.weight_range()[1]
     radius = _with_solver(links, solver.spectral_radius) if heaviest else 0.0
+    if math.isnan(radius):
+        message = f"Katz's index needs the largest eigenvalue of `{name}`, which was not found with the work allowed."
+        raise TacmmError(error("radius-not-found", message, "Use `pagerank`, which does not need it."))
     if math.isinf(radius) or (radius and heaviest / radius > LARGEST_ENTRY):
         message = f"The weights of `{name}` are too extreme for Katz's index: its sums would overflow."
         hint = "Leave out the extreme edges with `where`, or read the layer as `unweighted`."
