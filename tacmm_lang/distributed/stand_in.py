@@ -7,10 +7,15 @@ from tacmm_lang.diagnostics import TacmmError, error
 MOST_ROWS_IN_MEMORY = 20_000_000
 """A filter that keeps no more rows than this brings its layer into memory."""
 
-FILTER_HINT = (
-    "Use it on a part of the layer: a filter such as `layer part = LAYER where ...` that keeps at most "
-    f"{MOST_ROWS_IN_MEMORY // 10**6} million rows brings them into memory, where everything works."
-)
+_MILLIONS = MOST_ROWS_IN_MEMORY // 10**6
+
+
+def way_out(layer: str) -> str:
+    """The hint for anything that needs a layer's edges in memory."""
+    return (
+        f"A filter that keeps at most {_MILLIONS} million rows brings them into memory, where this works: "
+        f"`layer part = {layer} where ...`."
+    )
 
 
 class StandIn:
@@ -30,4 +35,4 @@ class StandIn:
 
     def _refusal(self) -> TacmmError:
         message = f"This needs all the edges of {self.subject} in memory, and that layer is distributed."
-        return TacmmError(error("needs-memory", message, FILTER_HINT))
+        return TacmmError(error("needs-memory", message, way_out("LAYER")))

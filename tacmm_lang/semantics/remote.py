@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from dataclasses import fields, is_dataclass
 
 from tacmm_lang.diagnostics import Diagnostic, Span, error
-from tacmm_lang.distributed.stand_in import FILTER_HINT
+from tacmm_lang.distributed.stand_in import way_out
 from tacmm_lang.inputs import DataRequest
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.scenario import Scenario
@@ -74,7 +74,7 @@ def refusals_of(subject: plan.Plan, is_remote: IsRemote) -> Iterator[Diagnostic]
                 if not _concerns_one_row(part):
                     message = f"`{part.text}` looks at other rows, and a filter with the distributed `{remote[0].name}`"
                     message += " sees one row at a time."
-                    yield error("needs-memory", message, f"Filter in two steps. {FILTER_HINT}", part.span)
+                    yield error("needs-memory", message, f"Filter in two steps. {way_out(remote[0].text)}", part.span)
 
 
 def row_parts(value: plan.Value) -> Iterator[plan.Value]:
@@ -100,7 +100,7 @@ def _concerns_one_row(value: plan.Value) -> bool:
 def _needs_memory(word: str, layers: list[plan.Layer], is_remote: IsRemote, span: Span) -> Iterator[Diagnostic]:
     if remote := next(filter(is_remote, layers), None):
         message = f"`{word}` needs all the edges of `{remote.name}` in memory, and that layer is distributed."
-        yield error("needs-memory", message, FILTER_HINT.replace("LAYER", remote.text), span)
+        yield error("needs-memory", message, way_out(remote.text), span)
 
 
 def _plans_in(holder: object) -> Iterator[plan.Plan]:

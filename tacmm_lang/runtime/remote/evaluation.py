@@ -15,7 +15,7 @@ from tacmm_lang.distributed.cluster import Cluster, Task
 from tacmm_lang.distributed.grid import Grid
 from tacmm_lang.distributed.health import ClusterError
 from tacmm_lang.distributed.layer import BlockLayer, ReadLayer, as_remote
-from tacmm_lang.distributed.stand_in import FILTER_HINT
+from tacmm_lang.distributed.stand_in import way_out
 from tacmm_lang.measures.signature import Graph, Measured, summed
 from tacmm_lang.network import Layer, flatten
 from tacmm_lang.runtime.evaluation import Evaluator, Result
@@ -122,7 +122,8 @@ class RemoteEvaluator(Evaluator):
         try:
             return super()._solve(ring)
         except solver.UnprovedRingError:
-            raise TacmmError(_unproved(ring)) from None
+            remote = next(each for each in plan.layers_of(*ring.cycle.word) if is_remote(self.layer(each)))
+            raise TacmmError(_unproved(ring, remote)) from None
 
     def measured(self, measure: plan.Measure) -> Measured:
         if not self._any_remote([layer for mix in measure.mixes for layer in mix.layers]):
@@ -157,7 +158,7 @@ def _degrees(layer: BlockLayer, name: str) -> Measured:
     return summed(layer.links.multiply(np.ones(layer.links.shape[0]), transposed=inward))
 
 
-def _unproved(ring: plan.Ring) -> Diagnostic:
+def _unproved(ring: plan.Ring, remote: plan.Layer) -> Diagnostic:
     message = (
         f"It could not be proved that `{ring.name}` has one clear ranking. Parts of the network may be equally strong "
         "or nearly so, or no path may lead back; settling that needs all the edges in memory."
@@ -165,4 +166,4 @@ def _unproved(ring: plan.Ring) -> Diagnostic:
     other_ring = "Use `G` in place of an `A` or a `P`, or give the ring `with tau = 0.01`."
     if ring.rankings[0] == ring.name:
         other_ring = "`pagerank` with a damping below 1 always has one answer."
-    return error("unproved-ring", message, f"{other_ring} Or: {FILTER_HINT}", ring.span)
+    return error("unproved-ring", message, f"{other_ring} {way_out(remote.text)}", ring.span)
