@@ -1,7 +1,6 @@
 """`tacmm run`"""
 
 import sys
-from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -9,18 +8,18 @@ import click
 
 from tacmm_lang.cli.faults import diagnostics_of, say
 from tacmm_lang.cli.options import executor_options, scenario_options, source_reader
-from tacmm_lang.diagnostics import Diagnostic, note
+from tacmm_lang.diagnostics import Diagnostic, TacmmError, has_errors, note
 from tacmm_lang.syntax.source import Source
 
 if TYPE_CHECKING:
     from tacmm_lang.runtime.results import Results
-    from tacmm_lang.runtime.session import Session
 
 
 @click.command()
 @scenario_options
 @click.option("--format", "form", type=click.Choice(["table", "csv", "json"]), default="table", help="How to print.")
 @click.option("--report", type=click.Path(path_type=Path), metavar="FILE.html", help="Also write a page to hand on.")
+@click.option("--no-records", is_flag=True, help="Leave single records, with their subjects, out of the report.")
 @click.option("--watch", is_flag=True, help="Run again whenever the scenario or its data changes.")
 @click.option("--no-cache", is_flag=True, help="Neither use nor keep parsed copies of large files.")
 @executor_options
@@ -30,6 +29,7 @@ def run(
     parameters: dict[str, str],
     form: str,
     report: Path | None,
+    no_records: bool,
     watch: bool,
     no_cache: bool,
     jobs: int,
@@ -37,15 +37,22 @@ def run(
 ) -> None:
     """Run a scenario: a FILE, `-` for standard input, or `-e TEXT`."""
     read = source_reader(file, text)
+    if no_records and not report:
+        raise click.UsageError("--no-records is about the report. Add `--report FILE.html`.")
     if watch and file == Path("-"):
         raise click.UsageError("--watch needs a file or `-e TEXT`: standard input can be read only once.")
+    from tacmm_lang.runtime.results import Results
     from tacmm_lang.runtime.session import Session
     from tacmm_lang.sweeps.executor import Executor
 
     session = Session(cache=not no_cache, executor=Executor(jobs, scheduler))
 
-    def run_once() -> "Results":
-        results = _results(session, read, parameters, report)
+    def run_once() -> Results:
+        try:
+            session.reset()
+            results = session.run(read(), parameters, lambda found: _deliver(found, form, report, not no_records))
+        except Exception as problem:
+            results = Results(Source("", ""), diagnostics_of(problem))
         _present(results, form)
         return results
 
@@ -56,32 +63,32 @@ def run(
     raise click.exceptions.Exit(int(run_once().failed))
 
 
-def _results(
-    session: "Session", read: Callable[[], Source], parameters: dict[str, str], report: Path | None
-) -> "Results":
-    from tacmm_lang.runtime.results import Results
-
-    def deliver(results: Results) -> list[Diagnostic]:
-        diagnostics = []
-        if any(output.to for output in results.outputs):
-            from tacmm_lang.output.exports import write_exports
-
-            diagnostics += write_exports(results)
-        if report:
-            from tacmm_lang.output.report import write_report
-
-            diagnostics += write_report(results, report)
-        return diagnostics
+def _deliver(results: "Results", form: str, report: Path | None, records: bool) -> list[Diagnostic]:
+    """Writes the exports and the report as one transaction. Returns the remarks, or the error that stopped all."""
+    if form != "table":
+        for output in results.outputs:
+            output.require_every_row()
+    if not report and not any(output.to for output in results.outputs):
+        return []
+    from tacmm_lang.output.atomic import all_or_none
+    from tacmm_lang.output.exports import write_exports
 
     try:
-        session.reset()
-        return session.run(read(), parameters, deliver)
-    except Exception as problem:
-        return Results(Source("", ""), diagnostics_of(problem))
+        with all_or_none():
+            said = write_exports(results)
+            if report and not has_errors(said):
+                from tacmm_lang.output.report import write_report
+
+                said += write_report(results, report, records=records)
+            if has_errors(said):
+                raise TacmmError(*(each for each in said if each.severity == "error"))
+    except TacmmError as problem:
+        return list(problem.diagnostics)
+    return said
 
 
 def _present(results: "Results", form: str) -> None:
-    """Errors come last, where the eye lands."""
+    """Prints the results and the diagnostics. Errors come last, where the eye lands."""
     say([each for each in results.diagnostics if each.severity != "error" or not results.outputs])
     if form == "json":
         from tacmm_lang.output.json_document import dumps, results_document

@@ -108,3 +108,12 @@ def test_one_failed_export_leaves_every_old_file(call, monkeypatch, second):
 def test_graphml_refuses_what_xml_cannot_hold(call):
     status, _, err = call("-e", 'layer x = {"a\x1bb" -> c}; rank indegree(x) to g.graphml')
     assert status == 1 and "a\\x1bb" in err and not Path("g.graphml").exists()
+
+
+def test_labels_that_look_like_a_workbooks_escapes(call):
+    labels = ["_x005F_x0041_", "_x0041_x0042_x0043_", "a_x005f_", "a\x01b", "_x000D_ & <b>", "<r>_x0041_</r>", "_x41_"]
+    assert call("-e", f"{hostile_layer(labels)}rank indegree(h) to out.xlsx")[0] == 0
+    assert [row["node"] for row in read_back(Path("out.xlsx"))] == sorted(labels)
+    label = "_x0041\x01"
+    status, _, err = call("-e", f"{hostile_layer([label, 'b'])}rank indegree(h) to other.xlsx")
+    assert status == 1 and "cannot-export" in err

@@ -1,13 +1,13 @@
 """Writes what the `to` clauses ask for: every file, or none."""
 
 from collections.abc import Iterable
-from contextlib import ExitStack, suppress
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
 from tacmm_lang.diagnostics import Diagnostic, Span, TacmmError
 from tacmm_lang.output import json_document
-from tacmm_lang.output.atomic import replacing
+from tacmm_lang.output.atomic import all_or_none, replacing
 from tacmm_lang.output.exports.delimited import print_csv, write_delimited
 from tacmm_lang.runtime.results import Results
 from tacmm_lang.semantics.context import shown
@@ -19,16 +19,17 @@ __all__ = ["print_csv", "refuse_input", "write_exports"]
 
 
 def write_exports(results: Results) -> list[Diagnostic]:
+    """Writes each output that has a `to` clause. Returns the remarks on the files, or the error that stopped all."""
     said: list[Diagnostic] = []
     span = None
     try:
-        with ExitStack() as drafts:
+        with all_or_none():
             for output in results.outputs:
                 if output.to:
                     span = output.to.span
                     refuse_input(output.to.path, [*results.files, results.source.file], span)
-                    draft = drafts.enter_context(replacing(output.to.path, span))
-                    remarks = _write(results, output, output.to.path.suffix.lower(), draft)
+                    with replacing(output.to.path, span) as draft:
+                        remarks = _write(results, output, output.to.path.suffix.lower(), draft)
                     said += [replace(each, span=span) for each in remarks]
     except TacmmError as problem:
         return [replace(each, span=each.span or span) for each in problem.diagnostics]
@@ -36,7 +37,7 @@ def write_exports(results: Results) -> list[Diagnostic]:
 
 
 def refuse_input(path: Path, inputs: Iterable[Path | None], span: Span | None = None) -> None:
-    """Also where `path` is a link to an input, or spells its name in another case."""
+    """Raises TacmmError if `path` is one of the inputs, also through a link or with its name in another case."""
     for each in filter(None, inputs):
         with suppress(OSError):
             if path.samefile(each):

@@ -8,6 +8,7 @@ from xml.sax.saxutils import escape, quoteattr
 import numpy as np
 
 from tacmm_lang.diagnostics import TacmmError, error
+from tacmm_lang.distributed import edges_near
 from tacmm_lang.network import Layer
 from tacmm_lang.runtime.results import Table
 from tacmm_lang.statements.rank.output import RankOutput
@@ -19,6 +20,7 @@ _EDGES_AT_ONCE = 100_000
 def write_graphml(output: RankOutput, layers: Mapping[str, Layer], path: Path) -> None:
     table = dict(output.table())
     ids = [quoteattr(_checked(str(label))) for label in table.pop("node")]
+    ranked = output.nodes.codes
     # Most programs refuse a mix, so beside a directed layer an undirected edge is written both ways.
     directed = any(layer.directed for layer in layers.values())
     with path.open("w", encoding="utf-8", newline="\n") as file:
@@ -27,7 +29,7 @@ def write_graphml(output: RankOutput, layers: Mapping[str, Layer], path: Path) -
         file.write(f'<graph edgedefault="{"directed" if directed else "undirected"}">\n')
         file.writelines(_nodes(ids, table))
         for name, layer in layers.items():
-            among = layer.matrix[output.nodes.codes][:, output.nodes.codes].tocoo()
+            among = edges_near(layer, ranked, both_ends=True)[ranked][:, ranked].tocoo()
             kept = np.flatnonzero(directed | (among.row <= among.col))
             in_layer = _data("layer", name)
             for part in np.array_split(kept, len(kept) // _EDGES_AT_ONCE + 1):

@@ -1,6 +1,7 @@
 """A workbook in which every text is a text cell."""
 
 import io
+import re
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,11 @@ from tacmm_lang.runtime.results import Table
 
 _MOST_ROWS = 1_048_575
 _MOST_CHARACTERS = 32_767
+_CONTROL = r"[\x00-\x08\x0b-\x1f\ufffe\uffff]"
+# In a workbook `_x0041_` means `A`. XlsxWriter escapes such a code, but not where it shares an underscore with the
+# next, as in `_x005F_x0041_`. Some of its versions also take a text in `<r>` tags for their own markup.
+_MISWRITTEN = re.compile(rf"_x[0-9a-fA-F]{{4}}(_x|{_CONTROL})|\A<r>.*</r>\Z", re.DOTALL)
+_INSIDE_CODE = re.compile("(?<=_x[0-9a-fA-F]{4})(?=_)")
 
 
 def write_workbook(table: Table, title: str, path: Path) -> None:
@@ -43,11 +49,15 @@ def write_workbook(table: Table, title: str, path: Path) -> None:
 def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
     if len(text) > _MOST_CHARACTERS:
         raise _too_large(f"The text `{text[:20]}...` is longer than the {_MOST_CHARACTERS:,} characters of a cell.")
-    if text.startswith("<r>") and text.endswith("</r>"):
-        # XlsxWriter would take the whole for its own markup, and not escape it.
-        sheet.write_rich_string(row, column, text[0], text[1], text[2:], style)
-    else:
+    if not _MISWRITTEN.search(text):
         sheet.write_string(row, column, text, style)
+    elif re.search(_CONTROL, text):
+        message = f"The text `{text[:40]}` holds a control character, and a workbook would alter it."
+        raise TacmmError(error("cannot-export", message, "Mend it in the data, or write another format."))
+    else:
+        # As several runs, of which XlsxWriter wants at least three, so that no run holds a whole code.
+        first, *others = _INSIDE_CODE.split(text)
+        sheet.write_rich_string(row, column, first[0], first[1], first[2:], *others, style)
 
 
 def _too_large(message: str) -> TacmmError:
