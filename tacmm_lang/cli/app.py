@@ -1,25 +1,20 @@
 """Finds the subcommand, and stands between whatever goes wrong and the user."""
 
-import gc
 import importlib
 import io
-import os
 import sys
-from collections.abc import Sequence
 from pathlib import Path
-from typing import NoReturn
 
 import click
 
 from tacmm_lang import __version__, progress
-from tacmm_lang.cli.faults import diagnostics_of, say
+from tacmm_lang.cli.faults import diagnostics_of, drop_unwritten, say
 from tacmm_lang.cli.progress_display import ProgressDisplay
 from tacmm_lang.wording import nearest
 
 COMMANDS = ("run", "check", "repl", "fmt", "example", "generate", "experiment", "lsp")
 """Each is the click command of that name in the module of that name, imported only when it is used."""
 
-_INTERRUPTED = 130
 _PIPE_CLOSED = 141
 
 
@@ -53,20 +48,11 @@ def tacmm() -> None:
     """
 
 
-def main(arguments: Sequence[str] | None = None) -> NoReturn:
+def exit_status(arguments: list[str]) -> int:
+    """Runs the command. Any failure but Ctrl-C is reported here."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
-    if arguments is not None:
-        sys.exit(_status(list(arguments)))
-    # Searching the libraries' own objects for cycles, as they load and again at exit, is a fifth of a short run.
-    gc.set_threshold(200_000)
-    status = _status(sys.argv[1:])
-    gc.freeze()
-    sys.exit(status)
-
-
-def _status(arguments: list[str]) -> int:
     try:
         try:
             with progress.listening(ProgressDisplay().task), tacmm.make_context("tacmm", arguments) as context:
@@ -79,23 +65,14 @@ def _status(arguments: list[str]) -> int:
     except click.ClickException as misuse:
         misuse.show()
         return misuse.exit_code
-    except (KeyboardInterrupt, click.Abort):
-        click.echo("\nInterrupted.", err=True)
-        return _INTERRUPTED
+    except click.Abort:
+        raise KeyboardInterrupt from None
     except BrokenPipeError:
-        _drop_pending_output()
+        drop_unwritten(sys.stdout)
         return _PIPE_CLOSED
     except Exception as problem:
         if isinstance(problem, OSError):
-            _drop_pending_output()
+            drop_unwritten(sys.stdout)
         say(diagnostics_of(problem))
         return 1
     return 0
-
-
-def _drop_pending_output() -> None:
-    """Python would try to flush it again at exit, and print a traceback."""
-    try:
-        sys.stdout.flush()
-    except OSError:
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())

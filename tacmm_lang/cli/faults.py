@@ -1,35 +1,61 @@
 """Whatever goes wrong reaches the user as a diagnostic, never as a traceback."""
 
+import errno
 import os
-import platform
-import traceback
+import sys
 from collections.abc import Sequence
 from pathlib import Path
+from typing import TextIO
 
 from tacmm_lang import __version__
 from tacmm_lang.diagnostics import Diagnostic, TacmmError, error
+from tacmm_lang.resources.memory import is_at_ulimit, is_lack_of_memory, out_of_memory
+from tacmm_lang.resources.signals import raise_if_just_interrupted
 
 
 def say(diagnostics: Sequence[Diagnostic]) -> None:
-    """On standard error."""
+    """Prints diagnostics on standard error. If that is full or closed, the results are still worth printing."""
     if diagnostics:
         from tacmm_lang.output.console import make_console
         from tacmm_lang.output.messages import show_diagnostics
 
-        show_diagnostics(make_console(stderr=True), diagnostics)
+        try:
+            show_diagnostics(make_console(stderr=True), diagnostics)
+        except OSError:
+            drop_unwritten(sys.stderr)
+
+
+def drop_unwritten(stream: TextIO) -> None:
+    """Discards what a broken stream still holds. Python would try to write it again at exit, and fail aloud."""
+    try:
+        stream.flush()
+    except OSError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
 
 
 def diagnostics_of(problem: Exception) -> tuple[Diagnostic, ...]:
+    """Puts any exception into words for the user."""
     if isinstance(problem, TacmmError):
         return problem.diagnostics
+    raise_if_just_interrupted()
     if os.environ.get("TACMM_DEBUG"):
         raise problem
-    if isinstance(problem, MemoryError):
-        return (error("out-of-memory", "This needs more memory than is free.", "Ask for fewer rows or layers."),)
+    if is_lack_of_memory(problem) or is_at_ulimit():
+        return (out_of_memory(),)
+    if isinstance(problem, OSError) and problem.errno == errno.EBADF:
+        hint = "Let the output go to a terminal, a file or a pipe. To discard it, send it to `/dev/null`."
+        return (error("system-refused", "Standard input or output is closed, so it cannot be used.", hint),)
     if isinstance(problem, OSError) and problem.strerror:
         file = f" (`{problem.filename}`)" if problem.filename else ""
         hint = "Check that the disk has room, and that you may read and write there."
         return (error("system-refused", f"The system refused to read or write: {problem.strerror}{file}.", hint),)
+    return (_bug_report(problem),)
+
+
+def _bug_report(problem: Exception) -> Diagnostic:
+    import platform
+    import traceback
+
     frame = traceback.extract_tb(problem.__traceback__)[-1]
     message = (
         f"This is a bug in tacmm {__version__}, not a mistake of yours: {type(problem).__name__} in "
@@ -39,4 +65,4 @@ def diagnostics_of(problem: Exception) -> tuple[Diagnostic, ...]:
         f"Please report it with the scenario and this message (Python {platform.python_version()}, "
         f"{platform.system()}). TACMM_DEBUG=1 shows the details."
     )
-    return (error("internal-error", message, hint),)
+    return error("internal-error", message, hint)

@@ -30,6 +30,8 @@ class _Task:
 
 
 class ProgressDisplay:
+    """Shows the outermost task, and the innermost one that lasts: as a spinner, or in a log as a line now and then."""
+
     def __init__(self) -> None:
         self._tasks: list[_Task] = []
 
@@ -40,7 +42,8 @@ class ProgressDisplay:
         self._tasks.append(task)
         try:
             if shower:
-                shower.start()
+                with suppress(RuntimeError):  # The work can do without, if the system allows no further thread.
+                    shower.start()
             yield task.advance
         finally:
             finished.set()
