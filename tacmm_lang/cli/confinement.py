@@ -32,8 +32,11 @@ def run_confined(work: Callable[[], int], limit: int, on_abort: Callable[[], Non
         signal.pthread_sigmask(signal.SIG_SETMASK, mask)
         try:
             status = work()
-        except MemoryError:
-            os._exit(1)  # Not even the message fitted.
+        except Exception:
+            if os.environ.get("TACMM_DEBUG"):
+                finished[0] = True
+                raise
+            os._exit(1)  # The command reports its own failures, so not even that message fitted.
         except (SystemExit, KeyboardInterrupt):
             finished[0] = True
             raise

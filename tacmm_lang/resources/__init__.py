@@ -1,1 +1,1 @@
-"""What the operating system gives this process: memory and signals. Importing this loads no numerics."""
+"""What the operating system gives this process: memory, signals and files. Importing this loads no numerics."""

@@ -93,7 +93,8 @@ def is_lack_of_memory(problem: BaseException) -> bool:
     foreign = [each for each in chain if not isinstance(each, TacmmError)]
     if any(isinstance(each, MemoryError) or getattr(each, "errno", None) == errno.ENOMEM for each in foreign):
         return True
-    words = " ".join(str(each) for each in foreign if not isinstance(each, ValueError | LookupError))
+    causes = [each for each in foreign if not isinstance(each, ValueError | LookupError)]
+    words = " ".join(str(getattr(each, "strerror", None) or each) for each in causes)
     return bool(_NO_MEMORY.search(words) or (ulimits() and _NO_ADDRESS_SPACE.search(words)))
 
 
