@@ -1,8 +1,10 @@
 """Refuses data that cannot fit, before the system would end the process."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
+from itertools import islice
+from typing import Any
 
 from tacmm_lang.diagnostics import Span, TacmmError, error
 from tacmm_lang.resources.memory import free_memory, is_lack_of_memory, out_of_memory, size_in_words
@@ -15,8 +17,10 @@ BYTES_PER_TEXT_BYTE = 2.2
 
 BYTES_PER_WORD = {"gml": 150, "mpx": 200, "pajek": 200, "dl": 200, "sif": 200}
 """What reading takes for each word or number, in the formats that are parsed word by word. The others count their
-rows, tags or objects as they are read. `python -m tests.limits.memory_by_format` compares each with the truth."""
+rows, tags or objects as they are read."""
 
+_BYTES_PER_PARQUET_CELL = 20
+_PARQUET_SAMPLE_ROWS = 64
 _WORKING_BYTES_PER_NODE = 160
 _WORKING_BYTES_PER_EDGE = 12
 _BYTES_PER_CACHED_BYTE = 2.5
@@ -50,6 +54,28 @@ def require_format_fits(format_name: str, content: bytes, span: Span) -> None:
     words = sum(bool(word.strip(b"0.")) for word in _WORD.findall(sample.replace(b"\0", b"")))
     needed = words * len(content) / len(sample) * BYTES_PER_WORD[format_name]
     require_memory(needed, "In this format, which takes more than CSV does, this file", span)
+
+
+def require_parquet_fits(file: Any, as_dictionaries: Collection[str], span: Span) -> None:
+    """Refuses a Parquet file whose metadata shows that it would not fit. Its own size says little about that.
+
+    The columns in `as_dictionaries` are to be read with each distinct text held once.
+    """
+    metadata = file.metadata
+    groups = map(metadata.row_group, range(metadata.num_row_groups))
+    chunks = [group.column(index) for group in groups for index in range(group.num_columns)]
+    needed = metadata.num_rows * BYTES_PER_ROW + sum(
+        chunk.num_values * _BYTES_PER_PARQUET_CELL + chunk.total_uncompressed_size * BYTES_PER_TEXT_BYTE
+        for chunk in chunks
+    )
+    subject = f"The {metadata.num_rows:,} rows of this file"
+    require_memory(needed, subject, span)
+    # In the other columns a long text may be stored once and spelt out in every row, which only a sample shows.
+    texts = {chunk.path_in_schema for chunk in chunks if chunk.physical_type.endswith("BYTE_ARRAY")}
+    if spelt_out := sorted(texts.difference(as_dictionaries)):
+        for sample in islice(file.iter_batches(_PARQUET_SAMPLE_ROWS, columns=spelt_out, use_threads=False), 1):
+            needed += sample.nbytes / max(sample.num_rows, 1) * metadata.num_rows * BYTES_PER_TEXT_BYTE
+        require_memory(needed, subject, span)
 
 
 def require_cached_fits(size: int, span: Span) -> None:
