@@ -1,6 +1,7 @@
 """Works out an expression over nodes or over edges, given the values of its names."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import reduce
 
 import numpy as np
@@ -12,10 +13,12 @@ from tacmm_lang.network.texts import Mask
 from tacmm_lang.runtime import text_tests
 from tacmm_lang.runtime.arithmetic import calculate
 from tacmm_lang.runtime.cells import Cells, find_text, nearest_text, node_index
+from tacmm_lang.runtime.date_tests import DATE_PARTS, Dates, against_range, against_times, date_part
 from tacmm_lang.runtime.results import TextColumn
 from tacmm_lang.runtime.truth import FALSE, MISSING, RELATIONS, TRUE, Truth, as_numbers, from_numbers, truth_of
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.comparisons import ORDERINGS, text_of
+from tacmm_lang.semantics.dates import date_range, not_a_date
 from tacmm_lang.solver import Vector
 from tacmm_lang.wording import counted, listed
 
@@ -37,14 +40,23 @@ _SUMMARIES_OF_DURATIONS: dict[str, Callable[..., Vector]] = {
 
 
 class Calculator:
-    """Computes values for `size` rows, each of which is a `noun`. `look_up` gives the values that are no formulas."""
+    """Computes values for `size` rows, each of which is a `noun`.
+
+    `look_up` gives the values that are no formulas, and `look_up_dates` the dates of those that hold some.
+    """
 
     def __init__(
-        self, size: int, noun: str, look_up: Callable[[plan.Value], Cells], report: Callable[[Diagnostic], None]
+        self,
+        size: int,
+        noun: str,
+        look_up: Callable[[plan.Value], Cells],
+        report: Callable[[Diagnostic], None],
+        look_up_dates: Callable[[plan.Value], Dates | None] = lambda _value: None,
     ) -> None:
         self._size = size
         self._noun = noun
         self._look_up = look_up
+        self._look_up_dates = look_up_dates
         self._report = report
         self._kept: dict[str, Cells] = {}
 
@@ -76,6 +88,13 @@ class Calculator:
             raise TacmmError(error("wrong-type", f"`{value.text}` is text, not a number.", hint, value.span))
         return cells
 
+    def dates(self, value: plan.Value) -> Dates | None:
+        """The dates of a value, if it holds dates. It is an error if they could be read in two ways."""
+        try:
+            return self.dates(value.definition) if isinstance(value, plan.Score) else self._look_up_dates(value)
+        except TacmmError as problem:
+            raise TacmmError(*(replace(each, span=each.span or value.span) for each in problem.diagnostics)) from None
+
     def holds(self, condition: plan.Value) -> Mask:
         """The rows where a condition is true. Those where it is missing are counted in a warning."""
         truth = self.truth(condition)
@@ -102,15 +121,15 @@ class Calculator:
             case plan.Operation(operator="or", operands=(left, right)):
                 return np.maximum(self.truth(left), self.truth(right))
             case plan.Operation(operator="missing", operands=(subject,)):
-                return truth_of(self._is_missing(subject))
+                return truth_of(self.cells(subject).missing)
             case plan.Operation(operator="contains", operands=(subject, part)):
                 return self._containing(subject, part)
             case plan.Operation(operator=relation, operands=(left, right)) if relation in RELATIONS:
                 if isinstance(left, plan.Constant):
-                    return self._comparison(_SIDES_SWAPPED[relation], right, left)
-                return self._comparison(relation, left, right)
+                    return self.compare(_SIDES_SWAPPED[relation], right, left)
+                return self.compare(relation, left, right)
             case plan.OneOf():
-                tests = (self._comparison("==", condition.subject, member) for member in condition.members)
+                tests = (self.compare("==", condition.subject, member) for member in condition.members)
                 return reduce(np.maximum, tests, np.full(self._size, FALSE))
         return from_numbers(self.numbers(condition).values)
 
@@ -122,6 +141,8 @@ class Calculator:
     def _operation(self, value: plan.Operation) -> Cells:
         if value.operator == "count":
             return Cells(np.full(self._size, float(self._size)))
+        if value.operator in DATE_PARTS:
+            return Cells(date_part(value.operator, self._required_dates(value.operands[0]).times))
         operands = list(map(self.numbers, value.operands))
         if any(operand.kind == "duration" for operand in value.operands):
             values = _with_durations(value.operator, [each.values for each in operands])
@@ -132,8 +153,11 @@ class Calculator:
             return calculate(value.operator, operands)
         return _total(operands[0]) if len(operands) == 1 else reduce(lambda *both: calculate("+", both), operands)
 
-    def _is_missing(self, value: plan.Value) -> Mask:
-        return self.cells(value).missing
+    def _required_dates(self, value: plan.Value) -> Dates:
+        if dates := self.dates(value):
+            return dates
+        hint = 'Name it with `with time = "COLUMN"` to learn which cell is no date, or to read numbers as times.'
+        raise TacmmError(error("wrong-type", f"`{value.text}` is not a column of dates.", hint, value.span))
 
     def _containing(self, subject: plan.Value, part: plan.Value) -> Truth:
         column = self.cells(subject).texts
@@ -142,22 +166,57 @@ class Calculator:
             raise TacmmError(error("wrong-type", f"`{subject.text}` is not text.", hint, subject.span))
         return text_tests.containing(column, text_of(part) or "")
 
-    def _comparison(self, relation: str, left: plan.Value, right: plan.Value) -> Truth:
+    def compare(self, relation: str, left: plan.Value, right: plan.Value) -> Truth:
         """Compares two values, of which only `right` is a constant unless both are."""
-        if isinstance(right, plan.Constant) and not isinstance(right.value, str):
+        if (text := text_of(right)) is not None:
+            return self._against_text(relation, left, text, right)
+        if isinstance(right, plan.Constant):
             return _against_number(relation, self.numbers(left), float(right.value))
-        first, text = self.cells(left), text_of(right)
-        if first.texts and text is not None:
-            if relation in ORDERINGS or first.numbers is not None:
-                return text_tests.compared_with_text(relation, first.texts, text)
-            code = self._code_of(text, first.texts, left, right)
-            return truth_of(RELATIONS[relation](first.texts.codes, code), first.texts.codes < 0)
-        second = self.cells(right)
+        if "date" in (left.kind, right.kind):
+            return against_times(relation, self._required_dates(left).times, self._required_dates(right).times)
+        first, second = self.cells(left), self.cells(right)
         if (first.numbers is None or second.numbers is None) and first.texts and second.texts:
-            return text_tests.compared_columns(relation, first.texts, second.texts)
+            as_texts = text_tests.compared_columns(relation, first.texts, second.texts)
+            if (ours := self.dates(left)) and (theirs := self.dates(right)):
+                if relation not in ORDERINGS and (ours.times.fault or theirs.times.fault):
+                    return as_texts
+                as_dates = against_times(relation, ours.times, theirs.times)
+                return self._as_texts_or_dates(as_texts, as_dates, left, theirs.text_fix and ours.text_fix)
+            return as_texts
         if first.numbers is None or second.numbers is None:
             self.numbers(left if first.numbers is None else right)
         return _compared_numbers(relation, first, second)
+
+    def _against_text(self, relation: str, left: plan.Value, text: str, right: plan.Value) -> Truth:
+        """Compares with a text in quotes, which stands for a period if `left` holds dates."""
+        period = date_range(text)
+        dates = self.dates(left) if period or relation in ORDERINGS else None
+        if dates and not dates.text_fix:
+            if period is None:
+                raise TacmmError(not_a_date(left.text, text, right.span))
+            return against_range(relation, dates.times, period)
+        cells = self.cells(left)
+        if cells.texts is None:
+            raise TacmmError(error("wrong-type", f"`{left.text}` is no text.", "Leave out the quotes.", right.span))
+        if dates and period:
+            as_texts = text_tests.compared_with_text(relation, cells.texts, text)
+            return self._as_texts_or_dates(as_texts, against_range(relation, dates.times, period), left, dates.text_fix)
+        if relation in ORDERINGS or cells.numbers is not None:
+            return text_tests.compared_with_text(relation, cells.texts, text)
+        code = self._code_of(text, cells.texts, left, right)
+        return truth_of(RELATIONS[relation](cells.texts.codes, code), cells.texts.codes < 0)
+
+    def _as_texts_or_dates(self, as_texts: Truth, as_dates: Truth, column: plan.Value, text_fix: str | None) -> Truth:
+        """Chooses between the two answers for a column of dates. If it is text that counts, says where that matters."""
+        if not text_fix:
+            return as_dates
+        if count := int(np.count_nonzero(as_texts != as_dates)):
+            message = (
+                f"`{column.text}` is compared as text, letter by letter. Compared as dates, each standing for "
+                f"its whole period, {counted(count, self._noun)} would get the other answer."
+            )
+            self._report(warning("dates-as-text", message, text_fix, column.span))
+        return as_texts
 
     def _code_of(self, text: str, column: TextColumn, subject: plan.Value, at: plan.Value) -> int:
         """The code of a text in a column, or -1. A text that no row has is most likely a slip, and is reported."""

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar, assert_never
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -12,10 +12,11 @@ from tacmm_lang import solver
 from tacmm_lang.diagnostics import Diagnostic, TacmmError, error
 from tacmm_lang.measures import running
 from tacmm_lang.measures.signature import SUMMING_ERROR, Graph, Measured
-from tacmm_lang.network import Layer, Multiplex, flatten
+from tacmm_lang.network import Layer, Multiplex, flatten, summed
 from tacmm_lang.runtime.calculator import Calculator
 from tacmm_lang.runtime.cells import Cells
-from tacmm_lang.runtime.filtering import filtered, summed
+from tacmm_lang.runtime.date_tests import Dates, dates_in
+from tacmm_lang.runtime.filtering import filtered
 from tacmm_lang.runtime.memory import Memory
 from tacmm_lang.runtime.results import TextColumn
 from tacmm_lang.runtime.ring_warnings import many_zeros, ring_warnings
@@ -23,6 +24,10 @@ from tacmm_lang.runtime.seeds import seed_weights
 from tacmm_lang.semantics import plan
 from tacmm_lang.sweeps.executor import Executor
 
+if TYPE_CHECKING:
+    from tacmm_lang.runtime.trials.significance import Shuffled
+
+Report = Callable[[Diagnostic], None]
 Result = TypeVar("Result")
 
 
@@ -36,7 +41,7 @@ class Evaluator:
         self,
         multiplex: Multiplex,
         memory: Memory,
-        report: Callable[[Diagnostic], None],
+        report: Report,
         executor: Executor | None = None,
     ) -> None:
         self.multiplex = multiplex
@@ -44,7 +49,7 @@ class Evaluator:
         self.memory = memory
         self.report = report
         self.executor = executor or Executor()
-        self.nodes = Calculator(len(self.labels), "node", self._node_values, report)
+        self.nodes = Calculator(len(self.labels), "node", self._node_values, report, self._node_dates)
         self._warned_rings: set[tuple[str, str]] = set()
         self._rings_with_zeros: set[tuple[str, str]] = set()
         self._warned_layers: set[str] = set()
@@ -54,6 +59,7 @@ class Evaluator:
         return self.memory.recall(f"{of.key} {topic}".rstrip(), compute)
 
     def require_nodes(self, needed_by: plan.Plan) -> None:
+        """Raises an error if the data has no nodes at all."""
         if not len(self.labels):
             hint = "Declare a layer that has some edges."
             raise TacmmError(error("no-nodes", "There are no nodes to rank.", hint, needed_by.span))
@@ -61,14 +67,19 @@ class Evaluator:
     # Layers and matrices
 
     def layer(self, layer: plan.Layer) -> Layer:
-        if isinstance(layer, plan.FilteredLayer):
-            return self._filtered(layer)
-        if isinstance(layer, plan.SummedLayer):
-            return self.remembered(layer, partial(summed, self, layer))
-        return self.multiplex.layers[layer.name]
+        """The edges of a layer."""
+        assert not isinstance(layer, plan.MistakenLayer)
+        match layer:
+            case plan.StoredLayer():
+                return self.multiplex.layers[layer.name]
+            case plan.FilteredLayer():
+                return self._filtered(layer)
+            case plan.SummedLayer():
+                return self.remembered(layer, lambda: summed([(w, self.layer(each)) for w, each in layer.mix.terms]))
+        assert_never(layer)
 
     def _filtered(self, layer: plan.FilteredLayer) -> Layer:
-        """The filter's warnings are remembered with it, and are said again in each run that uses it."""
+        """Filters a layer. The warnings are remembered with it, and are said again in each run that uses it."""
         kept, remarks, place = self.remembered(layer, lambda: (*filtered(self, layer), layer.condition.span))
         if layer.key not in self._warned_layers:
             self._warned_layers.add(layer.key)
@@ -101,6 +112,8 @@ class Evaluator:
                 assert matrix.damping is not None
                 seeds = seed_weights(self, matrix.seeds, matrix.mix.layers) if matrix.seeds else None
                 plain = solver.Google(self.links(matrix.mix), matrix.damping, seeds)
+            case _:
+                assert_never(matrix)
         return solver.Transposed(plain) if matrix.transposed else plain
 
     def _filter_values(self, value: plan.Value) -> solver.Vector:
@@ -188,7 +201,10 @@ class Evaluator:
 
     def _node_values(self, value: plan.Value) -> Cells:
         """The values that a calculator cannot work out from others."""
+        assert isinstance(value, plan.NodeValue)
         match value:
+            case plan.Label():
+                return Cells(None, texts=TextColumn(np.arange(len(self.labels)), self.labels))
             case plan.Ranking():
                 return self._ranking(value)
             case plan.Attribute():
@@ -200,8 +216,25 @@ class Evaluator:
                 return Cells(measured.values, measured.error)
             case plan.Step():
                 return self._step(value)
-        assert isinstance(value, plan.Label)
-        return Cells(None, texts=TextColumn(np.arange(len(self.labels)), self.labels))
+            case plan.Significance():
+                shuffled = self.shuffled(value.test)
+                for diagnostic in shuffled.remarks(value):
+                    self.report(diagnostic)
+                return shuffled.cells(value)
+        assert_never(value)
+
+    def _node_dates(self, value: plan.Value) -> Dates | None:
+        if not isinstance(value, plan.Attribute):
+            return None
+        fix = 'Use `>=` and `<` with the start of a period: for March, `>= "2024-03"` and `< "2024-04"`.'
+        return dates_in(self.multiplex.attributes[value.name], fix)
+
+    def shuffled(self, test: plan.ShuffleTest) -> "Shuffled":
+        """Each node's observed score and what the draws gave it, from which `surprise` and `chance` follow."""
+        from tacmm_lang.runtime.trials.significance import shuffled  # Trials are built on this class.
+
+        self.require_nodes(test)
+        return self.remembered(test, partial(shuffled, self, test))
 
     def _step(self, step: plan.Step) -> Cells:
         self.require_nodes(step)

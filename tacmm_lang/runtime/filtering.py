@@ -1,59 +1,169 @@
-"""Makes a layer out of others: the edges that meet a condition, or a weighted sum."""
+"""Makes a layer of the edges of another that meet a condition."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, assert_never
 
 import numpy as np
+from numpy.typing import NDArray
 
-from tacmm_lang.diagnostics import Diagnostic, warning
-from tacmm_lang.network import Layer, flatten
+from tacmm_lang.diagnostics import Diagnostic, TacmmError, warning
+from tacmm_lang.network import EdgeRows, Labels, Layer
+from tacmm_lang.network.columns import Codes
+from tacmm_lang.network.merging import sources_of
+from tacmm_lang.network.times import SECOND, Times
 from tacmm_lang.runtime.calculator import Calculator
 from tacmm_lang.runtime.cells import Cells
+from tacmm_lang.runtime.date_tests import Dates, dates_in
+from tacmm_lang.runtime.gaps import NEVER, places_among, time_since_last
 from tacmm_lang.runtime.results import TextColumn
+from tacmm_lang.runtime.truth import Truth
 from tacmm_lang.semantics import plan
+from tacmm_lang.semantics.edge_names import no_time
+from tacmm_lang.wording import counted
 
 if TYPE_CHECKING:
-    from tacmm_lang.runtime.evaluation import Evaluator
-
-
-def summed(evaluator: "Evaluator", layer: plan.SummedLayer) -> Layer:
-    terms = [(weight, evaluator.layer(each)) for weight, each in layer.mix.terms]
-    return Layer(flatten([(weight, each.matrix) for weight, each in terms]), any(each.directed for _, each in terms))
+    from tacmm_lang.runtime.evaluation import Evaluator, Report
 
 
 def filtered(evaluator: "Evaluator", layer: plan.FilteredLayer) -> tuple[Layer, list[Diagnostic]]:
     """The edges that meet the layer's condition, and the warnings about that condition."""
     remarks: list[Diagnostic] = []
     base = evaluator.layer(layer.base)
-    rows = base.rows()
-
-    def edge_values(value: plan.Value) -> Cells:
-        match value:
-            case plan.EdgeColumn():
-                return Cells.of_attribute(rows.attributes[value.name])
-            case plan.Label():
-                return Cells(
-                    None, texts=TextColumn(rows.sources if value.of == "source" else rows.targets, evaluator.labels)
-                )
-            case plan.AtEnd():
-                ends, cells = (
-                    rows.sources if value.end == "source" else rows.targets,
-                    evaluator.nodes.cells(value.value),
-                )
-                return Cells(
-                    None if cells.numbers is None else cells.numbers[ends],
-                    cells.error[ends] if isinstance(cells.error, np.ndarray) else cells.error,
-                    cells.texts and TextColumn(cells.texts.codes[ends], cells.texts.texts),
-                )
-            case plan.InLayer():
-                matrix = evaluator.layer(value.layer).matrix
-                return Cells(
-                    (matrix[rows.sources, rows.targets] > 0).astype(float) if len(rows.weights) else np.zeros(0)
-                )
-        return Cells(rows.weights)
-
-    kept = base.filtered(Calculator(len(rows.weights), "edge", edge_values, remarks.append).holds(layer.condition))
-    if not kept.edge_count:
+    kept = base.filtered(_EdgeCalculator(evaluator, layer.base, remarks.append).holds(layer.condition))
+    if kept.is_empty:
         message = f"No edge of `{layer.base.name}` meets this condition, so `{layer.name}` is empty."
-        hint = "Loosen the condition. `describe` shows the range of the weights."
+        hint = "Loosen the condition. `describe` shows the range of the weights and of the times."
         remarks.append(warning("empty-filtered-layer", message, hint, layer.condition.span))
     return kept, remarks
+
+
+class OwnValues:
+    """What a layer's rows hold themselves: their ends, weight, time and columns. It needs no other layer."""
+
+    def __init__(self, planned: plan.Layer, layer: Layer, labels: Labels) -> None:
+        self._planned = planned
+        self._layer = layer
+        self._labels = labels
+        self.rows = layer.own_rows()
+
+    def ends(self, end: str) -> Codes:
+        return self.rows.sources if end == "source" else self.rows.targets
+
+    def cells(self, value: plan.EdgeColumn | plan.Label | plan.EdgeTime | plan.EdgeWeight) -> Cells:
+        match value:
+            case plan.EdgeColumn():
+                return Cells.of_attribute(self.rows.attributes[value.name])
+            case plan.Label():
+                return Cells(None, texts=TextColumn(self.ends(value.of), self._labels))
+            case plan.EdgeTime():
+                return self._time_as_written(value)
+            case plan.EdgeWeight():
+                return Cells(self._layer.rows().weights)
+        assert_never(value)
+
+    def dates(self, value: plan.Value) -> Dates | None:
+        """The times that a value holds. None if it holds something else."""
+        if isinstance(value, plan.EdgeTime):
+            return Dates(times_of(self._planned, self._layer, value))
+        if not isinstance(value, plan.EdgeColumn):
+            return None
+        column, time_columns = self.rows.attributes[value.name], self._layer.time_columns
+        if self._layer.time_is_named and value.name in time_columns:
+            return Dates(times_of(self._planned, self._layer, value)) if len(time_columns) == 1 else dates_in(column)
+        if time_columns == (value.name,) and "time" not in map(str.lower, self.rows.attributes):
+            return dates_in(column, f"Write `time` in place of `{value.text}`.")
+        return dates_in(column, f'Read the layer `with time = "{value.name}"`.')
+
+    def _time_as_written(self, value: plan.EdgeTime) -> Cells:
+        if len(self._layer.time_columns) == 1 and (column := self.rows.attributes.get(self._layer.time_columns[0])):
+            return Cells(None, texts=TextColumn(column.codes, column.texts))
+        return Cells(None, texts=TextColumn(np.where(times_of(self._planned, self._layer, value).missing, -1, 0), [""]))
+
+
+def times_of(planned: plan.Layer, layer: Layer, needed_for: plan.Plan) -> Times:
+    """The time of each of a layer's rows. It is an error if there are none."""
+    if not layer.times:
+        raise TacmmError(no_time(planned, needed_for.text, needed_for.span))
+    return layer.times
+
+
+class _EdgeCalculator(Calculator):
+    """Computes values for the rows of one layer. These may come from their ends, or from other layers."""
+
+    def __init__(self, evaluator: "Evaluator", layer: plan.Layer, report: "Report") -> None:
+        self._evaluator = evaluator
+        self._layer = layer
+        self._own = OwnValues(layer, evaluator.layer(layer), evaluator.labels)
+        super().__init__(len(self._own.rows.sources), "edge", self._edge_values, report, self._edge_dates)
+
+    def compare(self, relation: str, left: plan.Value, right: plan.Value) -> Truth:
+        if isinstance(left, plan.AtEnd) and isinstance(right, plan.Constant):
+            # There are fewer nodes than edges, so each node is tested once.
+            nodes = self._evaluator.nodes
+            of_nodes = Calculator(len(self._evaluator.labels), "node", nodes.cells, self._report, nodes.dates)
+            return of_nodes.compare(relation, left.value, right)[self._own.ends(left.end)]
+        return super().compare(relation, left, right)
+
+    def _edge_values(self, value: plan.Value) -> Cells:
+        assert isinstance(value, plan.EdgeValue)
+        match value:
+            case plan.AtEnd():
+                return _at(self._own.ends(value.end), self._evaluator.nodes.cells(value.value))
+            case plan.InLayer():
+                return Cells(_has_pairs(self._evaluator.layer(value.layer), self._own.rows))
+            case plan.TimeGap():
+                return self._gaps(value)
+        return self._own.cells(value)
+
+    def _edge_dates(self, value: plan.Value) -> Dates | None:
+        if not isinstance(value, plan.AtEnd):
+            return self._own.dates(value)
+        of_nodes = self._evaluator.nodes.dates(value.value)
+        return of_nodes and Dates(of_nodes.times.rows(self._own.ends(value.end)), of_nodes.text_fix)
+
+    def _gaps(self, gap: plan.TimeGap) -> Cells:
+        """`since` or `until`, in seconds."""
+        times = times_of(self._layer, self._evaluator.layer(self._layer), gap)
+        nodes, instants = self._events(gap)
+        own = ~times.missing if times.missing.any() else slice(None)
+        if gap.direction == "since":
+            found = time_since_last(self._own.rows.sources[own], times.instants[own], nodes, instants)
+        else:
+            # With time running backwards, the next event is the last one.
+            found = time_since_last(self._own.rows.targets[own], -times.instants[own], nodes, -instants)
+        seconds = np.full(len(times.instants), np.nan)
+        seconds[own] = np.where(found == NEVER, np.inf, found / SECOND)
+        return Cells(seconds)
+
+    def _events(self, gap: plan.TimeGap) -> tuple[Codes, NDArray[np.int64]]:
+        """Who received an edge of the other layers and when; for `until`, who sent one."""
+        nodes, instants = [np.zeros(0, dtype=np.int32)], [np.zeros(0, dtype=np.int64)]
+        for weight, planned in gap.mix.terms:
+            layer = self._evaluator.layer(planned)
+            rows, times = layer.own_rows(), times_of(planned, layer, gap)
+            if count := int(np.count_nonzero(times.missing)):
+                message = (
+                    f"The time is missing for {counted(count, 'edge')} of `{planned.name}`. `{gap.text}` skips those."
+                )
+                hint = f"To see them, filter with `{planned.text} where missing(time)`."
+                self._report(warning("missing-values", message, hint, gap.span))
+            if weight:
+                nodes.append((rows.targets if gap.direction == "since" else rows.sources)[~times.missing])
+                instants.append(times.instants[~times.missing])
+        return np.concatenate(nodes), np.concatenate(instants)
+
+
+def _at(nodes: Codes, cells: Cells) -> Cells:
+    """The cells of nodes, taken for each row at the node that it names."""
+    return Cells(
+        None if cells.numbers is None else cells.numbers[nodes],
+        cells.error[nodes] if isinstance(cells.error, np.ndarray) else cells.error,
+        cells.texts and TextColumn(cells.texts.codes[nodes], cells.texts.texts),
+    )
+
+
+def _has_pairs(layer: Layer, rows: EdgeRows) -> NDArray[np.float64]:
+    """1 for each row whose pair has an edge in the layer, and else 0."""
+    size = layer.matrix.shape[0]
+    pairs = sources_of(layer.matrix).astype(np.int64) * size + layer.matrix.indices
+    wanted = rows.sources.astype(np.int64) * size + rows.targets
+    return np.asarray(np.append(pairs, -1)[places_among(pairs, wanted)] == wanted, dtype=np.float64)

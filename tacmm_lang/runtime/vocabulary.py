@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from tacmm_lang.diagnostics import TacmmError
+from tacmm_lang.distributed import is_remote
 from tacmm_lang.network import Attribute, Labels, Layer
 from tacmm_lang.network.texts import Integers, Texts
 from tacmm_lang.runtime.cells import Cells
@@ -40,7 +41,7 @@ class _Vocabulary(ABC):
         return _values(found, prefix, most) if found else []
 
     def edge_values(self, layers: Sequence[str], attribute: str, prefix: str, most: int) -> list[str | float]:
-        known = self._data().layers
+        known = {name: layer for name, layer in self._data().layers.items() if not is_remote(layer)}
         columns = [known[name].rows().attributes.get(attribute) for name in layers if name in known]
         values = [value for column in columns if column for value in _values(column, prefix, most)]
         return list(dict.fromkeys(values))[:most]

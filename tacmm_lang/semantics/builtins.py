@@ -68,6 +68,11 @@ _SHUFFLING = (
     Setting("seed", 0, "another number gives other shuffles"),
 )
 
+_SINCE = "In a layer's `where`: how long before this edge its source last received one in that layer."
+_UNTIL = "In a layer's `where`: how long after this edge its target next sends one in that layer."
+_SURPRISE = "How many standard deviations the score lies above its mean over shuffles of that layer."
+_CHANCE = "The share of shuffles of that layer in which the score is at least as high."
+
 _MATRICES = (
     Builtin("A", "matrix", "layer", "The links: entry (i, j) is the weight of i -> j."),
     Builtin("P", "matrix", "layer", "The links, with each node's outgoing weights scaled to sum 1."),
@@ -91,6 +96,14 @@ _FUNCTIONS = (
     Builtin("attr", "function", "column", "An attribute whose name is reserved, has spaces or is taken by a score."),
     Builtin("contains", "function", "text and part", "True where the text holds that part, in any letter case."),
     Builtin("missing", "function", "value", "True where there is no value."),
+    Builtin("year", "function", "date", "The year of a date."),
+    Builtin("month", "function", "date", "The month of a date, from 1 to 12."),
+    Builtin("weekday", "function", "date", "The day of the week, from 1 for Monday to 7."),
+    Builtin("hour", "function", "date", "The hour of the day, from 0 to 23, on the layer's clock."),
+    Builtin("since", "function", "layer", _SINCE, only_for="edges"),
+    Builtin("until", "function", "layer", _UNTIL, only_for="edges"),
+    Builtin("surprise", "function", "score and layer", _SURPRISE, _SHUFFLING, "nodes"),
+    Builtin("chance", "function", "score and layer", _CHANCE, _SHUFFLING, "nodes"),
 )
 
 

@@ -1,7 +1,7 @@
 """Resolves calls of functions and measures, and checks the arguments of any call."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, assert_never
 
 from tacmm_lang.diagnostics import error
 from tacmm_lang.measures.catalog import MEASURES
@@ -27,6 +27,8 @@ _KEEP_DURATIONS = ("abs", "min", "max", "mean", "sum")
 
 
 class Calls:
+    """Turns the calls in an expression into plans."""
+
     def __init__(self, context: Context, expressions: "Expressions") -> None:
         self._context = context
         self._expressions = expressions
@@ -102,7 +104,9 @@ class Calls:
     ) -> plan.Value | None:
         if builtin.measure:
             return self._measure(call, builtin.measure, tuple(map(self._expressions.mix, arguments)), named)
-        match builtin.takes:
+        takes = builtin.takes
+        assert takes != "layers", "only a measure takes several layers"
+        match takes:
             case "column":
                 name = self._context.text(arguments[0])
                 return None if name is None else self._names.attribute(name, call)
@@ -117,9 +121,11 @@ class Calls:
                 return self._time_gap(call, arguments[0])
             case "score and layer":
                 return self._significance(call, arguments[0], arguments[1], named)
-        if builtin.name in _KEEP_DURATIONS:
-            return self._of_one_kind(call, list(map(self._expressions.quantity, arguments)))
-        return _operation(call, "number", list(map(self._expressions.number, arguments)))
+            case "nothing" | "score" | "scores":
+                if builtin.name in _KEEP_DURATIONS:
+                    return self._of_one_kind(call, list(map(self._expressions.quantity, arguments)))
+                return _operation(call, "number", list(map(self._expressions.number, arguments)))
+        assert_never(takes)
 
     def _of_one_kind(self, call: ast.Call, operands: list[plan.Value]) -> plan.Value | None:
         """A function of numbers, or of durations, but not of both."""

@@ -36,12 +36,14 @@ def matrix_sum(span: Span, terms: Sequence[tuple[float, plan.Matrix]], transpose
 
 
 def sum_text(terms: Sequence[tuple[float, plan.Plan]]) -> str:
+    """Spells a weighted sum, leaving out the weights that are 1."""
     return " + ".join(
         term.text if weight == 1 else f"{plan.number_text(weight)} * {term.text}" for weight, term in terms
     )
 
 
 def transpose(matrix: plan.Matrix) -> plan.Matrix:
+    """The transpose of a matrix, in normal spelling."""
     match matrix:
         case plan.LayerMatrix(letter=letter, mix=mix, damping=damping, seeds=seeds):
             return layer_matrix(matrix.span, letter, mix, not matrix.transposed, damping, seeds)
@@ -50,7 +52,8 @@ def transpose(matrix: plan.Matrix) -> plan.Matrix:
         case plan.MatrixSum():
             text = matrix.text.removesuffix("^T") + "^T" * (not matrix.transposed)
             return plan.MatrixSum(text, matrix.span, matrix.terms, not matrix.transposed)
-    return matrix
+        case plan.Filter() | plan.Identity():
+            return matrix
 
 
 def ring(
@@ -86,4 +89,5 @@ def _order(matrix: plan.Matrix) -> tuple[float, int, bool, str]:
             return lowest_layer, "APG".index(matrix.letter), matrix.transposed, matrix.text
         case plan.MatrixSum():
             return lowest_layer, 3, matrix.transposed, matrix.text
-    return lowest_layer, 4, False, matrix.text
+        case plan.Filter() | plan.Identity():
+            return lowest_layer, 4, False, matrix.text

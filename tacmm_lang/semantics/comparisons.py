@@ -24,6 +24,8 @@ def text_of(value: plan.Value) -> str | None:
 
 
 class Comparisons:
+    """Reports comparisons that have no meaning, or the same answer everywhere."""
+
     def __init__(self, context: Context, names: Names) -> None:
         self._context = context
         self._names = names
@@ -76,7 +78,8 @@ class Comparisons:
 
     def _check_date(self, date: plan.Value, other: plan.Value, node: ast.Node) -> None:
         if (text := text_of(other)) is not None:
-            if date_range(text) is None:
+            # `==` with another text compares the cell as it is written.
+            if date_range(text) is None and isinstance(node, ast.Binary) and node.operator in ORDERINGS:
                 self._context.report(not_a_date(date.text, text, other.span))
         elif other.kind != "date" and not is_column(other):
             message = f"`{date.text}` is a date and `{other.text}` is not, so they cannot be compared."

@@ -49,6 +49,8 @@ class EdgeNames:
             return plan.EdgeWeight(name, node.span, "number")
         if name in _ENDS:
             return plan.Label(name, node.span, "text", _ENDS[name])
+        if name.lower() == "time" and (self._layer.holds.time_is_named or name not in self._columns):
+            return self._time(node)
         if isinstance(node, ast.QualifiedName) and node.ring.lower() in _ENDS and name not in self._columns:
             return _at_end(node, _ENDS[node.ring.lower()], self._nodes.value(ast.Name(node.span, node.name, node.name)))
         return self.attribute(name, node)

@@ -58,7 +58,8 @@ class Expressions:
                 hint = 'It belongs after `in` or `seeds =`: `company in {"E-Corp", "LexCorp"}`.'
                 self._context.report(error("wrong-type", "A list in braces is not a score.", hint, node.span))
                 return plan.mistaken(node.written, node.span)
-        return self._constant(node, self._context.constant(node))
+            case ast.Number() | ast.Text() | ast.Boolean() | ast.Parameter():
+                return self._constant(node, self._context.constant(node))
 
     def quantity(self, node: ast.Expression) -> plan.Value:
         """A number or a duration. A condition counts as 1 where it holds and 0 where it does not."""

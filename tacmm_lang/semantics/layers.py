@@ -126,7 +126,7 @@ class Layers:
             span = statement.file.span if isinstance(statement, ast.FileData) else statement.span
             names = [ast.Name(span, name, name) for name in in_file]
         for position, name in enumerate(names):
-            columns = plan.Columns(list(in_file.values())[position]) if in_file else plan.Columns()
+            columns = _columns(contents.outline, position) if contents and in_file else plan.Columns()
             self._declare_stored(name, columns, (contents and contents.stamp) or name.name, position)
         for attribute in contents.outline.node_attributes if contents else ():
             assert contents
@@ -181,7 +181,12 @@ class Layers:
 
 
 def _unresolved(name: str, span: Span) -> plan.Layer:
-    return plan.Layer(spelled(name), span, name, -1, plan.Columns())
+    return plan.MistakenLayer(spelled(name), span, name, -1, plan.Columns())
+
+
+def _columns(outline: Outline, position: int) -> plan.Columns:
+    """What one of the layers in a file holds."""
+    return plan.Columns(list(outline.layers.values())[position], outline.timed, outline.time_is_named)
 
 
 def _common_columns(layers: Sequence[plan.Layer]) -> plan.Columns:

@@ -1,6 +1,6 @@
 """Resolves the matrices of a ring, or of a step without one."""
 
-from typing import TYPE_CHECKING, cast
+from typing import TYPE_CHECKING, assert_never, cast
 
 from tacmm_lang.diagnostics import Span, error
 from tacmm_lang.semantics import canonical, plan
@@ -26,6 +26,8 @@ def factor_count(matrix: ast.Matrix) -> int:
 
 
 class Matrices:
+    """Turns written matrices into plans."""
+
     def __init__(self, context: Context, expressions: "Expressions") -> None:
         self._context = context
         self._expressions = expressions
@@ -63,6 +65,7 @@ class Matrices:
                 return [_weighted(self._context.weight(node.weight), first), *rest]
             case ast.Sum():
                 return [canonical.matrix_sum(node.span, [self._term(term) for term in node.terms])]
+        assert_never(node)
 
     def _term(self, node: ast.Matrix) -> tuple[float, plan.Matrix]:
         weight, matrix = (node.weight, node.matrix) if isinstance(node, ast.Weighted) else (None, node)

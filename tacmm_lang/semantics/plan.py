@@ -5,6 +5,8 @@ equivalent rings once, and recompute only what a new definition touches. The nam
 key, because a trial can alter one of two that are otherwise alike.
 """
 
+from __future__ import annotations
+
 import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
@@ -28,7 +30,7 @@ class Plan:
     """How it is shown."""
     span: Span = field(compare=False, repr=False)
     key: str = field(init=False, compare=False, repr=False)
-    parts: tuple["Plan", ...] = field(init=False, compare=False, repr=False)
+    parts: tuple[Plan, ...] = field(init=False, compare=False, repr=False)
     """The plans that it is directly computed from."""
     depth: int = field(init=False, compare=False, repr=False)
 
@@ -66,8 +68,8 @@ class Columns:
 
 
 @dataclass(frozen=True, eq=False)
-class Layer(Plan):
-    """A declared layer. An instance of this very class stands for one that could not be resolved."""
+class _Layer(Plan):
+    """What every layer has. `Layer` lists the kinds."""
 
     name: str
     number: int = field(compare=False)
@@ -84,7 +86,7 @@ class Layer(Plan):
 
 
 @dataclass(frozen=True, eq=False)
-class StoredLayer(Layer):
+class StoredLayer(_Layer):
     """A layer that is read from a file, written in the scenario or handed over by a program."""
 
     stamp: str
@@ -93,18 +95,26 @@ class StoredLayer(Layer):
 
 
 @dataclass(frozen=True, eq=False)
-class FilteredLayer(Layer):
+class FilteredLayer(_Layer):
     """The edges of `base` that meet a condition."""
 
     base: Layer
-    condition: "Value"
+    condition: Value
 
 
 @dataclass(frozen=True, eq=False)
-class SummedLayer(Layer):
+class SummedLayer(_Layer):
     """The records of several layers together, each with its weight scaled."""
 
-    mix: "LayerMix"
+    mix: LayerMix
+
+
+@dataclass(frozen=True, eq=False)
+class MistakenLayer(_Layer):
+    """Takes the place of a layer that could not be resolved, so that validation can go on."""
+
+
+Layer = StoredLayer | FilteredLayer | SummedLayer | MistakenLayer
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,7 +144,7 @@ class Seeds(Plan):
     """
 
     weights: tuple[tuple[str, float], ...]
-    source: "Value | None" = None
+    source: Value | None = None
     similar_score: str | None = field(default=None, compare=False)
     """For a bare name that is no score: the score that may have been meant, in case it is no node either."""
 
@@ -152,7 +162,9 @@ class LayerMatrix(Plan):
 
 @dataclass(frozen=True, eq=False)
 class MatrixSum(Plan):
-    terms: tuple[tuple[float, "Matrix"], ...]
+    """Matrices added up, each with its weight."""
+
+    terms: tuple[tuple[float, Matrix], ...]
     transposed: bool
 
 
@@ -160,12 +172,12 @@ class MatrixSum(Plan):
 class Filter(Plan):
     """`D(values)`."""
 
-    values: "Value"
+    values: Value
 
 
 @dataclass(frozen=True, eq=False)
 class Identity(Plan):
-    pass
+    """`I`."""
 
 
 Matrix = LayerMatrix | MatrixSum | Filter | Identity
@@ -220,7 +232,7 @@ class Ring:
             return len(keys)
         return next(turn for turn in range(1, len(keys) + 1) if keys[turn:] + keys[:turn] == keys)
 
-    def ranking(self, place: int, text: str, span: Span) -> "Ranking":
+    def ranking(self, place: int, text: str, span: Span) -> Ranking:
         return Ranking(text, span, "number", self.cycle, self.slot(place), self, place)
 
 
@@ -228,17 +240,21 @@ class Ring:
 
 
 @dataclass(frozen=True, eq=False)
-class Value(Plan):
-    """Something with a value for each node, or in a layer's `where` for each edge.
-
-    An instance of this very class stands for something that could not be resolved.
-    """
+class _Value(Plan):
+    """Something with a value for each node, or in a layer's `where` for each edge. `Value` lists the kinds."""
 
     kind: Kind = field(compare=False)
 
 
 @dataclass(frozen=True, eq=False)
-class Constant(Value):
+class Mistaken(_Value):
+    """Takes the place of a value that could not be resolved, so that validation can go on."""
+
+
+@dataclass(frozen=True, eq=False)
+class Constant(_Value):
+    """The same number, text or truth value everywhere."""
+
     value: float | str | bool
 
 
@@ -248,7 +264,7 @@ class Duration(Constant):
 
 
 @dataclass(frozen=True, eq=False)
-class Operation(Value):
+class Operation(_Value):
     """An operator, or a function such as `sqrt`."""
 
     operator: str
@@ -256,7 +272,7 @@ class Operation(Value):
 
 
 @dataclass(frozen=True, eq=False)
-class OneOf(Value):
+class OneOf(_Value):
     """`subject in {...}`"""
 
     subject: Value
@@ -264,14 +280,14 @@ class OneOf(Value):
 
 
 @dataclass(frozen=True, eq=False)
-class Label(Value):
+class Label(_Value):
     """The label of a node, or of one end of an edge."""
 
     of: Literal["node", "source", "target"]
 
 
 @dataclass(frozen=True, eq=False)
-class InLayer(Value):
+class InLayer(_Value):
     """Whether a node has an edge in the layer; for an edge, whether the same pair has one."""
 
     layer: Layer
@@ -281,7 +297,7 @@ class InLayer(Value):
 
 
 @dataclass(frozen=True, eq=False)
-class Ranking(Value):
+class Ranking(_Value):
     """One of a ring's rankings. `slot` counts in the canonical cycle, and `place` in the ring as written."""
 
     cycle: Cycle
@@ -291,7 +307,7 @@ class Ranking(Value):
 
 
 @dataclass(frozen=True, eq=False)
-class Score(Value):
+class Score(_Value):
     """A value that a `score` statement has named."""
 
     name: str
@@ -299,7 +315,7 @@ class Score(Value):
 
 
 @dataclass(frozen=True, eq=False)
-class Attribute(Value):
+class Attribute(_Value):
     """A column of the node files."""
 
     name: str
@@ -308,7 +324,7 @@ class Attribute(Value):
 
 
 @dataclass(frozen=True, eq=False)
-class Step(Value):
+class Step(_Value):
     """Matrices applied once to a score, with no scaling: `score heard <- A(mail)^T senior`."""
 
     word: tuple[Matrix, ...]
@@ -324,7 +340,7 @@ class Step(Value):
 
 
 @dataclass(frozen=True, eq=False)
-class Measure(Value):
+class Measure(_Value):
     """A ready-made measure that is not a plain ring."""
 
     name: str
@@ -344,7 +360,7 @@ class ShuffleTest(Plan):
 
 
 @dataclass(frozen=True, eq=False)
-class Significance(Value):
+class Significance(_Value):
     """How far a score stands out from its values on shuffled data."""
 
     statistic: Literal["surprise", "chance"]
@@ -355,24 +371,24 @@ class Significance(Value):
 
 
 @dataclass(frozen=True, eq=False)
-class EdgeWeight(Value):
-    pass
+class EdgeWeight(_Value):
+    """The total weight of an edge's pair."""
 
 
 @dataclass(frozen=True, eq=False)
-class EdgeColumn(Value):
+class EdgeColumn(_Value):
     """A column of the edge file."""
 
     name: str
 
 
 @dataclass(frozen=True, eq=False)
-class EdgeTime(Value):
+class EdgeTime(_Value):
     """The layer's time."""
 
 
 @dataclass(frozen=True, eq=False)
-class AtEnd(Value):
+class AtEnd(_Value):
     """A value of nodes, taken at one end of each edge: `source.grade`."""
 
     end: End
@@ -380,24 +396,32 @@ class AtEnd(Value):
 
 
 @dataclass(frozen=True, eq=False)
-class TimeGap(Value):
+class TimeGap(_Value):
     """`since(x)` or `until(x)`."""
 
     direction: Literal["since", "until"]
     mix: LayerMix
 
 
+Formula = Constant | Operation | OneOf | Score
+"""Worked out from other values, in the same way for nodes and for edges."""
+NodeValue = Label | InLayer | Ranking | Attribute | Step | Measure | Significance
+EdgeValue = Label | InLayer | EdgeWeight | EdgeColumn | EdgeTime | AtEnd | TimeGap
+Value = Formula | NodeValue | EdgeValue | Mistaken
+
+
 def mistaken(text: str, span: Span) -> Value:
-    """Takes the place of what could not be resolved, so that validation can go on."""
-    return Value(text, span, "unknown")
+    """A stand-in for a value, after a mistake in it has been reported."""
+    return Mistaken(text, span, "unknown")
 
 
 def is_mistaken(plan: Plan) -> bool:
     """Whether this stands for a value or a layer that could not be resolved."""
-    return type(plan) in (Value, Layer)
+    return isinstance(plan, Mistaken | MistakenLayer)
 
 
 def number_text(value: float) -> str:
+    """Spells a number as a scenario would write it."""
     return repr(float(value)).removesuffix(".0")
 
 

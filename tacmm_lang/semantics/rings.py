@@ -18,6 +18,8 @@ def ranking_names(ring: ast.Ring) -> list[str]:
 
 
 class Rings:
+    """Turns ring statements into plans."""
+
     def __init__(self, context: Context, matrices: Matrices) -> None:
         self._context = context
         self._matrices = matrices

@@ -1,6 +1,8 @@
 """Checks named arguments and options against their declarations."""
 
 from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+from zoneinfo import available_timezones
 
 from tacmm_lang.diagnostics import error
 from tacmm_lang.inputs import INPUT_OPTIONS, InputOption, OptionValue, Purpose
@@ -8,7 +10,7 @@ from tacmm_lang.semantics.builtins import Setting
 from tacmm_lang.semantics.context import Context
 from tacmm_lang.semantics.plan import Seeds, number_text
 from tacmm_lang.syntax import ast
-from tacmm_lang.wording import did_you_mean, listed
+from tacmm_lang.wording import did_you_mean, listed, nearest
 
 Given = Iterable[tuple[ast.Name, ast.Expression | None]]
 SettingValue = float | str | Seeds | None
@@ -102,7 +104,62 @@ def _input_value(
         return None if choice is None else choice == "true"
     if option.kind == "choice":
         return _choice(context, word.name, option.choices, node)
+    if option.kind == "zone":
+        return _time_zone(context, node)
+    if not isinstance(node, ast.Set):
+        return _column_or_text(context, option, word, node)
+    if option.takes_set and node.members:
+        return _members(context, option, word, node)
+    message = f"`{word.name}` takes {'at least ' * option.takes_set}one value."
+    hint = "Write some between the braces." if option.takes_set else "Write it with no braces."
+    context.report(error("wrong-type", message, hint, node.span))
+    return None
+
+
+def _column_or_text(context: Context, option: InputOption, word: ast.Name, node: ast.Expression) -> str | int | None:
     value = context.constant(node)
     if option.kind == "column" and isinstance(value, float):
         return context.count(node, f"{word.name} =")
     return None if value is None else context.text(node)
+
+
+def _members(context: Context, option: InputOption, word: ast.Name, node: ast.Set) -> tuple[str | int, ...] | None:
+    """The values in braces, each once. A bare whole number is the number of a column."""
+    values: list[str | int | None] = []
+    for member in node.members:
+        context.refuse_weight(member)
+        label = member.label
+        if (
+            isinstance(label, ast.Text)
+            and label.written.isascii()
+            and label.written.isdigit()
+            and len(label.written) < 10
+        ):
+            label = ast.Number(label.span, label.written, float(label.written))
+        values.append(_column_or_text(context, option, word, label))
+    known = [value for value in values if value is not None]
+    return tuple(dict.fromkeys(known)) if len(known) == len(values) else None
+
+
+def _time_zone(context: Context, node: ast.Expression) -> str | None:
+    """The proper name of a time zone that is written in any letter case."""
+    written = context.text(node)
+    if written is None:
+        return None
+    zones = _zones()
+    wanted = written.strip().lower().replace(" ", "_")
+    if wanted in zones:
+        return zones[wanted]
+    cities = {zone.rpartition("/")[2]: proper for zone, proper in sorted(zones.items(), reverse=True) if "/" in zone}
+    # `Etc/GMT+1` lies west of Greenwich, so it is no fit hint for `GMT+1`.
+    is_offset = any(map(str.isdigit, wanted))
+    match = None if is_offset else zones.get(nearest(wanted, zones) or "") or cities.get(nearest(wanted, cities) or "")
+    hint = f"Did you mean `{match}`?" if match else 'Name a region and a city, such as "America/Chicago", or "UTC".'
+    context.report(error("unknown-timezone", f"There is no time zone `{written}`.", hint, node.span))
+    return None
+
+
+@cache
+def _zones() -> dict[str, str]:
+    """The name of every time zone, by its spelling in lower case. The machine's own is left out."""
+    return {name.lower(): name for name in {"UTC", *available_timezones()} if name != "localtime"}

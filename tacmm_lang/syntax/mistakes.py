@@ -179,6 +179,7 @@ def _wanted(stumble: Stumble) -> str:
     # The grammar takes a clause twice, so that the repeat gets a message of its own.
     used = {token.kind for token in stumble.tokens[: stumble.index] if token.is_keyword}
     words = {kind: word for kind, word in words.items() if kind not in used}
+    words |= {"PLUS": "an operator"} if "COMPARISON" in expected or "AND" in expected else {}
     words["$END"] = "the line's end"
     if "LPAR" not in expected and not expected & {"NAME", "PLUS"} and "STAR" in expected:
         return "`*`"

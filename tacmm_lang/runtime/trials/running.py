@@ -1,0 +1,111 @@
+"""Runs trials on the executor, and hands back their results in order."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, replace
+from typing import Any, Generic, TypeVar
+
+from tacmm_lang.diagnostics import Diagnostic, TacmmError
+from tacmm_lang.runtime.evaluation import Evaluator
+from tacmm_lang.runtime.trials.alteration import Alteration
+from tacmm_lang.runtime.trials.altered import AlteredEvaluator, altered
+from tacmm_lang.semantics import plan
+from tacmm_lang.semantics.limits import MOST_TRIALS, too_many_trials
+
+Altering = TypeVar("Altering", bound=Alteration)
+Result = TypeVar("Result")
+
+_COSTLY_VALUES = (plan.Score, plan.Ranking, plan.Measure, plan.Step, plan.Significance)
+
+
+@dataclass(frozen=True, eq=False)
+class Trial(Generic[Altering, Result]):
+    """What one alteration of the data gave."""
+
+    alteration: Altering
+    result: Result | None
+    """None if the trial ended in an error."""
+    diagnostics: tuple[Diagnostic, ...]
+    """Its errors and warnings, which have not been reported. Those about unaltered parts have been, once."""
+
+
+def run_trials(
+    evaluator: Evaluator,
+    description: str,
+    plans: Sequence[plan.Plan],
+    alterations: Sequence[Altering],
+    work: Callable[[Evaluator, Altering], Result],
+) -> Iterator[Trial[Altering, Result]]:
+    """Calls `work` with an evaluator for each alteration, and yields the trials in the order of the alterations.
+
+    `plans` is all that `work` evaluates, and the alterations must all replace the same plans. `work` and its results
+    may be sent between processes, so it must be importable, and they should be small. `description` is shown with the
+    progress.
+    """
+    if not alterations:
+        return
+    sample = AlteredEvaluator(evaluator, alterations[0], _ignore)
+    _refuse_too_many(len(alterations), plans, sample)
+    _compute_unaltered(plans, sample)
+    executor = evaluator.executor
+    is_local = executor.jobs == 1 and executor.scheduler is None
+    shared = (evaluator if is_local else _portable(evaluator, plans), work)
+    early: dict[int, Trial[Altering, Result]] = {}
+    due = 0
+    with closing(executor.map(description, _run_one, shared, list(enumerate(alterations)))) as finished:
+        for (number, alteration), (result, diagnostics) in finished:
+            early[number] = Trial(alteration, result, diagnostics)
+            while due in early:
+                yield early.pop(due)
+                due += 1
+
+
+def _run_one(
+    shared: tuple[Evaluator, Callable[[Evaluator, Any], Any]], numbered: tuple[int, Alteration]
+) -> tuple[Any, tuple[Diagnostic, ...]]:
+    (original, work), (_, alteration) = shared, numbered
+    found: list[Diagnostic] = []
+    try:
+        result = work(altered(original, alteration, found.append), alteration)
+    except TacmmError as problem:
+        result = None
+        found += problem.diagnostics
+    return result, tuple(dict.fromkeys(found))
+
+
+def _refuse_too_many(count: int, plans: Sequence[plan.Plan], sample: AlteredEvaluator) -> None:
+    """Each trial makes all the draws of a `surprise` or `chance` anew, so the two numbers multiply."""
+    for test in plan.built_on(*plans):
+        if isinstance(test, plan.ShuffleTest) and sample.changes(test) and count * test.draws > MOST_TRIALS:
+            hint = f"Its {test.draws:,} draws are made anew {count:,} times. Lower `draws`, or repeat it less often."
+            raise TacmmError(too_many_trials(count * test.draws, "draws", MOST_TRIALS, hint, test.span))
+
+
+def _compute_unaltered(plans: Sequence[plan.Plan], sample: AlteredEvaluator) -> None:
+    """Computes what all trials share before they start, so that no worker repeats it and its warnings come once."""
+    original, seen = sample.original, set()
+    waiting = list(plans)
+    while waiting:
+        part = waiting.pop()
+        if part.key in seen:
+            continue
+        seen.add(part.key)
+        is_taken_from_original = sample.alteration.replaces(part) or not sample.changes(part)
+        if is_taken_from_original and isinstance(part, plan.Layer):
+            original.layer(part)
+        elif is_taken_from_original and isinstance(part, _COSTLY_VALUES):
+            original.nodes.cells(part)
+        else:
+            waiting += part.parts
+
+
+def _portable(evaluator: Evaluator, plans: Sequence[plan.Plan]) -> Evaluator:
+    """A copy of the evaluator to send to a worker, with only the layers and results that the plans need."""
+    parts = plan.built_on(*plans)
+    layers = {each.name: evaluator.layer(each) for each in parts if isinstance(each, plan.StoredLayer)}
+    memory = evaluator.memory.part({each.key for each in parts})
+    return Evaluator(replace(evaluator.multiplex, layers=layers), memory, _ignore)
+
+
+def _ignore(_diagnostic: Diagnostic) -> None:
+    pass

@@ -1,0 +1,84 @@
+"""Shuffles one layer: its times among its records, or its targets among its edges."""
+
+from dataclasses import dataclass, replace
+from typing import Literal
+
+import numpy as np
+
+from tacmm_lang.diagnostics import TacmmError
+from tacmm_lang.network import EdgeRows, Layer
+from tacmm_lang.network.texts import Mask
+from tacmm_lang.runtime.date_tests import period_numbers
+from tacmm_lang.runtime.evaluation import Evaluator
+from tacmm_lang.runtime.trials.alteration import Alteration
+from tacmm_lang.runtime.trials.periods import Period
+from tacmm_lang.runtime.trials.record_order import Places, generator, ordered_records
+from tacmm_lang.semantics import plan
+from tacmm_lang.semantics.edge_names import no_time
+
+
+@dataclass(frozen=True)
+class Shuffle(Alteration):
+    """One draw of `surprise` or `chance`. The layers that the shuffled one is made of stay as they are."""
+
+    starts_from_original = True
+
+    shuffled_key: str
+    by: Literal["time", "links"]
+    seed: int
+    number: int
+    within: Period | None = None
+    """Only the records of this period take part."""
+
+    def replaces(self, part: plan.Plan) -> bool:
+        return part.key == self.shuffled_key
+
+    def layer(self, original: Evaluator, layer: plan.Layer) -> Layer:
+        records = ordered_records(original, layer)
+        chance = generator(f"shuffle by {self.by}", self.seed, self.number)
+        movable = self._movable(records.edges)
+        if self.by == "links":
+            edges = _turned_at_random(records.edges, records.is_undirected, chance)
+            return records.layer_of(replace(edges, targets=edges.targets[_permutation(movable, chance)]))
+        donors = records.starts[_permutation(movable[records.starts], chance)][records.record_of_edge]
+        time_columns = {name for _, term in records.terms for name in term.time_columns}
+        return records.layer_of(_with_times_of(donors, records.edges, time_columns))
+
+    def _movable(self, edges: EdgeRows) -> Mask:
+        """Which edges take part in the shuffle."""
+        if edges.times and self.within:
+            return np.asarray(
+                ~edges.times.missing & (period_numbers(self.within.unit, edges.times) == self.within.number)
+            )
+        if edges.times and self.by == "time":
+            return ~edges.times.missing
+        return np.ones(len(edges.weights), dtype=np.bool_)
+
+
+def check_shuffle(evaluator: Evaluator, test: plan.ShuffleTest) -> None:
+    """Refuses to shuffle times that a layer turns out not to have."""
+    if test.by == "time" and not evaluator.layer(test.layer).times:
+        raise TacmmError(no_time(test.layer, "by = time", test.span))
+
+
+def _permutation(movable: Mask, chance: np.random.Generator) -> Places:
+    """A random order of the places that are movable. The others stay where they are."""
+    places = np.arange(len(movable))
+    places[movable] = chance.permutation(places[movable])
+    return places
+
+
+def _turned_at_random(edges: EdgeRows, is_undirected: Mask, chance: np.random.Generator) -> EdgeRows:
+    """Makes either end of an undirected edge its target, so that the order of the labels favours no node."""
+    if not is_undirected.any():
+        return edges
+    turn = is_undirected & (chance.random(len(edges.weights)) < 0.5)
+    sources, targets = np.where(turn, edges.targets, edges.sources), np.where(turn, edges.sources, edges.targets)
+    return replace(edges, sources=sources, targets=targets)
+
+
+def _with_times_of(donors: Places, edges: EdgeRows, time_columns: set[str]) -> EdgeRows:
+    """Gives each edge the time of another, also in the columns that the time was read from."""
+    assert edges.times
+    moved = {name: edges.attributes[name].rows(donors) for name in time_columns if name in edges.attributes}
+    return replace(edges, times=edges.times.rows(donors), attributes={**edges.attributes, **moved})

@@ -1,0 +1,132 @@
+"""`surprise` and `chance`: holds a score against its values on shuffled data."""
+
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from tacmm_lang.diagnostics import Diagnostic, TacmmError, error, note, warning
+from tacmm_lang.runtime.cells import Cells
+from tacmm_lang.runtime.evaluation import Evaluator
+from tacmm_lang.runtime.trials.running import run_trials
+from tacmm_lang.runtime.trials.shuffling import Shuffle, check_shuffle
+from tacmm_lang.semantics import plan
+from tacmm_lang.solver import Vector
+from tacmm_lang.wording import counted
+
+_ADDED_VARIANCE = 0.1
+"""This share of the typical variance is added to each node's, so that one rare event cannot top the list."""
+_SMALL_CHANCE = 0.05
+_ROUNDING = 1e-12
+_WIDEST_EQUALITY = 1e-9
+"""As in a comparison, two scores never count as equal if they differ by more than this share."""
+
+
+@dataclass(frozen=True, eq=False)
+class Shuffled:
+    """For each node, its score on the real data and what the draws gave it."""
+
+    observed: Vector
+    mean: Vector
+    spread: Vector
+    """The standard deviation over the draws."""
+    surprise: Vector
+    chance: Vector
+    draws: int
+    """How many draws could be computed."""
+    failure: str | None = None
+    """The most common reason why others could not."""
+
+    def cells(self, value: plan.Significance) -> Cells:
+        if value.statistic == "chance":
+            return Cells(self.chance)
+        return Cells(self.surprise, _ROUNDING * np.abs(np.nan_to_num(self.surprise)))
+
+    def remarks(self, value: plan.Significance) -> Iterator[Diagnostic]:
+        """What the user should know before trusting the statistic."""
+        test = value.test
+        if self.failure:
+            message = f"Only {self.draws:,} of the {test.draws:,} draws count. In others: {self.failure}"
+            yield warning("failed-draws", message, "The result rests on the draws that could be computed.", value.span)
+        if not (self.spread > 0).any():
+            message = f"`{test.score.text}` came out the same in every shuffle of `{test.layer.text}` by {test.by}."
+            yield warning("draws-all-alike", message, _WHAT_STAYS[test.by], value.span)
+        elif value.statistic == "chance":
+            yield self._luck(value)
+
+    def _luck(self, value: plan.Significance) -> Diagnostic:
+        candidates = int(np.count_nonzero((self.spread > 0) | (self.chance < 1)))
+        least = 1 / (self.draws + 1)
+        level = max(_SMALL_CHANCE, least)
+        message = (
+            f"Of the {counted(candidates, 'node')} whose `{value.test.score.text}` the shuffles can change, "
+            f"{np.count_nonzero(self.chance <= level):,} reached a `chance` of {level:.2g} or less. "
+            f"Luck alone would give that to as many as {round(level * candidates, 1):,g}."
+        )
+        hint = f"A small `chance` is a lead, not proof. With {self.draws:,} draws it cannot fall below {least:.2g}."
+        return note("luck", message, hint, value.span)
+
+
+_WHAT_STAYS = {
+    "time": "Shuffling times changes only what tests them, as `since` and `until` do. Try `by = links`.",
+    "links": "Shuffling links keeps what each node sends, and how many edges reach it. Test who is linked to whom.",
+}
+
+
+def shuffled(evaluator: Evaluator, test: plan.ShuffleTest) -> Shuffled:
+    """Makes the draws of a test. Only running sums are kept, so memory does not grow with their number."""
+    check_shuffle(evaluator, test)
+    tally = _Tally(evaluator.nodes.numbers(test.score))
+    shuffles = [Shuffle(test.layer.key, test.by, test.seed, number) for number in range(test.draws)]
+    failures: Counter[str] = Counter()
+    description = f"Shuffling {test.layer.name}"
+    for trial in run_trials(evaluator, description, [test.score], shuffles, partial(_draw, test.score)):
+        if trial.result is None:
+            failures[trial.diagnostics[-1].message] += 1
+        else:
+            tally.add(trial.result)
+    failure = failures.most_common(1)[0][0] if failures else None
+    if failures.total() == test.draws:
+        message = f"`{test.score.text}` could not be computed on any shuffle of `{test.layer.text}`. {failure}"
+        raise TacmmError(error("failed-draws", message, "Test a score that any order of the data allows.", test.span))
+    return tally.result(test.draws - failures.total(), failure)
+
+
+def _draw(score: plan.Value, evaluator: Evaluator, _shuffle: Shuffle) -> Vector:
+    return evaluator.nodes.numbers(score).values
+
+
+class _Tally:
+    """Each node's mean and variance over the draws so far, by Welford's method. A missing value is skipped."""
+
+    def __init__(self, observed: Cells) -> None:
+        self._observed = observed.values
+        size = np.abs(observed.values)
+        self._slack = np.clip(2 * observed.error, _ROUNDING * size, _WIDEST_EQUALITY * size)
+        self._count, self._at_least, self._mean, self._squares = (np.zeros(len(size)) for _ in range(4))
+
+    def add(self, values: Vector) -> None:
+        with np.errstate(all="ignore"):
+            # Differences from the observed value are tallied, so that rounding alone makes no variance.
+            difference = values - self._observed
+            difference[np.abs(difference) <= self._slack] = 0
+            has_value = ~np.isnan(difference)
+            self._count += has_value
+            self._at_least += difference >= 0
+            step = np.where(has_value, difference - self._mean, 0)
+            self._mean += step / np.maximum(self._count, 1)
+            self._squares += step * np.where(has_value, difference - self._mean, 0)
+
+    def result(self, draws: int, failure: str | None) -> Shuffled:
+        with np.errstate(all="ignore"):
+            count = np.where(self._count > 0, self._count, np.nan)
+            mean, variance = np.where(self._count > 0, self._observed + self._mean, np.nan), self._squares / count
+            variance[variance <= (_ROUNDING * mean) ** 2] = 0
+            varying = variance[variance > 0]
+            added = _ADDED_VARIANCE * np.median(varying) if len(varying) else np.inf
+            surprise = (0.0 - self._mean) / np.sqrt(variance + added) + 0.0
+        surprise[~np.isfinite(surprise) | np.isinf(variance)] = np.nan
+        chance = (self._at_least + 1) / (count + 1)
+        return Shuffled(self._observed, mean, np.sqrt(variance), surprise, chance, draws, failure)
