@@ -2,10 +2,12 @@
 
 It needs `pip install igraph`. DATA_FOLDER is searched for Wiki-Vote.txt (SNAP) and drosophila_genetic_multiplex.edges
 (De Domenico's multiplex data); without it only the generated graphs are run. Each contender starts from its own graph
-in memory, and the time is the best of three. A ratio above 1 means that we are faster.
+in memory, and the time is the best of three. A ratio above 1 means that we are faster. igraph uses one thread, so the
+ratio of CPU times shows what is left without our threads. It also means more on a busy machine.
 """
 
 import sys
+import time
 from functools import partial
 from pathlib import Path
 
@@ -15,7 +17,6 @@ from scipy.sparse import csr_array, triu
 
 from tacmm_lang.measures import running
 from tacmm_lang.measures.signature import Graph
-from tests.benchmarks.workload import best_of
 
 
 def graph_of(name, sources, targets, directed):
@@ -59,23 +60,34 @@ def in_our_units(peer, measure, scores):
     return np.nan_to_num(scores) * reaching / (size - 1)
 
 
+def best_times(work):
+    """The least time on the clock and the least CPU time of three runs, and the result."""
+    times = []
+    for _ in range(3):
+        start, cpu_start = time.perf_counter(), time.process_time()
+        result = work()
+        times.append((time.perf_counter() - start, time.process_time() - cpu_start))
+    return np.min(times, axis=0), result
+
+
 def race(graph):
     edges = (graph.matrix if graph.directed else triu(graph.matrix)).tocoo()
     peer = igraph.Graph(edges.shape[0], np.transpose([edges.row, edges.col]).tolist(), graph.directed)
     title = f"{graph.name}, {peer.vcount():,} nodes, {peer.ecount():,} edges"
     for measure in ("betweenness", "closeness"):
         for distance, weights in (("hops", None), ("weight", edges.data.tolist())):
-            ours, found = best_of(3, partial(running.compute, measure, [graph], {"distance": distance}))
-            theirs, scores = best_of(3, partial(by_igraph, peer, measure, weights))
+            ours, found = best_times(partial(running.compute, measure, [graph], {"distance": distance}))
+            theirs, scores = best_times(partial(by_igraph, peer, measure, weights))
             difference = np.abs(found.values - in_our_units(peer, measure, scores)).max() / found.values.max()
-            cells = f"{measure}, {distance} | {ours:.2f} | {theirs:.2f} | {theirs / ours:.1f} | {difference:.0e}"
-            print(f"| {title} | {cells} |", flush=True)
+            cells = " | ".join(f"{a:.2f} | {b:.2f} | {b / a:.1f}" for a, b in zip(ours, theirs, strict=True))
+            print(f"| {title} | {measure}, {distance} | {cells} | {difference:.0e} |", flush=True)
             title = ""
 
 
 def main(arguments):
     folder = Path(arguments.pop(0)) if arguments and Path(arguments[0]).is_dir() else None
-    print("| graph | measure | tacmm, s | igraph, s | ratio | largest difference |\n" + "| --- " * 6 + "|")
+    times = "tacmm, s | igraph, s | ratio | tacmm, CPU s | igraph, CPU s | ratio"
+    print(f"| graph | measure | {times} | largest difference |\n" + "| --- " * 9 + "|")
     for graph in [*(published(folder) if folder else ()), *generated()]:
         if not arguments or graph.name in arguments:
             race(graph)

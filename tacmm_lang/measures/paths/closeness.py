@@ -20,8 +20,7 @@ _WORD_BITS = 64
 MOST_LEVELS = 32
 """Each level of the search by bits reads every edge, so deeper networks are searched one source at a time."""
 LARGE_SEARCH = 10_000_000
-_LEAST_BITS_USED = 6
-"""In a large search, the bits pay only if at least this many of a batch's sources reach the average node."""
+"""Below this many steps for each level, the bits are quicker than loading numba, however few of them are used."""
 _LEVELS_TOLD = 4
 
 
@@ -112,8 +111,12 @@ def _reach_by_bits(matrix: csr_array, backwards: Roads) -> Vector | None:
     totals = np.zeros((2, size))
     with progress.task("Measuring distances", len(sources)) as advance:
         results = in_order(partial(_search_by_bits, size, targets, firsts, origins), batches)
-        for batch, counts in zip(batches, results, strict=True):
-            if counts is None or (is_large and batch is batches[0] and counts[0].mean() < _LEAST_BITS_USED):
+        for batch, found in zip(batches, results, strict=True):
+            if found is None:
+                return None
+            counts, levels = found
+            # The bits read an edge once a level, and single searches once for each source that reaches it.
+            if is_large and batch is batches[0] and counts[0].mean() < levels:
                 return None
             totals += counts
             advance(len(batch))
@@ -122,8 +125,8 @@ def _reach_by_bits(matrix: csr_array, backwards: Roads) -> Vector | None:
 
 def _search_by_bits(
     size: int, targets: NDArray[np.intp], firsts: NDArray[np.intp], origins: NDArray[np.intp], sources: NDArray[np.intp]
-) -> Vector | None:
-    """Breadth-first search in which each source is one bit of a word for each node.
+) -> tuple[Vector, int] | None:
+    """Breadth-first search in which each source is one bit of a word for each node. Also gives the number of levels.
 
     The edges into `targets[i]` come from the nodes in `origins` from `firsts[i]` on.
     """
@@ -136,7 +139,7 @@ def _search_by_bits(
         arrived[targets] = np.bitwise_or.reduceat(frontier.take(origins), firsts)
         frontier = arrived & unseen
         if not frontier.any():
-            return counts
+            return counts, hops
         unseen ^= frontier
         counts += np.outer((1.0, hops), np.bitwise_count(frontier))
     return None
