@@ -1,5 +1,8 @@
 """Parquet tables."""
 
+from contextlib import suppress
+from typing import Any
+
 import pyarrow as pa
 import pyarrow.parquet
 
@@ -9,6 +12,7 @@ from tacmm_lang.readers.listing import Listing
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.arrow import arrow_table
 from tacmm_lang.readers.tables.meaning import table_listing
+from tacmm_lang.readers.tables.table import Table
 
 TITLE = "Parquet"
 
@@ -16,14 +20,54 @@ _BYTES_PER_CELL = 20
 
 
 def read(reading: Reading) -> Listing:
+    return table_listing(reading, table(reading))
+
+
+def table(reading: Reading) -> Table:
+    """Reads the cells, before it is known which column is which."""
     try:
-        file = pyarrow.parquet.ParquetFile(pa.BufferReader(reading.content))
-        rows, columns = file.metadata.num_rows, file.metadata.num_columns
+        metadata = pyarrow.parquet.read_metadata(pa.BufferReader(reading.content))
+        if _has_pandas_types(metadata):
+            _teach_pandas_types()
+        as_dictionaries = _repetitive_texts(metadata)
+        file = pyarrow.parquet.ParquetFile(pa.BufferReader(reading.content), read_dictionary=as_dictionaries)
+        rows, columns = metadata.num_rows, metadata.num_columns
         needed = rows * (BYTES_PER_ROW + columns * _BYTES_PER_CELL)
         require_memory(needed, f"The {rows:,} rows of this file", reading.whole_file)
         cells = file.read()
         cells.validate(full=True)
-        table = arrow_table(reading, cells)
+        return arrow_table(reading, cells)
+    except MemoryError:
+        raise
     except (pa.ArrowException, OSError, UnicodeError) as problem:
         raise damaged("Parquet file", problem, reading.whole_file) from None
-    return table_listing(reading, table)
+
+
+def _repetitive_texts(metadata: Any) -> list[str]:
+    """Lists the columns of text that the file stores with each value once. Spelt out, they could be far larger."""
+    groups = [metadata.row_group(number) for number in range(metadata.num_row_groups)]
+    return [
+        column.path
+        for index, column in enumerate(metadata.schema)
+        if column.physical_type == "BYTE_ARRAY"
+        and column.logical_type.type in ("STRING", "NONE")
+        and column.path == column.name
+        and all(_is_dictionary(group.column(index)) for group in groups)
+    ]
+
+
+def _is_dictionary(chunk: Any) -> bool:
+    return bool(chunk.has_dictionary_page) and not any(each.startswith("DELTA") for each in chunk.encodings)
+
+
+def _has_pandas_types(metadata: Any) -> bool:
+    fields = metadata.schema.to_arrow_schema()
+    return any((each.metadata or {}).get(b"ARROW:extension:name", b"").startswith(b"pandas.") for each in fields)
+
+
+def _teach_pandas_types() -> None:
+    """Has pandas, if it is installed, tell pyarrow about periods and intervals. It does so when it first meets one."""
+    with suppress(ImportError):
+        import pandas as pd
+
+        pa.array(pd.period_range("2000", periods=1, freq="Y").array)

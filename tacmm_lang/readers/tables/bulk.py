@@ -12,8 +12,8 @@ import pyarrow.csv
 from tacmm_lang import progress
 from tacmm_lang.network.columns import Column
 from tacmm_lang.network.texts import Texts
-from tacmm_lang.readers.tables.arrow import arrow_column
-from tacmm_lang.readers.tables.delimited import Body
+from tacmm_lang.readers.tables.arrow_cells import arrow_column
+from tacmm_lang.readers.tables.body import Body
 from tacmm_lang.readers.tables.records import BLANKS, records
 
 

@@ -12,7 +12,7 @@ from itertools import accumulate, islice
 from tacmm_lang.diagnostics import Span, note
 from tacmm_lang.network.columns import Column
 from tacmm_lang.readers.reading import Reading
-from tacmm_lang.readers.tables.body import Body as Body
+from tacmm_lang.readers.tables.body import Body
 from tacmm_lang.readers.tables.dialect import sampled
 from tacmm_lang.readers.tables.layout import Layout, find_layout
 from tacmm_lang.readers.tables.table import Table, tidy_table

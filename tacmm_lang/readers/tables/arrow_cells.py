@@ -1,0 +1,124 @@
+"""Turns an Arrow column of any type into a column of text. A null is an empty cell."""
+
+import uuid
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from tacmm_lang.network.columns import Codes, Column, sorted_column
+from tacmm_lang.network.texts import Texts
+from tacmm_lang.readers.tables.records import cell_text
+
+_BINARY = (pa.binary(), pa.large_binary(), pa.binary_view())
+_LISTS = (pa.types.is_list, pa.types.is_large_list, pa.types.is_fixed_size_list)
+
+
+def has_text_form(kind: Any) -> bool:
+    """Whether values of this type can be cells: plain values and lists of them can, and records cannot."""
+    if _is_list(kind):
+        return not pa.types.is_nested(kind.value_type)
+    return not pa.types.is_nested(kind)
+
+
+def arrow_column(cells: Any, list_mark: str = "; ") -> Column:
+    """Converts a chunked array. The values of a list are joined by `list_mark`."""
+    kind = cells.type
+    if not len(cells) or pa.types.is_null(kind):
+        return Column.of([""] * len(cells))
+    if pa.types.is_dictionary(kind):
+        return _of_dictionaries(cells)
+    if _is_list(kind):
+        return _of_lists(cells, list_mark)
+    if isinstance(kind, pa.BaseExtensionType):
+        return _of_extension(cells)
+    try:
+        codes, values = _encoded(cells)
+    except pa.ArrowNotImplementedError:
+        return Column.of(map(cell_text, cells.to_pylist()))
+    if values.type == pa.string() and not values.null_count:
+        return Column(codes, Texts.of_arrow(values))
+    distinct = sorted_column(_texts(values))
+    return Column(distinct.codes[codes], distinct.texts)
+
+
+def _is_list(kind: Any) -> bool:
+    return any(test(kind) for test in _LISTS)
+
+
+def _encoded(cells: Any) -> tuple[Codes, Any]:
+    """Returns the number of each cell's value, and the distinct values."""
+    chunks = [chunk for chunk in cells.dictionary_encode(null_encoding="encode").chunks if len(chunk)]
+    return np.concatenate([_int32s(chunk) for chunk in chunks]), chunks[-1].dictionary
+
+
+def _int32s(array: Any) -> Codes:
+    """Views the numbers without `to_numpy`, which would import pandas."""
+    return np.frombuffer(array.buffers()[1], np.int32, len(array), 4 * array.offset)
+
+
+def _texts(values: Any) -> Texts:
+    if values.type in _BINARY or pa.types.is_fixed_size_binary(values.type):
+        return _binary_texts(values)
+    try:
+        texts = Texts.of_arrow(values.cast("large_string").fill_null(""))
+    except (pa.ArrowNotImplementedError, pa.ArrowInvalid):
+        return Texts.of(map(cell_text, values.to_pylist()))
+    if not pa.types.is_floating(values.type):
+        return texts
+    is_odd = texts.matching(r"nan|.*e\+(\d|1\d)")
+    return texts.rewritten(is_odd, lambda text: "" if text == "nan" else f"{float(text):.0f}")
+
+
+def _binary_texts(values: Any) -> Texts:
+    """Reads bytes as text if they all are, and else spells them in hexadecimal."""
+    cells = [cell or b"" for cell in values.to_pylist()]
+    with suppress(UnicodeDecodeError):
+        if not any(b"\0" in cell for cell in cells):
+            return Texts.of([cell.decode() for cell in cells])
+    return Texts.of(cell.hex() for cell in cells)
+
+
+def _of_dictionaries(cells: Any) -> Column:
+    """Converts each chunk's distinct values, and never spells a value out for each row."""
+    chunks = [chunk for chunk in cells.chunks if len(chunk)]
+    values = arrow_column(
+        pa.chunked_array([*(chunk.dictionary for chunk in chunks), pa.nulls(1, cells.type.value_type)])
+    )
+    parts, start = [], 0
+    for chunk in chunks:
+        indices = chunk.indices.cast("int32")
+        if indices.null_count:
+            indices = indices.fill_null(len(values) - 1 - start)
+        parts.append(values.codes[start:][_int32s(indices)])
+        start += len(chunk.dictionary)
+    return Column(np.concatenate(parts), values.texts).compact()
+
+
+def _of_lists(cells: Any, mark: str) -> Column:
+    import pyarrow.compute as pc
+
+    lists = cells.combine_chunks()
+    members = arrow_column(pa.chunked_array([lists.flatten()]))
+    lengths = _int32s(pc.list_value_length(lists).cast("int32").fill_null(0))
+    offsets = np.concatenate([[0], np.cumsum(lengths, dtype=np.int64)])
+    spelt = pa.LargeListArray.from_arrays(offsets, members.texts.to_arrow().take(members.codes))
+    return arrow_column(pa.chunked_array([pc.binary_join(spelt, pa.scalar(mark, pa.large_string()))]))
+
+
+def _of_extension(cells: Any) -> Column:
+    """Spells UUIDs, and the periods and intervals of pandas, as Python does. Any other type is what it is stored as."""
+    name = cells.type.extension_name
+    if name.startswith("pandas."):
+        values = cells.to_pandas()
+        return Column.of("" if is_null else str(value) for value, is_null in zip(values, values.isna(), strict=True))
+    stored = pa.chunked_array([chunk.storage for chunk in cells.chunks])
+    if name == "arrow.uuid":
+        return _spelt(stored, lambda value: str(uuid.UUID(bytes=value)))
+    return arrow_column(stored) if has_text_form(stored.type) else _spelt(stored, str)
+
+
+def _spelt(cells: Any, spell: Callable[[Any], str]) -> Column:
+    return Column.of("" if value is None else spell(value) for value in cells.to_pylist())
