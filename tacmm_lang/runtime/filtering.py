@@ -1,5 +1,6 @@
 """Makes a layer of the edges of another that meet a condition."""
 
+from functools import partial, reduce
 from typing import TYPE_CHECKING, assert_never
 
 import numpy as np
@@ -13,7 +14,7 @@ from tacmm_lang.network.times import SECOND, Times
 from tacmm_lang.runtime.calculator import Calculator
 from tacmm_lang.runtime.cells import Cells
 from tacmm_lang.runtime.date_tests import Dates, dates_in
-from tacmm_lang.runtime.gaps import NEVER, places_among, time_since_last
+from tacmm_lang.runtime.gaps import Events, places_among
 from tacmm_lang.runtime.results import TextColumn
 from tacmm_lang.runtime.truth import Truth
 from tacmm_lang.semantics import plan
@@ -123,33 +124,36 @@ class _EdgeCalculator(Calculator):
     def _gaps(self, gap: plan.TimeGap) -> Cells:
         """`since` or `until`, in seconds."""
         times = times_of(self._layer, self._evaluator.layer(self._layer), gap)
-        nodes, instants = self._events(gap)
-        own = ~times.missing if times.missing.any() else slice(None)
-        if gap.direction == "since":
-            found = time_since_last(self._own.rows.sources[own], times.instants[own], nodes, instants)
-        else:
-            # With time running backwards, the next event is the last one.
-            found = time_since_last(self._own.rows.targets[own], -times.instants[own], nodes, -instants)
-        seconds = np.full(len(times.instants), np.nan)
-        seconds[own] = np.where(found == NEVER, np.inf, found / SECOND)
-        return Cells(seconds)
-
-    def _events(self, gap: plan.TimeGap) -> tuple[Codes, NDArray[np.int64]]:
-        """Who received an edge of the other layers and when; for `until`, who sent one."""
-        nodes, instants = [np.zeros(0, dtype=np.int32)], [np.zeros(0, dtype=np.int64)]
+        is_since = gap.direction == "since"
+        nodes = self._own.ends("source" if is_since else "target")
+        gaps = []
         for weight, planned in gap.mix.terms:
-            layer = self._evaluator.layer(planned)
-            rows, times = layer.own_rows(), times_of(planned, layer, gap)
-            if count := int(np.count_nonzero(times.missing)):
-                message = (
-                    f"The time is missing for {counted(count, 'edge')} of `{planned.name}`. `{gap.text}` skips those."
-                )
-                hint = f"To see them, filter with `{planned.text} where missing(time)`."
+            other = self._evaluator.layer(planned)
+            if count := int(np.count_nonzero(times_of(planned, other, gap).missing)):
+                message = f"`{gap.text}` skips {counted(count, 'edge')} of `{planned.name}` with no time."
+                hint = f"To see such edges, filter with `{planned.text} where missing(time)`."
                 self._report(warning("missing-values", message, hint, gap.span))
             if weight:
-                nodes.append((rows.targets if gap.direction == "since" else rows.sources)[~times.missing])
-                instants.append(times.instants[~times.missing])
-        return np.concatenate(nodes), np.concatenate(instants)
+                events = self._evaluator.remembered(planned, partial(_events, other, is_since), gap.direction)
+                gaps.append(events.time_since_last(nodes, _onwards(times, is_since)))
+        seconds = reduce(np.minimum, gaps) if gaps else np.full(len(nodes), np.inf)
+        seconds /= SECOND
+        seconds[times.missing] = np.nan
+        return Cells(seconds)
+
+
+def _events(layer: Layer, is_since: bool) -> Events:
+    """Who received an edge of a layer and when; for `until`, who sent one."""
+    rows, times = layer.own_rows(), layer.times
+    assert times
+    timed = ~times.missing if times.missing.any() else slice(None)
+    return Events((rows.targets if is_since else rows.sources)[timed], _onwards(times, is_since)[timed], layer.size)
+
+
+def _onwards(times: Times, is_since: bool) -> NDArray[np.int64]:
+    """The instants, with 0 for a missing one. For `until` time runs backwards, which makes the next event the last."""
+    instants = np.where(times.missing, 0, times.instants) if times.missing.any() else times.instants
+    return instants if is_since else -instants
 
 
 def _at(nodes: Codes, cells: Cells) -> Cells:

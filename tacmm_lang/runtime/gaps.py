@@ -10,48 +10,62 @@ from tacmm_lang.network.texts import Integers
 
 Numbers = NDArray[np.int64]
 
-NEVER = -1
+CHUNK = 1 << 19
+"""So many moments are looked up at a time, which bounds the memory that this takes."""
 FITS_IN_CACHE = 1 << 16
 """Up to this many events, searching them in any order is quicker than sorting the moments first."""
 
 
-def time_since_last(nodes: Integers, times: Numbers, event_nodes: Integers, event_times: Numbers) -> Numbers:
-    """For each node and time, how long before it that node last had an event, strictly earlier; or NEVER."""
-    gaps = np.full(len(times), NEVER, dtype=np.int64)
-    if not len(times) or not len(event_times):
+class Events:
+    """What happened at which node and when, sorted so that the last event before any moment is found quickly."""
+
+    def __init__(self, nodes: Integers, times: Numbers, node_count: int) -> None:
+        self._clock = _Clock(times, 63 - node_count.bit_length())
+        self._keys = self._packed(nodes, times)
+        self._keys.sort()
+
+    def time_since_last(self, nodes: Integers, times: Numbers) -> NDArray[np.float64]:
+        """For each node and time, how long before it that node last had an event, strictly earlier; or infinity."""
+        gaps = np.full(len(times), np.inf)
+        bits = self._clock.bits
+        for start in range(0, len(times) if len(self._keys) else 0, CHUNK):
+            part = slice(start, start + CHUNK)
+            places = places_among(self._keys, self._packed(nodes[part], times[part]))
+            last = self._keys[places - 1]
+            rows = np.flatnonzero((places > 0) & (last >> bits == nodes[part]))
+            gaps[part][rows] = times[part][rows] - self._clock.times(last[rows] & ((1 << bits) - 1))
         return gaps
-    clock = _Clock([times, event_times], 63 - int(max(nodes.max(), event_nodes.max())).bit_length())
-    time_bits = clock.bits
-    # With the node in the high bits, one sort orders the events by node and then by time.
-    events = _packed(event_nodes, clock.ticks(event_times), time_bits)
-    events.sort()
-    moments = _packed(nodes, clock.ticks(times), time_bits)
-    places = places_among(events, moments)
-    last = events[places - 1]
-    rows = np.flatnonzero((places > 0) & (last >> time_bits == nodes))
-    gaps[rows] = times[rows] - clock.times(last[rows] & ((1 << time_bits) - 1))
-    return gaps
+
+    def _packed(self, nodes: Integers, times: Numbers) -> Numbers:
+        """One number for each row. The node is in its high bits, so one sort orders by node and then by time."""
+        keys = self._clock.ticks(times)
+        keys |= nodes.astype(np.int64) << self._clock.bits
+        return keys
 
 
 class _Clock:
     """Numbers some times, in their order, with ticks that fit in a given number of bits."""
 
-    def __init__(self, columns: list[Numbers], bits: int) -> None:
-        self._first = min(int(column.min()) for column in columns)
-        span = max(int(column.max()) for column in columns) - self._first
-        # Numbers are mostly whole seconds or milliseconds. If no such unit is coarse enough, they are simply ranked.
-        unit = next((unit for unit in (1, 10**3, 10**6) if span // unit < 1 << bits), None)
-        is_exact = unit is not None and (unit == 1 or not any(((each - self._first) % unit).any() for each in columns))
+    def __init__(self, times: Numbers, most_bits: int) -> None:
+        self._first = int(times.min()) if len(times) else 0
+        span = int(times.max(initial=self._first)) - self._first
+        # Times are mostly whole seconds or milliseconds. If no such unit is coarse enough, they are simply ranked.
+        unit = next((unit for unit in (1, 10**3, 10**6) if span // unit + 1 < 1 << most_bits), None)
+        is_exact = unit is not None and (unit == 1 or not ((times - self._first) % unit).any())
         self._unit = unit or 1
-        self._distinct = None if is_exact else _distinct(np.concatenate(columns))
-        self.bits = (span // self._unit if self._distinct is None else len(self._distinct)).bit_length()
+        self._distinct = None if is_exact else _distinct(times)
+        self._after_last = span // self._unit + 1 if self._distinct is None else len(self._distinct)
+        self.bits = self._after_last.bit_length()
         """How many bits the ticks do take."""
 
     def ticks(self, times: Numbers) -> Numbers:
+        """The first tick at or after each time, which need not be one of those that were numbered."""
         if self._distinct is not None:
             return places_among(self._distinct, times)
-        ticks = times - self._first
-        ticks //= self._unit
+        ticks = times - (self._first - self._unit + 1)
+        if self._unit > 1:
+            ticks //= self._unit
+        np.clip(ticks, 0, self._after_last, out=ticks)
         return ticks
 
     def times(self, ticks: Numbers) -> Numbers:
@@ -60,14 +74,9 @@ class _Clock:
 
 
 def _distinct(times: Numbers) -> Numbers:
-    times.sort()
-    distinct: Numbers = times[np.append(True, times[1:] != times[:-1])]
+    in_order = np.sort(times)
+    distinct: Numbers = in_order[np.append(True, in_order[1:] != in_order[:-1])]
     return distinct
-
-
-def _packed(nodes: Integers, ticks: Numbers, time_bits: int) -> Numbers:
-    ticks |= nodes.astype(np.int64) << time_bits
-    return ticks
 
 
 def places_among(in_order: Numbers, wanted: Numbers) -> Numbers:
