@@ -1,0 +1,74 @@
+"""`trace`: the chains of records that lead through some layers in turn."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Self
+
+from tacmm_lang.diagnostics import Diagnostic, error, warning
+from tacmm_lang.semantics import plan
+from tacmm_lang.semantics.edge_names import no_time
+from tacmm_lang.statements.base import Output, Run, Statement
+from tacmm_lang.statements.checker import Checker
+from tacmm_lang.syntax import ast
+
+
+@dataclass(frozen=True)
+class Trace(Statement):
+    word = "trace"
+    summary = (
+        "Lists the records behind a suspicion: chains that take one edge from each layer in turn, each later than "
+        "the one before. `within` limits the wait between two of them, and `for` keeps the chains that touch a node."
+    )
+    examples = ('trace mail for "a"', 'trace mail, mail within 2 days for "a" top 10 to chains.xlsx')
+    takes_layers = True
+
+    layers: tuple[plan.Layer, ...]
+    within: plan.Duration | None
+    node: plan.Constant | None
+    top: int | None
+
+    @property
+    def plans(self) -> list[plan.Plan]:
+        return list(self.layers)
+
+    @classmethod
+    def check(cls, written: ast.OutputStatement, checker: Checker) -> Self:
+        layers = tuple(map(checker.layers.layer, written.arguments))
+        within = _within(written.clauses["within"], checker) if "within" in written.clauses else None
+        if within and (mistake := needless_within(within, layers, [layer.timed is not False for layer in layers])):
+            checker.report(mistake)
+        return cls(written.span, layers, within, checker.label(written), checker.top(written))
+
+    def run(self, run: Run) -> Output:
+        from tacmm_lang.statements.trace.run import trace
+
+        return trace(self, run)
+
+
+def needless_within(within: plan.Duration, layers: Sequence[plan.Layer], timed: Sequence[bool]) -> Diagnostic | None:
+    """What to say if `within` has no two times to compare. `timed` tells which of the layers have times."""
+    if not any(timed):
+        return no_time(layers[0], "within", within.span)
+    if any(map(all, pairwise(timed))):
+        return None
+    message = "`within` changes nothing here: it limits the wait between two layers in a row that both have times."
+    hint = 'Leave it out. To keep the records of one period, filter the layer: `where time >= "2024-03"`.'
+    return warning("needless-within", message, hint, within.span)
+
+
+def _within(node: ast.Expression, checker: Checker) -> plan.Duration | None:
+    if not isinstance(node, ast.Duration):
+        amount = node.written.lstrip("-")
+        hint = f"Give it a unit: `within {amount} days`, `{amount} hours` or `{amount} minutes`."
+        checker.report(
+            error("wrong-type", f"`within` takes a duration, and `{node.written}` is none.", hint, node.span)
+        )
+        return None
+    seconds = checker.context.seconds(node)
+    if seconds is None:
+        return None
+    if seconds <= 0:
+        hint = "Each record of a chain is later than the one before. Try `within 1 hour`."
+        checker.report(error("out-of-range", "`within` must be longer than 0.", hint, node.span))
+    return plan.Duration(node.written, node.span, "duration", seconds)

@@ -1,0 +1,60 @@
+"""Finds the chains through some layers: how many there are, and the first of them."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from tacmm_lang.statements.trace.counting import Edges, counted_hops, exact_sum
+from tacmm_lang.statements.trace.listing import first_chains, order_by
+from tacmm_lang.statements.trace.ranges import Integers
+
+
+class ChainSearch:
+    """The chains through `layers` that touch `node`, if one is given. `within` is in the unit of the times."""
+
+    def __init__(self, layers: Sequence[Edges], node_count: int, within: int | None, node: int | None) -> None:
+        self._layers = layers
+        layers = [replace(layer, numbers=np.arange(len(layer))) for layer in layers]
+        parts = [layers] if node is None else _by_first_visit(layers, node)
+        found = (counted_hops(_reachable(part, node_count), within) for part in parts)
+        self._parts = [hops for hops in found if hops]
+        self.count = sum(exact_sum(hops[0].counts) for hops in self._parts)
+
+    def first(self, most: int) -> list[Integers]:
+        """The first chains in listing order: for each layer, the number of each chain's edge there."""
+        none = [np.empty(0, np.int64)] * len(self._layers)
+        found = [none, *(first_chains(hops, most) for hops in self._parts)]
+        chains = [np.concatenate(places) for places in zip(*found, strict=True)]
+        edges = [layer.chosen(places) for layer, places in zip(self._layers, chains, strict=True)]
+        starts, ends = edges[0].times, edges[-1].times
+        keys = [] if starts is None else [starts] if ends is None else [ends - starts, starts]
+        order = order_by([*keys, edges[0].sources, *(each.targets for each in edges), *chains])[:most]
+        return [each.numbers[order] for each in edges]
+
+
+def _by_first_visit(layers: Sequence[Edges], node: int) -> Iterator[list[Edges]]:
+    """Splits the chains that touch a node by where they first do, so that each chain is in one part."""
+    yield [layers[0].chosen(layers[0].sources == node), *layers[1:]]
+    avoiding: list[Edges] = []
+    for place, layer in enumerate(layers):
+        yield [*avoiding, layer.chosen(layer.targets == node), *layers[place + 1 :]]
+        if place + 1 < len(layers):
+            avoiding.append(layer.chosen((layer.sources != node) & (layer.targets != node)))
+
+
+def _reachable(layers: Sequence[Edges], node_count: int) -> list[Edges]:
+    """Leaves out the edges that no edge of a neighbouring layer meets. It is cheap, and saves sorting them."""
+
+    def meeting(layer: Edges, ends: Integers, others: Integers) -> Edges:
+        is_met = np.zeros(node_count, dtype=np.bool_)
+        is_met[others] = True
+        keep = is_met[ends]
+        return layer if keep.all() else layer.chosen(keep)
+
+    kept = list(layers)
+    for place in range(1, len(kept)):
+        kept[place] = meeting(kept[place], kept[place].sources, kept[place - 1].targets)
+    for place in reversed(range(len(kept) - 1)):
+        kept[place] = meeting(kept[place], kept[place].targets, kept[place + 1].sources)
+    return kept

@@ -1,0 +1,79 @@
+"""Prepares the edges of a `trace` statement's layers, and starts the search for chains."""
+
+import numpy as np
+
+from tacmm_lang.diagnostics import TacmmError, warning
+from tacmm_lang.network import EdgeRows
+from tacmm_lang.network.times import SECOND
+from tacmm_lang.runtime.cells import node_index
+from tacmm_lang.runtime.evaluation import Evaluator
+from tacmm_lang.semantics import plan
+from tacmm_lang.statements.base import Run
+from tacmm_lang.statements.records import Records
+from tacmm_lang.statements.trace import Trace, needless_within
+from tacmm_lang.statements.trace.chains import ChainSearch
+from tacmm_lang.statements.trace.counting import Edges
+from tacmm_lang.statements.trace.output import TraceOutput
+from tacmm_lang.statements.trace.ranges import Mask
+from tacmm_lang.wording import counted
+
+_FAR_OFF = 2**60
+"""Further from 1970 than any date, and still safe to add to one."""
+
+
+def trace(statement: Trace, run: Run) -> TraceOutput:
+    evaluator = run.evaluator
+    records = [Records.of(evaluator, layer) for layer in statement.layers]
+    timed = [each.rows.times is not None for each in records]
+    within = None
+    if statement.within:
+        within = round(min(float(statement.within.value) * SECOND, _FAR_OFF))
+        if remark := needless_within(statement.within, statement.layers, timed):
+            if remark.severity == "error":
+                raise TacmmError(remark)
+            evaluator.report(remark)
+    node = node_index(evaluator.labels, str(statement.node.value), statement.node.span) if statement.node else None
+
+    layers = []
+    for place, each in enumerate(records):
+        kept = each.rows.sources != each.rows.targets
+        if any(timed[other] for other in (place - 1, place + 1) if 0 <= other < len(timed)):
+            kept &= _dated(evaluator, statement.layers[place], statement)
+        if len(records) == 1 and not evaluator.layer(statement.layers[0]).directed:
+            # Alone, an undirected edge read both ways would be the same record twice.
+            kept &= each.rows.sources < each.rows.targets
+        # A chain with an undated end is listed last: as the latest, or where chains have a duration as the longest.
+        starts_a_duration = place == 0 and len(timed) > 1 and timed[-1]
+        layers.append(_in_order_of_time(each.rows, kept, -_FAR_OFF if starts_a_duration else _FAR_OFF))
+    output = TraceOutput(
+        records=records,
+        search=ChainSearch(layers, len(evaluator.labels), within, node),
+        within=statement.within.text if statement.within else None,
+        node=None if node is None else evaluator.labels[node],
+        top=statement.top,
+        span=statement.span,
+    )
+    if statement.to or statement.top:
+        output.require_every_row()
+    return output
+
+
+def _dated(evaluator: Evaluator, layer: plan.Layer, statement: Trace) -> Mask | bool:
+    """The rows that a timed layer can compare with another's. There is a warning about any others."""
+    times = evaluator.layer(layer).times
+    if times is None or not times.missing.any():
+        return True
+    edges = counted(int(np.count_nonzero(times.missing)), "edge")
+    message = f"The time is missing for {edges} of `{layer.name}`. Those are in no chain."
+    hint = f"To see them, declare `layer undated = {layer.text} where missing(time)` and `trace undated`."
+    evaluator.report(warning("missing-values", message, hint, statement.span))
+    return ~times.missing
+
+
+def _in_order_of_time(rows: EdgeRows, kept: Mask, time_if_missing: int) -> Edges:
+    numbers, instants = np.flatnonzero(kept), None
+    if rows.times is not None:
+        instants = np.where(rows.times.missing, time_if_missing, rows.times.instants)[numbers]
+        order = np.argsort(instants, kind="stable")
+        numbers, instants = numbers[order], instants[order]
+    return Edges(numbers, rows.sources[numbers].astype(np.int64), rows.targets[numbers].astype(np.int64), instants)
