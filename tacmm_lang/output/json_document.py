@@ -28,7 +28,12 @@ def failure_document(diagnostics: Iterable[Diagnostic]) -> Json:
 
 def check_document(scenario: Scenario) -> Json:
     layers = [{"name": layer.name} for layer in scenario.layers]
-    return failure_document(scenario.diagnostics) | {"layers": layers, "rings": list(map(_ring, scenario.rings))}
+    steps = [
+        {"score": step.target, "matrix": step.matrices, "from": step.origin, "reading": step.reading}
+        for step in scenario.open_steps()
+    ]
+    declared = {"layers": layers, "rings": list(map(_ring, scenario.rings)), "steps": steps}
+    return failure_document(scenario.diagnostics) | declared
 
 
 def results_document(run: "results.Results") -> Json:

@@ -29,6 +29,10 @@ def show_checked(console: Console, scenario: Scenario) -> None:
     for ring in scenario.rings:
         show_ring(console, ring)
         console.print()
+    for step in scenario.open_steps():
+        print_indented(console, plain(f"Step {step.written}", "bold"), hanging=2)
+        print_indented(console, plain(step.reading), indent=2)
+        console.print()
     counts = {"layer": len(scenario.layers), "ring": len(scenario.rings), "score": len(scenario.scores)}
     contents = listed([counted(count, noun) for noun, count in counts.items() if count]) or "nothing"
     print_indented(console, Text.assemble(("No mistakes found", "green"), f". The scenario declares {contents}."))

@@ -9,7 +9,7 @@ from tacmm_lang.diagnostics import Diagnostic, Span, TacmmError
 from tacmm_lang.inputs import DataRequest
 from tacmm_lang.runtime.loading import Loader
 from tacmm_lang.runtime.memory import Memory
-from tacmm_lang.runtime.remote import evaluator_class
+from tacmm_lang.runtime.remote import evaluator_class, require_possible
 from tacmm_lang.runtime.results import Results, SolvedRing
 from tacmm_lang.semantics.scenario import Scenario
 from tacmm_lang.solver import Vector
@@ -24,7 +24,7 @@ def execute(scenario: Scenario, start: Results, loader: Loader, memory: Memory, 
     memory.begin_run(multiplex.labels, loader.renaming_stamps(origins))
     found: list[Diagnostic] = []
     mistakes: list[Diagnostic] = []
-    evaluator = evaluator_class(multiplex)(multiplex, memory, found.append)
+    evaluator = evaluator_class(multiplex)(multiplex, memory, found.append, executor)
     files = tuple((each.shown_path, loader.dataset(each).findings) for each in origins if isinstance(each, DataRequest))
 
     layers, rings = {}, []
@@ -32,6 +32,7 @@ def execute(scenario: Scenario, start: Results, loader: Loader, memory: Memory, 
     for layer in scenario.layers:
         with _collecting(mistakes.append, layer.span):
             layers[layer.name] = evaluator.layer(layer)
+    require_possible(scenario, layers)
     for ring in scenario.rings:
         with _collecting(mistakes.append, ring.span):
             rings.append(SolvedRing(ring, evaluator.solution(ring), ring.cycle.key in memory.computed))
@@ -42,7 +43,7 @@ def execute(scenario: Scenario, start: Results, loader: Loader, memory: Memory, 
                 scores[score.text] = numbers
     for statement in scenario.statements:
         with _collecting(mistakes.append, statement.span):
-            output = statement.run(Run(evaluator, executor, files))
+            output = statement.run(Run(evaluator, files, outputs))
             outputs.append(replace(output, kind=statement.word, to=statement.to))
 
     in_order = sorted(dict.fromkeys(found + mistakes), key=lambda each: (each.span and each.span.line) or 0)
@@ -51,7 +52,7 @@ def execute(scenario: Scenario, start: Results, loader: Loader, memory: Memory, 
         return diagnosed
     parameters = {name: value for name, value in scenario.parameters.items() if value is not None}
     solved = replace(diagnosed, parameters=parameters, labels=multiplex.labels, layers=layers, rings=tuple(rings))
-    return replace(solved, outputs=tuple(outputs), scores=scores, evaluator=evaluator)
+    return replace(solved, outputs=tuple(outputs), scores=scores, scenario=scenario, evaluator=evaluator)
 
 
 def _rankings(rings: Sequence[SolvedRing]) -> dict[str, Vector]:

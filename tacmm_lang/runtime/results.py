@@ -17,6 +17,7 @@ from tacmm_lang.syntax.source import Source
 if TYPE_CHECKING:
     from tacmm_lang.network import Labels, Layer
     from tacmm_lang.runtime.evaluation import Evaluator
+    from tacmm_lang.semantics.scenario import Scenario
     from tacmm_lang.solver import Solution
 
 Column = NDArray[Any] | Sequence[str | None]
@@ -34,7 +35,17 @@ class TextColumn:
     codes: NDArray[np.integer[Any]]
     texts: "Sequence[str] | Labels"
 
-    def spelt(self, rows: slice) -> list[str | None]:
+    @staticmethod
+    def of(cells: Sequence[str | None]) -> "TextColumn":
+        places: dict[str, int] = {}
+        codes = [-1 if cell is None else places.setdefault(cell, len(places)) for cell in cells]
+        return TextColumn(np.array(codes, dtype=np.intp), list(places))
+
+    def compact(self) -> "TextColumn":
+        """The same cells, without the texts that none of them holds."""
+        return TextColumn.of(self.spelt(slice(None)))
+
+    def spelt(self, rows: slice | Indices) -> list[str | None]:
         codes = self.codes[rows]
         if isinstance(self.texts, Sequence):
             return [self.texts[code] if code >= 0 else None for code in codes.tolist()]
@@ -75,6 +86,8 @@ class Results:
     outputs: tuple[Output, ...] = ()
     scores: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)
     """Every numeric score and named ranking, over all nodes, under each name that it answers to."""
+    scenario: "Scenario | None" = None
+    """What was run. Its statements go with `outputs`, one by one."""
     evaluator: "Evaluator | None" = None
     """For further questions about the same data, as the report's page for a node asks."""
 

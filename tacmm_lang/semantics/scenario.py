@@ -7,6 +7,7 @@ from tacmm_lang.diagnostics import Diagnostic
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.context import Constant
 from tacmm_lang.semantics.layers import Origin
+from tacmm_lang.semantics.reading import Passage, read_open_step
 from tacmm_lang.statements.base import Statement
 
 
@@ -22,3 +23,8 @@ class Scenario:
     scores: tuple[plan.Score, ...]
     statements: tuple[Statement, ...]
     diagnostics: tuple[Diagnostic, ...]
+
+    def open_steps(self) -> list[Passage]:
+        """The scores that are steps without a ring, each with its reading."""
+        scores = self.scores
+        return [read_open_step(each.name, each.definition) for each in scores if isinstance(each.definition, plan.Step)]

@@ -16,7 +16,6 @@ from tacmm_lang.views import Finding, Room, Shape
 if TYPE_CHECKING:
     from tacmm_lang.runtime.evaluation import Evaluator
     from tacmm_lang.runtime.results import Columns
-    from tacmm_lang.sweeps.executor import Executor
 
 Json = dict[str, Any]
 FileFindings = tuple[tuple[str, tuple[tuple[str, str], ...]], ...]
@@ -28,8 +27,9 @@ class Run:
     """What a statement runs on."""
 
     evaluator: "Evaluator"
-    executor: "Executor"
     files: FileFindings
+    earlier: Sequence["Output"]
+    """The outputs of the statements before it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,6 +53,9 @@ class Output(ABC):
         """Its keys in the JSON output, beside `kind`."""
         return {"rows": json_rows(self.table())}
 
+    def require_every_row(self) -> None:  # noqa: B027 (few outputs can have too many rows)
+        """Raises TacmmError if `table` and `entry` would, since there are too many rows to list."""
+
     def findings(self) -> Iterable[Finding]:
         """What it says in plain sentences, for the opening of a report."""
         return ()
@@ -75,6 +78,11 @@ class Statement(ABC):
 
     span: Span
     to: Destination | None = field(default=None, kw_only=True)
+
+    @property
+    def plans(self) -> Sequence[plan.Plan]:
+        """What its findings rest on, with its main score or its layers first."""
+        return ()
 
     @classmethod
     @abstractmethod
@@ -114,6 +122,8 @@ def rings_behind(values: Iterable[plan.Value]) -> Sequence[str]:
             names[value.ring.name] = None
         elif isinstance(value, plan.Operation):
             waiting += value.operands
+        elif isinstance(value, plan.Step):
+            waiting.append(value.origin)
         elif isinstance(value, plan.Score) and id(value.definition) not in seen:
             seen.add(id(value.definition))
             waiting.append(value.definition)

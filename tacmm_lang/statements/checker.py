@@ -9,8 +9,7 @@ from pathlib import Path
 from tacmm_lang.diagnostics import Diagnostic, Span, error, warning
 from tacmm_lang.inputs import DataRequest
 from tacmm_lang.semantics import plan
-from tacmm_lang.semantics.context import Context, shown
-from tacmm_lang.semantics.expressions import one_line
+from tacmm_lang.semantics.context import Context, one_line, shown
 from tacmm_lang.semantics.layers import Layers
 from tacmm_lang.semantics.node_names import NodeNames
 from tacmm_lang.syntax import ast
@@ -65,6 +64,11 @@ class Checker:
                 self._report_repeated(layer.name, node)
             found[layer.name] = layer
         return tuple(sorted(found.values(), key=lambda layer: layer.number))
+
+    def value_names(self) -> list[str]:
+        """Every name of a score, a ranking or an attribute."""
+        rankings = (name for ring in self.names.rings() for name in ring.rankings if name)
+        return [*(score.text for score in self.names.scores()), *rankings, *self.layers.attributes]
 
     def top(self, written: ast.OutputStatement) -> int | None:
         return self.context.count(written.clauses.get("top"), "top")

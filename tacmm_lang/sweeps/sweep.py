@@ -1,35 +1,37 @@
-"""Every configuration and shift over some layers, each held against one ranking."""
+"""Solves every configuration over some layers, and grades each of its rankings."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 from scipy.sparse import csr_array
 
-from tacmm_lang.measures import merge_ties, weighted_tau
+from tacmm_lang.measures.ties import merge_ties
 from tacmm_lang.solver import Adjacency, Factor, Regime, Transposed, Vector, solve
 from tacmm_lang.sweeps.configurations import Configuration, configurations
 from tacmm_lang.sweeps.executor import Executor
 
+Mark = TypeVar("Mark", covariant=True)
+
 
 @dataclass(frozen=True)
-class SweepRow:
-    """The row's ranking is r_shift of `configuration`: r0 of its word rotated left by `shift`."""
+class SweptRing(Generic[Mark]):
+    """The ranking that was graded is r_shift of `configuration`: r0 of its word rotated left by `shift`."""
 
     configuration: Configuration
     shift: int
-    tau: float
-    """Weighted tau against the target. NaN where either of the two puts all nodes level."""
+    grade: Mark
     regime: Regime
     error: float
 
 
-def sweep(matrices: Sequence[csr_array], length: int | None, target: Vector, executor: Executor) -> Sequence[SweepRow]:
-    """The rows by falling tau; among equals the shorter ring is first. Nodes with no `target` value are left out."""
+def graded_rings(
+    matrices: Sequence[csr_array], length: int | None, grade: Callable[[Vector], Mark], executor: Executor
+) -> list[SweptRing[Mark]]:
+    """Every configuration and shift, shortest first and then in canonical order. `grade` must be picklable."""
     classes = list(configurations(len(matrices), length))
-    shared = (tuple(matrices), merge_ties(target, 0.0))
-    solved = executor.map("Sweeping configurations", _shifts, shared, classes)
-    return sorted((row for _, rows in solved for row in rows), key=_place)
+    solved = dict(executor.map("Sweeping configurations", _graded_shifts, (tuple(matrices), grade), classes))
+    return [ring for configuration in classes for ring in solved[configuration]]
 
 
 def word_of(configuration: Configuration, matrices: Sequence[csr_array]) -> list[Factor]:
@@ -39,12 +41,12 @@ def word_of(configuration: Configuration, matrices: Sequence[csr_array]) -> list
     ]
 
 
-def _shifts(shared: tuple[Sequence[csr_array], Vector], configuration: Configuration) -> list[SweepRow]:
-    matrices, target = shared
+def _graded_shifts(
+    shared: tuple[Sequence[csr_array], Callable[[Vector], Mark]], configuration: Configuration
+) -> list[SweptRing[Mark]]:
+    matrices, grade = shared
     solution = solve(word_of(configuration, matrices))
-    taus = (weighted_tau(merge_ties(ranking, solution.error), target) for ranking in solution.rankings)
-    return [SweepRow(configuration, shift, tau, solution.regime, solution.error) for shift, tau in enumerate(taus)]
-
-
-def _place(row: SweepRow) -> tuple[float, int, Configuration, int]:
-    return math.inf if math.isnan(row.tau) else -row.tau, len(row.configuration), row.configuration, row.shift
+    grades = (
+        grade(merge_ties(ranking, solution.node_errors(shift))) for shift, ranking in enumerate(solution.rankings)
+    )
+    return [SweptRing(configuration, shift, each, solution.regime, solution.error) for shift, each in enumerate(grades)]

@@ -259,7 +259,6 @@ class OutputStatement(Node):
 
 
 Declaration = FileData | SuppliedData | InlineLayer | FilteredLayer | Param | Ring | Score
-Output = OutputStatement
 Statement = Declaration | OutputStatement
 
 

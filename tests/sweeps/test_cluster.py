@@ -13,9 +13,9 @@ from tacmm_lang import progress
 from tacmm_lang.diagnostics import TacmmError
 from tacmm_lang.sweeps import cluster as module
 from tacmm_lang.sweeps.executor import Executor
-from tacmm_lang.sweeps.sweep import sweep
 from tests.measures.graphs import random_layer
 from tests.sweeps.tasks import Parcel, unpacked_as
+from tests.sweeps.test_sweep import sweep
 
 
 def local_cluster(workers, processes):

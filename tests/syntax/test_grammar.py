@@ -50,3 +50,27 @@ def test_the_editor_grammar_colours_every_reserved_word():
         "string",
         "constant",
     ]
+
+
+@pytest.mark.parametrize(
+    ("line", "keywords"),
+    [
+        ("trace mail, chat within 2 days", ["trace", "within", "days"]),
+        ("layer a = b; trace a within $n hours", ["layer", "trace", "within", "hours"]),
+        ("rank sum(x) by team per month", ["rank", "by", "per month"]),
+        ("trace <- G(m)^T per", []),
+        ("score by = per + days", ["score"]),
+        ("rank per top 1", ["rank", "top"]),
+        ("rank days, by, per top 1", ["rank", "top"]),
+    ],
+)
+def test_the_editor_grammar_colours_the_other_words_only_where_they_are_keywords(line, keywords):
+    rules = json.loads(GRAMMAR.with_name("tacmm.tmLanguage.json").read_text("utf-8"))["patterns"]
+    found = []
+    for rule in rules:
+        scopes = {"0": rule} | rule.get("captures", {})
+        groups = [
+            int(key) for key, scope in scopes.items() if re.match("keyword.(control|other)", scope.get("name", ""))
+        ]
+        found += [(each.start(n), each[n].strip()) for each in re.finditer(rule["match"], line) for n in groups]
+    assert [word for _, word in sorted(found)] == keywords

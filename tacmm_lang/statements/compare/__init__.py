@@ -1,4 +1,4 @@
-"""`compare`: how far rankings agree."""
+"""`compare`: how far rankings agree, or how well each finds the nodes that are already known."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,17 +14,26 @@ from tacmm_lang.syntax import ast
 @dataclass(frozen=True)
 class Compare(Statement):
     word = "compare"
-    summary = "Says how far rankings agree."
-    examples = ("compare listens, pagerank(mail)",)
+    summary = "Says how far rankings agree. With `against`, says how well each finds the nodes that you already know."
+    examples = ("compare listens, pagerank(mail)", "compare listens, indegree(mail) against in toy where in mail")
 
     columns: Mapping[str, plan.Value]
+    against: plan.Value | None
+    where: plan.Value | None
+
+    @property
+    def plans(self) -> list[plan.Plan]:
+        return [each for each in (*self.columns.values(), self.against, self.where) if each]
 
     @classmethod
     def check(cls, written: ast.OutputStatement, checker: Checker) -> Self:
-        if len(written.arguments) < 2:
+        against = written.clauses.get("against")
+        if len(written.arguments) < 2 and not against:
             message = "`compare` needs at least two scores."
-            checker.report(error("wrong-arguments", message, "For example: `compare a, b`.", written.span))
-        return cls(written.span, checker.columns(written.arguments, numeric=len(written.arguments)))
+            hint = "For example: `compare a, b`, or `compare a against known`."
+            checker.report(error("wrong-arguments", message, hint, written.span))
+        columns = checker.columns(written.arguments, numeric=len(written.arguments))
+        return cls(written.span, columns, checker.score(against) if against else None, checker.where(written))
 
     def run(self, run: Run) -> Output:
         from tacmm_lang.statements.compare.run import compare

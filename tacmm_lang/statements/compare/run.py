@@ -11,6 +11,7 @@ from tacmm_lang.semantics import plan
 from tacmm_lang.solver import Vector
 from tacmm_lang.statements.base import Output, Run
 from tacmm_lang.statements.compare import Compare
+from tacmm_lang.statements.compare.grading import graded
 from tacmm_lang.views import Grid, GridColumn, Note, Room, Shape, Title
 
 
@@ -42,7 +43,11 @@ class CompareOutput(Output):
 
 
 def compare(statement: Compare, run: Run) -> Output:
-    scores = {name: comparable(run.evaluator, value) for name, value in statement.columns.items()}
+    evaluator = run.evaluator
+    if statement.against:
+        return graded(evaluator, statement.columns, statement.against, statement.where)
+    kept = evaluator.nodes.holds(statement.where) if statement.where else slice(None)
+    scores = {name: comparable(evaluator, value)[kept] for name, value in statement.columns.items()}
     pairs = (
         Agreement(first, second, weighted_tau(a, b), top_overlap(a, b))
         for (first, a), (second, b) in combinations(scores.items(), 2)

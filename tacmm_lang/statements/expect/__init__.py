@@ -5,7 +5,7 @@ from typing import Self
 
 from tacmm_lang.diagnostics import error
 from tacmm_lang.semantics import plan
-from tacmm_lang.semantics.expressions import one_line
+from tacmm_lang.semantics.context import one_line
 from tacmm_lang.statements.base import Output, Run, Statement
 from tacmm_lang.statements.checker import Checker
 from tacmm_lang.syntax import ast
@@ -25,6 +25,10 @@ class Expect(Statement):
     close_to: plan.Value | None
     within: float
     node: plan.Constant | None
+
+    @property
+    def plans(self) -> list[plan.Plan]:
+        return [each for each in (self.subject, self.close_to) if each]
 
     @classmethod
     def check(cls, written: ast.OutputStatement, checker: Checker) -> Self:

@@ -26,6 +26,10 @@ class Explain(Statement):
     """None means whoever ranks first."""
     top: int
 
+    @property
+    def plans(self) -> list[plan.Plan]:
+        return [self.subject]
+
     @classmethod
     def check(cls, written: ast.OutputStatement, checker: Checker) -> Self:
         (subject,) = written.arguments
@@ -47,15 +51,8 @@ def _label_in_place_of_score(subject: ast.Expression, checker: Checker) -> str |
     word = subject.name if isinstance(subject, ast.Name) else subject.value if isinstance(subject, ast.Text) else None
     if word is None or not checker.layers.all_attributes_known or checker.context.doubtful_words:
         return None
-    rings = checker.names.rings()
-    names = [
-        *(score.text for score in checker.names.scores()),
-        *(name for ring in rings for name in (ring.name, *ring.rankings) if name),
-        *checker.layers.attributes,
-        *checker.layers.names,
-        *checker.context.parameters,
-        *BUILTINS,
-    ]
+    rings = [ring.name for ring in checker.names.rings()]
+    names = [*checker.value_names(), *rings, *checker.layers.names, *checker.context.parameters, *BUILTINS]
     return None if nearest(word, names) or has_errors(checker.context.diagnostics) else word
 
 

@@ -6,11 +6,12 @@ from typing import Any
 
 from tacmm_lang.runtime.results import Columns, columns_from_rows
 from tacmm_lang.statements.base import Json, Output, with_nulls
+from tacmm_lang.statements.records import Record
 from tacmm_lang.views import Branch, Finding, Phrase, Room, Shape, Title, Tree, numbers
-from tacmm_lang.wording import listed
+from tacmm_lang.wording import counted, listed
 
-_COLUMNS = ("level", "score", "node", "value", "position", "share", "from", "layer", "note")
-_TEXT_COLUMNS = ("score", "node", "from", "layer", "note")
+_COLUMNS = ("level", "score", "node", "value", "position", "share", "from", "layer", "note", "records")
+_TEXT_COLUMNS = ("score", "node", "from", "layer", "note", "records")
 _NAMED_IN_A_FINDING = 3
 
 
@@ -26,6 +27,10 @@ class Share:
     layer: str | None = None
     explanation: "Explanation | None" = None
     """How that neighbour came by its own score."""
+    record_count: int | None = None
+    """How many records make up the link, if its layer keeps them."""
+    records: tuple[Record, ...] = ()
+    """The earliest few of them."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +53,8 @@ class Explanation:
 class ExplainOutput(Output):
     explanation: Explanation
     node_count: int
+    as_shown: tuple[int, int] | None
+    """Its rank in an earlier table that left out some nodes, and how many that table kept."""
 
     def table(self) -> Columns:
         """The tree, depth first."""
@@ -58,29 +65,34 @@ class ExplainOutput(Output):
 
     def view(self, room: Room) -> Iterator[Shape]:
         whole = self.explanation
-        among = f" of all {self.node_count:,} nodes" if whole.position else ""
-        yield Title(f"Why {whole.node} has {whole.subject} = {_standing(whole)}{among}")
-        yield tree_of(whole)
+        standing = f", rank {whole.position:,} of {self.node_count:,}" if whole.position else ""
+        if whole.position and self.as_shown:
+            rank, kept = self.as_shown
+            standing = f", rank {rank:,} of the {kept:,} shown, {whole.position:,} of all {self.node_count:,}"
+        yield Title(f"Why {whole.node} has {whole.subject} = {_value(whole)}{standing}")
+        yield tree_of(whole, room.records)
 
     def findings(self) -> Iterator[Finding]:
         for part in self.explanation.parts or (self.explanation,):
             if givers := [share for share in part.shares if share.node is not None][:_NAMED_IN_A_FINDING]:
                 names = [f"{share.node} ({numbers.whole_percent(share.share)})" for share in givers]
-                claim = f"The score of {part.node} in {part.subject} comes through {listed(names)}."
+                claim = f"The score of {part.node} in `{part.subject}` comes through {listed(names)}."
                 yield Finding(claim, nodes=[part.node, *(str(share.node) for share in givers)])
 
 
-def tree_of(whole: Explanation) -> Tree:
+def tree_of(whole: Explanation, with_records: bool = False) -> Tree:
+    """An explanation as a tree. With `with_records`, a share is followed by a line on the records behind it."""
     remarks = [Phrase(f"= {whole.formula}", "faint")] if whole.parts and whole.formula else []
     if whole.reason:
         remarks.append(Phrase(whole.reason, "remark"))
     parts = [
-        Branch([Phrase(part.subject, "strong"), Phrase(f" = {_standing(part)}")], tree_of(part)) for part in whole.parts
+        Branch([Phrase(part.subject, "strong"), Phrase(f" = {_standing(part)}")], tree_of(part, with_records))
+        for part in whole.parts
     ]
-    return Tree(remarks, [*parts, *map(_share_branch, whole.shares)])
+    return Tree(remarks, [*parts, *(_share_branch(share, with_records) for share in whole.shares)])
 
 
-def _share_branch(share: Share) -> Branch:
+def _share_branch(share: Share, with_records: bool) -> Branch:
     route = f"{share.via} in {share.layer}" if share.layer else share.via
     if share.node is None:
         return Branch([Phrase(route, "faint")], share=share.share)
@@ -89,20 +101,37 @@ def _share_branch(share: Share) -> Branch:
         Phrase(share.node, "node"),
         Phrase(f" ({route})" + (f"; its {deeper.subject}:" if deeper else ""), "faint"),
     ]
-    return Branch(label, tree_of(deeper) if deeper else Tree(), share.share)
+    below = tree_of(deeper) if deeper else Tree()
+    if with_records and share.records:
+        below = Tree([Phrase(_records_text(share), "faint"), *below.remarks], below.branches)
+    return Branch(label, below, share.share)
+
+
+def _records_text(share: Share) -> str:
+    """Such as: 5 records: mail.csv:12, 40, 77 and 2 more."""
+    places, file = [], None
+    for record in share.records:
+        places.append(record.place if record.file != file or record.line is None else str(record.line))
+        file = record.file
+    count = counted(share.record_count or 0, "record")
+    return f"{count}: {listed(places, total=share.record_count)}" if all(places) else count
+
+
+def _value(explanation: Explanation) -> str:
+    if explanation.value is None:
+        return "missing"
+    return explanation.value if isinstance(explanation.value, str) else numbers.number(explanation.value)
 
 
 def _standing(explanation: Explanation) -> str:
-    """A value with its rank: `0.0312, rank 1`."""
-    if explanation.value is None or isinstance(explanation.value, str):
-        return "missing" if explanation.value is None else explanation.value
-    return f"{numbers.number(explanation.value)}, rank {explanation.position:,}"
+    return _value(explanation) + (f", rank {explanation.position:,} overall" if explanation.position else "")
 
 
 def _explanation_rows(tree: Explanation, level: int) -> list[tuple[Any, ...]]:
     value, note = (None, tree.value) if isinstance(tree.value, str) else (tree.value, tree.reason or tree.formula)
-    rows: list[tuple[Any, ...]] = [(level, tree.subject, tree.node, value, tree.position, None, None, None, note)]
+    rows: list[tuple[Any, ...]] = [(level, tree.subject, tree.node, value, tree.position, None, None, None, note, None)]
     for each in tree.shares:
-        rows.append((level + 1, tree.subject, tree.node, None, None, each.share, each.node, each.layer, each.via))
+        link = (each.node, each.layer, each.via, _records_text(each) if each.records else None)
+        rows.append((level + 1, tree.subject, tree.node, None, None, each.share, *link))
         rows += _explanation_rows(each.explanation, level + 2) if each.explanation else []
     return rows + [row for part in tree.parts for row in _explanation_rows(part, level + 1)]

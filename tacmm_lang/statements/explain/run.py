@@ -8,22 +8,25 @@ import numpy as np
 
 from tacmm_lang import solver
 from tacmm_lang.diagnostics import TacmmError, error
+from tacmm_lang.measures import running
+from tacmm_lang.measures.signature import Question
 from tacmm_lang.runtime.cells import node_index
 from tacmm_lang.runtime.evaluation import Evaluator
-from tacmm_lang.semantics import canonical, plan
-from tacmm_lang.semantics.builtins import BUILTINS
+from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.reading import passages
 from tacmm_lang.statements.base import Run
 from tacmm_lang.statements.explain import Explain
 from tacmm_lang.statements.explain.channels import Channel, channels, kept_share
 from tacmm_lang.statements.explain.output import ExplainOutput, Explanation, Share
+from tacmm_lang.statements.explain.sources import with_records
+from tacmm_lang.statements.rank.output import RankOutput
+from tacmm_lang.views import numbers
 from tacmm_lang.wording import counted, listed
 
 _DEEPER_SHARES = 2
 _WORTH_FOLLOWING = 0.25
 """Beside the largest share, those that make up this much of the score are followed round the ring."""
 _MOST_LEVELS = 12
-_LINK_COUNTS = {"indegree": True, "outdegree": False, "instrength": True, "outstrength": False}
 
 
 def explain(statement: Explain, run: Run) -> ExplainOutput:
@@ -37,10 +40,23 @@ def explain(statement: Explain, run: Run) -> ExplainOutput:
             raise TacmmError(error("no-nodes", message, 'Name a node: `for "LABEL"`.', statement.span))
         node = int(np.nanargmax(levelled))
     explanation = Explainer(evaluator, statement.top).explain(statement.subject, node)
-    return ExplainOutput(explanation, len(evaluator.labels))
+    explanation = with_records(evaluator, statement.subject, explanation)
+    return ExplainOutput(explanation, len(evaluator.labels), _rank_as_shown(run, statement.subject, node))
+
+
+def _rank_as_shown(run: Run, subject: plan.Value, node: int) -> tuple[int, int] | None:
+    """The node's rank in the latest table of this score, and that table's size, if `where` left out some nodes."""
+    for table in reversed(run.earlier):
+        if isinstance(table, RankOutput) and table.scores[table.subject].key == subject.key:
+            ranks = table.ranks[table.nodes.codes == node]
+            if len(ranks) and table.where and not (table.per or table.by):
+                return int(ranks[0]), table.matching
+    return None
 
 
 class Explainer:
+    """Explains scores with at most `top` shares to a step. A score that comes up again is not taken apart twice."""
+
     def __init__(self, evaluator: Evaluator, top: int) -> None:
         self._evaluator = evaluator
         self._top = top
@@ -48,26 +64,34 @@ class Explainer:
         self._explained: set[str] = set()
 
     def explain(self, value: plan.Value, node: int, rounds: bool = True) -> Explanation:
-        """With `rounds`, the largest shares are followed round their ring."""
+        """Explains one node's value. With `rounds`, the largest shares are followed round their ring."""
+        self._explained.clear()
+        return self._value(value, node, rounds)
+
+    def _value(self, value: plan.Value, node: int, rounds: bool) -> Explanation:
         bare = self._bare(value, node)
         if value.key in self._explained:
             return bare
         self._explained.add(value.key)
         match value:
             case plan.Score(definition=plan.Operation() | plan.OneOf() as formula):
-                return replace(self.explain(formula, node, rounds), subject=value.text, formula=formula.text)
+                return replace(self._value(formula, node, rounds), subject=value.text, formula=formula.text)
             case plan.Score():
                 return replace(
-                    self.explain(value.definition, node, rounds), subject=value.text, formula=value.definition.text
+                    self._value(value.definition, node, rounds), subject=value.text, formula=value.definition.text
                 )
             case plan.Ranking():
                 levels = min(len(passages(value.ring)), _MOST_LEVELS) if rounds else 1
                 return self._ranking(value, node, self._top, levels, 1.0)
+            case plan.Step():
+                return self._step(value, node, self._top, rounds)
+            case plan.Significance():
+                return self._significance(value.test, bare, node, rounds)
             case plan.Measure():
                 return self._measure(value, bare, node)
             case plan.Operation() | plan.OneOf():
                 named = list({part.key: part for part in _named_parts(value)}.values())
-                parts = tuple(self.explain(part, node, rounds and len(named) == 1) for part in named)
+                parts = tuple(self._value(part, node, rounds and len(named) == 1) for part in named)
                 return replace(bare, parts=parts, reason=_why_no_value(bare, parts))
         return bare
 
@@ -122,16 +146,40 @@ class Explainer:
             followed.append(share)
         return replace(bare, shares=tuple(followed))
 
-    def _measure(self, value: plan.Measure, bare: Explanation, node: int) -> Explanation:
-        if value.name not in _LINK_COUNTS:
-            return replace(bare, reason=BUILTINS[value.name].summary)
-        matrix = canonical.layer_matrix(value.span, "A", value.mixes[0], _LINK_COUNTS[value.name])
+    def _step(self, step: plan.Step, node: int, top: int, follows: bool) -> Explanation:
+        """With `follows`, the largest share is followed through the step's other matrices."""
+        bare, matrix, inner = self._bare(step, node), step.word[0], step.inner
+        scores = np.nan_to_num(self._evaluator.nodes.numbers(inner).values)
         ways = channels(self._evaluator, matrix, node)
-        if value.name.endswith("degree"):
-            total = np.sum([way.row for way in ways], axis=0)
-            ways = [replace(way, row=way.row / np.where(total > 0, total, 1)) for way in ways]
-        shares = tuple(share for share, _ in self._shares(ways, np.ones(len(self._evaluator.labels)), self._top))
-        return replace(bare, shares=shares, reason=None if shares else _why_unlinked(ways, matrix))
+        if isinstance(matrix, plan.Filter) and isinstance(inner, plan.Step) and bare.value:
+            behind = self._step(inner, node, top, follows)
+            return replace(bare, shares=behind.shares, reason=behind.reason)
+        found = self._shares(ways, np.abs(scores), top)
+        if not found:
+            return replace(bare, reason=self._why_nothing(ways, matrix, inner.text) + ".")
+        shares = [share for share, _ in found]
+        if follows and isinstance(inner, plan.Step) and (neighbour := found[0][1]) is not None:
+            shares[0] = replace(shares[0], explanation=self._step(inner, neighbour, min(top, _DEEPER_SHARES), True))
+        has_negative_parts = any(way.row[scores < 0].any() for way in ways)
+        reason = "Some parts are negative. The shares are of their sizes, whatever the sign." * has_negative_parts
+        return replace(bare, shares=tuple(shares), reason=reason or None)
+
+    def _measure(self, value: plan.Measure, bare: Explanation, node: int) -> Explanation:
+        layers, settings = self._evaluator.measure_inputs(value)
+        question = Question(layers, settings, self._evaluator.measured(value), node, self._top, self._label)
+        answer = running.explain(value.name, question)
+        return replace(bare, shares=tuple(Share(**vars(share)) for share in answer.shares), reason=answer.reason)
+
+    def _significance(self, test: plan.ShuffleTest, bare: Explanation, node: int, rounds: bool) -> Explanation:
+        draws = self._evaluator.shuffled(test)
+        observed, mean, spread = (
+            numbers.number(float(each[node])) for each in (draws.observed, draws.mean, draws.spread)
+        )
+        reason = (
+            f"Its {test.score.text} is {observed}. With the {'times' if test.by == 'time' else 'targets'} of "
+            f"{test.layer.text} shuffled {test.draws:,} times, it is {mean} on average, give or take {spread}."
+        )
+        return replace(bare, reason=reason, parts=(self._value(test.score, node, rounds),))
 
     def _shares(self, ways: Sequence[Channel], scores: solver.Vector, top: int) -> list[tuple[Share, int | None]]:
         """The largest `top`, each with its neighbour, and then one for all the rest."""
@@ -164,17 +212,20 @@ class Explainer:
     def _why_zero(self, ways: Sequence[Channel], step: plan.RingStep, gains: bool, ring: plan.Ring) -> str:
         if gains:
             return "Its score is too small to tell from 0 at the solver's accuracy."
-        if isinstance(step.matrix, plan.Filter | plan.Identity):
-            passes = ways[0].row.any()
-            return f"It scores 0 in {step.origin}." if passes else f"The filter {step.matrix.text} leaves it out."
+        reason = self._why_nothing(ways, step.matrix, step.origin)
+        if any(way.row.any() for way in ways if way.inward is not None):
+            return f"{reason}: no chain of the steps of {ring.name} joins it to the nodes that keep the score."
+        return f"{reason}."
+
+    def _why_nothing(self, ways: Sequence[Channel], matrix: plan.Matrix, origin: str) -> str:
+        """Why a node gains nothing through a matrix, as a sentence without its full stop."""
+        if isinstance(matrix, plan.Filter | plan.Identity):
+            return f"It scores 0 in {origin}" if ways[0].row.any() else f"The filter {matrix.text} leaves it out"
         neighbours = np.flatnonzero(np.sum([way.row for way in ways if way.inward is not None], axis=0))
         if not len(neighbours):
-            return _why_unlinked(ways, step.matrix)
+            return _why_unlinked(ways, matrix)
         names = listed(self._evaluator.labels.take(neighbours[:3]), total=len(neighbours))
-        return (
-            f"It gains only from {names}, who {'scores' if len(neighbours) == 1 else 'score'} 0 in {step.origin}: "
-            f"no chain of the steps of {ring.name} joins it to the nodes that keep the score."
-        )
+        return f"It gains only from {names}, who {'scores' if len(neighbours) == 1 else 'score'} 0 in {origin}"
 
 
 def _why_unlinked(ways: Sequence[Channel], matrix: plan.Matrix) -> str:
@@ -182,7 +233,7 @@ def _why_unlinked(ways: Sequence[Channel], matrix: plan.Matrix) -> str:
     lacks = [f"{'no one points to it' if way.inward else 'it points to no one'} in {way.layer}" for way in links]
     lacks += ["no jump reaches it"] if any(way.pooled for way in ways) else []
     reason = listed(list(dict.fromkeys(lacks))) or f"{matrix.text} gives it nothing"
-    return f"{reason[0].upper()}{reason[1:]}."
+    return f"{reason[0].upper()}{reason[1:]}"
 
 
 def _named_parts(value: plan.Value) -> Iterator[plan.Value]:

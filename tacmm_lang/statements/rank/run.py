@@ -1,55 +1,78 @@
-"""Puts the nodes in order."""
+"""Makes the table that a `rank` statement asks for."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from tacmm_lang.diagnostics import warning
-from tacmm_lang.runtime.cells import Cells, ranks_of
-from tacmm_lang.runtime.results import TextColumn
+from tacmm_lang.runtime.cells import Cells
+from tacmm_lang.runtime.evaluation import Evaluator
+from tacmm_lang.runtime.results import Indices, TextColumn
+from tacmm_lang.semantics import plan
+from tacmm_lang.solver import Vector
 from tacmm_lang.statements.base import Run
 from tacmm_lang.statements.rank import Rank
-from tacmm_lang.statements.rank.output import RankOutput
+from tacmm_lang.statements.rank.ordering import Grouping, Ordering, ordered
+from tacmm_lang.statements.rank.output import ChanceOfFirst, RankOutput
+from tacmm_lang.statements.rank.periods import rank_per_period
+from tacmm_lang.statements.rank.resampling import intervals
+from tacmm_lang.views import AgainstChance
 
 _SAME_NUMBER = 1e-12
+_ROWS_DRAWN_AGAINST_CHANCE = 20
 
 
 def rank(statement: Rank, run: Run) -> RankOutput:
     evaluator = run.evaluator
-    nodes = evaluator.nodes
-    first, *others = statement.columns.values()
-    cells = [nodes.numbers(first), *map(nodes.cells, others)]
-    chosen = np.flatnonzero(nodes.holds(statement.where)) if statement.where else np.arange(len(evaluator.labels))
-    if statement.where and not len(chosen):
-        hint = "Loosen it, or check its parts one at a time."
-        evaluator.report(warning("no-rows", "No node meets this condition.", hint, statement.where.span))
-    for value, column in zip(statement.columns.values(), cells, strict=True):
-        consequence = "Those are listed last." if value is first else "Those cells are empty."
-        nodes.count_missing(value, column.missing[chosen], consequence)
+    if statement.period:
+        return rank_per_period(evaluator, statement, _table)
+    grouping = Grouping.of(evaluator, statement)
+    return _table(evaluator, statement, grouping, ordered(evaluator, statement, grouping))
 
-    levelled = cells[0].levelled()
-    # Nodes are numbered in label order, so a stable sort lists equal scores by label.
-    order = chosen[np.argsort(-levelled[chosen], kind="stable")]
-    ranks = ranks_of(levelled[order])
-    rows = order[: statement.top]
-    columns = [_without_noise(cells[0].values[rows], levelled[rows]), *(_column(each, rows) for each in cells[1:])]
+
+def _table(evaluator: Evaluator, statement: Rank, grouping: Grouping, whole: Ordering) -> RankOutput:
+    rows = whole.first(statement.top)
+    first, *others = whole.cells.values()
+    columns = [
+        _without_noise(first.values[rows.cell_places], rows.levelled),
+        *(_column(cells, rows.cell_places) for cells in others),
+    ]
     return RankOutput(
-        ranks=ranks[: len(rows)],
-        nodes=TextColumn(rows, evaluator.labels),
+        ranks=rows.ranks,
+        level=rows.level,
+        places=rows.places,
+        nodes=TextColumn(rows.subjects, grouping.by.names if grouping.by else evaluator.labels),
         columns=dict(zip(statement.columns, columns, strict=True)),
         where=statement.where.text if statement.where else None,
+        per=statement.per.text if statement.per else statement.period,
+        by=statement.by.text if statement.by else None,
         top=statement.top,
-        matching=len(chosen),
-        tied_with_last=int(np.count_nonzero(ranks[len(rows) :] == ranks[len(rows) - 1])) if len(rows) else 0,
+        matching=len(whole.ranks),
+        section=("group", grouping.per.column(rows.sections)) if grouping.per else None,
+        intervals=intervals(evaluator, statement, grouping, whole) if statement.resampling else None,
+        against_chance=None if grouping.by or grouping.per else _against_chance(evaluator, statement, whole),
         scores=statement.columns,
     )
 
 
-def _without_noise(values: NDArray[np.float64], levelled: NDArray[np.float64]) -> NDArray[np.float64]:
+def _without_noise(values: Vector, levelled: Vector) -> Vector:
     """Scores that differ only in their last digits are shown as the same number."""
     return np.where(np.abs(values - levelled) <= _SAME_NUMBER * np.abs(values), levelled, values)
 
 
-def _column(cells: Cells, rows: NDArray[np.intp]) -> NDArray[np.float64] | TextColumn:
+def _column(cells: Cells, rows: Indices) -> Vector | TextColumn:
     if cells.texts and cells.reads_as_text:
         return TextColumn(cells.texts.codes[rows], cells.texts.texts)
     return cells.values[rows]
+
+
+def _against_chance(evaluator: Evaluator, statement: Rank, whole: Ordering) -> ChanceOfFirst | None:
+    """How the first rows stand against shuffled data, if a column is a `surprise` or a `chance`."""
+    for value in statement.columns.values():
+        while isinstance(value, plan.Score):
+            value = value.definition
+        if isinstance(value, plan.Significance) and len(whole.subjects):
+            draws = evaluator.shuffled(value.test)
+            nodes = whole.subjects[: min(statement.top or _ROWS_DRAWN_AGAINST_CHANCE, _ROWS_DRAWN_AGAINST_CHANCE)]
+            numbers = (each[nodes].tolist() for each in (draws.observed, draws.mean, draws.spread))
+            picture = AgainstChance(value.test.score.text, evaluator.labels.take(nodes), *numbers)
+            candidates = int(np.count_nonzero(draws.spread[whole.subjects] > 0))
+            return ChanceOfFirst(picture, float(draws.chance[nodes[0]]), value.test.draws, candidates)
+    return None

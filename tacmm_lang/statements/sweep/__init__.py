@@ -5,6 +5,8 @@ from typing import Self
 
 from tacmm_lang.diagnostics import error
 from tacmm_lang.semantics import plan
+from tacmm_lang.semantics.builtins import Setting
+from tacmm_lang.semantics.settings import settings
 from tacmm_lang.statements.base import Output, Run, Statement
 from tacmm_lang.statements.checker import Checker
 from tacmm_lang.sweeps.configurations import MOST_ROWS, count_rows
@@ -19,14 +21,24 @@ _MOST_COUNTED_ROWS = 10**18
 @dataclass(frozen=True)
 class Sweep(Statement):
     word = "sweep"
-    summary = "Tries every ring over some layers, and orders them by how like a score they are."
-    examples = ("sweep mail, toy length 2 against listens",)
+    summary = (
+        "Tries every ring over some layers, and orders them by how like a score they are. With `measure = auc`, "
+        "orders them by how well they find the nodes that you already know."
+    )
+    examples = ("sweep mail, toy length 2 against listens", "sweep mail length 2 against in toy with measure = auc")
+    options = (Setting("measure", "tau", "likeness to a score, or how well known nodes are found", ("tau", "auc")),)
     takes_layers = True
 
     layers: tuple[plan.Layer, ...]
     length: int | None
     against: plan.Value
+    where: plan.Value | None
+    measure: str
     top: int | None
+
+    @property
+    def plans(self) -> list[plan.Plan]:
+        return [each for each in (*self.layers, self.against, self.where) if each]
 
     @classmethod
     def check(cls, written: ast.OutputStatement, checker: Checker) -> Self:
@@ -39,7 +51,9 @@ class Sweep(Statement):
             against = plan.mistaken("", written.span)
             hint = f"Add one, such as `against pagerank({layers[0].text})`."
             checker.report(error("wrong-arguments", "A sweep needs a score to compare with.", hint, written.span))
-        return cls(written.span, layers, length, against, checker.top(written))
+        given = [(option.name, option.value) for option in written.options]
+        measure = str(settings(checker.context, given, cls.options, "`sweep`")["measure"])
+        return cls(written.span, layers, length, against, checker.where(written), measure, checker.top(written))
 
     def run(self, run: Run) -> Output:
         from tacmm_lang.statements.sweep.run import sweep

@@ -1,0 +1,85 @@
+"""Finds how far each rank moves when the records are drawn anew."""
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tacmm_lang.diagnostics import TacmmError, error, warning
+from tacmm_lang.runtime.evaluation import Evaluator
+from tacmm_lang.runtime.results import Indices
+from tacmm_lang.runtime.trials import resamples, run_trials
+from tacmm_lang.semantics import plan
+from tacmm_lang.solver import Vector
+from tacmm_lang.statements.rank import USUAL_TOP, Rank, Resampling
+from tacmm_lang.statements.rank.ordering import Grouping, Ordering, ordered
+from tacmm_lang.statements.rank.output import Intervals
+
+MOST_RANKS = 250_000_000
+"""Rows times resamples. They take four bytes each."""
+_UNSURE_CODES = ("tolerance-missed",)
+
+
+def intervals(evaluator: Evaluator, statement: Rank, grouping: Grouping, whole: Ordering) -> Intervals:
+    """For the rows that `top` keeps. The groups of `per` and `by` stay as they are in the data."""
+    resampling, shown = statement.resampling, whole.first(statement.top)
+    assert resampling
+    _refuse_unfit(statement, resampling, len(shown.ranks))
+    first_name = next(iter(statement.columns))
+    lean = replace(statement, columns={first_name: statement.columns[first_name]})
+    # A row that a resample lacks comes last among the rows of the data.
+    last_ranks = np.bincount(whole.sections)[shown.sections]
+    work = partial(_standings, lean, grouping, _row_keys(shown, len(evaluator.labels)), last_ranks)
+    draws = resamples(resampling.count, resampling.seed, resampling.counts)
+
+    ranks = np.empty((resampling.count, len(last_ranks)), dtype=np.int32)
+    in_top = np.zeros(len(last_ranks))
+    troubles = []
+    for number, trial in enumerate(run_trials(evaluator, "Resampling", lean.plans, draws, work)):
+        ranks[number], held = trial.result or (last_ranks, 0)
+        in_top += held
+        troubles += [each for each in trial.diagnostics if each.severity == "error" or each.code in _UNSURE_CODES][:1]
+    if troubles:
+        message = f"{len(troubles):,} of the {resampling.count:,} resamples had trouble. {troubles[0].message}"
+        hint = "Where a resample gives no ranking, every row counts as last. The result may rest on very few records."
+        evaluator.report(warning("resamples-failed", message, hint, statement.span))
+    if not len(last_ranks):
+        return Intervals(last_ranks, last_ranks, in_top, resampling.count)
+    low, high = np.percentile(ranks, 5, axis=0, method="lower"), np.percentile(ranks, 95, axis=0, method="higher")
+    return Intervals(
+        low.astype(np.int64), high.astype(np.int64), (in_top / resampling.count).round(12), resampling.count
+    )
+
+
+def _refuse_unfit(statement: Rank, resampling: Resampling, row_count: int) -> None:
+    first = next(iter(statement.columns.values()))
+    if not plan.used_layers(first, *filter(None, [statement.where])):
+        message = f"`{first.text}` rests on no layer, so there are no records to resample."
+        raise TacmmError(error("wrong-arguments", message, "Leave out `with resamples`.", statement.span))
+    if row_count * resampling.count > MOST_RANKS:
+        message = (
+            f"{resampling.count:,} resamples of {row_count:,} rows make {row_count * resampling.count:,} ranks, "
+            f"and the limit is {MOST_RANKS:,}."
+        )
+        raise TacmmError(error("too-large", message, "Keep fewer rows with `top`.", statement.span))
+
+
+def _row_keys(rows: Ordering, node_count: int) -> Indices:
+    """A number for each row, which is the same in every resample."""
+    return rows.sections * node_count + rows.subjects
+
+
+def _standings(
+    statement: Rank, grouping: Grouping, keys: Indices, last_ranks: Indices, evaluator: Evaluator, _resample: object
+) -> tuple[NDArray[np.int64], Vector]:
+    """In one resample: the rank of each row with these keys, and how much of a place in the top it holds."""
+    rows = ordered(evaluator, statement, grouping)
+    _, wanted, found = np.intersect1d(keys, _row_keys(rows, len(evaluator.labels)), True, return_indices=True)
+    ranks, held = last_ranks.astype(np.int64), np.zeros(len(keys))
+    has_value = ~np.isnan(rows.levelled[found])
+    wanted, found = wanted[has_value], found[has_value]
+    ranks[wanted] = rows.ranks[found]
+    places_left = (statement.top or USUAL_TOP) - (rows.ranks[found] - 1)
+    held[wanted] = np.clip(places_left / rows.level[found], 0, 1)
+    return ranks, held

@@ -1,0 +1,48 @@
+"""Ranks known nodes among other candidates, and sums those ranks up in a grade."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tacmm_lang.solver import Vector
+
+
+class Cases(NamedTuple):
+    """The nodes to be found, and the candidates that they are ranked among."""
+
+    known: NDArray[np.intp]
+    others: NDArray[np.intp]
+
+
+class Grade(NamedTuple):
+    auc: float
+    median_rank: float
+    top10: float
+
+    @staticmethod
+    def of(ranks: Vector, cases: Cases) -> "Grade":
+        return Grade(float(aucs(ranks.mean(), cases)), float(np.median(ranks)), float(np.mean(ranks <= 10)))
+
+
+def middle_ranks(scores: Vector, cases: Cases) -> Vector:
+    """Each known node's rank among the others. Equal scores take their middle rank, and a missing one is last."""
+    known, others = (np.nan_to_num(scores[nodes], nan=-np.inf) for nodes in cases)
+    others.sort()
+    below, not_above = np.searchsorted(others, known, side="left"), np.searchsorted(others, known, side="right")
+    return 1 + len(others) - (below + not_above) / 2
+
+
+def aucs(ranks: Vector, cases: Cases) -> Vector:
+    """For each rank, the share of the other candidates that stand below it."""
+    return 1 - (ranks - 1) / len(cases.others)
+
+
+def held_out_aucs(ranks: Vector, cases: Cases) -> Vector:
+    """Each known node's AUC under the row that is best on the other known nodes; where rows tie, their mean.
+
+    `ranks` has a row for each ring and a column for each known node.
+    """
+    on_the_others = ranks.sum(axis=1, keepdims=True) - ranks
+    is_best = on_the_others == on_the_others.min(axis=0)
+    return aucs((ranks * is_best).sum(axis=0) / is_best.sum(axis=0), cases)
