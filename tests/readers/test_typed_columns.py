@@ -73,9 +73,9 @@ def test_a_column_of_records_is_left_out_with_a_note(tmp_path):
 
 @pytest.mark.parametrize("encoding", [{}, {"use_dictionary": False, "column_encoding": "DELTA_BYTE_ARRAY"}])
 def test_texts_in_several_row_groups(tmp_path, encoding):
-    cells = pa.table({"source": list("abcab"), "target": list("bcabc")})
-    pa.parquet.write_table(cells, tmp_path / "x.parquet", row_group_size=2, **encoding)
-    assert edges_of(read_file(tmp_path, "x.parquet", None)) == {"x": edges("a>b=2, b>c=2, c>a")}
+    cells = pa.table({"source": list("abcab") * 100, "target": list("bcabc") * 100})
+    pa.parquet.write_table(cells, tmp_path / "x.parquet", row_group_size=249, **encoding)
+    assert edges_of(read_file(tmp_path, "x.parquet", None)) == {"x": edges("a>b=200, b>c=200, c>a=100")}
 
 
 @pytest.mark.parametrize("options", ["", "format = matrix"])

@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.parquet
 
 from tacmm_lang.readers.contents import damaged
-from tacmm_lang.readers.limits import BYTES_PER_ROW, require_memory
+from tacmm_lang.readers.limits import require_parquet_fits
 from tacmm_lang.readers.listing import Listing
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.arrow import arrow_table
@@ -15,8 +15,6 @@ from tacmm_lang.readers.tables.meaning import table_listing
 from tacmm_lang.readers.tables.table import Table
 
 TITLE = "Parquet"
-
-_BYTES_PER_CELL = 20
 
 
 def read(reading: Reading) -> Listing:
@@ -31,14 +29,10 @@ def table(reading: Reading) -> Table:
             _teach_pandas_types()
         as_dictionaries = _repetitive_texts(metadata)
         file = pyarrow.parquet.ParquetFile(pa.BufferReader(reading.content), read_dictionary=as_dictionaries)
-        rows, columns = metadata.num_rows, metadata.num_columns
-        needed = rows * (BYTES_PER_ROW + columns * _BYTES_PER_CELL)
-        require_memory(needed, f"The {rows:,} rows of this file", reading.whole_file)
+        require_parquet_fits(file, as_dictionaries, reading.whole_file)
         cells = file.read()
         cells.validate(full=True)
         return arrow_table(reading, cells)
-    except MemoryError:
-        raise
     except (pa.ArrowException, OSError, UnicodeError) as problem:
         raise damaged("Parquet file", problem, reading.whole_file) from None
 
@@ -52,12 +46,14 @@ def _repetitive_texts(metadata: Any) -> list[str]:
         if column.physical_type == "BYTE_ARRAY"
         and column.logical_type.type in ("STRING", "NONE")
         and column.path == column.name
-        and all(_is_dictionary(group.column(index)) for group in groups)
+        and all(_is_mostly_codes(group.column(index)) for group in groups)
     ]
 
 
-def _is_dictionary(chunk: Any) -> bool:
-    return bool(chunk.has_dictionary_page) and not any(each.startswith("DELTA") for each in chunk.encodings)
+def _is_mostly_codes(chunk: Any) -> bool:
+    """Where most texts are distinct, reading them as a dictionary only costs time."""
+    is_coded = chunk.has_dictionary_page and not any(each.startswith("DELTA") for each in chunk.encodings)
+    return bool(is_coded and chunk.total_uncompressed_size <= 4 * chunk.num_values)
 
 
 def _has_pandas_types(metadata: Any) -> bool:

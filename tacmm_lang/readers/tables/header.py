@@ -319,7 +319,10 @@ def _heads_edges(row: Record, below: Sequence[Record]) -> bool:
         return True
     if not row.cells[0] and row.width > 2:
         first_cells = column_of(below, 0)
-        return has_numeric_body(below) or len(set(first_cells)) == len(below)
+        if len(set(first_cells)) == len(below):
+            return True
+        is_edge_without_source = row.width <= 4 and all(map(looks_numeric, row.cells[1 : row.width]))
+        return has_numeric_body(below) and not is_edge_without_source
     captions = [looks.is_caption(cell, column_of(below, column)) for column, cell in enumerate(row.cells[: row.width])]
     if row.width > 2 and all(captions[1:]) and not set(row.cells[1:]).isdisjoint(column_of(below, 0)):
         return True
