@@ -9,6 +9,7 @@ from pathlib import Path
 from tacmm_lang.diagnostics import Diagnostic, Span, TacmmError, error, has_errors
 from tacmm_lang.inputs import Purpose
 from tacmm_lang.network import Dataset, Labels
+from tacmm_lang.resources.memory import out_of_memory
 from tacmm_lang.runtime.execution import execute
 from tacmm_lang.runtime.loading import Loader
 from tacmm_lang.runtime.memory import Memory
@@ -207,7 +208,6 @@ def _diagnostics_of(problem: Exception, source: Source) -> tuple[Diagnostic, ...
     if isinstance(problem, TacmmError):
         return problem.diagnostics
     if isinstance(problem, MemoryError):
-        hint = "Use fewer or smaller layers, or a machine with more memory."
-        return (error("out-of-memory", "This needs more memory than is free.", hint, Span(source.name)),)
+        return (out_of_memory(Span(source.name)),)
     message = "The definitions of this scenario build on each other too deeply."
     return (error("nested-too-deeply", message, "Shorten the longest chain of them.", Span(source.name)),)

@@ -8,10 +8,12 @@ import numpy as np
 
 from tacmm_lang.diagnostics import TacmmError
 from tacmm_lang.distributed import is_remote
+from tacmm_lang.inputs import DataRequest
 from tacmm_lang.network import Attribute, Labels, Layer
 from tacmm_lang.network.texts import Integers, Texts
 from tacmm_lang.runtime.cells import Cells
-from tacmm_lang.runtime.loading import Loader
+from tacmm_lang.runtime.loading import FileState, Loader, file_state
+from tacmm_lang.runtime.outlines import outline_catalog
 from tacmm_lang.runtime.session import Session, State
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.analysis import analyse
@@ -73,12 +75,13 @@ class FileVocabulary(_Vocabulary):
     def __init__(self) -> None:
         self.program = ast.Program(())
         self._loader = Loader(cache=False)
+        self._faulty: dict[Origin, FileState] = {}
 
     def _data(self) -> _Data:
         loaded: set[Origin] = set()
 
         def catalog(origin: Origin) -> Contents | None:
-            contents = self._loader.load_if_quick(origin)
+            contents = self._contents(origin)
             if contents and contents.stamp:
                 loaded.add(origin)
             return contents
@@ -92,6 +95,20 @@ class FileVocabulary(_Vocabulary):
         stored = {layer.name: _stored_layer(layer).name for layer in scenario.layers}
         layers = {name: multiplex.layers[origin] for name, origin in stored.items() if origin in multiplex.layers}
         return _Data(multiplex.labels, multiplex.attributes, layers)
+
+    def _contents(self, origin: Origin) -> Contents | None:
+        """Loads some data, unless it is a file that was faulty and has not changed since."""
+        state = None
+        if isinstance(origin, DataRequest):
+            outline_catalog(origin)  # Raises a remembered fault, also that of a side file.
+            state = file_state(origin.path)
+            if state is None or self._faulty.get(origin) == state:
+                return None
+        try:
+            return self._loader.load_if_quick(origin)
+        except TacmmError:
+            self._faulty[origin] = state
+            raise
 
 
 def matches(texts: Texts, prefix: str) -> Integers:

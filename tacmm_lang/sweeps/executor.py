@@ -1,4 +1,4 @@
-"""Where the independent tasks of a sweep or an experiment run."""
+"""Runs independent tasks: the rings of a sweep, the trials of a scenario, or those of an experiment."""
 
 from collections.abc import Callable, Generator, Sequence
 from contextlib import closing, nullcontext
@@ -15,7 +15,10 @@ Result = TypeVar("Result")
 
 @dataclass(frozen=True)
 class Executor:
-    """In this process, in `jobs` processes, or on the Dask cluster at `scheduler`. Nothing starts until it is used."""
+    """Runs tasks in this process, in `jobs` processes, or on the Dask cluster at `scheduler`.
+
+    Nothing starts until it is used.
+    """
 
     jobs: int = 1
     scheduler: str | None = None
@@ -23,7 +26,7 @@ class Executor:
     def map(
         self, description: str, function: Callable[[Shared, Item], Result], shared: Shared, items: Sequence[Item]
     ) -> Generator[tuple[Item, Result], None, None]:
-        """Each item with `function(shared, item)`, as they finish. `shared` goes to each worker once.
+        """Yields each item with `function(shared, item)`, as they finish. `shared` goes to each worker once.
 
         The task of a lost worker runs again elsewhere, so `function` must be pure, and it must be importable.
         """
@@ -50,6 +53,6 @@ class Executor:
 
 
 def _quietly(function: Callable[[Shared, Item], Result], shared: Shared, item: Item) -> Result:
-    """The whole run has one progress bar, as it has when the tasks run elsewhere."""
+    """Runs a task without its own progress bars, so that the whole run has one, as it has with workers."""
     with progress.listening(lambda _description, _total: nullcontext(lambda _amount: None)):
         return function(shared, item)

@@ -1,4 +1,4 @@
-"""Tasks in worker processes on this machine.
+"""Runs tasks in worker processes on this machine.
 
 The standard pools will not do: one hangs when a worker dies, and the other gives up and cannot stop a running task.
 """
@@ -20,6 +20,7 @@ _MOST_TRIES = 3
 def run_in_processes(
     function: Callable[[Any, Any], Any], shared: Any, items: Sequence[Any], jobs: int
 ) -> Generator[tuple[int, Any], None, None]:
+    """Yields the index of each item with its result, as they finish. The task of a worker that dies runs again."""
     waiting = deque(range(len(items)))
     losses: Counter[int] = Counter()
     workers: list[_Worker] = []
@@ -51,6 +52,8 @@ def run_in_processes(
 
 
 class _Worker:
+    """A process that works on one item at a time. `index` is that item's, or None while it is idle."""
+
     def __init__(self, function: Callable[[Any, Any], Any], shared: Any) -> None:
         # A fork would copy locks that other threads hold.
         context = multiprocessing.get_context("spawn")
@@ -80,6 +83,7 @@ class _Worker:
 
 
 def _serve(pipe: Connection) -> None:
+    """Answers each item that comes down the pipe with its result or its exception, until the pipe closes."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     # The workers already fill the cores.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

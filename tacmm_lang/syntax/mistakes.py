@@ -179,6 +179,9 @@ def _wanted(stumble: Stumble) -> str:
     # The grammar takes a clause twice, so that the repeat gets a message of its own.
     used = {token.kind for token in stumble.tokens[: stumble.index] if token.is_keyword}
     words = {kind: word for kind, word in words.items() if kind not in used}
+    clauses = [kind for kind, word in words.items() if kind in expected and word.strip("`").isalpha()]
+    if "$END" in expected and len(clauses) > 3:
+        words = {kind: word for kind, word in words.items() if kind not in clauses} | {clauses[0]: "a clause"}
     words |= {"PLUS": "an operator"} if "COMPARISON" in expected or "AND" in expected else {}
     words["$END"] = "the line's end"
     if "LPAR" not in expected and not expected & {"NAME", "PLUS"} and "STAR" in expected:
