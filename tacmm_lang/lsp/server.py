@@ -1,5 +1,10 @@
 """Answers an editor's requests with the same parser, messages and help as the command."""
 
+import asyncio
+import time
+from functools import cache
+from typing import TYPE_CHECKING
+
 from lsprotocol import types
 from pygls.lsp.server import LanguageServer
 
@@ -10,6 +15,13 @@ from tacmm_lang.diagnostics import Span, TacmmError
 from tacmm_lang.lsp.documents import Document
 from tacmm_lang.syntax.formatter import formatted
 
+if TYPE_CHECKING:
+    from tacmm_lang.runtime.vocabulary import FileVocabulary
+
+_POLL_SECONDS = 1.0
+_REST_PER_WORK = 20
+"""Looking for changed data files takes at most a twentieth of the time."""
+
 _KINDS = {
     "keyword": types.CompletionItemKind.Keyword,
     "layer": types.CompletionItemKind.Module,
@@ -19,10 +31,13 @@ _KINDS = {
     "option": types.CompletionItemKind.Property,
     "parameter": types.CompletionItemKind.Constant,
     "label": types.CompletionItemKind.Value,
+    "value": types.CompletionItemKind.Value,
     "path": types.CompletionItemKind.File,
 }
 
 server = LanguageServer("tacmm", __version__, text_document_sync_kind=types.TextDocumentSyncKind.Full)
+_published: dict[str, list[types.Diagnostic]] = {}
+"""What the editor shows for each open document."""
 
 
 def _document(uri: str) -> Document:
@@ -37,15 +52,44 @@ def _lookup(document: Document, position: types.Position) -> Lookup:
 @server.feature(types.TEXT_DOCUMENT_DID_CHANGE)
 @server.feature(types.TEXT_DOCUMENT_DID_SAVE)
 def diagnose(params: types.DidOpenTextDocumentParams) -> None:
-    uri = params.text_document.uri
-    document = _document(uri)
-    found = list(map(document.diagnostic, document.scenario.diagnostics))
-    server.text_document_publish_diagnostics(types.PublishDiagnosticsParams(uri, found))
+    _publish(params.text_document.uri, _diagnostics(params.text_document.uri))
 
 
 @server.feature(types.TEXT_DOCUMENT_DID_CLOSE)
 def forget(params: types.DidCloseTextDocumentParams) -> None:
-    server.text_document_publish_diagnostics(types.PublishDiagnosticsParams(params.text_document.uri, []))
+    _publish(params.text_document.uri, [])
+    del _published[params.text_document.uri]
+
+
+@server.feature(types.INITIALIZED)
+async def follow_data_files(_params: types.InitializedParams) -> None:
+    """Renews the diagnostics when a data file is mended or broken, although nothing is typed."""
+    rest = _POLL_SECONDS
+    while True:
+        await asyncio.sleep(rest)
+        started = time.process_time()
+        for uri, shown in list(_published.items()):
+            if (found := _diagnostics(uri)) != shown:
+                _publish(uri, found)
+        rest = max(_POLL_SECONDS, _REST_PER_WORK * (time.process_time() - started))
+
+
+def _diagnostics(uri: str) -> list[types.Diagnostic]:
+    document = _document(uri)
+    return list(map(document.diagnostic, document.scenario.diagnostics))
+
+
+def _publish(uri: str, found: list[types.Diagnostic]) -> None:
+    _published[uri] = found
+    server.text_document_publish_diagnostics(types.PublishDiagnosticsParams(uri, found))
+
+
+@cache
+def _vocabulary() -> "FileVocabulary":
+    """The labels and values in the data files. It loads numerics, so it waits for the first completion."""
+    from tacmm_lang.runtime.vocabulary import FileVocabulary
+
+    return FileVocabulary()
 
 
 @server.feature(types.TEXT_DOCUMENT_COMPLETION, types.CompletionOptions(trigger_characters=list("(.$/")))
@@ -53,6 +97,7 @@ def complete(params: types.CompletionParams) -> list[types.CompletionItem]:
     document = _document(params.text_document.uri)
     offset = document.offset(params.position)
     typed = document.source.text[:offset]
+    _vocabulary().program = document.program
     # The editor may have closed the quote or the bracket already.
     closer = document.source.text[offset : offset + 1]
     return [
@@ -67,7 +112,7 @@ def complete(params: types.CompletionParams) -> list[types.CompletionItem]:
                 document.range_between(each.start, offset + (each.text[-1] == closer and closer in '"(')), each.text
             ),
         )
-        for each in suggestions(typed, document.scenario, document.source.folder)
+        for each in suggestions(typed, document.scenario, document.source.folder, _vocabulary())
     ]
 
 

@@ -58,6 +58,7 @@ def editor(tmp_path_factory):
         try:
             editor = Editor(process, folder)
             editor.ask("initialize", {"processId": None, "rootUri": None, "capabilities": {}})
+            editor.send("initialized", {})
             opened = editor.document | {"languageId": "tacmm", "version": 0, "text": TEXT}
             editor.send("textDocument/didOpen", {"textDocument": opened})
             assert editor.receive()["params"]["diagnostics"] == []
@@ -122,3 +123,26 @@ def test_formatting(editor):
     assert (edit["newText"], edit["range"]["end"]) == ("param n = 1\n", {"line": 0, "character": 10})
     editor.type("param (")
     assert editor.ask("textDocument/formatting", request) == []
+
+
+def test_labels_and_values_are_completed_from_the_data(editor):
+    (editor.folder / "staff.csv").write_text("source,target,topic\nAnn Lee,Bob,budget\nBob,Anya,audit\n")
+
+    def offered(line):
+        editor.type(f"layer staff from staff.csv\n{line}")
+        return [item["textEdit"]["newText"] for item in editor.at("completion", 1, len(line))]
+
+    assert offered('explain pagerank(staff) for "an') == ['"Ann Lee"', '"Anya"']
+    assert offered('layer some = staff where topic == "b') == ['"budget"']
+
+
+def test_an_error_goes_when_a_side_file_is_mended_although_nothing_is_typed(editor):
+    (editor.folder / "config.txt").write_text("one.edges;One;\n")
+    side = editor.folder / "one.edges"
+    side.write_text("1 2 1\n2 3 -4\n")
+    [mistake] = editor.type("layers from config.txt with format = muxviz")
+    assert mistake["code"] == "negative-weight"
+    side.write_text("1 2 1\n2 3 4\n")
+    assert editor.receive()["params"]["diagnostics"] == []
+    side.unlink()
+    assert len(editor.receive()["params"]["diagnostics"]) == 1

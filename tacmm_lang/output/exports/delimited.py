@@ -12,7 +12,7 @@ import numpy as np
 
 from tacmm_lang.diagnostics import Diagnostic, note, warning
 from tacmm_lang.escapes import looks_like_formula, printable
-from tacmm_lang.runtime.results import Column, Results, Table
+from tacmm_lang.runtime.results import Column, Columns, Results
 from tacmm_lang.wording import counted
 
 _ROWS_AT_ONCE = 50_000
@@ -20,7 +20,7 @@ _ALTERED_NUMBER = re.compile(r"0\d+|\d{16,}|\d+\.\d*0|\d+[eE]\d+")
 _HINT = "Write `to FILE.xlsx` for a spreadsheet: there every label stays exactly as it is."
 
 
-def write_delimited(table: Table, path: Path, separator: str) -> list[Diagnostic]:
+def write_delimited(table: Columns, path: Path, separator: str) -> list[Diagnostic]:
     texts = _texts(table)
     with path.open("wb") as file:
         # Without the mark Excel takes the file for the local code page.
@@ -40,7 +40,7 @@ def print_csv(results: Results, stream: IO[bytes]) -> list[Diagnostic]:
     return list(_formula_warning([text for table in tables for text in _texts(table)]))
 
 
-def _pieces(table: Table, separator: str) -> Iterator[str]:
+def _pieces(table: Columns, separator: str) -> Iterator[str]:
     yield _lines([_cells(list(table))], separator)
     for start in range(0, len(next(iter(table.values()))), _ROWS_AT_ONCE):
         columns = [_cells(column[start : start + _ROWS_AT_ONCE]) for column in table.values()]
@@ -68,7 +68,7 @@ def _cells(column: Column) -> Sequence[object]:
     ]
 
 
-def _texts(table: Table) -> list[str]:
+def _texts(table: Columns) -> list[str]:
     columns = [column for column in table.values() if not isinstance(column, np.ndarray)]
     return [*table, *(text for column in columns for text in column if text)]
 

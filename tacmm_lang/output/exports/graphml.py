@@ -10,7 +10,7 @@ import numpy as np
 from tacmm_lang.diagnostics import TacmmError, error
 from tacmm_lang.distributed import edges_near
 from tacmm_lang.network import Layer
-from tacmm_lang.runtime.results import Table
+from tacmm_lang.runtime.results import Columns
 from tacmm_lang.statements.rank.output import RankOutput
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -41,7 +41,7 @@ def write_graphml(output: RankOutput, layers: Mapping[str, Layer], path: Path) -
         file.write("</graph>\n</graphml>\n")
 
 
-def _keys(table: Table) -> Iterator[str]:
+def _keys(table: Columns) -> Iterator[str]:
     for place, (name, cells) in enumerate(table.items()):
         kind = "string" if not isinstance(cells, np.ndarray) else "double" if cells.dtype.kind == "f" else "long"
         yield f'<key id="n{place}" for="node" attr.name={quoteattr(_checked(name))} attr.type="{kind}"/>\n'
@@ -49,7 +49,7 @@ def _keys(table: Table) -> Iterator[str]:
     yield '<key id="weight" for="edge" attr.name="weight" attr.type="double"/>\n'
 
 
-def _nodes(ids: list[str], table: Table) -> Iterator[str]:
+def _nodes(ids: list[str], table: Columns) -> Iterator[str]:
     columns = [cells.tolist() if isinstance(cells, np.ndarray) else cells for cells in table.values()]
     for node, *row in zip(ids, *columns, strict=True):
         data = (_data(f"n{place}", cell) for place, cell in enumerate(row) if cell is not None and cell == cell)

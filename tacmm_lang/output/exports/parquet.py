@@ -6,10 +6,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from tacmm_lang.runtime.results import Table
+from tacmm_lang.runtime.results import Columns
 
 
-def write_parquet(table: Table, path: Path) -> None:
+def write_parquet(table: Columns, path: Path) -> None:
     columns = {
         name: pa.array(cells, from_pandas=True) if isinstance(cells, np.ndarray) else pa.array(cells, pa.string())
         for name, cells in table.items()

@@ -10,7 +10,7 @@ import xlsxwriter
 
 from tacmm_lang import progress
 from tacmm_lang.diagnostics import TacmmError, error
-from tacmm_lang.runtime.results import Table
+from tacmm_lang.runtime.results import Columns
 
 _MOST_ROWS = 1_048_575
 _MOST_CHARACTERS = 32_767
@@ -21,7 +21,7 @@ _MISWRITTEN = re.compile(rf"_x[0-9a-fA-F]{{4}}(_x|{_CONTROL})|\A<r>.*</r>\Z", re
 _INSIDE_CODE = re.compile("(?<=_x[0-9a-fA-F]{4})(?=_)")
 
 
-def write_workbook(table: Table, title: str, path: Path) -> None:
+def write_workbook(table: Columns, title: str, path: Path) -> None:
     count = len(next(iter(table.values())))
     if count > _MOST_ROWS:
         raise _too_large(f"This table has {count:,} rows, and a sheet holds {_MOST_ROWS:,}.")
