@@ -65,6 +65,9 @@ def run(
 
 def _deliver(results: "Results", form: str, report: Path | None, records: bool) -> list[Diagnostic]:
     """Writes the exports and the report as one transaction. Returns the remarks, or the error that stopped all."""
+    if form != "table":
+        for output in results.outputs:
+            output.require_every_row()
     if not report and not any(output.to for output in results.outputs):
         return []
     from tacmm_lang.output.atomic import all_or_none
