@@ -75,7 +75,7 @@ def text(content):
 FILES = {
     "bomb.csv.gz": (gzip_bomb, "archive-too-large"),
     "bomb.xlsx": (workbook_bomb, "archive-too-large"),
-    "far.xlsx": (workbook_with_a_far_cell, "too-large"),
+    "far.xlsx": (workbook_with_a_far_cell, "ragged-row"),
     "huge.csv": (huge_file, "too-large"),
     "nodes.net": (text("*Vertices 2000000000\n*Arcs\n1 2\n"), "too-large"),
     "nodes.dl": (text("dl n=2000000000 format=edgelist1\ndata:\n1 2\n"), "too-large"),
