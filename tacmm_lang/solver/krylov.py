@@ -30,6 +30,8 @@ class Ritz:
     """Not negative, and summing to 1."""
     gap: float
     """The distance to the nearest other Ritz value, as a share of `value`, and at most 1."""
+    start_share: float
+    """The start is this much of `vector`, and a rest that fades beside it as the products go on."""
 
 
 def rightmost(multiply: Product, start: Vector, accuracy: float, basis_size: int, most_products: int) -> Ritz | None:
@@ -39,7 +41,9 @@ def rightmost(multiply: Product, start: Vector, accuracy: float, basis_size: int
     """
     size = min(basis_size, len(start))
     basis, projected = np.empty((size + 1, len(start))), np.zeros((size + 1, size))
-    basis[0] = start / math.sqrt(dot(start, start))
+    start_length = math.sqrt(dot(start, start))
+    basis[0] = start / start_length
+    restarts: list[tuple[Matrix, Matrix]] = []
     filled, shortfall = 0, math.inf
     shortfalls: list[float] = []
     while len(shortfalls) < most_products and not _is_hopeless(shortfalls, most_products):
@@ -59,14 +63,39 @@ def rightmost(multiply: Product, start: Vector, accuracy: float, basis_size: int
             gap = float(np.abs(values[1:] - values[0]).min(initial=root)) / root
             residual, aim = remainder * abs(vectors[-1, 0]) / root, max(accuracy * gap, EPSILON)
             if residual <= aim:
-                vector = _non_negative(np.einsum("i,ij", vectors[:, 0].real, basis[:filled]))
-                return None if vector is None else Ritz(root, vector, gap)
+                mixture = vectors[:, 0].real
+                vector = np.einsum("i,ij", mixture, basis[:filled])
+                gain = _gains_at(root, restarts, projected[:filled, : filled - 1]) @ mixture
+                start_share = abs(start_length * vector.sum() / gain) if gain else 0.0
+                positive = _non_negative(vector)
+                return None if positive is None else Ritz(root, positive, gap, float(start_share))
             shortfall = min(shortfall, math.log(residual / aim))
         if not remainder:
             return None
         if filled == size:
-            filled = _restart(basis, projected, values, vectors)
+            rotation = _rightmost_span(values, vectors)
+            restarts.append((projected.copy(), rotation))
+            filled = _restart(basis, projected, rotation)
     return None
+
+
+def _gains_at(root: float, restarts: list[tuple[Matrix, Matrix]], projected: Matrix) -> Vector:
+    """How much of the eigenvector for `root` each basis vector holds, where the first one held 1.
+
+    The steps that built the basis are replayed on one number, for which a product is a multiplication by `root`.
+    """
+
+    def extended(gains: Vector, steps: Matrix) -> Vector:
+        for column in range(len(gains) - 1, steps.shape[1]):
+            gain = (root * gains[column] - steps[: column + 1, column] @ gains) / steps[column + 1, column]
+            gains = np.append(gains, gain)
+        return gains
+
+    gains = np.ones(1)
+    for steps, rotation in restarts:
+        gains = extended(gains, steps)
+        gains = np.append(gains[:-1] @ rotation, gains[-1])
+    return extended(gains, projected)
 
 
 def _is_hopeless(shortfalls: list[float], most_products: int) -> bool:
@@ -142,15 +171,19 @@ def _extend(multiply: Product, basis: Matrix, projected: Matrix, column: int) ->
     return length
 
 
-def _restart(basis: Matrix, projected: Matrix, values: NDArray[np.inexact], vectors: NDArray[np.inexact]) -> int:
-    """Shrink the basis to the span of the rightmost Ritz vectors, and return its new size."""
-    size = len(values)
+def _rightmost_span(values: NDArray[np.inexact], vectors: NDArray[np.inexact]) -> Matrix:
+    """Real, orthonormal columns that span the rightmost third of the Ritz vectors."""
     columns: list[Vector] = []
     for value, vector in zip(values, vectors.T, strict=True):
-        if len(columns) < max(1, size // 3) and value.imag >= 0:
+        if len(columns) < max(1, len(values) // 3) and value.imag >= 0:
             columns += [vector.real, vector.imag] if value.imag else [vector.real]
-    rotation = np.linalg.qr(np.array(columns).T)[0]
-    kept = len(columns)
+    rotation: Matrix = np.linalg.qr(np.array(columns).T)[0]
+    return rotation
+
+
+def _restart(basis: Matrix, projected: Matrix, rotation: Matrix) -> int:
+    """Shrink the basis to the mixtures of it in `rotation`, and return its new size."""
+    size, kept = rotation.shape
     block = np.vstack([rotation.T @ projected[:size] @ rotation, projected[size] @ rotation])
     basis[:kept] = np.einsum("ik,ij->kj", rotation, basis[:size])
     basis[kept] = basis[size]

@@ -6,11 +6,15 @@ anchor's class leads is then shown in two parts, both by the bound of Collatz an
 - On the nodes reached, a lap multiplies every score, however small, by the same factor. So no class among them has a
   larger root, and one with the same root would still be growing.
 - On all other nodes, which gain nothing from those, a positive vector shrinks. So every root there is smaller.
+
+The first part needs an anchor that the score keeps coming back to. Otherwise two groups that it feeds, and that hardly
+feed it, would both look steady with whatever shares they had at the start. So the anchor's share of all visits is
+measured, and the scores must be far steadier than that share is small.
 """
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 
@@ -43,6 +47,10 @@ LEAST_GAP = 1e-5
 WIDEST_WEIGHTS = 10**100
 LEAST_TRUSTED_SCORE = 1e-180
 QUICK_RATE = 0.7
+"""Plain laps go on while each shrinks the spread by this factor. After that, Arnoldi's method is quicker."""
+LEAST_VISITS = 1e-9
+"""The anchor must have this share of all visits."""
+VISITS_PER_SPREAD = 1e4
 
 
 def solve_simple(ring: Ring, tau: float, tolerance: float, advance: Advance) -> Solution | None:
@@ -76,6 +84,21 @@ class _Found:
     relative_error: float
 
 
+@dataclass(frozen=True)
+class _Start:
+    """A start for Arnoldi's method, grown from the anchor."""
+
+    vector: Vector
+    depth: int
+    """How many laps it took to reach its farthest node."""
+    log_weights: list[float]
+    """It is a sum of the anchor's score after 0, 1, 2, ... laps, with no scaling. These are the logs of the weights."""
+
+    def anchor_worth(self, log_root: float) -> float:
+        """The score on the anchor alone that would come to as much in the long run."""
+        return float(np.exp(np.array(self.log_weights) + log_root * np.arange(len(self.log_weights))).sum())
+
+
 class _Search:
     def __init__(self, ring: Ring, tau: float, tolerance: float, advance: Advance) -> None:
         self._ring, self._tau, self._tolerance, self._advance = ring, tau, tolerance, advance
@@ -86,7 +109,7 @@ class _Search:
     def from_seeds(self, googles: Sequence[Google]) -> _Found | None:
         """For a ring of damped G^T alone. Each step shrinks differences by its damping, which proves the gap."""
         gap = 1 - math.prod(google.damping for google in googles)
-        ritz = self._perron(jump_shares(googles[0]))
+        ritz = self._perron(jump_shares(googles[0]))[0]
         return self._settle(ritz, depth=0, proved_gap=gap) if ritz else None
 
     def from_anchors(self) -> _Found | None:
@@ -99,14 +122,7 @@ class _Search:
         tried: set[int] = set()
         while len(tried) < MOST_ANCHORS and promise.any() and (anchor := int(promise.argmax())) not in tried:
             tried.add(anchor)
-            start, depth = self._grown_from(anchor)
-            ritz = self._perron(start) if start[anchor] else None
-            if start[anchor] and (ritz is None or ritz.gap < LEAST_GAP):
-                return None
-            if ritz and ritz.vector[anchor] > 1e-8 * ritz.vector.max():
-                found = self._settle(ritz, depth)
-                if found is None or not found.last.rankings[0][anchor]:
-                    return None
+            if found := self._from_anchor(anchor):
                 candidates = found.last.rankings[0] == 0
                 # The first lap, from all nodes alike, often shows already that the others shrink.
                 growth = math.prod(mine / its for mine, its in zip(first_sums, found.last.sums, strict=True))
@@ -120,6 +136,30 @@ class _Search:
             promise = self._scouted(candidates)
             promise[list(tried)] = 0
         return None
+
+    def _from_anchor(self, anchor: int) -> _Found | None:
+        """Solve on the nodes that gain from `anchor`. None if the score does not stay with it, or does not settle."""
+        start = self._grown_from(anchor)
+        if start is None:
+            return None
+        ritz, log_scale = self._perron(start.vector)
+        if ritz is None or ritz.gap < LEAST_GAP:
+            self._give_up()
+            return None
+        log_root = math.log(ritz.value) + log_scale
+        visits = ritz.vector[anchor] * ritz.start_share / start.anchor_worth(log_root)
+        if not (ritz.vector[anchor] > 1e-8 * ritz.vector.max() and visits > LEAST_VISITS):
+            return None
+        found = self._settle(ritz, start.depth, most_spread=visits / VISITS_PER_SPREAD)
+        if found is None or not found.last.rankings[0][anchor]:
+            self._give_up()
+            return None
+        # If a stronger group came up only while the scores settled, the visits were those of another solution.
+        return found if abs(sum(map(math.log, found.last.sums)) - log_root) < LEAST_GAP / 100 else None
+
+    def _give_up(self) -> None:
+        """End the search, as the scores would settle no better from another anchor."""
+        self._laps_left = 0
 
     def _count_lap(self) -> None:
         self._advance(1)
@@ -138,25 +178,32 @@ class _Search:
             behind = lap(self._steps_backwards, behind)[0][0] * candidates
         return ahead * behind
 
-    def _grown_from(self, anchor: int) -> tuple[Vector, int]:
-        """A start on the nodes near the anchor, and how many laps deep it is. It is all 0 if the score dies out.
+    def _grown_from(self, anchor: int) -> _Start | None:
+        """A start on the nodes near the anchor, or None if the score dies out.
 
         It is uneven, so that two groups which mirror each other about the anchor do not start in balance by chance.
         """
         vector, start = np.zeros(self._size), np.zeros(self._size)
         vector[anchor], reached, depth = 1.0, 0, 0
+        log_weights, log_total = [-math.inf], 0.0
         while depth < MOST_GROWING_LAPS and reached < WELL_GROWN:
-            vector = lap(self._steps, vector)[0][0]
-            if not vector.any():
-                return vector, depth
+            (vector, *_), sums = lap(self._steps, vector)
+            if not all(sums):
+                return None
             start = start / 8 + vector
+            log_total += sum(map(math.log, sums))
+            log_weights = [*(each - math.log(8) for each in log_weights), -log_total]
             before, reached = reached, int(np.count_nonzero(start))
             if reached == before:
-                return start * scatter(self._size), depth
+                if not start[anchor]:
+                    return None
+                break
             depth += 1
-        # The score may have had no time to come back.
-        start[anchor] = start[anchor] or start.max() * 1e-3
-        return start * scatter(self._size), depth
+        if not start[anchor]:
+            # The score may have had no time to come back.
+            start[anchor] = start.max() * 1e-3
+            log_weights[0] = math.log(start[anchor])
+        return _Start(start * scatter(self._size), depth, log_weights)
 
     def _whole_ring(self, sums: Sequence[float]) -> Product:
         """The product of the steps, each divided by its entry in `sums`, so that a long ring cannot overflow."""
@@ -171,17 +218,21 @@ class _Search:
 
         return multiply
 
-    def _perron(self, start: Vector) -> Ritz | None:
+    def _perron(self, start: Vector) -> tuple[Ritz | None, float]:
+        """Run Arnoldi's method. Also returns the log of what the ring was divided by."""
         sums = [1.0] * len(self._steps)
         if len(sums) > 4:
             sums = [total or 1.0 for total in lap(self._steps, start / start.sum())[1]]
-        return rightmost(self._whole_ring(sums), start, self._accuracy, self._basis_size, self._laps_left)
+        ritz = rightmost(self._whole_ring(sums), start, self._accuracy, self._basis_size, self._laps_left)
+        return ritz, sum(map(math.log, sums))
 
     @property
     def _basis_size(self) -> int:
         return 8 if self._size >= LARGE else 24
 
-    def _settle(self, ritz: Ritz, depth: int, proved_gap: float | None = None) -> _Found | None:
+    def _settle(
+        self, ritz: Ritz, depth: int, proved_gap: float | None = None, most_spread: float = math.inf
+    ) -> _Found | None:
         """Go on until the smallest scores are as steady as the largest, and say how far off they may be.
 
         Measured against each node's own score, a lap is an average, which never widens the spread. So the error is the
@@ -199,7 +250,8 @@ class _Search:
             error = last.change / gap if proved_gap else relative_error / 2
             is_gaining = last.spread <= QUICK_RATE**3 * spreads[-4]
             is_enough = error <= self._tolerance and relative_error <= max(30 * self._tolerance, 1e-12 / gap)
-            if is_enough and (self._accuracy or last.spread < 1e-13 or not is_gaining):
+            is_finished = self._accuracy or last.spread < 1e-13 or not is_gaining
+            if is_enough and is_finished and last.spread <= most_spread:
                 return _Found(last, error, relative_error)
             vector = last.rankings[0]
             if last.spread < 1e-3 and not is_gaining:
@@ -224,7 +276,7 @@ class _Search:
         if ritz is None:
             return None
         vector = ritz.vector * scores
-        return Ritz(ritz.value, vector / vector.sum(), ritz.gap)
+        return replace(ritz, vector=vector / vector.sum())
 
     def _rival_root(self, others: Mask, sums: Sequence[float]) -> float:
         """Bound the largest root among `others`, as a share of the leader's, until it is below 1 or will not be."""

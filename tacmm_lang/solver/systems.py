@@ -23,6 +23,9 @@ Spend = Callable[[float], None]
 MOST_FACTORISING = 8e6
 """The work beyond which a matrix is not factorised, which also bounds the memory."""
 LEAST_HUB_DEGREE = 200
+MOST_THIN_LINKS = 5
+LEAST_STRETCH = 100
+"""Sweeps cross a shorter stretch of thin states soon enough."""
 SWEEPS_PER_SOLVE = 100
 MOST_SWEEPS = 300
 SETTLED = 1e-13
@@ -110,24 +113,58 @@ def factorise(weights: csr_array, diagonal: Vector | None = None) -> SuperLU | N
         return None
 
 
+def _flow_order(weights: csr_array, fed: Indices) -> Indices:
+    """The states class by class, and within a class by their distance from the `fed` ones."""
+    places = np.full(weights.shape[0], weights.shape[0])
+    nearest_first = reached(weights, fed)
+    places[nearest_first] = np.arange(len(nearest_first))
+    # scipy numbers a class after those that it gains from. Any other order would only be slower.
+    return np.lexsort((places, connected_components(weights, connection="strong")[1]))
+
+
+def _thin_stretches(weights: csr_array) -> NDArray[np.bool_]:
+    """The states in long, strongly connected stretches with few links each, such as a road that leaves a city."""
+    links = np.maximum(np.diff(weights.indptr), np.bincount(weights.indices, minlength=weights.shape[0]))
+    is_thin: NDArray[np.bool_] = links <= MOST_THIN_LINKS
+    if is_thin.any():
+        stretches = connected_components(weights[is_thin][:, is_thin], connection="strong")[1]
+        is_thin[is_thin.copy()] = np.bincount(stretches)[stretches] >= LEAST_STRETCH
+    return is_thin
+
+
 class GaussSeidel:
-    """Sweeps that follow the flow of score, so that one of them crosses any chain however long."""
+    """Sweeps that follow the flow of score, so that one of them crosses any one-way chain, however long.
+
+    Score would only creep along a two-way chain. So thin stretches are factorised, and each sweep starts with them.
+    """
 
     def __init__(self, weights: csr_array, fed: Indices, spend: Spend) -> None:
         """`fed` are the states at which the score comes in."""
         self._cost, self._spend = sweeping_cost(weights), spend
         spend(1000 + 20 * self._cost)
-        distance_order = np.full(weights.shape[0], weights.shape[0])
-        nearest_first = reached(weights, fed)
-        distance_order[nearest_first] = np.arange(len(nearest_first))
-        # scipy numbers a class after those that it gains from. Any other order would only be slower.
-        self._order = np.lexsort((distance_order, connected_components(weights, connection="strong")[1]))
-        ordered = weights[self._order][:, self._order]
-        self._later = csr_array(triu(ordered, 1))
+        thin = np.flatnonzero(_thin_stretches(weights))
+        self._thin = self._factorised(weights[thin][:, thin]) if len(thin) else None
+        thin = thin if self._thin else thin[:0]
+        flow_order = _flow_order(weights, fed)
+        self._order = np.concatenate([thin, flow_order[~np.isin(flow_order, thin)]])
+        ordered, count = weights[self._order][:, self._order], len(thin)
+        self._from_thin, rest = ordered[count:, :count], ordered[count:, count:]
+        later = triu(ordered, 1, format="csr")
+        later.data *= later.indices >= count
+        later.eliminate_zeros()
+        self._later = csr_array(later)
         # A loop that keeps all of its score has no solution. The caller's check finds that out.
-        pivots = np.maximum(1 - ordered.diagonal(), 1e-16)
-        earlier = (diags_array(pivots) - tril(ordered, -1)).tocsc()
+        pivots = np.maximum(1 - rest.diagonal(), 1e-16)
+        earlier = (diags_array(pivots) - tril(rest, -1)).tocsc()
         self._earlier = splu(earlier, "NATURAL", diag_pivot_thresh=0, relax=1, panel_size=1)
+
+    def _factorised(self, weights: csr_array) -> SuperLU | None:
+        cost = factorising_cost(weights)
+        if not is_worth_factorising(weights, cost):
+            return None
+        self._spend(cost)
+        self._cost += cost / 50
+        return factorise(weights)
 
     def from_below(self, inflow: Vector, start: Vector | None = None) -> Vector:
         """Sweep until every entry stands still, or MOST_SWEEPS are done. Nothing is subtracted."""
@@ -152,7 +189,11 @@ class GaussSeidel:
 
     def _forward(self, vector: Vector) -> Vector:
         self._spend(self._cost)
-        return self._earlier.solve(vector)
+        if self._thin is None:
+            return self._earlier.solve(vector)
+        count = self._from_thin.shape[1]
+        on_thin = self._thin.solve(vector[:count])
+        return np.concatenate([on_thin, self._earlier.solve(vector[count:] + self._from_thin @ on_thin)])
 
     def _in_first_order(self, vector: Vector) -> Vector:
         restored = np.empty(len(vector))

@@ -164,6 +164,25 @@ def hidden_leader(random, n):
     return Known([in_links(matrix)], scores, 1e-14)
 
 
+def twin_traps(random, n):
+    """One hub feeds two equal cliques that hardly feed it back. By symmetry they share alike, as they do on their own.
+
+    The way back is a long chain, so that the two roots agree to many digits.
+    """
+    length, size = int(random.integers(4, 25)), int(random.integers(8, 14))
+    clique, chain = np.arange(1, size + 1), np.r_[1, size + 1 + np.arange(length), 0]
+    half = size + length + 1
+    sources = np.r_[np.repeat(clique, size), chain[:-1], 0 * clique]
+    side = links(sources, np.r_[np.tile(clique, size), chain[1:], clique], half).toarray()
+    both = np.zeros((2 * half - 1, 2 * half - 1))
+    for nodes in (np.arange(half), np.r_[0, half : 2 * half - 1]):
+        both[np.ix_(nodes, nodes)] += side
+    side[0] *= 2
+    one = by_iteration([], side.dot, np.ones(half)).scores
+    matrix = tidy(sparse.block_diag([sparse.csr_array(both), sparse.csr_array((n, n))]))
+    return Known([Adjacency(matrix)], np.r_[one, one[1:], np.zeros(n)], 1e-12, each_is_exact=False)
+
+
 def no_cycle(random, n):
     """The score ends with the oldest papers, by the number of chains from the newest."""
     matrix = networks.citations(random, n)
@@ -220,7 +239,7 @@ KINDS = {
     kind.__name__: kind
     for kind in (
         *(sines, planted, walks, salsa, pagerank, high_damping, eigenvector),
-        *(filtered_hits, copies, hidden_leader, no_cycle, downstream, leak, mixed),
+        *(filtered_hits, copies, hidden_leader, twin_traps, no_cycle, downstream, leak, mixed),
     )
 }
 

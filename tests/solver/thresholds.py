@@ -31,6 +31,8 @@ LOW = [
     (blocks, "PATIENT_FROM", 0),
     (merge, "ROUNDS_BEFORE_LEAP", 1),
     (scaling, "LEAST_WINDOW", 2),
+    (systems, "LEAST_STRETCH", 2),
+    (systems, "MOST_THIN_LINKS", 2),
 ]
 NOTHING_IS_THIN = [(systems, "MOST_FACTORISING", 0)]
 MODES = {

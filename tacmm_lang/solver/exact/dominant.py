@@ -98,19 +98,28 @@ def by_swept_shifts(matrix: csr_array, counted: Mask, patience: int, effort: Eff
     """
     ones, rows = np.ones(len(counted)), np.repeat(np.arange(len(counted)), np.diff(matrix.indptr))
     vector, shift = ones, float((matrix @ ones).max()) * (1 + 1e-9)
+    close = None
     for _ in range(MOST_SHIFTS):
         divisors = vector * np.where(counted, shift, 1.0)
         weights = with_data(matrix, matrix.data * vector[matrix.indices] / divisors[rows])
         top = np.array([vector.argmax()])
         gains = systems.GaussSeidel(weights, top, effort.spend).solve(ones, 1e-4, patience)
-        if not (gains - weights @ gains > 0.5).all():
-            return None
+        inflow = gains - weights @ gains
+        if not ((inflow > 0.5) & (gains > 0)).all():
+            break
         before, vector = vector, vector * gains
         vector = np.maximum(vector / vector.max(), 1e-200)
-        shift *= 1 - float(((gains - weights @ gains) / gains).min())
-        if gains.max() > 1e10 or (gains.max() > 1e7 and np.abs(vector - before).max() < 1e-2):
-            # Walks of a bounded length are much cheaper, and show well enough where the score gathers.
-            backwards = csr_array(weights.T) * (1 - 1e-4)
-            visits = systems.GaussSeidel(backwards, top, effort.spend).solve(ones, 0.1, patience)
-            return Dominant(shift, vector, int(visits.argmax()))
-    return None
+        room = float((inflow / gains).min())
+        if gains.max() > 1e6:
+            close = shift * (1 - room), vector, weights
+            if gains.max() > 1e10 or (gains.max() > 1e7 and np.abs(vector - before).max() < 1e-2):
+                break
+        # The whole step could land so near the root that no iterative solve would converge there.
+        shift *= 1 - 0.99 * room
+    if close is None:
+        return None
+    root, vector, weights = close
+    # Walks of a bounded length are much cheaper, and show well enough where the score gathers.
+    backwards = csr_array(weights.T) * (1 - 1e-4)
+    visits = systems.GaussSeidel(backwards, np.array([vector.argmax()]), effort.spend).solve(ones, 0.1, patience)
+    return Dominant(root, vector, int(visits.argmax()))

@@ -96,12 +96,14 @@ def _sums(graph: Graph, target: int, noise: Number, arithmetic: Arithmetic) -> S
     starts, cols = by_row.starts.tolist(), between.cols[by_row.order].tolist()
     weights = between.values[between.kinds[by_row.order]].tolist()
     looping = set(graph.labels[graph.rows[graph.inner]].tolist())
-    x, errors = [mpfr(1)] * graph.size, [noise] * graph.size
+    x, errors, nothing = [mpfr(1)] * graph.size, [noise] * graph.size, mpfr(0)
 
     def inflow(state: int) -> tuple[Number, Number]:
         feeders = cols[starts[state] : starts[state + 1]]
-        total = sum(map(mul, weights[starts[state] : starts[state + 1]], map(x.__getitem__, feeders)), mpfr(0))
-        return total, max(map(errors.__getitem__, feeders), default=0) + noise
+        if not feeders:
+            return nothing, noise
+        total = sum(map(mul, weights[starts[state] : starts[state + 1]], map(x.__getitem__, feeders)), nothing)
+        return total, max(map(errors.__getitem__, feeders)) + noise
 
     order = classes.states.order.tolist()
     for label, (first, last) in enumerate(classes.states.spans()):
