@@ -138,6 +138,11 @@ def _checked(options: Mapping[str, OptionValue], purpose: Purpose) -> dict[str, 
     def literal(value: OptionValue) -> ast.Expression:
         if isinstance(value, bool):
             return ast.Boolean(span, str(value), value)
+        if isinstance(value, tuple | list | set | frozenset):
+            members = sorted(value, key=str) if isinstance(value, set | frozenset) else value
+            return ast.Set(
+                span, str(value), tuple(ast.Member(span, str(each), literal(each), None) for each in members)
+            )
         return (
             ast.Number(span, str(value), float(value)) if isinstance(value, int) else ast.Text(span, value, str(value))
         )

@@ -15,7 +15,7 @@ from tacmm_lang.distributed.witnesses import attribute_beside
 from tacmm_lang.network import Attribute, EdgeRows, Layer
 from tacmm_lang.network.columns import Codes, united
 from tacmm_lang.network.merging import Rule, merged, sources_of
-from tacmm_lang.readers.layers import _is_listed_both_ways as is_listed_both_ways
+from tacmm_lang.readers.layers import is_symmetric
 
 
 @dataclass(frozen=True)
@@ -88,7 +88,7 @@ def layer_of_blocks(cluster: Cluster, grid: Grid, blocks: Sequence[Task], subjec
     pairs = _joined([part.pairs for part in parts])
     listed = _joined([part.listed for part in parts if part.listed]) if parts[0].listed else None
     return replace(
-        parts[0].empty, matrix=merged(pairs.sources, pairs.targets, pairs.weights, grid.node_count), listed=listed
+        parts[0].empty, pairs=merged(pairs.sources, pairs.targets, pairs.weights, grid.node_count), listed=listed
     )
 
 
@@ -110,7 +110,7 @@ def _listed_both_ways(rows: Rows, size: int, rule: Rule) -> bool | None:
     """None if the block has no undirected pair."""
     pairs = rows.both_ways & (rows.sources != rows.targets)
     plain = EdgeRows(rows.sources[pairs], rows.targets[pairs], rows.weights[pairs].astype(np.float64))
-    return is_listed_both_ways(plain, size, rule) if pairs.any() else None
+    return is_symmetric(plain, size, rule) if pairs.any() else None
 
 
 def _block(rows: Rows, size: int, rules: Rules, mirrors: bool) -> Layer:

@@ -41,7 +41,7 @@ def load(cluster: Cluster, request: DataRequest) -> Dataset:
         {"": cast(Layer, layer)},
         findings=tuple(findings.items()),
         diagnostics=(*_said_once(reports), *([] if row_count else [no_edges("This layer", place)])),
-        files=tuple(file.request.path for file in files),
+        digests=dict.fromkeys((file.request.path for file in files), ""),
         place=place,
     )
 

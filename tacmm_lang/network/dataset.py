@@ -2,7 +2,7 @@
 
 import unicodedata
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -10,9 +10,11 @@ import numpy as np
 from tacmm_lang.diagnostics import Diagnostic, Span, warning
 from tacmm_lang.inputs import Outline
 from tacmm_lang.network.attributes import Attribute
-from tacmm_lang.network.columns import sorted_column
+from tacmm_lang.network.columns import Codes, sorted_column
 from tacmm_lang.network.labels import Labels
-from tacmm_lang.network.layer import EdgeRows, Layer
+from tacmm_lang.network.layer import Layer, LazyRows
+from tacmm_lang.network.places import RecordPlaces
+from tacmm_lang.network.rows import EdgeRows
 from tacmm_lang.network.texts import Texts
 
 
@@ -26,9 +28,25 @@ class Dataset:
     findings: tuple[tuple[str, str], ...] = ()
     """What was detected in the file, by topic."""
     diagnostics: tuple[Diagnostic, ...] = ()
-    files: tuple[Path, ...] = ()
+    digests: Mapping[Path, str] = field(default_factory=dict)
+    """Each file that was read, with the SHA-256 of the bytes that it then had."""
     place: Span | None = None
     """The file, for messages about all of it."""
+    merge_names: Attribute | None = None
+    """The ids that share one of these are one node, in every layer."""
+    listed_order: Codes | None = None
+    """The nodes in the order of the file's rows, which decides whose value a merged node takes."""
+    folders: tuple[Path, ...] = ()
+    """The folders whose files were listed."""
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        return tuple(self.digests)
+
+    def spread(self, attribute: Attribute, nodes: Codes, size: int) -> Attribute:
+        """Moves the value of this dataset's node i to `nodes[i]`. Where several meet, the first in the file counts."""
+        order = slice(None) if self.listed_order is None else self.listed_order
+        return attribute.rows(order).spread(nodes[order], size)
 
     @property
     def outline(self) -> Outline:
@@ -40,15 +58,20 @@ class Dataset:
         )
 
 
-def inline_dataset(edges: Sequence[tuple[str, str, float, bool]]) -> Dataset:
-    """Each edge is a source, a target, a weight, and whether it goes both ways."""
+def inline_dataset(edges: Sequence[tuple[str, str, float, bool]], span: Span | None = None) -> Dataset:
+    """Makes the layer that is written out at `span`.
+
+    Each edge is a source, a target, a weight, and whether it goes both ways.
+    """
     ends = sorted_column(Texts.of(unicodedata.normalize("NFC", end) for edge in edges for end in edge[:2]))
     weights = np.array([edge[2] for edge in edges], dtype=np.float64)
     both_ways = np.array([edge[3] for edge in edges], dtype=np.bool_)
-    rows = EdgeRows(ends.codes[0::2], ends.codes[1::2], weights).mirrored(both_ways)
-    layer = Layer.of(rows.chosen(rows.weights > 0), len(ends.texts), directed=not (edges and both_ways.all()))
-    said = () if layer.edge_count else (no_edges("This layer", None),)
-    return Dataset(Labels(ends.texts), {"": layer}, diagnostics=said)
+    places = RecordPlaces.in_file(span.file, [span.line or 0] * len(edges)) if span else None
+    rows = EdgeRows(ends.codes[0::2], ends.codes[1::2], weights, places=places).mirrored(both_ways)
+    rows = rows.chosen(rows.weights > 0)
+    layer = Layer.of(rows, len(ends.texts), directed=not (edges and both_ways.all()))
+    said = () if layer.edge_count else (no_edges("This layer", span),)
+    return Dataset(Labels(ends.texts), {"": replace(layer, unlisted=LazyRows(rows))}, diagnostics=said)
 
 
 def no_edges(subject: str, span: Span | None) -> Diagnostic:

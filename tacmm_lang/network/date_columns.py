@@ -65,7 +65,7 @@ def dates_of(
     """
     place = place or (lambda which: (int(which.argmax()), Span(style.file)))
     read = _in_chunks(texts)
-    is_filled = _filled(texts, (read.month_first == NO_TIME) & (read.day_first == NO_TIME), blanks)
+    is_filled = filled_cells(texts, (read.month_first == NO_TIME) & (read.day_first == NO_TIME), blanks)
     readings = {"month-first": read.month_first, "day-first": read.day_first}
     misfits = {order: is_filled & (times == NO_TIME) for order, times in readings.items()}
     order = style.order or min(misfits, key=lambda each: np.count_nonzero(misfits[each]))
@@ -111,7 +111,7 @@ def _in_chunks(texts: Texts) -> ReadDates:
     return ReadDates(month_first, day_first, has_zone, example)
 
 
-def _filled(texts: Texts, is_no_date: Mask, blanks: Collection[str]) -> Mask:
+def filled_cells(texts: Texts, is_no_date: Mask, blanks: Collection[str]) -> Mask:
     """Which texts are meant as dates."""
     is_filled: Mask = texts.offsets[1:] > texts.offsets[:-1]
     others = np.flatnonzero(is_no_date & is_filled)

@@ -1,13 +1,11 @@
-"""The node index."""
+"""The labels of the nodes, and the other names that find them."""
 
 import unicodedata
 from bisect import bisect_left
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
-import numpy as np
-
-from tacmm_lang.network.columns import sorted_column
+from tacmm_lang.network.columns import Codes
 from tacmm_lang.network.texts import Integers, Texts
 
 
@@ -16,6 +14,10 @@ class Labels:
     """Nodes are numbered in the order of their labels, so the order of a file's rows can change nothing."""
 
     texts: Texts
+    former_ids: tuple[tuple[Texts, Codes], ...] = field(default=(), compare=False)
+    """The ids from before each `label` or `merge`, in order, each with the node that it now belongs to."""
+    has_addresses: bool = field(default=False, compare=False)
+    """Some ids are mail addresses, which are kept in lower case."""
 
     def __len__(self) -> int:
         return len(self.texts)
@@ -29,23 +31,23 @@ class Labels:
     def take(self, nodes: Integers | Sequence[int]) -> list[str]:
         return self.texts.take(nodes)
 
-    def find(self, label: str) -> int | None:
-        label = unicodedata.normalize("NFC", label)
-        node = bisect_left(self.texts, label)
-        return node if node < len(self) and self.texts[node] == label else None
+    def find(self, name: str) -> int | None:
+        """The node with this label, or else with this id. An address may be in any letter case."""
+        name = unicodedata.normalize("NFC", name)
+        for spelling in (name, name.lower()) if self.has_addresses and "@" in name else (name,):
+            if (node := place_of(spelling, self.texts)) is not None:
+                return node
+            for ids, nodes in reversed(self.former_ids):
+                if (place := place_of(spelling, ids)) is not None:
+                    return int(nodes[place])
+        return None
 
     def starting_with(self, prefix: str, most: int) -> list[str]:
         first = bisect_left(self.texts, prefix)
         return [label for label in self.texts[first : first + most] if label.startswith(prefix)]
 
-    def case_twins(self) -> list[tuple[int, int]]:
-        """Pairs of nodes whose labels differ only in letter case."""
-        folded = Texts(self.texts.block.lower(), self.texts.offsets).rewritten(self.texts.beyond_ascii(), str.casefold)
-        if folded.block == self.texts.block:
-            return []
-        groups = sorted_column(folded)
-        if len(groups.texts) == len(self):
-            return []
-        order = np.argsort(groups.codes, kind="stable")
-        repeats = np.flatnonzero(np.diff(groups.codes[order]) == 0)
-        return list(zip(order[repeats].tolist(), order[repeats + 1].tolist(), strict=True))
+
+def place_of(text: str, in_order: Texts) -> int | None:
+    """Finds a text among sorted ones."""
+    place = bisect_left(in_order, text)
+    return place if place < len(in_order) and in_order[place] == text else None

@@ -7,10 +7,12 @@ import numpy as np
 
 from tacmm_lang.diagnostics import Diagnostic, Span, warning
 from tacmm_lang.network.attributes import Attribute
-from tacmm_lang.network.columns import Codes, sorted_column, united
+from tacmm_lang.network.columns import Codes, united
 from tacmm_lang.network.dataset import Dataset
-from tacmm_lang.network.labels import Labels
+from tacmm_lang.network.labels import Labels, place_of
 from tacmm_lang.network.layer import Layer
+from tacmm_lang.network.lookalikes import Pairs, differing_in_case, differing_in_spaces, with_unseen_shown
+from tacmm_lang.network.renaming import by_name, relabelled
 from tacmm_lang.network.texts import Texts
 from tacmm_lang.wording import counted, listed
 
@@ -24,52 +26,68 @@ class Multiplex:
 
 
 def assemble(parts: Sequence[tuple[Dataset, Sequence[str]]]) -> Multiplex:
-    """Each dataset comes with the names that its layers are to have."""
+    """Joins datasets, each of which comes with the names that its layers are to have."""
     datasets = [dataset for dataset, _ in parts]
-    if datasets and all(dataset.labels == datasets[0].labels for dataset in datasets):
-        texts = datasets[0].labels.texts
-        places = [np.arange(len(texts), dtype=np.int32)] * len(datasets)
-    else:
-        texts, places = united([dataset.labels.texts for dataset in datasets])
-    said = list(_unmatched_node_files(datasets, places, texts))
-    for index, dataset in enumerate(datasets):
-        if dataset.shown_labels:
-            names = dataset.shown_labels.spread(places[index], len(texts))
-            texts, moved, doubts = relabelled(texts, names, dataset.place)
-            places = [moved[each] for each in places]
-            said += doubts
-
-    labels = Labels(texts)
+    labels, places, said = _all_nodes(datasets)
     layers: dict[str, Layer] = {}
     attributes: dict[str, Attribute] = {}
     for (dataset, layer_names), nodes in zip(parts, places, strict=True):
         for name, layer in zip(layer_names, dataset.layers.values(), strict=True):
             layers[name] = layer.renumbered(nodes, len(labels))
-        for name, attribute in dataset.attributes.items():
-            attribute = attribute.spread(nodes, len(labels))
+        own = {name: dataset.spread(each, nodes, len(labels)) for name, each in dataset.attributes.items()}
+        said += _merged_values_differ(dataset, own, nodes, labels)
+        for name, attribute in own.items():
             if name in attributes:
                 attribute, differs = attributes[name].overlaid(attribute)
                 said += _overridden(name, np.flatnonzero(differs).tolist(), labels, dataset.place)
             attributes[name] = attribute
-    return Multiplex(labels, layers, attributes, (*said, *_case_twins(datasets, places, labels)))
+    return Multiplex(labels, layers, attributes, (*said, *_lookalikes(datasets, places, labels)))
 
 
-def relabelled(ids: Texts, names: Attribute, span: Span | None) -> tuple[Texts, Codes, list[Diagnostic]]:
-    """The new labels, and where each node went. Namesakes stay apart, as `name (id)`."""
-    chosen = np.where(names.codes >= 0, len(ids) + names.codes, np.arange(len(ids)))
-    result = sorted_column(Texts.joined([ids, names.texts]).subset(chosen))
-    said: list[Diagnostic] = []
-    while len(result.texts) < len(ids):
-        namesakes = np.flatnonzero(np.bincount(result.codes)[result.codes] > 1)
-        pairs = zip(result.texts.take(result.codes[namesakes]), ids.take(namesakes), strict=True)
-        longer = Texts.of(f"{name} ({own_id})" for name, own_id in pairs)
-        message = f"{len(namesakes):,} nodes share their label with another, such as `{result[int(namesakes[0])]}`."
-        hint = f"They stay apart, each with its id added: `{longer[0]}`. Give them labels of their own to avoid that."
-        said = said or [warning("shared-label", message, hint, span)]
-        chosen = result.codes.copy()
-        chosen[namesakes] = len(result.texts) + np.arange(len(namesakes))
-        result = sorted_column(Texts.joined([result.texts, longer]).subset(chosen))
-    return result.texts, result.codes, said
+def _all_nodes(datasets: Sequence[Dataset]) -> tuple[Labels, list[Codes], list[Diagnostic]]:
+    """Unites the ids, and applies `merge` and `label`. Also returns where the nodes of each dataset went."""
+    has_addresses = any(dataset.labels.has_addresses for dataset in datasets)
+    ids = [_ids_like_addresses(each, datasets) if has_addresses else each.labels.texts for each in datasets]
+    if ids and all(each == ids[0] for each in ids) and not has_addresses:
+        texts, places = ids[0], [np.arange(len(ids[0]), dtype=np.int32)] * len(ids)
+    else:
+        texts, places = united(ids)
+    said = list(_unmatched_node_files(datasets, places, texts))
+    former = [
+        (old, nodes[own]) for each, nodes in zip(datasets, places, strict=True) for old, own in each.labels.former_ids
+    ]
+    for index, dataset in enumerate(datasets):
+        for names, merges in ((dataset.merge_names, True), (dataset.shown_labels, False)):
+            if names is None:
+                continue
+            before, names = texts, dataset.spread(names, places[index], len(texts))
+            if merges:
+                merged = by_name(texts, names)
+                texts, moved = merged.texts, merged.codes
+            else:
+                texts, moved, doubts = relabelled(texts, names, dataset.place)
+                said += doubts
+            places = [moved[each] for each in places]
+            former = [*((old, moved[nodes]) for old, nodes in former), (before, moved)]
+    return Labels(texts, tuple(former), has_addresses), places, said
+
+
+def _ids_like_addresses(dataset: Dataset, datasets: Sequence[Dataset]) -> Texts:
+    """The ids of a dataset. In a node file, an address is put in lower case, unless a layer spells it as it is."""
+    ids = dataset.labels.texts
+    if dataset.layers:
+        return ids
+    as_written = [each.labels.texts for each in datasets if each.layers and not each.labels.has_addresses]
+    as_addresses = [each.labels.texts for each in datasets if each.labels.has_addresses]
+
+    def is_in(text: str, lists: Sequence[Texts]) -> bool:
+        return any(place_of(text, each) is not None for each in lists)
+
+    def spelling(address: str) -> str:
+        lower = address.lower()
+        return address if lower != address and is_in(address, as_written) and not is_in(lower, as_addresses) else lower
+
+    return ids.rewritten(ids.holding(b"@"), spelling)
 
 
 def _unmatched_node_files(datasets: Sequence[Dataset], places: Sequence[Codes], ids: Texts) -> Iterator[Diagnostic]:
@@ -97,11 +115,38 @@ def _overridden(name: str, nodes: list[int], labels: Labels, span: Span | None) 
         yield warning("attribute-overridden", message, "Rename one of the two columns to keep both.", span)
 
 
-def _case_twins(datasets: Sequence[Dataset], places: Sequence[Codes], labels: Labels) -> Iterator[Diagnostic]:
-    if twins := labels.case_twins():
-        pairs = [f"`{labels[first]}` / `{labels[second]}`" for first, second in twins[:3]]
-        holders = [each.place for each, nodes in zip(datasets, places, strict=True) if np.isin(twins[0], nodes).any()]
-        message = (
-            f"Some labels differ only in letter case, and count as different nodes: {listed(pairs, total=len(twins))}."
-        )
-        yield warning("labels-differ-in-case", message, "If they are the same node, spell them alike.", holders[-1])
+def _merged_values_differ(
+    dataset: Dataset, merged: Mapping[str, Attribute], nodes: Codes, labels: Labels
+) -> Iterator[Diagnostic]:
+    """Warns where the ids of one node have different values. `merged` has the value that each node took."""
+    if not merged or np.bincount(nodes, minlength=1).max() < 2:
+        return
+    for name, attribute in dataset.attributes.items():
+        if len(losers := np.flatnonzero(attribute.differs_from(merged[name].rows(nodes)))):
+            loser, node = int(losers[0]), int(nodes[losers[0]])
+            message = (
+                f"The ids of {counted(len(np.unique(nodes[losers])), 'node')} differ in `{name}`, and the first value "
+                f"counts. `{labels[node]}` has `{merged[name].text(node)}`, "
+                f"though `{dataset.labels[loser]}` has `{attribute.text(loser)}`."
+            )
+            hint = "If they are not the same person, give them different names to merge by."
+            yield warning("merged-values-differ", message, hint, dataset.place)
+
+
+def _lookalikes(datasets: Sequence[Dataset], places: Sequence[Codes], labels: Labels) -> Iterator[Diagnostic]:
+    def examples(pairs: Pairs) -> str:
+        shown = [" / ".join(f"`{with_unseen_shown(labels[node])}`" for node in pair) for pair in pairs[:3]]
+        return listed(shown, total=len(pairs))
+
+    def last_holder(pairs: Pairs) -> Span | None:
+        return [each.place for each, nodes in zip(datasets, places, strict=True) if np.isin(pairs[0], nodes).any()][-1]
+
+    hint = "If they are the same node, spell them alike."
+    if pairs := differing_in_case(labels.texts):
+        message = f"Some labels differ only in letter case, and count as different nodes: {examples(pairs)}."
+        for_mail = " For mail, read the layer `with addresses`." if "@" in labels[pairs[0][0]] else ""
+        yield warning("labels-differ-in-case", message, hint + for_mail, last_holder(pairs))
+    if pairs := differing_in_spaces(labels.texts):
+        message = "Some labels differ only in spaces or invisible characters, and count as different nodes: "
+        message += f"{examples(pairs)}."
+        yield warning("labels-differ-in-spaces", message, hint, last_holder(pairs))

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tacmm_lang.inputs import DataRequest, OptionValue, Purpose
+from tacmm_lang.readers.limits import require_room_to_rank
 from tacmm_lang.readers.outlines import outline
 from tacmm_lang.readers.reading import Reading
 
@@ -15,11 +16,15 @@ __all__ = ["from_object", "outline", "read"]
 
 
 def read(request: DataRequest, *, cache: bool = True) -> "Dataset":
-    """Raises TacmmError where the data is faulty."""
+    """Reads the data that a statement names. Raises TacmmError where it is faulty."""
     from tacmm_lang.readers.cache import cached
     from tacmm_lang.readers.dispatch import dataset
+    from tacmm_lang.readers.rereading import with_records_on_demand
 
-    return cached(Reading(request), dataset) if cache else dataset(Reading(request))
+    found = cached(Reading(request), dataset) if cache else dataset(Reading(request))
+    rows = [len(each.listed.sources) if each.listed else each.matrix.nnz for each in found.layers.values()]
+    require_room_to_rank(len(found.labels), max(rows, default=0), found.place)
+    return with_records_on_demand(request, found)
 
 
 def from_object(
@@ -28,9 +33,10 @@ def from_object(
     labels: Sequence[object] | None = None,
     purpose: Purpose = "layer",
 ) -> "Dataset":
-    """From a matrix (with `labels` for its rows), a data frame or a networkx graph, by the same rules as a file."""
+    """Reads a matrix (with `labels` for its rows), a data frame or a networkx graph, by the same rules as a file."""
     from tacmm_lang.readers.normalising import normalised
-    from tacmm_lang.readers.objects import listing_of
+    from tacmm_lang.readers.objects import is_matrix, listing_of
 
     reading = Reading(DataRequest(purpose, Path("data"), tuple(options.items()), f"<{type(value).__name__}>"))
+    reading.keeps_records = not is_matrix(value)  # A matrix has no repeats, so its entries are its records.
     return normalised(reading, listing_of(reading, value, labels))

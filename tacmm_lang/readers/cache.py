@@ -17,6 +17,8 @@ from tacmm_lang import __version__
 from tacmm_lang.folders import cache_folder
 from tacmm_lang.network import Dataset
 from tacmm_lang.readers import packing
+from tacmm_lang.readers.limits import require_cached_fits
+from tacmm_lang.readers.logs.many_files import files_named, stands_for_many
 from tacmm_lang.readers.reading import Reading
 
 LEAST_BYTES = 2_000_000
@@ -26,35 +28,40 @@ _ABANDONED_SECONDS = 3600
 
 
 def cached(reading: Reading, read: Callable[[Reading], Dataset]) -> Dataset:
+    """Takes the dataset from the cache, or else calls `read` and stores what it gives."""
     entry = _entry(reading)
     if entry is None:
         return read(reading)
     with suppress(Exception):
+        # If the entry does not fit, reading the file says so.
+        require_cached_fits(entry.stat().st_size, reading.whole_file)
         with entry.open("rb") as file:
-            dataset = packing.unpacked(
+            dataset = packing.restored(
                 file, lambda digests: all(_digest(Path(path)) == digests[path] for path in digests)
             )
         if dataset:
             os.utime(entry)
             return dataset
     dataset = read(reading)
-    with suppress(OSError):
-        _store(entry, dataset, {str(path): digest for path, digest in reading.files.items()})
+    if not dataset.folders:  # Those of mail: only the reader knows which of their files count.
+        with suppress(OSError):
+            _store(entry, dataset, {str(path): digest for path, digest in reading.files.items()})
     return dataset
 
 
 def _entry(reading: Reading) -> Path | None:
-    """One for each file and set of options, so a changed file replaces its own entry."""
+    """Names the entry for a path and its options, so a changed file replaces its own. None if it is not worth one."""
     request = reading.request
     try:
-        if not request.path.is_absolute() or not request.path.is_file() or request.path.stat().st_size < LEAST_BYTES:
+        files = files_named(request.path) if stands_for_many(request.path) else [request.path]
+        if not request.path.is_absolute() or sum(each.stat().st_size for each in files if each.is_file()) < LEAST_BYTES:
             return None
         folder = cache_folder() / "layers"
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         status = folder.stat()
         if hasattr(os, "getuid") and (status.st_uid != os.getuid() or status.st_mode & 0o077):
             return None
-        key = repr((_code_digest(), request.purpose, str(request.path), request.options, reading.name))
+        key = repr((_code_digest(), request.purpose, str(request.path), request.options, reading.name, files))
     except (OSError, ValueError):
         return None
     return folder / f"{hashlib.sha256(key.encode()).hexdigest()[:40]}.npz"
@@ -63,7 +70,12 @@ def _entry(reading: Reading) -> Path | None:
 @cache
 def _code_digest() -> str:
     package, digest = Path(__file__).parents[1], hashlib.sha256(__version__.encode())
-    for source in sorted([*(package / "readers").rglob("*.py"), *(package / "network").rglob("*.py")]):
+    sources = [
+        *(package / "readers").rglob("*.py"),
+        *(package / "network").rglob("*.py"),
+        package / "date_spellings.py",
+    ]
+    for source in sorted(sources):
         digest.update(source.read_bytes())
     return digest.hexdigest()
 
@@ -75,7 +87,7 @@ def _digest(path: Path) -> str | None:
         return hashlib.file_digest(file, "sha256").hexdigest()
 
 
-def _store(entry: Path, dataset: Dataset, digests: dict[str, str | None]) -> None:
+def _store(entry: Path, dataset: Dataset, digests: packing.Digests) -> None:
     arrays = packing.packed(dataset, digests)
     size = sum(array.nbytes for array in arrays.values())
     if size > MOST_BYTES:

@@ -13,11 +13,12 @@ from tacmm_lang.diagnostics import Span, TacmmError, error, note, warning
 from tacmm_lang.network import Attribute
 from tacmm_lang.network.columns import Column
 from tacmm_lang.network.merging import Rule
-from tacmm_lang.network.multiplex import relabelled
+from tacmm_lang.network.renaming import relabelled
 from tacmm_lang.network.texts import Texts
 from tacmm_lang.readers.cleaning import cleaned
 from tacmm_lang.readers.limits import require_memory
 from tacmm_lang.readers.listing import EdgeList, Listing, NodeList, Place
+from tacmm_lang.readers.places import on_lines
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import names
 from tacmm_lang.readers.tables.headings import chosen_column
@@ -94,7 +95,10 @@ class Collector:
         return Listing(self._edge_list(duplicates, layer_names), self._node_list(label_names))
 
     def _place(self, rows: Sequence[Node] | Sequence[Edge]) -> Place:
-        return lambda row: self.span(rows[row].line)
+        def lines() -> list[int]:
+            return [row.line and self._true_line(row.line) for row in rows]
+
+        return on_lines(self.reading.name, lines, lambda row: self.span(rows[row].line))
 
     def _node_list(self, label_names: Sequence[str]) -> NodeList:
         attributes = self._attribute_columns([node.attributes for node in self.nodes])

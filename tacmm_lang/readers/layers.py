@@ -1,70 +1,68 @@
-"""The rules for choosing layers, and for their loops, direction and repeats."""
+"""Makes layers of a list of edges, by the rules for loops, direction and repeats."""
 
 from collections import Counter
-from pathlib import PurePath
+from dataclasses import replace
 
 import numpy as np
 
-from tacmm_lang.diagnostics import TacmmError, error, note, warning
-from tacmm_lang.network import EdgeRows, Layer
+from tacmm_lang.diagnostics import note, warning
+from tacmm_lang.network import Attribute, EdgeRows, Layer
 from tacmm_lang.network.columns import Column
 from tacmm_lang.network.dataset import no_edges
-from tacmm_lang.network.merging import Rule, merged
+from tacmm_lang.network.layer import LazyRows
+from tacmm_lang.network.merging import Rule, Weights, merged
+from tacmm_lang.network.rows import paired
 from tacmm_lang.network.texts import Integers, Mask
+from tacmm_lang.readers.layer_choice import MOST_LAYERS as MOST_LAYERS
+from tacmm_lang.readers.layer_choice import chosen_rows
 from tacmm_lang.readers.listing import EdgeList
+from tacmm_lang.readers.logs.doubts import doubt_direction
+from tacmm_lang.readers.logs.times import date_style, times_of, with_time_column
 from tacmm_lang.readers.numbers import attribute_of
+from tacmm_lang.readers.places import every_place
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.weights import checked_weights
-from tacmm_lang.wording import counted, did_you_mean, listed
+from tacmm_lang.wording import counted, listed
 
-MOST_LAYERS = 1000
+MOST_PLAIN_ROWS_KEPT = 100_000
+"""A longer list with no attributes drops its rows once they are merged, and is read again if they are needed."""
 
 _MERGED_AS = {"sum": "added up", "max": "merged to the largest", "mean": "averaged", "once": "counted once"}
 
 
 def layers_of(reading: Reading, edges: EdgeList, usual_decimal: str) -> dict[str, Layer]:
-    """The ends of `edges` are numbered as the nodes are."""
+    """Makes each layer that the statement asks for. The ends of `edges` must be numbered as the nodes are."""
     options, size = reading.options, len(edges.sources.texts)
-    names, chosen, starts = _chosen_rows(reading, edges)
-    cells = edges.weights.rows(chosen).compact() if isinstance(edges.weights, Column) else edges.weights
-    sources, targets = edges.sources.codes[chosen], edges.targets.codes[chosen]
-    if cells is None:
-        weights = np.ones(len(sources))
-    else:
-        weights = checked_weights(
-            reading,
-            cells if isinstance(cells, Column) else cells[chosen],
-            lambda row: edges.place(row if isinstance(chosen, slice) else int(chosen[row])),
-            usual_decimal,
-        )
-    attributes = {
-        name: attribute_of(column.rows(chosen).compact(), options.get("decimal"), usual_decimal)
-        for name, column in edges.attributes.items()
-    }
-    rows = EdgeRows(sources, targets, weights, attributes)
-    both_ways = _both_ways(reading, edges)[chosen]
+    names, chosen, starts = chosen_rows(reading, edges)
+    edges = with_time_column(reading, edges)
+    rows = _edge_rows(reading, edges, chosen, usual_decimal)
+    both_ways = both_ways_of(reading, edges)[chosen]
     rule: Rule = options.get("duplicates", "once" if options.get("unweighted") else edges.duplicates)
 
-    tally: Counter[str] = Counter({"weight 0": int(np.count_nonzero(weights == 0))})
-    kept = weights > 0
-    if options.get("loops") == "drop":
-        tally["loops dropped"] = int(np.count_nonzero(kept & (sources == targets)))
-        kept &= sources != targets
+    tally: Counter[str] = Counter({"weight 0": int(np.count_nonzero(rows.weights == 0))})
+    kept = rows.weights > 0
+    if drops_loops := options.get("loops") == "drop":
+        tally["loops dropped"] = int(np.count_nonzero(kept & (rows.sources == rows.targets)))
+        kept &= rows.sources != rows.targets
     layers, listed_twice = {}, []
     for name, start, end in zip(names, starts, starts[1:], strict=False):
         own = slice(start, end) if kept[start:end].all() else start + np.flatnonzero(kept[start:end])
         directed = not (end > start and both_ways[start:end].all())
         subject = f"The layer `{name}`" if edges.layers else "This file"
         own_rows, to_mirror = rows.chosen(own), both_ways[own]
-        if to_mirror.any() and _is_listed_both_ways(own_rows.chosen(to_mirror), size, rule):
+        if to_mirror.any() and (with_twins := _listed_both_ways(own_rows, to_mirror, size, rule)):
             listed_twice.append(f"`{name}`")
-            to_mirror = np.zeros_like(to_mirror)
-        layers[name] = _layer(reading, subject, own_rows, to_mirror, size, directed, rule, tally)
+            own_rows, to_mirror = with_twins, np.zeros_like(to_mirror)
+        layer = _layer(reading, subject, own_rows, to_mirror, size, directed, rule, tally)
+        is_named = "time" in options or (rows.times is not None and not edges.time_columns)
+        layers[name] = replace(layer, time_columns=edges.time_columns, time_is_named=is_named, drops_loops=drops_loops)
     if listed_twice:
         where = f" of {listed(listed_twice)}" if edges.layers else ""
         message = f"This file lists every undirected pair{where} both ways with equal weight, so each is one edge."
         reading.diagnostics.append(note("listed-both-ways", message, None, reading.whole_file))
-    reading.findings["rows"] = f"{len(weights):,}"
+    if asked_direction(reading) is None and edges.both_ways is None and edges.records is None:
+        doubt_direction(reading, list(layers.values()))
+    reading.findings["rows"] = f"{len(rows.weights):,}"
     reading.findings["repeats"] = (
         f"{counted(tally['repeats'], 'row')} {_MERGED_AS[rule]}" if tally["repeats"] else "none"
     )
@@ -72,48 +70,44 @@ def layers_of(reading: Reading, edges: EdgeList, usual_decimal: str) -> dict[str
     return layers
 
 
-def _chosen_rows(reading: Reading, edges: EdgeList) -> tuple[list[str], Integers | slice, list[int]]:
-    """The layers asked for, their rows one layer after another, and where each layer starts."""
-    wanted = reading.options.get("name")
-    if edges.layers is None:
-        name = next(iter(edges.layer_names), None) or PurePath(reading.file_name).stem
-        if wanted is not None and str(wanted) != name:
-            hint = 'Leave out `name`, or say which column holds the layers: `with layer = "COLUMN"`.'
-            raise TacmmError(
-                error("no-such-layer", f"`{reading.name}` has no layer `{wanted}`: it holds only one.", hint)
-            )
-        return [name], slice(None), [0, len(edges.sources)]
-
-    column = edges.layers.compact()
-    first_rows = np.empty(len(column.texts), dtype=np.intp)
-    first_rows[column.codes[::-1]] = np.arange(len(column))[::-1]
-    names = list(dict.fromkeys([*edges.layer_names, *column.texts.take(np.argsort(first_rows))]))
-    reading.findings["layers"] = listed(names, most=12) or "none"
-    if reading.request.purpose == "layer":
-        names = [_one_of(reading, names, wanted)]
-    elif len(names) > MOST_LAYERS:
-        message = f"This file has {len(names):,} layers, and the most is {MOST_LAYERS:,}."
-        hint = 'Check that `layer` names the right column, or take single layers: `with name = "..."`.'
-        raise TacmmError(error("too-many-layers", message, hint))
-    elif not names:
-        reading.diagnostics.append(no_edges("This file", reading.whole_file))
-    numbers = {name: number for number, name in enumerate(names)}
-    row_layers = np.array([numbers.get(text, len(names)) for text in column.texts], dtype=np.uint16)[column.codes]
-    starts = [0, *np.cumsum(np.bincount(row_layers, minlength=len(names))[: len(names)]).tolist()]
-    return names, np.argsort(row_layers, kind="stable")[: starts[-1]], starts
+def dated_attribute(reading: Reading, name: str, column: Column, usual_decimal: str) -> Attribute:
+    """Makes an attribute of a column, and tells it how this file's dates are to be read."""
+    attribute = attribute_of(column, reading.options.get("decimal"), usual_decimal)
+    return replace(attribute, date_style=date_style(reading, name))
 
 
-def _one_of(reading: Reading, names: list[str], wanted: object) -> str:
-    if wanted is None:
-        if len(names) > 1:
-            message = f"`{reading.name}` holds {len(names):,} layers: {listed([f'`{name}`' for name in names])}."
-            hint = f'Pick one with `with name = "{names[0]}"`, or take them all with `layers from`.'
-            raise TacmmError(error("several-layers", message, hint))
-        return next(iter(names), "")
-    if str(wanted).strip() not in names:
-        hint = did_you_mean(str(wanted), names[:MOST_LAYERS], "layers") or "It lists no layers at all."
-        raise TacmmError(error("no-such-layer", f"`{reading.name}` has no layer `{wanted}`.", hint))
-    return str(wanted).strip()
+def _edge_rows(reading: Reading, edges: EdgeList, chosen: Integers | slice, usual_decimal: str) -> EdgeRows:
+    """Reads the weights, attributes and times of the chosen edges, and their places if they are to be kept."""
+    sources, targets = edges.sources.codes[chosen], edges.targets.codes[chosen]
+    times = times_of(reading, edges)
+    attributes = {
+        name: dated_attribute(reading, name, column.rows(chosen).compact(), usual_decimal)
+        for name, column in edges.attributes.items()
+    }
+    rows = EdgeRows(
+        sources, targets, _weights(reading, edges, chosen, usual_decimal), attributes, times and times.rows(chosen)
+    )
+    if not (attributes or times or _keeps_plain_rows(reading, len(sources))):
+        return rows
+    records = edges.records[chosen] if edges.records is not None else None
+    if records is None and not isinstance(chosen, slice):
+        records = chosen.astype(np.int32)
+    return replace(rows, records=records, places=every_place(edges.record_place or edges.place))
+
+
+def _keeps_plain_rows(reading: Reading, count: int) -> bool:
+    return reading.keeps_records or count <= MOST_PLAIN_ROWS_KEPT
+
+
+def _weights(reading: Reading, edges: EdgeList, chosen: Integers | slice, usual_decimal: str) -> Weights:
+    if edges.weights is None:
+        return np.ones(len(edges.sources) if isinstance(chosen, slice) else len(chosen))
+    cells = edges.weights.rows(chosen).compact() if isinstance(edges.weights, Column) else edges.weights[chosen]
+    if edges.weights_are_checked and not isinstance(cells, Column):
+        return cells
+    return checked_weights(
+        reading, cells, lambda row: edges.place(row if isinstance(chosen, slice) else int(chosen[row])), usual_decimal
+    )
 
 
 def asked_direction(reading: Reading) -> bool | None:
@@ -122,7 +116,8 @@ def asked_direction(reading: Reading) -> bool | None:
     return not options["undirected"] if "undirected" in options else options.get("directed")
 
 
-def _both_ways(reading: Reading, edges: EdgeList) -> Mask:
+def both_ways_of(reading: Reading, edges: EdgeList) -> Mask:
+    """Which edges are undirected: as the options say, or else as the file does."""
     directed = asked_direction(reading)
     if directed is None and edges.both_ways is not None:
         return edges.both_ways
@@ -139,7 +134,9 @@ def _layer(
     rule: Rule,
     tally: Counter[str],
 ) -> Layer:
+    """Merges the rows of one layer, and counts its repeats in `tally`."""
     row_count = len(rows.weights)
+    keeps_rows = rows.places is not None or reading.keeps_records
     if to_mirror.any():
         rows = rows.mirrored(to_mirror)
     layer = Layer.of(rows, size, directed, rule)
@@ -151,10 +148,22 @@ def _layer(
         message = f"{subject} repeats some pairs with different weights. Each counts once, with its largest weight."
         hint = "Choose with `with duplicates = sum`, `max` or `mean`."
         reading.diagnostics.append(warning("repeats-differ", message, hint, reading.whole_file))
-    return layer
+    return replace(layer, unlisted=LazyRows(rows)) if keeps_rows and not layer.listed else layer
 
 
-def _is_listed_both_ways(rows: EdgeRows, size: int, rule: Rule) -> bool:
+def _listed_both_ways(rows: EdgeRows, both_ways: Mask, size: int, rule: Rule) -> EdgeRows | None:
+    """The rows, if they list each undirected edge both ways already. None if the ways back are yet to be added."""
+    if not is_symmetric(rows if both_ways.all() else rows.chosen(both_ways), size, rule):
+        return None
+    if not rows.attributes and not rows.times:
+        return rows
+    with_twins = paired(rows) if both_ways.all() else None
+    # A call and its return an hour later are two records, however evenly the weights come out.
+    return with_twins or (None if rows.times and both_ways.all() else rows)
+
+
+def is_symmetric(rows: EdgeRows, size: int, rule: Rule) -> bool:
+    """Whether the rows list each pair both ways, with equal weight."""
     up, down = rows.sources < rows.targets, rows.sources > rows.targets
     if not up.any() or (rule == "sum" and not np.isclose(rows.weights[up].sum(), rows.weights[down].sum(), atol=0)):
         return False

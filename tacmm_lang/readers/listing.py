@@ -1,19 +1,18 @@
 """What every format is read into: the file's own cells, before any rule is applied."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
-from tacmm_lang.diagnostics import Span
-from tacmm_lang.network.columns import Column
+from tacmm_lang.network.columns import Codes, Column
 from tacmm_lang.network.merging import Rule, Weights
 from tacmm_lang.network.texts import Mask
-
-Place = Callable[[int], Span]
-"""Where a row is in its file. It may be slow: it is called only for a message."""
+from tacmm_lang.readers.places import Place as Place
 
 
 @dataclass(frozen=True)
 class EdgeList:
+    """Each column has a cell for each edge."""
+
     sources: Column
     targets: Column
     place: Place
@@ -24,6 +23,15 @@ class EdgeList:
     both_ways: Mask | None = None
     attributes: Mapping[str, Column] = field(default_factory=dict)
     duplicates: Rule = "sum"
+    time: Column | None = None
+    time_columns: tuple[str, ...] = ()
+    """The attributes that `time` was taken from."""
+    records: Codes | None = None
+    """The record of each edge, if a record may give several edges or none."""
+    record_place: Place | None = None
+    """Where each of those records is."""
+    weights_are_checked: bool = False
+    """The rules for weights have been applied, as they are to each of several files."""
 
 
 @dataclass(frozen=True)
@@ -32,6 +40,8 @@ class NodeList:
     place: Place
     labels: Column | None = None
     attributes: Mapping[str, Column] = field(default_factory=dict)
+    merge_names: Column | None = None
+    """Ids that share one of these are one node."""
 
 
 @dataclass(frozen=True)
@@ -40,3 +50,5 @@ class Listing:
     nodes: NodeList | None = None
     usual_decimal: str = "."
     """The decimal mark that goes with the file's separator, for numbers that could have either."""
+    has_addresses: bool = False
+    """The ends are mail addresses, in lower case."""

@@ -8,16 +8,19 @@ import numpy as np
 from tacmm_lang.diagnostics import TacmmError, error
 from tacmm_lang.network import Attribute, Dataset, Labels
 from tacmm_lang.network.columns import Codes, Column, united
-from tacmm_lang.network.multiplex import relabelled
+from tacmm_lang.network.renaming import relabelled
 from tacmm_lang.network.texts import Texts
-from tacmm_lang.readers.layers import layers_of
+from tacmm_lang.readers.guesses import with_clause
+from tacmm_lang.readers.layers import dated_attribute, layers_of
 from tacmm_lang.readers.listing import Listing, NodeList, Place
-from tacmm_lang.readers.numbers import attribute_of
+from tacmm_lang.readers.logs.options import as_tuple
+from tacmm_lang.readers.numbers import text_attribute
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.records import MOST_REPORTED, too_many
 
 
 def normalised(reading: Reading, listing: Listing) -> Dataset:
+    """Numbers the nodes of a listing, and makes its attributes and layers."""
     edges, nodes = listing.edges, listing.nodes
     columns: dict[str, Column] = {}
     if edges:
@@ -28,38 +31,70 @@ def normalised(reading: Reading, listing: Listing) -> Dataset:
         require_filled(reading, {"id": nodes.ids}, nodes.place)
     ids, places = united([column.texts for column in columns.values()])
 
-    attributes: dict[str, Attribute] = {}
-    shown_labels = None
+    dataset = Dataset(Labels(ids, has_addresses=listing.has_addresses), place=reading.whole_file)
     if nodes:
-        listed = places[-1][columns["id"].codes]
-        attributes = {
-            name: _by_node(nodes, name, attribute_of(column, reading.options.get("decimal"), listing.usual_decimal))
-            for name, column in nodes.attributes.items()
-        }
-        shown_labels = nodes.labels and _by_node(nodes, "label", _as_text(nodes.labels)).spread(listed, len(ids))
-        if shown_labels and edges:
-            ids, moved, said = relabelled(ids, shown_labels, reading.whole_file)
-            places, listed, shown_labels = [moved[each] for each in places], moved[listed], None
-            reading.diagnostics += said
-        attributes = {name: each.spread(listed, len(ids)) for name, each in attributes.items()}
-
-    dataset = Dataset(Labels(ids), {}, attributes, shown_labels or None, place=reading.whole_file)
+        dataset = _with_node_list(reading, dataset, nodes, places[-1][columns["id"].codes], listing.usual_decimal)
+    if edges and dataset.shown_labels:
+        dataset, moved = _relabelled(reading, dataset, dataset.shown_labels)
+        places = [moved[each] for each in places]
     if edges and reading.request.purpose != "nodes":
+        ids = dataset.labels.texts
         ends = _renumbered(columns["source"], places[0], ids), _renumbered(columns["target"], places[1], ids)
         edges = replace(edges, sources=ends[0], targets=ends[1])
         dataset = replace(dataset, layers=layers_of(reading, edges, listing.usual_decimal))
-    said_once = tuple(dict.fromkeys(reading.diagnostics))
-    files = tuple(path for path, digest in reading.files.items() if digest)
-    return replace(dataset, findings=tuple(reading.findings.items()), diagnostics=said_once, files=files)
+    return replace(
+        dataset,
+        findings=tuple(reading.findings.items()),
+        diagnostics=tuple(dict.fromkeys(reading.diagnostics)),
+        digests={path: digest for path, digest in reading.files.items() if digest},
+        folders=tuple(reading.folders),
+    )
+
+
+def _with_node_list(reading: Reading, dataset: Dataset, nodes: NodeList, listed: Codes, usual_decimal: str) -> Dataset:
+    """Adds what a list of nodes says about them. `listed` has the node of each of its rows."""
+
+    def by_node(name: str, attribute: Attribute) -> Attribute:
+        _require_one_value(nodes, name, attribute)
+        return attribute.spread(listed, len(dataset.labels))
+
+    return replace(
+        dataset,
+        attributes={
+            name: by_node(name, dated_attribute(reading, name, column, usual_decimal))
+            for name, column in nodes.attributes.items()
+        },
+        shown_labels=by_node("label", text_attribute(nodes.labels)) if nodes.labels else None,
+        merge_names=by_node("name", text_attribute(nodes.merge_names)) if nodes.merge_names else None,
+        listed_order=listed,
+    )
+
+
+def _relabelled(reading: Reading, dataset: Dataset, names: Attribute) -> tuple[Dataset, Codes]:
+    """Applies the labels that a network file gives its own nodes. Also returns where each node went."""
+    ids = dataset.labels.texts
+    labels, moved, said = relabelled(ids, names, reading.whole_file)
+    reading.diagnostics += said
+    return replace(
+        dataset,
+        labels=Labels(labels, ((ids, moved),) if "label" in reading.options else ()),
+        attributes={name: each.spread(moved, len(labels)) for name, each in dataset.attributes.items()},
+        shown_labels=None,
+        listed_order=None if dataset.listed_order is None else moved[dataset.listed_order],
+    ), moved
 
 
 def require_filled(reading: Reading, columns: Mapping[str, Column], place: Place) -> None:
+    """Refuses the rows that have an empty cell in one of these columns, which are named by their roles."""
     empty = {role: column.empty() for role, column in columns.items()}
     rows = np.flatnonzero(np.logical_or.reduce(list(empty.values())))
     faults = []
     for row in rows[:MOST_REPORTED].tolist():
         role = next(role for role in columns if empty[role][row])
         hint = "Fill it in, or delete the row."
+        if role in ("source", "target") and reading.findings.get("header"):
+            missing = dict.fromkeys(["", *as_tuple(reading.options.get("missing"))])
+            hint += f" If it means no one, add {with_clause(missing=tuple(missing))}."
         if role == "target":
             hint += " A node with no edges belongs in a node file: `nodes from FILE`."
         faults.append(error("empty-cell", f"The {role} of this row is empty.", hint, place(row)))
@@ -71,12 +106,8 @@ def _renumbered(column: Column, places: Codes, ids: Texts) -> Column:
     return Column(places[column.codes], ids)
 
 
-def _as_text(column: Column) -> Attribute:
-    return Attribute(np.where(column.empty(), np.int32(-1), column.codes), column.texts, None)
-
-
-def _by_node(nodes: NodeList, name: str, attribute: Attribute) -> Attribute:
-    """The same attribute, once it is sure that no node is listed again with another value."""
+def _require_one_value(nodes: NodeList, name: str, attribute: Attribute) -> None:
+    """Refuses a node that is listed again with another value."""
     given = np.flatnonzero(attribute.codes >= 0)
     values = attribute.codes if attribute.numbers is None else attribute.numbers
     first_rows = np.empty(len(nodes.ids.texts), dtype=np.intp)
@@ -90,4 +121,3 @@ def _by_node(nodes: NodeList, name: str, attribute: Attribute) -> Attribute:
         )
         hint = 'Keep one row for each node. If the ids are in another column, name it: `with id = "COLUMN"`.'
         raise TacmmError(error("node-listed-twice", message, hint, nodes.place(row)))
-    return attribute

@@ -11,6 +11,8 @@ from tacmm_lang.network.texts import MANY, Mask, Texts
 
 _SIGN = "[-+−]?"
 _NO_VALUE = r"(?i:|n/?a|#n/a|nan|null|none|-|\?)"
+_FIRST_FEW = 20
+"""One word among so many cells shows that a column is text, with no look at the rest."""
 _OTHER = {".": ",", ",": "."}
 
 
@@ -57,16 +59,25 @@ def numbers_of(texts: Texts, mark: str) -> NDArray[np.float64]:
 def attribute_of(column: Column, chosen_mark: str | None, usual: str) -> Attribute:
     """It is numeric if every cell is a number, empty, or a word for no value such as `NA`."""
     texts = column.texts
+    if not Texts.of(texts[:_FIRST_FEW]).matching("|".join([_NO_VALUE, *map(_any_spelling, ".,")])).all():
+        return text_attribute(column)
     mark = chosen_mark or decimal_mark(texts, usual)
     values = numbers_of(texts, mark) if mark else np.full(len(texts), np.nan)
     kept = np.isfinite(values)
     is_numeric = (kept | texts.matching(_NO_VALUE)).all() and (kept.any() or not texts.block)
-    if not is_numeric:
-        kept = texts.lengths > 0
-    codes = np.where(kept, np.cumsum(kept) - 1, -1).astype(np.int32)[column.codes]
-    return Attribute(
-        codes, texts if kept.all() else texts.subset(np.flatnonzero(kept)), values[kept] if is_numeric else None
-    )
+    return _attribute(column, kept, values) if is_numeric else text_attribute(column)
+
+
+def text_attribute(column: Column) -> Attribute:
+    """Makes an attribute of text, which is missing where a cell is empty."""
+    return _attribute(column, column.texts.offsets[1:] > column.texts.offsets[:-1], None)
+
+
+def _attribute(column: Column, kept: Mask, values: NDArray[np.float64] | None) -> Attribute:
+    if kept.all():
+        return Attribute(column.codes, column.texts, values)
+    codes = np.where(kept, np.cumsum(kept, dtype=np.int32) - 1, np.int32(-1))[column.codes]
+    return Attribute(codes, column.texts.subset(np.flatnonzero(kept)), None if values is None else values[kept])
 
 
 def _floats(texts: Texts) -> NDArray[np.float64]:

@@ -17,7 +17,7 @@ from tacmm_lang.readers.tables.records import cell_text
 
 
 def listing_of(reading: Reading, value: Any, labels: Sequence[object] | None) -> Listing:
-    if _is_matrix(value):
+    if is_matrix(value):
         return _matrix(reading, value, labels)
     if labels is not None:
         raise _unusable(reading, "`labels` goes only with a matrix.", "A table or a graph has labels of its own.")
@@ -37,7 +37,7 @@ def listing_of(reading: Reading, value: Any, labels: Sequence[object] | None) ->
 
 def own_order(value: Any, labels: Sequence[object] | None) -> list[str]:
     """The labels of a matrix's rows or of a graph's nodes. A table gives its nodes no order."""
-    if _is_matrix(value):
+    if is_matrix(value):
         labels = range(value.shape[0]) if labels is None else labels
     elif hasattr(value, "is_directed"):
         labels = value.nodes
@@ -47,7 +47,7 @@ def own_order(value: Any, labels: Sequence[object] | None) -> list[str]:
     return column.texts.take(column.codes)
 
 
-def _is_matrix(value: object) -> bool:
+def is_matrix(value: object) -> bool:
     return issparse(value) or isinstance(value, np.ndarray)
 
 

@@ -1,37 +1,72 @@
 """The names in a file, found as cheaply as its format allows."""
 
 import re
-from functools import lru_cache
+from dataclasses import replace
 
+from tacmm_lang.date_spellings import are_dates
 from tacmm_lang.inputs import AttributeKind, DataRequest, Outline
 from tacmm_lang.readers.detection import format_of
+from tacmm_lang.readers.logs.many_files import part_readings, stands_for_many
+from tacmm_lang.readers.logs.options import FIELD, adds_field
+from tacmm_lang.readers.mail.finding import is_mail
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import headings
 from tacmm_lang.readers.tables.dialect import sampled
 from tacmm_lang.readers.tables.layout import find_layout
+from tacmm_lang.resources.file_memo import FileMemo
 
+_MAIL = Outline({"": ("subject", "message_id", FIELD)}, {}, timed=True, time_is_named=True)
+_MOST_FILES = 200
 _START_BYTES = 2**20
 _QUICK_BYTES = 50_000_000
 _WORDS = re.compile(r"(?!(n/?a|nan|null|none|inf)$)[^\W\d_]{2}", re.IGNORECASE)
 
+_outlines: FileMemo[Outline | None] = FileMemo()
+
 
 def outline(request: DataRequest) -> Outline | None:
-    """None where looking would use up a pipe, or take long."""
+    """Finds the names in the data of a statement. None where looking would use up a pipe, or take long."""
     if dict(request.options).get("distributed"):
         return None
+    if stands_for_many(request.path):
+        return _outline_of_many(Reading(request))
     try:
         status = request.path.stat() if request.path.is_absolute() else None
     except (OSError, ValueError):
-        return _outline.__wrapped__(request, 0, ())
+        return _outline(Reading(request), 0)
     if status is None or not (request.path.is_file() or request.path.is_dir()):
         return None
-    return _outline(request, status.st_size, (request.shown_path, status.st_mtime_ns, status.st_ctime_ns))
+    # A remembered fault must not point at the line where the statement used to be.
+    reading, size = Reading(replace(request, span=None)), status.st_size
+    key = request, request.shown_path
+    return _outlines.recall(key, request.path, lambda: _outline(reading, size), reading.files)
 
 
-@lru_cache(maxsize=64)
-def _outline(request: DataRequest, size: int, _version: tuple[object, ...]) -> Outline | None:
-    """Remembered, as an editor asks after each key."""
-    reading = Reading(request)
+def _outline_of_many(reading: Reading) -> Outline | None:
+    """Unites the names in the files of a folder or a pattern."""
+    if reading.request.path.is_dir() and is_mail(reading):
+        return _MAIL
+    parts = part_readings(reading)
+    if len(parts) > _MOST_FILES or reading.request.purpose == "layers":
+        return None
+    outlines = [found for part in parts if (found := outline(part.request))]
+    if len(outlines) < len(parts):
+        return None
+    columns = dict.fromkeys(name for each in outlines for names in each.layers.values() for name in names)
+    kinds = {name: kind for each in outlines for name, kind in each.node_attributes.items()}
+    timed = {each.timed for each in outlines}
+    return Outline(
+        {"": tuple(columns)} if reading.request.purpose == "layer" else {},
+        kinds,
+        True if True in timed else False if timed == {False} else None,
+        any(each.time_is_named for each in outlines),
+    )
+
+
+def _outline(reading: Reading, size: int) -> Outline | None:
+    request = reading.request
+    if is_mail(reading):
+        return _MAIL
     if size > _QUICK_BYTES:
         with request.path.open("rb") as file:
             start = file.read(_START_BYTES)
@@ -44,7 +79,7 @@ def _outline(request: DataRequest, size: int, _version: tuple[object, ...]) -> O
         return None
     from tacmm_lang.readers.dispatch import dataset
 
-    return dataset(Reading(request)).outline
+    return dataset(Reading(request, files=reading.files)).outline
 
 
 def _table_outline(reading: Reading) -> Outline | None:
@@ -59,4 +94,8 @@ def _table_outline(reading: Reading) -> Outline | None:
     roles = headings.edge_roles(reading, layout)
     if reading.request.purpose == "layers" or "name" in reading.options or roles.layer is not None:
         return None
-    return Outline({"": tuple(layout.names[index] for index in roles.attributes)})
+    columns = tuple(layout.names[index] for index in roles.attributes)
+    columns += (FIELD,) if adds_field(reading, columns) else ()
+    samples = [layout.sample_of(index) for index in roles.attributes]
+    timed = True if roles.time else sum(map(are_dates, samples)) == 1 if all(samples) else None
+    return Outline({"": columns}, {}, timed, bool(roles.time))

@@ -21,6 +21,10 @@ class Reading:
     diagnostics: list[Diagnostic] = field(default_factory=list)
     files: dict[Path, str | None] = field(default_factory=dict)
     """With the SHA-256 of what was read. None for a file that was looked for in vain, and may yet appear."""
+    folders: list[Path] = field(default_factory=list)
+    """The folders whose files were listed."""
+    keeps_records: bool = False
+    """Even a long plain list is to keep its rows."""
 
     @cached_property
     def options(self) -> dict[str, Any]:

@@ -17,6 +17,11 @@ def checked_weights(reading: Reading, cells: Column | Weights, place: Place, usu
     """Finite and not negative. A row that is to give no edge has 0."""
     rule = reading.options.get("negative", "error")
     weights = _parsed(reading, cells, place, usual_decimal) if isinstance(cells, Column) else cells
+    if rule == "only":
+        reading.findings["negative weights"] = (
+            f"{counted(int(np.count_nonzero(weights < 0)), 'row')}: only those are kept"
+        )
+        weights, rule = np.where(np.isfinite(weights), np.maximum(-weights, 0), weights), "error"
     if reading.options.get("unweighted"):
         return np.where((weights == 0) | ((weights < 0) & (rule == "drop")), 0.0, 1.0)
     is_negative = weights < 0
@@ -70,7 +75,8 @@ def _fault(cell: str, weight: float, place: Place, row: int) -> Diagnostic:
         message = f"The weight `{cell}` is infinite, or outside the range from 1e-308 to 1e308."
         return error("infinite-weight", message, f"Write a finite number. {ignore}", place(row))
     if weight < 0:
-        hint = "Leave such rows out with `with negative = drop`, or ignore the sign with `with negative = abs`."
+        hint = "Leave such rows out with `with negative = drop`, ignore the sign with `with negative = abs`, "
+        hint += "or keep just those rows with `with negative = only`."
         return error("negative-weight", f"The weight `{cell}` is negative.", hint, place(row))
     hint = f'Mend the cell, or name another column: `with weight = "COLUMN"`. {ignore}'
     if not cell.strip("-+0123456789.,"):

@@ -1,14 +1,16 @@
 """Reads a scenario's data, each file once for as long as it stays the same."""
 
+import math
 import re
 import uuid
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from tacmm_lang import distributed, readers
 from tacmm_lang.inputs import DataRequest
 from tacmm_lang.network import Attribute, Dataset, Multiplex, assemble, inline_dataset
+from tacmm_lang.readers.logs.many_files import files_named, stands_for_many
 from tacmm_lang.runtime.outlines import outline_catalog
 from tacmm_lang.semantics.layers import Contents, InlineEdges, Origin
 from tacmm_lang.syntax import ast
@@ -22,7 +24,7 @@ FileState = tuple[int, int, int, int] | None
 @dataclass(frozen=True)
 class _Loaded:
     dataset: Dataset
-    states: tuple[FileState, ...]
+    states: dict[Path, FileState]
     contents: Contents
 
 
@@ -34,33 +36,29 @@ class Loader:
         self._assembled: tuple[object, Multiplex] | None = None
 
     def supply(self, statement: ast.SuppliedData, dataset: Dataset) -> None:
-        self._keep(statement, dataset, ())
+        self._keep(statement, dataset, {})
 
     def load(self, origin: Origin) -> Contents:
-        """The catalog that reads everything."""
+        """Reads the data of a statement, unless it has been read and has not changed. It serves as a `Catalog`."""
         loaded = self._loaded.get(origin)
-        if loaded and loaded.states == tuple(map(file_state, loaded.dataset.files)):
+        if loaded and (not isinstance(origin, DataRequest) or loaded.states == _states(origin, loaded.dataset)):
             return loaded.contents
         if isinstance(origin, InlineEdges):
-            dataset = inline_dataset(origin.edges)
-            placed = tuple(replace(each, span=each.span or origin.span) for each in dataset.diagnostics)
-            return self._keep(origin, replace(dataset, diagnostics=placed), ())
+            return self._keep(origin, inline_dataset(origin.edges, origin.span), {})
         assert isinstance(origin, DataRequest)
-        before = file_state(origin.path)
+        before = _states(origin)
         if dict(origin.options).get("distributed"):
             dataset = distributed.read(origin, self._scheduler)
         else:
             dataset = readers.read(origin, cache=self._cache)
         # A file that changes while it is read must look changed afterwards.
-        return self._keep(
-            origin, dataset, [before if file == origin.path else file_state(file) for file in dataset.files]
-        )
+        return self._keep(origin, dataset, _states(origin, dataset) | before)
 
     def load_if_quick(self, origin: Origin) -> Contents | None:
-        """The catalog for a scenario that is known to be wrong, where nobody should wait for a large file."""
+        """Like `load`, but only outlines a large file. Nobody should wait for one if the scenario is wrong."""
         if isinstance(origin, DataRequest) and origin not in self._loaded:
-            state = file_state(origin.path)
-            if state is None or dict(origin.options).get("distributed") or state[0] > _QUICK_BYTES:
+            sizes = [state[0] if state else math.inf for state in _states(origin).values()]
+            if not sizes or sum(sizes) > _QUICK_BYTES or dict(origin.options).get("distributed"):
                 return outline_catalog(origin)
         return self.load(origin)
 
@@ -81,18 +79,33 @@ class Loader:
         return self._assembled[1]
 
     def renaming_stamps(self, origins: Iterable[Origin]) -> list[str]:
-        """Of the data that can give a layer's nodes other labels without that layer's own file changing."""
-        return [self._loaded[origin].contents.stamp for origin in origins if self.dataset(origin).shown_labels]
+        """The stamps of the data that can give a layer's nodes other labels, without its own file changing."""
+        loaded = (self._loaded[origin] for origin in origins)
+        return [each.contents.stamp for each in loaded if each.dataset.shown_labels or each.dataset.merge_names]
 
-    def _keep(self, origin: Origin, dataset: Dataset, states: Iterable[FileState]) -> Contents:
+    def _keep(self, origin: Origin, dataset: Dataset, states: dict[Path, FileState]) -> Contents:
         examples = {name: text for name, each in dataset.attributes.items() if (text := stray_text(each))}
         contents = Contents(dataset.outline, uuid.uuid4().hex, examples, dataset.diagnostics)
-        self._loaded[origin] = _Loaded(dataset, tuple(states), contents)
+        self._loaded[origin] = _Loaded(dataset, states, contents)
         return contents
 
 
+def _states(request: DataRequest, dataset: Dataset | None = None) -> dict[Path, FileState]:
+    """The state of each file that a statement names now, and of all that went into its dataset."""
+    named = files_named(request.path) if stands_for_many(request.path) else [request.path]
+    states = {path: file_state(path) for path in (*named, *(dataset.files if dataset else ()))}
+    return states | {folder: _folder_state(folder) for folder in (dataset.folders if dataset else ())}
+
+
+def _folder_state(folder: Path) -> FileState:
+    try:
+        return 0, folder.stat().st_mtime_ns, 0, 0
+    except OSError:
+        return None
+
+
 def file_state(path: Path) -> FileState:
-    """None for a pipe, which cannot be read again, and for a missing file."""
+    """What shows that a file has changed. None for a pipe, which cannot be read again, and for a missing file."""
     try:
         status = path.stat()
     except OSError:

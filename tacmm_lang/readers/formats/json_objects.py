@@ -3,6 +3,7 @@
 import json
 import re
 from collections.abc import Mapping
+from functools import cache, partial
 from itertools import count
 from typing import Any
 
@@ -37,7 +38,8 @@ def parsed(reading: Reading) -> tuple[Any, Collector]:
         raise damaged("JSON file", problem.msg.removesuffix(" at"), reading.document.span(problem.lineno)) from None
     except RecursionError:
         raise damaged("JSON file", "it is nested too deeply", reading.whole_file) from None
-    return value, Collector(reading, lambda number: _line_of_object(utf8, number))
+    lines = cache(partial(_lines_of_objects, utf8))
+    return value, Collector(reading, lambda number: lines()[number - 1])
 
 
 def objects(collector: Collector, owner: JsonObject, key: str) -> list[JsonObject]:
@@ -64,14 +66,14 @@ def as_text(value: object) -> str:
     return value if isinstance(value, str) else ""
 
 
-def _line_of_object(utf8: bytes, number: int) -> int:
-    starts: list[int] = []
-    closed = 0
+def _lines_of_objects(utf8: bytes) -> list[int]:
+    """Lists the line on which each object starts, in the order in which they end."""
+    open_lines: list[int] = []
+    lines, line, offset = [], 1, 0
     for token in _STRING_OR_BRACE.finditer(utf8):
         if token[0] == b"{":
-            starts.append(token.start())
+            line, offset = line + utf8.count(b"\n", offset, token.start()), token.start()
+            open_lines.append(line)
         elif token[0] == b"}":
-            start, closed = starts.pop(), closed + 1
-            if closed == number:
-                return utf8.count(b"\n", 0, start) + 1
-    return 1
+            lines.append(open_lines.pop())
+    return lines

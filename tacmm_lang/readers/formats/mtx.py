@@ -12,6 +12,7 @@ from tacmm_lang.readers.layers import asked_direction
 from tacmm_lang.readers.limits import require_nodes_fit
 from tacmm_lang.readers.listing import EdgeList, Listing, NodeList
 from tacmm_lang.readers.numbers import numbers_of
+from tacmm_lang.readers.places import chosen_place
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.delimited import body_table
 from tacmm_lang.readers.tables.layout import Layout
@@ -95,6 +96,6 @@ def _symmetric(reading: Reading, edges: EdgeList) -> EdgeList:
     return EdgeList(
         replace(edges.sources, codes=np.concatenate([sources, targets[back]])),
         replace(edges.targets, codes=np.concatenate([targets, sources[back]])),
-        lambda row: edges.place(int(rows[row])),
+        chosen_place(edges.place, rows),
         edges.weights.rows(rows) if isinstance(edges.weights, Column) else None,
     )

@@ -1,10 +1,8 @@
 """muxViz: a config with `edges;label;layout` for each layer, or an extended edge list."""
 
 import re
-from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate
 from pathlib import Path
 
 import numpy as np
@@ -15,7 +13,8 @@ from tacmm_lang.network.texts import Texts
 from tacmm_lang.readers.cleaning import cleaned
 from tacmm_lang.readers.collector import distinct_labels
 from tacmm_lang.readers.formats.side_files import layer_names, node_list, report_unlisted
-from tacmm_lang.readers.listing import EdgeList, Listing, NodeList, Place
+from tacmm_lang.readers.listing import EdgeList, Listing, NodeList
+from tacmm_lang.readers.places import joined_place
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.delimited import delimited_table
 from tacmm_lang.readers.tables.meaning import extended_edges, table_listing
@@ -100,22 +99,12 @@ def _stacked(columns: Sequence[Column | None], lengths: Sequence[int], default: 
     return Column(np.concatenate([to[each.codes] for to, each in zip(places, filled, strict=True)]), texts).compact()
 
 
-def _joined_place(places: Sequence[Place], lengths: Sequence[int]) -> Place:
-    starts = [0, *accumulate(lengths)]
-
-    def place(row: int) -> Span:
-        index = bisect_right(starts, row) - 1
-        return places[index](row - starts[index])
-
-    return place
-
-
 def _joined_edges(lists: Sequence[EdgeList]) -> EdgeList:
     lengths = [len(each.sources) for each in lists]
     return EdgeList(
         _stacked([each.sources for each in lists], lengths),
         _stacked([each.targets for each in lists], lengths),
-        _joined_place([each.place for each in lists], lengths),
+        joined_place([each.place for each in lists], lengths),
         _stacked([each.weights if isinstance(each.weights, Column) else None for each in lists], lengths, "1"),
         _stacked([each.layers for each in lists], lengths),
         [name for each in lists for name in each.layer_names],
@@ -128,5 +117,5 @@ def _joined_nodes(lists: Sequence[NodeList]) -> NodeList:
     attributes = {
         name: _stacked([column, *[None] * (len(lists) - 1)], lengths) for name, column in lists[0].attributes.items()
     }
-    place = _joined_place([each.place for each in lists], lengths)
+    place = joined_place([each.place for each in lists], lengths)
     return NodeList(_stacked([each.ids for each in lists], lengths), place, None, attributes)

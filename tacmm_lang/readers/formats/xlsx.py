@@ -13,6 +13,7 @@ from tacmm_lang.readers.contents import damaged
 from tacmm_lang.readers.formats.sheet_xml import FAILED, prepared
 from tacmm_lang.readers.guesses import Certain, Decision, Guess, settled, with_clause
 from tacmm_lang.readers.listing import Listing
+from tacmm_lang.readers.places import on_lines
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import names
 from tacmm_lang.readers.tables.conventions import with_row_conventions
@@ -145,7 +146,8 @@ def _table_of_rows(reading: Reading, rows: list[Record]) -> Table:
     if ragged := [row for row in body if any(row.cells[width:])]:
         raise TacmmError(*(ragged_row(row, layout, span(row.line)) for row in ragged[:MOST_REPORTED]))
     columns = [Column.of(row.cells[at] if at < len(row.cells) else "" for row in body) for at in range(width)]
-    return tidy_table(reading, layout, columns, lambda row: span(body[row].line))
+    place = on_lines(reading.name, lambda: [row.line for row in body], lambda row: span(body[row].line))
+    return tidy_table(reading, layout, columns, place)
 
 
 def _with_failed_blank(row: Record) -> Record:

@@ -6,7 +6,9 @@ from typing import Any
 
 from tacmm_lang.diagnostics import Span, note
 from tacmm_lang.network.columns import Column
+from tacmm_lang.network.places import RecordPlaces
 from tacmm_lang.readers.guesses import settled
+from tacmm_lang.readers.places import RowPlaces
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import looks
 from tacmm_lang.readers.tables.arrow_cells import arrow_column, has_text_form
@@ -29,7 +31,9 @@ def arrow_table(reading: Reading, table: Any) -> Table:
         cells = _without_unnamed_index(reading, cells)
         layout = _layout(reading, cells)
     columns = [column for _, column in cells]
-    return tidy_table(reading, layout, columns, lambda row: Span(reading.name, row + 1))
+    name, count = reading.name, table.num_rows
+    place = RowPlaces(lambda row: Span(name, row + 1), lambda: RecordPlaces.consecutive(name, 1, count))
+    return tidy_table(reading, layout, columns, place)
 
 
 def _named_columns(reading: Reading, table: Any) -> list[tuple[str, Column]]:

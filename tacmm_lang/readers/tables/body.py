@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 from tacmm_lang.diagnostics import Diagnostic, Span, TacmmError
+from tacmm_lang.network.places import RecordPlaces
 from tacmm_lang.readers.decoding import Document
 from tacmm_lang.readers.limits import BYTES_PER_ROW, require_memory
 from tacmm_lang.readers.tables.layout import Layout
@@ -56,6 +57,13 @@ class Body:
                     break
         if faults:
             raise TacmmError(*faults)
+
+    def places(self, piece: slice, row_count: int) -> RecordPlaces:
+        """Finds the line of each row of a piece, without splitting it again if every line is a row."""
+        utf8, name = self.document.utf8, self.document.name
+        if utf8.count(b"\n", piece.start, piece.stop - 1) + 1 == row_count:
+            return RecordPlaces.consecutive(name, self._first_lines[piece.start], row_count)
+        return RecordPlaces.in_file(name, [record.line for record in self.rows(piece)])
 
     @property
     def hashtags_only(self) -> bool:

@@ -10,6 +10,7 @@ from tacmm_lang.diagnostics import note, warning
 from tacmm_lang.network.columns import Column
 from tacmm_lang.network.texts import Mask
 from tacmm_lang.readers.guesses import with_clause
+from tacmm_lang.readers.places import chosen_place
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import looks, names
 from tacmm_lang.readers.tables.header import EITHER_WAY
@@ -55,9 +56,9 @@ def without_skipped_rows(reading: Reading, table: Table) -> Table:
     message = f"The {counted(int(is_skipped.sum()), 'row')} marked `Skip` under `Visibility` gave nothing."
     hint = "NodeXL leaves such rows out too. Clear the cell to count its row."
     reading.diagnostics.append(note("rows-skipped", message, hint, table.place(int(is_skipped.argmax()))))
-    kept, place = np.flatnonzero(~is_skipped), table.place
+    kept = np.flatnonzero(~is_skipped)
     columns = [column.rows(kept).compact() for column in table.columns]
-    return replace(table, columns=columns, place=lambda row: place(int(kept[row])))
+    return replace(table, columns=columns, place=chosen_place(table.place, kept))
 
 
 def both_ways(reading: Reading, attributes: Mapping[str, Column]) -> Mask | None:

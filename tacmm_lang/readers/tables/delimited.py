@@ -11,6 +11,8 @@ from itertools import accumulate, islice
 
 from tacmm_lang.diagnostics import Span, note
 from tacmm_lang.network.columns import Column
+from tacmm_lang.network.places import RecordPlaces
+from tacmm_lang.readers.places import RowPlaces
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.body import Body
 from tacmm_lang.readers.tables.dialect import sampled
@@ -45,10 +47,14 @@ def body_table(reading: Reading, layout: Layout, separator: str) -> Table:
         columns = [Column.of(row[index] for part in parts for row in part) for index in range(len(layout.names))]
     starts = [0, *accumulate(counts)]
 
-    def place(row: int) -> Span:
+    def one_place(row: int) -> Span:
         index = bisect_right(starts, row) - 1
         return document.span(next(islice(body.rows(pieces[index]), row - starts[index], None)).line)
 
+    def every_place() -> RecordPlaces:
+        return RecordPlaces.joined([body.places(piece, count) for piece, count in zip(pieces, counts, strict=True)])
+
+    place = RowPlaces(one_place, every_place)
     if body.comment_lines:
         message = f"{counted(len(body.comment_lines), 'comment line')} among the rows gave no row."
         reading.diagnostics.append(note("comments-skipped", message, None, document.span(min(body.comment_lines))))

@@ -11,6 +11,7 @@ from tacmm_lang.network.texts import Texts
 from tacmm_lang.readers.cleaning import cleaned
 from tacmm_lang.readers.guesses import with_clause
 from tacmm_lang.readers.listing import EdgeList, Listing, NodeList
+from tacmm_lang.readers.places import chosen_place
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import looks
 from tacmm_lang.readers.tables.shapes import has_zero_diagonal
@@ -35,7 +36,7 @@ def matrix_listing(reading: Reading, table: Table) -> Listing:
     rows, columns, weights = _filled_cells(matrix.body)
     size = f"{len(row_labels):,} rows by {len(column_labels):,} columns"
     reading.findings["matrix"] = f"{size}; an edge goes from row to column"
-    edges = EdgeList(row_labels.rows(rows), column_labels.rows(columns), lambda i: table.place(int(rows[i])), weights)
+    edges = EdgeList(row_labels.rows(rows), column_labels.rows(columns), chosen_place(table.place, rows), weights)
     nodes = Column.of(label for label in (*row_labels.texts, *column_labels.texts) if label)
     return Listing(edges, NodeList(nodes, lambda _row: table.layout.span), table.usual_decimal)
 

@@ -9,6 +9,7 @@ from tacmm_lang.diagnostics import Diagnostic, Span, error, note
 from tacmm_lang.network.columns import Column
 from tacmm_lang.readers.cleaning import cleaned
 from tacmm_lang.readers.listing import Place
+from tacmm_lang.readers.places import chosen_place
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.layout import Layout
 from tacmm_lang.readers.tables.records import Record
@@ -36,9 +37,7 @@ def tidy_table(
     if not len(dropped):
         return Table(layout, columns, place, usual_decimal)
     kept = np.delete(np.arange(len(columns[0])), dropped)
-    return Table(
-        layout, [each.rows(kept).compact() for each in columns], lambda row: place(int(kept[row])), usual_decimal
-    )
+    return Table(layout, [each.rows(kept).compact() for each in columns], chosen_place(place, kept), usual_decimal)
 
 
 def ragged_row(record: Record, layout: Layout, span: Span) -> Diagnostic:
@@ -54,8 +53,10 @@ def ragged_row(record: Record, layout: Layout, span: Span) -> Diagnostic:
 def _rows_holding(columns: Sequence[Column], cells: Sequence[str]) -> np.typing.NDArray[np.intp]:
     rows = None
     for column, cell in zip(columns, cells, strict=True):
-        code = column.texts.find(cell)
-        if code is None:
+        codes = column.texts.find_all(cell)
+        if not len(codes):
             return np.zeros(0, dtype=np.intp)
-        rows = np.flatnonzero(column.codes == code) if rows is None else rows[column.codes[rows] == code]
+        rows = (
+            np.flatnonzero(np.isin(column.codes, codes)) if rows is None else rows[np.isin(column.codes[rows], codes)]
+        )
     return np.zeros(0, dtype=np.intp) if rows is None else rows

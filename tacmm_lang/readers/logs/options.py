@@ -1,0 +1,44 @@
+"""What the options for logs ask for. It loads no numerics, so `check` can use it."""
+
+import unicodedata
+from collections.abc import Iterable
+
+from tacmm_lang.readers.reading import Reading
+
+FIELD = "field"
+"""The attribute that tells which of several columns a recipient stood in."""
+
+_NAMED_MARKS = {"space": " ", "tab": "\t", "newline": "\n"}
+
+
+def as_tuple(value: object) -> tuple[str | int, ...]:
+    """The values of an option that takes one or several."""
+    return value if isinstance(value, tuple) else (value,) if isinstance(value, str | int) else ()
+
+
+def missing_markers(reading: Reading) -> frozenset[str]:
+    return frozenset(
+        unicodedata.normalize("NFC", str(each).strip()) for each in as_tuple(reading.options.get("missing"))
+    )
+
+
+def split_mark(reading: Reading) -> str | None:
+    mark: str | None = reading.options.get("split")
+    return mark and _NAMED_MARKS.get(mark, mark)
+
+
+def has_addresses(reading: Reading) -> bool:
+    return bool(reading.options.get("addresses"))
+
+
+def has_several_targets(reading: Reading) -> bool:
+    return isinstance(reading.options.get("target"), tuple)
+
+
+def allows_blank_targets(reading: Reading) -> bool:
+    return has_several_targets(reading) or has_addresses(reading) or bool(split_mark(reading))
+
+
+def adds_field(reading: Reading, columns: Iterable[str]) -> bool:
+    """Whether the edges get the attribute `field`, given the file's own columns."""
+    return has_several_targets(reading) and FIELD not in map(str.casefold, columns)
