@@ -60,13 +60,7 @@ _MULTIRANK = (
 )
 
 _ALL = (
-    Measure(
-        "pagerank",
-        "Where a random walk spends its time.",
-        settings=(DAMPING, SEEDS),
-        ring=(("G", True),),
-        for_each="walks.one_layer.pagerank_for_each",
-    ),
+    Measure("pagerank", "Where a random walk spends its time.", settings=(DAMPING, SEEDS), ring=(("G", True),)),
     Measure("eigenvector", "High when high nodes point to it.", ring=(("A", True),)),
     Measure("authorities", "HITS: good hubs point to it.", ring=(("A", True), ("A", False))),
     Measure("hubs", "HITS: it points to good authorities.", ring=(("A", False), ("A", True))),

@@ -25,19 +25,12 @@ def compute(name: str, layers: Sequence[Graph], settings: Mapping[str, Any]) -> 
 def compute_each(
     name: str, layers: Sequence[Graph], settings: Mapping[str, Any], seed_sets: Iterable[Vector]
 ) -> Iterator[Measured]:
-    """The measure `name` for each set of seeds in turn, sharing the work where it can. `pagerank` is allowed too.
-
-    Each set needs a weight above 0.
-    """
-    measure = MEASURES[name]
+    """The measure `name` for each set of seeds in turn, sharing the work. It must declare `for_each`."""
+    for_each = MEASURES[name].for_each
+    assert for_each, f"{name} takes one set of seeds at a time"
     others = {key: value for key, value in _with_defaults(name, settings).items() if key != "seeds"}
-    checked = map(_not_all_zero, seed_sets)
-    if measure.for_each:
-        results: Iterator[Measured] = _load(measure.for_each)(layers, checked, **others)
-        return results
-    assert measure.function
-    function = _load(measure.function)
-    return (function(layers, seeds=seeds, **others) for seeds in checked)
+    results: Iterator[Measured] = _load(for_each)(layers, map(_not_all_zero, seed_sets), **others)
+    return results
 
 
 def _not_all_zero(seeds: Vector) -> Vector:

@@ -17,7 +17,8 @@ import numpy as np
 from scipy.sparse import csr_array, triu
 from scipy.stats import spearmanr
 
-from tacmm_lang.measures import running
+from tacmm_lang import solver
+from tacmm_lang.measures import merge_ties, running
 from tacmm_lang.measures.layers import has_an_edge
 from tacmm_lang.measures.signature import Graph
 from tacmm_lang.runtime.session import Session
@@ -51,10 +52,20 @@ def cases_of(file, nodes):
     return [Case(disease, gene, sorted(genes[disease] - {gene}), rank) for disease, gene, rank in hidden]
 
 
-def walks(name, layers, settings, cases):
-    size = layers[0].matrix.shape[0]
-    seed_sets = (np.bincount(case.seeds, minlength=size).astype(float) for case in cases)
-    return (result.values for result in running.compute_each(name, layers, settings, seed_sets))
+def seed_sets(layers, gene_sets):
+    return (np.bincount(genes, minlength=layers[0].matrix.shape[0]).astype(float) for genes in gene_sets)
+
+
+def by_pagerank(layers, cases):
+    """`pagerank(proteins, damping = 0.3, seeds = ...)`, solved as the ring that it is."""
+    for seeds in seed_sets(layers, (case.seeds for case in cases)):
+        solution = solver.solve([solver.Transposed(solver.Google(layers[0].matrix, 0.3, seeds))])
+        yield merge_ties(solution.rankings[0], solution.node_errors(0))
+
+
+def by_rwr_m(layers, cases):
+    results = running.compute_each("versatility", layers, RWR_M, seed_sets(layers, (case.seeds for case in cases)))
+    return (result.values for result in results)
 
 
 def rank_of(case, scores, candidates=True):
@@ -66,9 +77,9 @@ def rank_of(case, scores, candidates=True):
     return 1 + np.count_nonzero(ahead)
 
 
-def reproduce(title, name, layers, settings, cases, candidates):
+def reproduce(title, method, layers, cases, candidates):
     start, cpu_start = time.perf_counter(), time.process_time()
-    found = walks(name, layers, settings, cases)
+    found = method(layers, cases)
     ranks = np.array([rank_of(case, scores, candidates) for case, scores in zip(cases, found, strict=True)])
     seconds, published = time.perf_counter() - start, np.array([case.published for case in cases])
     same, near = np.count_nonzero(ranks == published), np.count_nonzero(np.abs(ranks - published) <= 0.01 * published)
@@ -84,8 +95,7 @@ def rwr(layers, cases, pathway_weight=1.0, power=0.0, **changes):
     layers, settings = [layers[0], replace(layers[1], matrix=pathway_weight * layers[1].matrix)], RWR_M | changes
     usual = running.compute("versatility", layers, settings).values ** power
     genes = sorted({gene for case in cases for gene in case.seeds})
-    singles = (np.bincount([gene], minlength=len(usual)).astype(float) for gene in genes)
-    results = running.compute_each("versatility", layers, settings, singles)
+    results = running.compute_each("versatility", layers, settings, seed_sets(layers, ([gene] for gene in genes)))
     copies_from = {gene: result.details["copies"] for gene, result in zip(genes, results, strict=True)}
     for case in cases:
         copies = sum(copies_from[gene] for gene in case.seeds)
@@ -168,9 +178,9 @@ def main(folder, *flags):
         return
     in_proteins, in_pathways = (has_an_edge(layer.matrix) for layer in layers)
     print("| table | cases | same rank | within 1% | Spearman | seconds | CPU seconds |\n" + "| --- " * 7 + "|")
-    reproduce("Monoplex.txt", "pagerank", layers[:1], {"damping": 0.3}, alone, in_proteins)
+    reproduce("Monoplex.txt", by_pagerank, layers, alone, in_proteins)
     # The paper ranks among the genes that are also in a third layer, which is not among these files.
-    reproduce("PPI_Pathways.txt", "versatility", layers, RWR_M, both, in_proteins & in_pathways)
+    reproduce("PPI_Pathways.txt", by_rwr_m, layers, both, in_proteins & in_pathways)
 
 
 if __name__ == "__main__":

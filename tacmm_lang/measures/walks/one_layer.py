@@ -1,19 +1,14 @@
-"""Katz's index of one layer, and its PageRank for many sets of seeds."""
+"""Katz's index of one layer."""
 
 from collections.abc import Iterable, Iterator, Sequence
 
 from tacmm_lang.measures.shares import Inflow, along_edges, edges_at, largest_shares
 from tacmm_lang.measures.signature import Answer, Graph, Measured, Question
-from tacmm_lang.measures.walks.solving import katz_indices, katz_scale, pageranks
+from tacmm_lang.measures.walks.solving import katz_indices, katz_scale
 from tacmm_lang.measures.walks.supra import Supra
 from tacmm_lang.solver.factors import Vector
 
 LOWER_ATTENUATION = "Lower `attenuation`. Very near 1, Katz's index is almost `eigenvector`."
-
-
-def pagerank_for_each(layers: Sequence[Graph], seed_sets: Iterable[Vector], damping: float) -> Iterator[Measured]:
-    """PageRank for each set of seeds. For a single set, the language solves it as a ring."""
-    return (scores.measured() for scores in pageranks(Supra([layers[0].matrix]), damping, seed_sets))
 
 
 def katz(layers: Sequence[Graph], attenuation: float, seeds: Vector | None) -> Measured:
