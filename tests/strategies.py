@@ -76,3 +76,63 @@ def damaged(draw):
     text = draw(STATEMENT | FILTER | st.just(DATA))
     start = draw(st.integers(0, len(text)))
     return text[:start] + draw(SOUP | st.just("")) + text[start + draw(st.integers(0, 8)) :]
+
+
+# Scenarios on logs. They are mostly valid, so that they reach the data.
+
+LOG_FILES = {
+    "mail.csv": "sent,from,to,topic,size\n2024-03-01 09:00,p,q;r,Plan,3\n2024-03-01 09:30,q,r,re: plan,\n"
+    "2024-03-31 23:30,r,p;p2,,1e300\n,q,q,Lunch,0\n2024-04-02 08:00,p2,z,Plan,-1\n",
+    "met.csv": "from,to,day,topic\np,q,3/1/2024,Plan\nr,s,3/14/2024,Golf\n",
+    "staff.csv": "id,name,age,hired,known\np,Pat,1,14.03.2020,1\np2,Pat,,,\nq,,4,01.01.2024,1\nz,Zed,-3.5,,0\n",
+}
+LOG_DATA = """
+layer mail from mail.csv with target = "to", split = ";", unweighted, timezone = "Europe/Paris"
+layer met from met.csv with undirected; layer ties = {p -> q: 2, r -- s}; layer none = mail where false
+nodes from staff.csv with merge = "name"; score busy = outstrength(mail)
+"""
+TIMED = pick("mail", "met", "none", "mail + 0.5 * met", "0 * mail")
+DATE = pick('"2024"', '"2024-03"', '"2024-W13"', '"2024-03-31 23:30"', '"2024-03-01T08:00Z"', '"0001"', '"9999"')
+RELATION = pick("<", "<=", "==", "!=", ">")
+DURATION = st.recursive(
+    form("{}({})", pick("since", "until"), TIMED) | pick("1 hour", "0 days", "1e300 weeks"),
+    lambda inner: (
+        form("({} {} {})", inner, pick("+", "-"), inner)
+        | form("{}({})", pick("min", "mean", "sum", "abs", "-"), inner)
+        | form("({} {} {})", inner, pick("*", "/"), pick("0", "2", "weight"))
+    ),
+    max_leaves=3,
+)
+EDGE_DATE = pick("time", "time", "source.hired", "target.hired")
+EDGE_NUMBER = (
+    pick("weight", "source.age", "target.busy", "mean(weight)", "position(weight)", "count()", "2")
+    | form("{}({})", pick("year", "month", "weekday", "hour"), EDGE_DATE)
+    | form("({} / {})", DURATION, DURATION)
+)
+EDGE_CONDITION = st.recursive(
+    form("{} {} {}", DURATION, RELATION, DURATION)
+    | form("{} {} {}", EDGE_DATE, RELATION, DATE | EDGE_DATE)
+    | form("{} {} {}", EDGE_NUMBER, RELATION, EDGE_NUMBER)
+    | form("missing({})", DURATION | EDGE_DATE | EDGE_NUMBER)
+    | form("{} in {}", pick("", "source", "target"), pick("ties", "met", "none"))
+    | form("contains({}, {})", pick("topic", "source", "target.name"), pick('"PLAN"', '""'))
+    | pick('source == "p2"', "source < target", 'time in {"2024-03", 2025}'),
+    lambda inner: form("({} {} {})", inner, pick("and", "or", "and not"), inner),
+    max_leaves=3,
+)
+LOG_LAYER = form("layer x = {} where {}\n", TIMED | pick("mail", "mail + ties"), EDGE_CONDITION)
+LOG_SCORE = st.recursive(
+    pick("outstrength(x)", "pagerank(x + ties)", "hubs(x)", "pagerank(x, seeds = known)", "heard", "closeness(x)"),
+    lambda inner: (
+        form(
+            "{}({}, {}, by = {}, draws = 2)",
+            pick("surprise", "chance"),
+            inner,
+            pick("x", "x", "mail"),
+            pick("time", "links"),
+        )
+        | form("({} / {})", inner, inner | pick("age"))
+    ),
+    max_leaves=2,
+)
+LOG_STATEMENT = form("score heard <- P(x)^T age\n{}", form("rank {}", LOG_SCORE) | form("explain {} for p2", LOG_SCORE))

@@ -11,13 +11,33 @@ from tacmm_lang.output.messages import show_diagnostics
 from tacmm_lang.output.terminal import show_results
 from tacmm_lang.runtime.session import Session
 from tacmm_lang.syntax.source import Source
-from tests.strategies import DATA, FILTER, PEOPLE, SOUP, STATEMENT, damaged
+from tests.strategies import (
+    DATA,
+    FILTER,
+    LOG_DATA,
+    LOG_FILES,
+    LOG_LAYER,
+    LOG_STATEMENT,
+    PEOPLE,
+    SOUP,
+    STATEMENT,
+    damaged,
+)
 
 
 @given(FILTER | st.just("layer f = a where weight > 1\n"), STATEMENT)
 def test_any_scenario_gives_results_or_diagnostics(tmp_path, layer_filter, statement):
     (tmp_path / "people.csv").write_text(PEOPLE)
     results = Session(cache=False).run(Source("test", DATA + layer_filter + statement, tmp_path))
+    assert results.outputs or results.failed
+    check_shown(results)
+
+
+@given(LOG_LAYER, LOG_STATEMENT)
+def test_any_scenario_on_a_log_gives_results_or_diagnostics(tmp_path, layer, statement):
+    for name, text in LOG_FILES.items():
+        (tmp_path / name).write_text(text)
+    results = Session(cache=False).run(Source("test", LOG_DATA + layer + statement, tmp_path))
     assert results.outputs or results.failed
     check_shown(results)
 
