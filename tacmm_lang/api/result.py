@@ -58,7 +58,10 @@ class Table(Mapping[str, NDArray[Any]]):
 
 
 class Result:
-    """`result["collects"]` is a ranking or a score as a numpy array, in the order of `result.nodes`."""
+    """The outcome of a run.
+
+    `result["collects"]` is a ranking or a score as a numpy array, in the order of `result.nodes`.
+    """
 
     def __init__(self, results: Results, node_order: Sequence[str]) -> None:
         self._results = results
@@ -66,7 +69,7 @@ class Result:
 
     @cached_property
     def _numbers(self) -> NDArray[np.intp]:
-        """Of the nodes in the program's own order, followed by any others."""
+        """The numbers of the nodes in the program's own order, followed by those of any others."""
         labels = self._results.labels or ()
         if not self._node_order:
             return np.arange(len(labels))
@@ -81,7 +84,7 @@ class Result:
 
     @cached_property
     def tables(self) -> tuple[Table, ...]:
-        """One for each output statement."""
+        """A table for each output statement."""
         return tuple(map(Table, self._results.outputs))
 
     @property
@@ -90,7 +93,7 @@ class Result:
         return self._results.diagnostics
 
     def keys(self) -> list[str]:
-        """The rankings and the scores. A ranking can also be asked for as `ring.ranking`."""
+        """Lists the rankings and the scores. A ranking can also be asked for as `ring.ranking`."""
         scores = self._results.scores
         return [name for name in scores if scores.get(name.partition(".")[2]) is not scores[name]]
 
@@ -107,19 +110,19 @@ class Result:
         return self._results.scores[name][self._numbers]
 
     def to_pandas(self) -> Any:
-        """Every ranking and score, with a row for each node."""
+        """Makes a data frame of every ranking and score, with a row for each node."""
         pandas = _pandas()
         return pandas.DataFrame({name: self[name] for name in self}, index=pandas.Index(self.nodes, name="node"))
 
     def to_dict(self) -> dict[str, Any]:
-        """What `--format json` prints."""
+        """Returns what `--format json` prints."""
         return results_document(self._results)
 
-    def save_report(self, path: str | os.PathLike[str]) -> None:
-        """What `--report` writes."""
+    def save_report(self, path: str | os.PathLike[str], *, records: bool = True) -> None:
+        """Writes the page that `--report` does. With `records=False` it holds no single record, such as a subject."""
         from tacmm_lang.output.report import write_report
 
-        if mistakes := write_report(self._results, Path(path)):
+        if mistakes := write_report(self._results, Path(path), records=records):
             raise TacmmError(*mistakes)
 
     def __repr__(self) -> str:

@@ -5,7 +5,7 @@ import numbers
 import os
 import traceback
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence, Set
 from dataclasses import replace
 from itertools import takewhile
 from pathlib import Path
@@ -28,19 +28,21 @@ from tacmm_lang.syntax.parser import parse
 from tacmm_lang.syntax.source import Source
 
 Parameters = Mapping[str, float | str | bool | os.PathLike[str]]
+Option = str | int | bool | Collection[str | int]
 
 
 class Session:
-    """Each input builds on the earlier ones. One that fails raises TacmmError, and changes nothing."""
+    """Runs inputs one after another, each building on the earlier ones.
+
+    One that fails raises TacmmError, and changes nothing.
+    """
 
     def __init__(self, *, cache: bool = True) -> None:
         self._session = session.Session(cache=cache)
         self._node_order: Sequence[str] = ()
 
-    def add_layer(
-        self, name: str, data: object, *, labels: Sequence[object] | None = None, **options: OptionValue
-    ) -> None:
-        """From a square matrix with `labels` for its rows, a data frame of edges, or a networkx graph.
+    def add_layer(self, name: str, data: object, *, labels: Sequence[object] | None = None, **options: Option) -> None:
+        """Adds a layer from a square matrix with `labels` for its rows, a data frame of edges, or a networkx graph.
 
         `options` are those of `layer ... from FILE with ...`.
         """
@@ -48,16 +50,16 @@ class Session:
             raise TacmmError(error("wrong-type", "A layer's name is a text.", 'Write `add_layer("mail", data)`.'))
         self._supply("layer", name, data, options, labels)
 
-    def add_layers(self, data: object, **options: OptionValue) -> None:
-        """From a data frame or a graph in which the option `layer` names a column or an attribute."""
+    def add_layers(self, data: object, **options: Option) -> None:
+        """Adds the layers of a data frame or a graph, in which the option `layer` names a column or an attribute."""
         self._supply("layers", None, data, options, None)
 
-    def add_nodes(self, data: object, **options: OptionValue) -> None:
-        """From a data frame with a row for each node, and its attributes."""
+    def add_nodes(self, data: object, **options: Option) -> None:
+        """Adds nodes and their attributes, from a data frame with a row for each node."""
         self._supply("nodes", None, data, options, None)
 
     def run(self, text: str, *, parameters: Parameters | None = None) -> Result:
-        """Statements, or a bare expression. Paths start at the working directory."""
+        """Runs statements, or a bare expression. Paths start at the working directory."""
         return self._run(Source("<text>", text), parameters, bare_expressions=True)
 
     def load(self, path: str | os.PathLike[str], *, parameters: Parameters | None = None) -> Result:
@@ -74,7 +76,7 @@ class Session:
         purpose: Purpose,
         name: str | None,
         data: object,
-        options: Mapping[str, OptionValue],
+        options: Mapping[str, Option],
         labels: Sequence[object] | None,
     ) -> None:
         dataset = readers.from_object(data, _checked(options, purpose), labels, purpose)
@@ -119,7 +121,7 @@ def _accepted(results: Results) -> Results:
 
 
 def _frames_in_this_file() -> int:
-    """So that a warning points at the program's own line."""
+    """Counts the calls inside this file, so that a warning points at the program's own line."""
     frames = traceback.walk_stack(inspect.currentframe())
     return len(list(takewhile(lambda each: each[0].f_code.co_filename == __file__, frames))) - 1
 
@@ -131,15 +133,15 @@ def _constant(value: object) -> Constant:
     return float(value) if isinstance(value, numbers.Real) and not isinstance(value, numbers.Integral) else str(value)
 
 
-def _checked(options: Mapping[str, OptionValue], purpose: Purpose) -> dict[str, OptionValue]:
-    """By the rules for a scenario's `with`."""
+def _checked(options: Mapping[str, Option], purpose: Purpose) -> dict[str, OptionValue]:
+    """Checks a program's options by the rules for a scenario's `with`."""
     span = Span("<python>")
 
-    def literal(value: OptionValue) -> ast.Expression:
+    def literal(value: Option) -> ast.Expression:
         if isinstance(value, bool):
             return ast.Boolean(span, str(value), value)
-        if isinstance(value, tuple | list | set | frozenset):
-            members = sorted(value, key=str) if isinstance(value, set | frozenset) else value
+        if isinstance(value, Collection) and not isinstance(value, str):
+            members = sorted(value, key=str) if isinstance(value, Set) else value
             return ast.Set(
                 span, str(value), tuple(ast.Member(span, str(each), literal(each), None) for each in members)
             )

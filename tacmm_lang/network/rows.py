@@ -114,7 +114,7 @@ def _joined_records(parts: Sequence[EdgeRows]) -> tuple[Codes, RecordPlaces]:
     for part in parts:
         numbers = part.record_numbers()
         places = part.places or RecordPlaces.consecutive("", 0, int(numbers.max(initial=-1)) + 1)
-        records.append(numbers + np.int32(firsts.setdefault(places, sum(each.count for each in firsts))))
+        records.append(numbers + firsts.setdefault(places, sum(each.count for each in firsts)))
     return np.concatenate(records), RecordPlaces.joined(list(firsts)) if len(firsts) > 1 else next(iter(firsts))
 
 

@@ -5,11 +5,27 @@ from datetime import datetime, timedelta
 from functools import cached_property
 from zoneinfo import ZoneInfo
 
+import numpy as np
+
 from tacmm_lang.diagnostics import Diagnostic, TacmmError
 from tacmm_lang.network.texts import Integers, Mask
 from tacmm_lang.network.zones import DAY, EPOCH, HOUR, MINUTE, NO_TIME, SECOND, Microseconds, on_clock
 
-__all__ = ["DAY", "HOUR", "MINUTE", "NO_TIME", "SECOND", "Times"]
+__all__ = [
+    "DAY",
+    "HOUR",
+    "MINUTE",
+    "NO_TIME",
+    "SECOND",
+    "Times",
+    "first_and_last",
+    "stray_times",
+    "time_span",
+    "to_the_minute",
+]
+
+_STRAY_DISTANCE = 2
+"""A time is a stray if it lies this many times the usual span outside that span, and a year at least."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,3 +69,29 @@ class Times:
         """The time of one row, as `2024-03-14T13:05:00-05:00`."""
         moment = self.moment(row)
         return moment.isoformat() if moment else None
+
+
+def stray_times(times: Times) -> Mask:
+    """Which times lie far from nearly all the others, as those from a clock that was never set do."""
+    known = times.instants[~times.missing]
+    early, late = np.percentile(known[:: len(known) // 100_000 + 1], [5, 95], method="nearest")
+    reach = max(_STRAY_DISTANCE * (late - early), 365 * DAY)
+    is_far: Mask = (times.instants < early - reach) | (times.instants > late + reach)
+    return is_far & ~times.missing
+
+
+def first_and_last(times: Times, which: Mask) -> tuple[str, str]:
+    """The first and the last of some times, in ISO."""
+    limits = np.iinfo(np.int64)
+    first = times.instants.min(where=which, initial=limits.max)
+    ends = Times(np.array([first, times.instants.max(where=which, initial=limits.min)]), times.zone)
+    return ends.iso(0) or "", ends.iso(1) or ""
+
+
+def time_span(times: Times, which: Mask) -> str:
+    """The first and the last of some times, as `2024-01-05 09:30 to 2024-03-31 17:02`."""
+    return " to ".join(dict.fromkeys(map(to_the_minute, first_and_last(times, which))))
+
+
+def to_the_minute(iso: str) -> str:
+    return iso[:16].replace("T", " ")

@@ -4,7 +4,6 @@ import re
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tacmm_lang.date_spellings import NO_DATE, are_dates
 from tacmm_lang.diagnostics import Span, TacmmError, error, note
@@ -12,7 +11,7 @@ from tacmm_lang.network.columns import Column
 from tacmm_lang.network.date_columns import DateStyle, dates_of, looks_like_dates
 from tacmm_lang.network.date_numbers import dates_of_numbers
 from tacmm_lang.network.texts import Mask, Texts
-from tacmm_lang.network.times import DAY, Times
+from tacmm_lang.network.times import Times, stray_times, time_span
 from tacmm_lang.readers.guesses import with_clause
 from tacmm_lang.readers.listing import EdgeList
 from tacmm_lang.readers.logs.options import as_tuple, missing_markers
@@ -26,8 +25,6 @@ _SAMPLE = 200
 _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d(\.\d+)?)?\s*([AaPp]\.?[Mm]\.?)?")
 _MIDNIGHT = re.compile(r"[T ](0?0:00(:00(\.0+)?)?|12:00(:00)? AM)$")
 _SPREADSHEET_DAY_ZERO = re.compile(r"^(1899-12-3[01]|1900-01-01|1970-01-01)[T ]")
-_STRAY_DISTANCE = 2
-"""A time is a stray if it lies this many times the usual span outside it, and a year at least."""
 
 
 def date_style(reading: Reading, column: str) -> DateStyle:
@@ -133,20 +130,3 @@ def _extent(times: Times, edges: EdgeList) -> dict[str, str]:
         )
         found["stray times"] = strays + (f", first on line {first}" if first else "")
     return found
-
-
-def stray_times(times: Times) -> Mask:
-    """Which times lie far from nearly all the others, as a clock that was never set gives them."""
-    known: NDArray[np.int64] = times.instants[~times.missing]
-    early, late = np.percentile(known[:: len(known) // 100_000 + 1], [5, 95], method="nearest")
-    reach = max(_STRAY_DISTANCE * (late - early), 365 * DAY)
-    is_far: Mask = (times.instants < early - reach) | (times.instants > late + reach)
-    return is_far & ~times.missing
-
-
-def time_span(times: Times, which: Mask) -> str:
-    """The first and the last of some times, as `2024-01-05 09:30 to 2024-03-31 17:02`."""
-    limits = np.iinfo(np.int64)
-    first = times.instants.min(where=which, initial=limits.max)
-    ends = Times(np.array([first, times.instants.max(where=which, initial=limits.min)]), times.zone)
-    return " to ".join(dict.fromkeys((ends.iso(end) or "")[:16].replace("T", " ") for end in (0, 1)))

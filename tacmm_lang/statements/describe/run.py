@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
 from itertools import combinations
 
-from tacmm_lang.measures.layers import components, jaccard, multi_jaccard
+from tacmm_lang.measures.layers import components, overlaps
 from tacmm_lang.network import Layer
+from tacmm_lang.network.times import first_and_last, stray_times, to_the_minute
 from tacmm_lang.runtime.results import Columns, columns_of
 from tacmm_lang.statements.base import FileFindings, Json, Output, Run, with_nulls
 from tacmm_lang.statements.describe import Describe
@@ -37,6 +38,18 @@ class Overlap:
     jaccard: float
 
 
+@dataclass(frozen=True)
+class TimeSpan:
+    """The first and last time of a layer, strays apart, and the number of edges that are strays or have no time."""
+
+    layer: str
+    first: str
+    last: str
+    zone: str
+    strays: int
+    missing: int
+
+
 @dataclass(frozen=True, eq=False)
 class DescribeOutput(Output):
     node_count: int
@@ -46,6 +59,7 @@ class DescribeOutput(Output):
     attributes: Mapping[str, str]
     """Each node attribute, with `number` or `text`."""
     files: FileFindings
+    times: tuple[TimeSpan, ...]
 
     def table(self) -> Columns:
         return columns_of(self.layers, LayerFacts)
@@ -58,6 +72,7 @@ class DescribeOutput(Output):
             "multi_jaccard": with_nulls(self.multi_jaccard),
             "attributes": dict(self.attributes),
             "files": [{"file": file, "detected": dict(findings)} for file, findings in self.files],
+            "times": list(map(asdict, self.times)),
         }
 
     def view(self, room: Room) -> Iterator[Shape]:
@@ -65,6 +80,9 @@ class DescribeOutput(Output):
         if self.layers:
             yield _layer_grid(self.layers)
             yield Note("Parts: groups that no link joins, and the nodes in the largest.")
+        if self.times:
+            yield Gap()
+            yield from _time_view(self.times)
         if self.overlaps and self.multi_jaccard is not None:
             yield Gap()
             yield from _overlap_view(self.overlaps, max(room.usual, _LEAST_PAIRS_SHOWN))
@@ -81,18 +99,56 @@ class DescribeOutput(Output):
 def describe(statement: Describe, run: Run) -> DescribeOutput:
     evaluator = run.evaluator
     layers = {each.name: evaluator.layer(each) for each in statement.layers}
-    overlaps = (
-        Overlap(first, second, int((a.present & b.present).sum()), jaccard(a.matrix, b.matrix))
-        for (first, a), (second, b) in combinations(layers.items(), 2)
-    )
+    pairs, multi_jaccard = _overlaps(layers) if len(layers) > 1 else ((), None)
     return DescribeOutput(
         len(evaluator.labels),
         tuple(_facts(name, layer) for name, layer in layers.items()),
-        tuple(overlaps),
-        multi_jaccard([layer.matrix for layer in layers.values()]) if len(layers) > 1 else None,
+        pairs,
+        multi_jaccard,
         {name: "text" if each.numbers is None else "number" for name, each in evaluator.multiplex.attributes.items()},
         run.files,
+        tuple(span for name, layer in layers.items() if (span := _time_span(name, layer))),
     )
+
+
+def _overlaps(layers: Mapping[str, Layer]) -> tuple[tuple[Overlap, ...], float]:
+    """What each pair of layers shares, and the mean of their Jaccard coefficients."""
+    found = overlaps([layer.matrix for layer in layers.values()])
+    shared, jaccard = found.shared_nodes.tolist(), found.jaccard.tolist()
+    pairs = combinations(enumerate(layers), 2)
+    return tuple(
+        Overlap(one, other, shared[a][b], jaccard[a][b]) for (a, one), (b, other) in pairs
+    ), found.multi_jaccard
+
+
+def _time_span(name: str, layer: Layer) -> TimeSpan | None:
+    times = layer.times
+    if times is None or times.fault or times.missing.all():
+        return None
+    is_stray = stray_times(times)
+    first, last = first_and_last(times, ~times.missing & ~is_stray)
+    # An undirected edge has a row for each way, and counts once.
+    rows = layer.own_rows()
+    counts = slice(None) if layer.directed else rows.sources <= rows.targets
+    return TimeSpan(name, first, last, times.zone, int(is_stray[counts].sum()), int(times.missing[counts].sum()))
+
+
+def _time_view(spans: Sequence[TimeSpan]) -> Iterator[Shape]:
+    columns = [
+        GridColumn("layer", [span.layer for span in spans]),
+        GridColumn("from", [to_the_minute(span.first) for span in spans]),
+        GridColumn("to", [to_the_minute(span.last) for span in spans]),
+        GridColumn("clock", [span.zone for span in spans]),
+    ]
+    if any(span.missing for span in spans):
+        columns.append(GridColumn.of_numbers("no time", [span.missing for span in spans]))
+    if has_strays := any(span.strays for span in spans):
+        columns.append(GridColumn.of_numbers("strays", [span.strays for span in spans]))
+    yield Grid(columns)
+    if has_strays:
+        yield Note(
+            "Strays: edges dated far from all the others, which may be wrong. They count unless you filter them out."
+        )
 
 
 def _facts(name: str, layer: Layer) -> LayerFacts:
