@@ -24,7 +24,6 @@ Column = NDArray[Any] | Sequence[str | None]
 """Numbers, with NaN for a missing one, or texts."""
 Columns = Mapping[str, Column]
 """A table, as its columns by name."""
-Table = Columns
 Indices = NDArray[np.intp]
 
 

@@ -1,5 +1,6 @@
 """`per`, `by` and resamples."""
 
+import math
 import random
 import statistics
 from collections import Counter
@@ -71,7 +72,7 @@ def test_by_sums_up_the_members_that_where_keeps(folder):
     for row in found:
         members = [each for each in PEOPLE if DEPARTMENTS[each] == row["node"] and GRADES[each] < 4]
         sent = [SENT[each] for each in members]
-        wanted = [each(sent) for each in (sum, statistics.mean, min, max, statistics.geometric_mean, len)]
+        wanted = [sum(sent), statistics.mean(sent), min(sent), max(sent), math.prod(sent) ** (1 / len(sent)), len(sent)]
         assert list(row.values())[2:] == pytest.approx([*wanted, sum(sent) / sum(map(GRADES.get, members))])
 
 

@@ -79,9 +79,9 @@ class GroupCalculator(Calculator):
                 result = np.exp(self._totals(rows, np.log(values)) / counts)
                 error = result * (_SUMMING_ERROR + self._totals(rows, np.nan_to_num(errors / values)) / counts)
             else:
-                divisor = counts[rows] if name == "mean" else 1
-                result = self._totals(rows, values / divisor)
-                error = self._totals(rows, (errors + _SUMMING_ERROR * np.abs(values)) / divisor)
+                divisor = counts if name == "mean" else 1
+                result = self._totals(rows, values) / divisor
+                error = self._totals(rows, errors + _SUMMING_ERROR * np.abs(values)) / divisor
         is_defined = (counts > 0) & np.isfinite(result)
         return Cells(np.where(is_defined, result, np.nan), np.where(is_defined, error, 0))
 

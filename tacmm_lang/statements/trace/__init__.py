@@ -1,11 +1,9 @@
 """`trace`: the chains of records that lead through some layers in turn."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import Self
 
-from tacmm_lang.diagnostics import Diagnostic, error, warning
+from tacmm_lang.diagnostics import error
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.edge_names import no_time
 from tacmm_lang.statements.base import Output, Run, Statement
@@ -36,25 +34,14 @@ class Trace(Statement):
     def check(cls, written: ast.OutputStatement, checker: Checker) -> Self:
         layers = tuple(map(checker.layers.layer, written.arguments))
         within = _within(written.clauses["within"], checker) if "within" in written.clauses else None
-        if within and (mistake := needless_within(within, layers, [layer.timed is not False for layer in layers])):
-            checker.report(mistake)
+        if within and all(layer.timed is False for layer in layers):
+            checker.report(no_time(layers[0], "within", within.span))
         return cls(written.span, layers, within, checker.label(written), checker.top(written))
 
     def run(self, run: Run) -> Output:
         from tacmm_lang.statements.trace.run import trace
 
         return trace(self, run)
-
-
-def needless_within(within: plan.Duration, layers: Sequence[plan.Layer], timed: Sequence[bool]) -> Diagnostic | None:
-    """What to say if `within` has no two times to compare. `timed` tells which of the layers have times."""
-    if not any(timed):
-        return no_time(layers[0], "within", within.span)
-    if any(map(all, pairwise(timed))):
-        return None
-    message = "`within` changes nothing here: it limits the wait between two layers in a row that both have times."
-    hint = 'Leave it out. To keep the records of one period, filter the layer: `where time >= "2024-03"`.'
-    return warning("needless-within", message, hint, within.span)
 
 
 def _within(node: ast.Expression, checker: Checker) -> plan.Duration | None:

@@ -128,7 +128,7 @@ class TraceOutput(Output):
         """Such as: 3 chains through secrets and outbound within 2 days, for Elliot."""
         layers = listed([f"{quote}{name}{quote}" for name in self._layer_names])
         way = f"through {layers}" if len(self.records) > 1 else f"in {layers}"
-        within = f", each step within {self.within}" if self.within and len(self.records) > 1 else ""
+        within = f" within {self.within}" if self.within and len(self.records) > 1 else ""
         node = f" with {self.node}" if self.node else ""
         return f"{counted(self.count, self._noun)}{node} {way}{within}"
 

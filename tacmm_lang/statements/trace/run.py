@@ -1,5 +1,8 @@
 """Prepares the edges of a `trace` statement's layers, and starts the search for chains."""
 
+from collections.abc import Sequence
+from itertools import pairwise
+
 import numpy as np
 
 from tacmm_lang.diagnostics import TacmmError, warning
@@ -8,9 +11,10 @@ from tacmm_lang.network.times import SECOND
 from tacmm_lang.runtime.cells import node_index
 from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.semantics import plan
+from tacmm_lang.semantics.edge_names import no_time
 from tacmm_lang.statements.base import Run
 from tacmm_lang.statements.records import Records
-from tacmm_lang.statements.trace import Trace, needless_within
+from tacmm_lang.statements.trace import Trace
 from tacmm_lang.statements.trace.chains import ChainSearch
 from tacmm_lang.statements.trace.counting import Edges
 from tacmm_lang.statements.trace.output import TraceOutput
@@ -28,10 +32,7 @@ def trace(statement: Trace, run: Run) -> TraceOutput:
     within = None
     if statement.within:
         within = round(min(float(statement.within.value) * SECOND, _FAR_OFF))
-        if remark := needless_within(statement.within, statement.layers, timed):
-            if remark.severity == "error":
-                raise TacmmError(remark)
-            evaluator.report(remark)
+        _check_within(evaluator, statement.within, statement.layers[0], timed)
     node = node_index(evaluator.labels, str(statement.node.value), statement.node.span) if statement.node else None
 
     layers = []
@@ -56,6 +57,16 @@ def trace(statement: Trace, run: Run) -> TraceOutput:
     if statement.to or statement.top:
         output.require_every_row()
     return output
+
+
+def _check_within(evaluator: Evaluator, within: plan.Duration, first: plan.Layer, timed: Sequence[bool]) -> None:
+    """Says so if `within` has no two times to compare. `timed` tells which of the layers have times."""
+    if not any(timed):
+        raise TacmmError(no_time(first, "within", within.span))
+    if not any(map(all, pairwise(timed))):
+        message = "`within` changes nothing here: it limits the wait between two layers in a row that both have times."
+        hint = 'Leave it out. To keep the records of one period, filter the layer: `where time >= "2024-03"`.'
+        evaluator.report(warning("needless-within", message, hint, within.span))
 
 
 def _dated(evaluator: Evaluator, layer: plan.Layer, statement: Trace) -> Mask | bool:
