@@ -36,3 +36,20 @@ def test_the_gene_walk_finds_the_planted_module():
     module = runpy.run_path(str(folder / "generate.py"))["MODULE"]
     found = scores(text_of(folder) + '\nrank nearness top 5 where status == "candidate"', folder)
     assert len(set(found) & set(module)) >= 4
+
+
+@pytest.mark.parametrize(
+    ("first", "query"),
+    [
+        ("Elliot", 'rank suspicion where company == "E-Corp"'),
+        ("Gideon", "rank suspicion"),
+        ("Tyrell", 'rank instrength(from_wayne) * spreads where company == "E-Corp"'),
+        ("Angela", 'rank collects * outstrength(outbound) where company == "E-Corp"'),
+    ],
+)
+def test_without_any_one_of_its_three_conditions_the_leak_example_finds_a_decoy(first, query):
+    folder = EXAMPLES / "leak"
+    declarations = (
+        text_of(folder).partition("\nrank ")[0] + '\nlayer from_wayne = mail where source.company == "WayneCorp"'
+    )
+    assert next(iter(scores(f"{declarations}\n{query}", folder))) == first

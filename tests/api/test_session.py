@@ -52,7 +52,7 @@ def test_many_layers_from_one_frame_and_labels_for_a_matrix():
 
 
 def test_a_file_with_a_report_and_json(tmp_path):
-    result = tacmm_lang.run(EXAMPLES / "leak" / "leak.tacmm")
+    result = tacmm_lang.run(EXAMPLES / "leak_ring" / "leak_ring.tacmm")
     assert result.nodes[result["suspicion"].argmax()] == result.tables[0]["node"][0] == "Elliot"
     assert np.array_equal(result["leak.collects"], result["collects"])
     assert [table.kind for table in result.tables] == [each["kind"] for each in result.to_dict()["outputs"]]

@@ -1,6 +1,7 @@
 """Runs the manual's code blocks. `python -m tests.docs.manual` writes the present output into its pages.
 
-Each page runs in its own copy of the leak example. An `output` block holds what the block before it printed.
+Each page runs in its own folder, with the files of both leak examples. An `output` block holds what the block before it
+printed.
 
 | block | what is done with it |
 | --- | --- |
@@ -121,7 +122,10 @@ class Page:
 
 def with_present_output(file):
     page = Page()
-    with tempfile.TemporaryDirectory() as folder, chdir(shutil.copytree(ROOT / "examples/leak", Path(folder) / "work")):
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        for example in ("leak", "leak_ring"):
+            shutil.copytree(ROOT / "examples" / example, "work", dirs_exist_ok=True)
+        os.chdir("work")
         text = BLOCK.sub(page.refreshed, file.read_text("utf-8"))
     assert not page.failed, page.screen
     return GENERATED.sub(lambda table: table[1] + builtins_table(table["role"]) + table[3], text)
