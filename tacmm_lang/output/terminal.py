@@ -15,7 +15,6 @@ from tacmm_lang.statements.base import rings_behind
 from tacmm_lang.views import numbers
 
 ROOM = views.Room(usual=20, most=sys.maxsize)
-_UNWRITTEN = ("cannot-write", "cannot-export", "overwrites-input")
 _STYLES: dict[views.Tone, str] = {
     "plain": "", "strong": "bold", "faint": "dim", "remark": "italic", "code": "", "good": "green", "bad": "bold red",
     "node": "",
@@ -27,6 +26,7 @@ _ROOM_FOR_LABELS = 32
 def show_results(console: Console, run: Results, known_rings: Container[str] = ()) -> None:
     """Prints every output. A ring's heading stands before its first table, unless it is among `known_rings`."""
     unheaded = {solved.ring.name: solved for solved in run.rings if solved.ring.name not in known_rings}
+    were_written = all(each.severity != "error" or each.code == "expectation-missed" for each in run.diagnostics)
     was_one_line = False
     for place, output in enumerate(run.outputs):
         shapes = list(output.view(ROOM))
@@ -37,7 +37,7 @@ def show_results(console: Console, run: Results, known_rings: Container[str] = (
         for name in rings_behind(output.scores.values()):
             if name in unheaded:
                 _show_ring(console, unheaded.pop(name))
-        if output.to and not any(each.code in _UNWRITTEN for each in run.diagnostics):
+        if output.to and were_written:
             shapes.append(views.Note(f"Written to {output.to.shown_path}."))
         show_view(console, shapes)
 

@@ -108,6 +108,8 @@ class Grid:
     keys: int = 1
     """How many columns, from the left, say which row this is. A table too wide for its page repeats them."""
     ranking: Ranking | None = None
+    entry_rows: int = 1
+    """How many rows make one entry, as a chain's records do. Sorting, searching and paging keep them together."""
 
 
 @dataclass(frozen=True)
@@ -133,6 +135,8 @@ class Timeline:
     nodes: Sequence[str]
     scores: Sequence[Sequence[float]]
     ranks: Sequence[Sequence[float]]
+    sharing: Sequence[Sequence[float]] | None = None
+    """How many nodes hold each of those ranks. None means one each."""
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,7 @@
-"""HTML is built as a tree, so that text can only ever be text."""
+"""Builds HTML as a tree, so that a user's text can only ever be text."""
 
+import json
+from importlib.resources import files
 from xml.etree.ElementTree import Element, tostring
 
 from tacmm_lang.escapes import printable
@@ -7,8 +9,8 @@ from tacmm_lang.escapes import printable
 Child = Element | str | None
 
 
-def tag(name: str, *children: Child, **attributes: str | float) -> Element:
-    """`tag("p.note", ...)` has the class `note`. In an attribute's name, `_` stands for `-`."""
+def tag(name: str, /, *children: Child, **attributes: str | float) -> Element:
+    """Makes an element. `tag("p.note", ...)` has the class `note`. In an attribute's name, `_` stands for `-`."""
     name, *classes = name.split(".")
     element = Element(name, {"class": " ".join(classes)} if classes else {})
     for key, value in attributes.items():
@@ -24,18 +26,26 @@ def tag(name: str, *children: Child, **attributes: str | float) -> Element:
 
 
 def verbatim(name: str, text: str, **attributes: str) -> Element:
-    """Keeps line ends. The text of a script or a style is not escaped, so it must be ours."""
+    """Makes an element whose text keeps its line ends. A script or a style is not escaped, so it must be ours."""
     element = tag(name, **attributes)
     element.text = text
     return element
 
 
+def data_block(data: object, **attributes: str) -> Element:
+    """Embeds data for the page's script. With every `<` escaped, no text in it can end the block."""
+    text = json.dumps(data, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
+    return verbatim("script", text, type="application/json", **attributes)
+
+
 def prose(sentences: str) -> list[Child]:
+    """Sets what stands between backticks as code."""
     return [tag("code", part) if index % 2 else part for index, part in enumerate(sentences.split("`"))]
 
 
-def shortened(text: str, most: int) -> str:
-    return text if len(text) <= most else text[: most - 1] + "…"
+def asset(*names: str) -> str:
+    """Reads style sheets or scripts of ours, as one text."""
+    return "\n".join(files(__package__).joinpath("assets", name).read_text("utf-8") for name in names)
 
 
 def html(element: Element) -> str:

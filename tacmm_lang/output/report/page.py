@@ -1,102 +1,91 @@
-"""The report's page: what was found first, and where it came from last."""
+"""Puts the report's page together: the opening first, then the evidence, and the method last."""
 
 import base64
 import hashlib
-import os
-from collections.abc import Iterator
-from datetime import date
-from importlib.resources import files
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from tacmm_lang import __version__
-from tacmm_lang.escapes import printable
-from tacmm_lang.output.report.markup import Child, html, tag, verbatim
-from tacmm_lang.output.report.neighbourhood import TOP_NODES, neighbourhood
-from tacmm_lang.output.report.ring_figure import ring_figure
-from tacmm_lang.output.report.sections import remarks, section
-from tacmm_lang.output.report.tables import live_table, plain_table
+from tacmm_lang import views
+from tacmm_lang.output.report.appendix import left_out, method
+from tacmm_lang.output.report.case import Case, Exhibit
+from tacmm_lang.output.report.markup import Child, asset, data_block, html, tag, verbatim
+from tacmm_lang.output.report.medium import Medium
+from tacmm_lang.output.report.nodes import node_pages
+from tacmm_lang.output.report.opening import opening, topic
+from tacmm_lang.output.report.privacy import Discretion, privacy_notice
+from tacmm_lang.output.report.sections import drawn_view
 from tacmm_lang.runtime.results import Results
-from tacmm_lang.semantics.context import constant_text
-from tacmm_lang.statements.rank.output import RankOutput
-from tacmm_lang.views import Grid, GridColumn, Room
-from tacmm_lang.wording import counted
+from tacmm_lang.semantics.context import shown
 
 MOST_ROWS = 250_000
+_STYLES = ("page.css", "pictures.css", "nodes.css")
+_SCRIPTS = ("elements.js", "tables.js", "records.js", "nodes.js", "page.js")
+_WITHOUT_SCRIPTS = "This viewer runs no scripts, so names do not open and tables show only their first rows."
 
 
 def page(results: Results, records: bool) -> str:
-    script, title = _asset("report.js"), _title(results)
+    folders = [Path(shown(results.source.folder)), Path(results.source.name).parent]
+    medium = Medium(views.Room(MOST_ROWS, MOST_ROWS, records), is_report=True, folders=folders)
+    case = Case(results, medium.room)
+    discretion = Discretion(case, records=records)
+    evidence = [exhibit for exhibit in case.exhibits if exhibit.is_evidence]
+    checks = [exhibit for exhibit in case.exhibits if not exhibit.is_evidence]
+
+    # The nodes' pages come after all that can name a node, since only named nodes get one.
+    first_page = list(opening(case, medium, discretion))
+    drawn_evidence, drawn_checks = ([_exhibit(each, medium) for each in group] for group in (evidence, checks))
+    pages = node_pages(case, medium)
+    has_chains = any(isinstance(shape, views.Chains) and shape.count for each in evidence for shape in each.shapes)
+    first_page.append(topic("Privacy", *privacy_notice(pages.pool, records=records, has_chains=has_chains)))
+
+    parts: dict[str, tuple[str, Sequence[Child], Sequence[Exhibit]]] = {
+        "evidence": ("The evidence", drawn_evidence, evidence),
+        "checks": ("Checks on the data and the method", drawn_checks, checks),
+        "left-out": ("What this report leaves out", list(left_out(case, pages, medium)), []),
+        "method": ("How it was made", list(method(case, medium, discretion)), []),
+    }
+    contents = tag("ul.contents", tag("li.major", tag("a", "Summary", href="#case")))
+    whole = tag("div", tag("noscript", tag("p.remark", _WITHOUT_SCRIPTS)), *first_page, id="case", tabindex=-1)
+    for anchor, (title, content, exhibits) in parts.items():
+        if content:
+            contents.extend(_entries(anchor, title, exhibits))
+            whole.append(tag("section.part", tag("h2", title), *content, id=anchor, tabindex=-1))
+        if anchor == "evidence":
+            whole.append(tag("div", id="printed-pages"))
+    main = tag("main", whole, tag("div", id="open-page"))
+    frame = tag("div.frame", tag("nav", contents, aria_label="Contents"), main)
+    skip = tag("a.skip", "Skip the contents", href="#case")
+    return _document(case.question, skip, frame, data_block(pages.data, id="node-data"))
+
+
+def _exhibit(exhibit: Exhibit, medium: Medium) -> Element:
+    drawn = drawn_view(exhibit.shapes, medium)
+    says = [tag("p.says", *medium.sentences(finding.claim, finding.nodes)) for finding in exhibit.findings]
+    title = drawn[:1] if exhibit.shapes and isinstance(exhibit.shapes[0], views.Title) else []
+    content = [tag("p.eyebrow", exhibit.name), *title, *says, *drawn[len(title) :]]
+    return tag("section.exhibit", *content, id=exhibit.anchor, data_name=exhibit.name, tabindex=-1)
+
+
+def _entries(anchor: str, title: str, exhibits: Sequence[Exhibit]) -> Iterator[Element]:
+    """The lines of one part in the table of contents."""
+    yield tag("li.major", tag("a", title, href=f"#{anchor}"))
+    for each in exhibits:
+        yield tag("li", tag("a", tag("span.ordinal", str(each.number)), each.title, href=f"#{each.anchor}"))
+
+
+def _document(title: str, *content: Child) -> str:
+    script = asset(*_SCRIPTS)
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    # Even if some text did get through as markup, it could neither run nor fetch anything.
+    policy = f"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{digest}'"
     head = tag(
         "head",
         tag("meta", charset="utf-8"),
-        # Even if some text did get through as markup, it could neither run nor fetch anything.
-        tag(
-            "meta",
-            http_equiv="Content-Security-Policy",
-            content=f"default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-{digest}'",
-        ),
-        Element("meta", name="viewport", content="width=device-width, initial-scale=1"),
+        tag("meta", http_equiv="Content-Security-Policy", content=policy),
+        tag("meta", name="viewport", content="width=device-width, initial-scale=1"),
         tag("title", title),
-        verbatim("style", _asset("report.css")),
+        verbatim("style", asset(*_STYLES)),
     )
-    size = f"{counted(len(results.labels or ()), 'node')} in {counted(len(results.layers), 'layer')}"
-    body = tag(
-        "body",
-        tag("header", tag("h1", title), tag("p.aside", f"{size}. Made by tacmm {__version__} on {date.today()}.")),
-        *remarks(results.diagnostics),
-        *map(ring_figure, results.rings),
-        *_outputs(results, records),
-        tag("section", tag("h2", "How this was made"), *_provenance(results)),
-        verbatim("script", script),
-    )
+    body = tag("body.tacmm", *content, verbatim("script", script))
     return f"<!doctype html>\n{html(tag('html', head, body, lang='en'))}\n"
-
-
-def _asset(name: str) -> str:
-    return files(__package__).joinpath(name).read_text("utf-8")
-
-
-def _title(results: Results) -> str:
-    """A comment on the first line is taken for the question that the scenario answers."""
-    first = results.source.text.lstrip().partition("\n")[0]
-    return (first.startswith("#") and first.strip("# \t")) or Path(results.source.name).stem.strip("<>")
-
-
-def _outputs(results: Results, records: bool) -> Iterator[Child]:
-    drawn = set()
-    for output in results.outputs:
-        shown = section(output, live_table, Room(MOST_ROWS, MOST_ROWS, records))
-        if isinstance(output, RankOutput) and results.labels:
-            top = output.nodes.codes[:TOP_NODES].tolist()
-            links = None if frozenset(top) in drawn else neighbourhood(top, results.layers, results.labels)
-            if links is not None:
-                shown.append(links)
-            drawn.add(frozenset(top))
-        yield shown
-
-
-def _provenance(results: Results) -> Iterator[Child]:
-    yield verbatim("pre", "\n".join(printable(line.expandtabs(4)) for line in results.source.lines).strip("\n"))
-    if results.parameters:
-        values = ", ".join(f"{name} = {constant_text(value)}" for name, value in results.parameters.items())
-        yield tag("p", "Parameters in this run: ", tag("code", values))
-    inputs = [file for file in results.files if file.is_file()]
-    if inputs:
-        columns = [
-            GridColumn("file", [_near(file, results.source.folder) for file in inputs]),
-            GridColumn.of_numbers("bytes", [file.stat().st_size for file in inputs]),
-            GridColumn("SHA-256", list(map(_checksum, inputs))),
-        ]
-        yield tag("div.checksums", plain_table(Grid(columns)))
-
-
-def _near(file: Path, folder: Path) -> str:
-    """The page is handed on, so it does not tell where on this machine the scenario is."""
-    return os.path.relpath(file, folder) if file.anchor == folder.absolute().anchor else file.name
-
-
-def _checksum(file: Path) -> str:
-    with file.open("rb") as content:
-        return hashlib.file_digest(content, "sha256").hexdigest()

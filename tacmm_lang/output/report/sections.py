@@ -1,69 +1,89 @@
-"""Draws the view of each output as HTML. A notebook shows these too."""
+"""Draws the shapes of a view as HTML, for the report and for a notebook."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import assert_never
 from xml.etree.ElementTree import Element
 
 from tacmm_lang import views
 from tacmm_lang.diagnostics import Diagnostic
+from tacmm_lang.output.report import pictures
 from tacmm_lang.output.report.markup import Child, prose, tag
-from tacmm_lang.statements.base import Output
+from tacmm_lang.output.report.medium import Medium
+from tacmm_lang.output.report.tables import table
 from tacmm_lang.views import numbers
-
-TableMaker = Callable[[views.Grid], Element]
 
 _TAGS: dict[views.Tone, str] = {
     "plain": "span", "strong": "b", "faint": "span.aside", "remark": "span.aside", "code": "code", "good": "b.met",
-    "bad": "b.missed", "node": "bdi",
+    "bad": "b.missed",
 }  # fmt: skip
 
 
-def section(output: Output, make_table: TableMaker, room: views.Room) -> Element:
-    return tag(f"section.{output.kind}", *(_drawn(shape, make_table) for shape in output.view(room)))
+def drawn_view(shapes: Sequence[views.Shape], medium: Medium) -> list[Child]:
+    """Draws a view, with its pictures between its title and its tables: people would rather look at those first."""
+
+    def place(shape: views.Shape) -> int:
+        is_title = shape is shapes[0] and isinstance(shape, views.Title)
+        return 0 if is_title else 1 if isinstance(shape, views.Picture | views.Timeline) else 2
+
+    return [_drawn(shape, medium) for shape in sorted(shapes, key=place)]
 
 
-def remarks(diagnostics: Sequence[Diagnostic]) -> Iterator[Element]:
-    for each in diagnostics:
-        span = each.span
-        place = f" ({span.file}{f', line {span.line}' if span.line else ''})" if span else None
-        hint = tag("p.aside", *prose(each.hint or ""), place) if each.hint or place else None
-        yield tag(f"div.remark.{each.severity}", tag("p", tag("b", f"{each.severity}: "), *prose(each.message)), hint)
+def remark(diagnostic: Diagnostic, medium: Medium) -> Element:
+    """Draws a diagnostic with its hint and its place."""
+    span = diagnostic.span
+    place = f" ({medium.file(span.file)}{f', line {span.line}' if span.line else ''})" if span else None
+    hint = tag("p.aside", *prose(medium.file(diagnostic.hint or "")), place) if diagnostic.hint or place else None
+    message = tag("p", tag("b", f"{diagnostic.severity.capitalize()}: "), *prose(medium.file(diagnostic.message)))
+    return tag(f"div.remark.{diagnostic.severity}", message, hint)
 
 
-def _drawn(shape: views.Shape, make_table: TableMaker) -> Child:
+def _drawn(shape: views.Shape, medium: Medium) -> Child:
     match shape:
         case views.Title():
-            return tag("h2", shape.text)
+            return tag("h3", shape.text)
         case views.Line():
-            return tag("p", *map(_phrase, shape.phrases))
+            return tag("p", *(_phrase(phrase, medium) for phrase in shape.phrases))
         case views.Note():
-            return tag("p.aside", *prose(shape.text))
+            return tag("p.aside", *prose(medium.file(shape.text)))
+        case views.Gap():
+            return None
         case views.Facts():
             lines = (tag("li", tag("span.aside", f"{topic}: "), text) for topic, text in shape.entries)
-            return tag("details", tag("summary", shape.title), tag("ul", *lines))
+            return tag("details.facts", tag("summary", medium.file(shape.title)), tag("ul", *lines))
         case views.Grid():
-            return make_table(shape)
+            return table(replace(shape, columns=[_with_short_files(each, medium) for each in shape.columns]), medium)
         case views.Tree():
-            return tag("div", *_tree(shape))
-        case views.Gap() | views.Timeline() | views.RankIntervals() | views.AgainstChance():
-            return None
-        case views.KnownRanks() | views.Chains():
-            return None
+            return tag("div", *_tree(shape, medium))
+        case views.Timeline():
+            return pictures.ranks_over_periods(shape, medium)
+        case views.RankIntervals():
+            return pictures.rank_intervals(shape, medium)
+        case views.AgainstChance():
+            return pictures.against_chance(shape, medium)
+        case views.KnownRanks():
+            return pictures.known_ranks(shape)
+        case views.Chains():
+            return tag("div", pictures.chain_flow(shape, medium), pictures.chain_times(shape, medium))
     assert_never(shape)
 
 
-def _phrase(phrase: views.Phrase) -> Element:
-    return tag(_TAGS[phrase.tone], phrase.text)
+def _with_short_files(column: views.GridColumn, medium: Medium) -> views.GridColumn:
+    return replace(column, cells=list(map(medium.file, column.cells))) if column.title == "file" else column
 
 
-def _tree(tree: views.Tree) -> Iterator[Element]:
-    yield from (tag("p", _phrase(remark)) for remark in tree.remarks)
+def _phrase(phrase: views.Phrase, medium: Medium) -> Element:
+    return medium.node(phrase.text) if phrase.tone == "node" else tag(_TAGS[phrase.tone], medium.file(phrase.text))
+
+
+def _tree(tree: views.Tree, medium: Medium) -> Iterator[Element]:
+    yield from (tag("p", _phrase(each, medium)) for each in tree.remarks)
     if tree.branches:
-        yield tag("ul.tree", *map(_branch, tree.branches))
+        yield tag("ul.tree", *(_branch(branch, medium) for branch in tree.branches))
 
 
-def _branch(branch: views.Branch) -> Element:
+def _branch(branch: views.Branch, medium: Medium) -> Element:
     size: list[Child] = []
     if branch.share is not None:
         size = [tag("span.share.bar", numbers.percent(branch.share), style=f"--bar: {100 * branch.share:.0f}%"), " "]
-    return tag("li", *size, *map(_phrase, branch.label), *_tree(branch.below))
+    return tag("li", *size, *(_phrase(phrase, medium) for phrase in branch.label), *_tree(branch.below, medium))

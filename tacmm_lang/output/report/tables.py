@@ -1,4 +1,4 @@
-"""Tables. The first rows are plain HTML; the page's script pages, sorts and searches them all."""
+"""Draws tables. The first rows are plain HTML; in the report, a script pages, sorts and searches them all."""
 
 import json
 from xml.etree.ElementTree import Element
@@ -6,36 +6,68 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from tacmm_lang.escapes import printable
-from tacmm_lang.output.report.markup import tag, verbatim
+from tacmm_lang.output.report.markup import data_block, tag
+from tacmm_lang.output.report.medium import Medium
 from tacmm_lang.views import Grid, GridColumn
 
 FIRST_ROWS = 20
+_MOST_ROOMY_COLUMNS = 7
+_SHORT_TEXT, _LONG_TEXT = 10, 40
 
 
-def plain_table(grid: Grid, rows: int | None = None) -> Element:
-    kinds = ["" if column.values is None else ".number" for column in grid.columns]
-    bars = list(map(_bars, grid.columns))
-    titles = (tag(f"th{kind}", column.title, scope="col") for column, kind in zip(grid.columns, kinds, strict=True))
-    body = tag("tbody")
-    for row, cells in enumerate(zip(*(column.cells[:rows] for column in grid.columns), strict=True)):
-        body.append(line := tag("tr"))
-        for cell, kind, bar in zip(cells, kinds, bars, strict=True):
-            line.append(tag(f"td{kind}.bar", cell, style=f"--bar: {bar[row]}%") if bar else tag(f"td{kind}", cell))
-    return tag("div.scrolls", tag("table", tag("thead", tag("tr", *titles)), body))
-
-
-def live_table(grid: Grid) -> Element:
+def table(grid: Grid, medium: Medium) -> Element:
+    if not medium.is_report:
+        return plain_table(grid, medium)
+    for column in grid.columns:
+        if column.holds_nodes:
+            medium.table_nodes.append(column.cells)
     columns = [
-        {"cells": list(map(printable, column.cells)), "order": _order(column), "bars": _bars(column)}
+        {
+            "cells": list(map(printable, column.cells)),
+            "order": _order(column),
+            "bars": _bars(column),
+            "nodes": column.holds_nodes,
+            "style": _style(column),
+        }
         for column in grid.columns
     ]
-    data = json.dumps(columns, ensure_ascii=False, separators=(",", ":")).replace("<", "\\u003c")
-    script = verbatim("script", data, type="application/json")
-    return tag("div.live", plain_table(grid, FIRST_ROWS), script, data_page=FIRST_ROWS)
+    rows = len(grid.columns[0].cells)
+    status = f"Rows 1 to {FIRST_ROWS} of {rows:,}" if rows > FIRST_ROWS else None
+    footer = tag("div.paging", tag("span.aside", status, role="status"))
+    live = tag("div.live", plain_table(grid, medium, FIRST_ROWS), footer, data_block(columns), data_page=FIRST_ROWS)
+    if ranking := grid.ranking:
+        facts = {"score": printable(ranking.score), "among": ranking.among, "range": ranking.range_column}
+        live.set("data-ranking", json.dumps(facts | {"keys": grid.keys}))
+    return live
+
+
+def plain_table(grid: Grid, medium: Medium, most_rows: int | None = None) -> Element:
+    titles = (tag(f"th{_style(column)}", column.title, scope="col") for column in grid.columns)
+    columns = [_cells(column, medium, most_rows) for column in grid.columns]
+    rows = (tag("tr", *cells) for cells in zip(*columns, strict=True))
+    frame = "div.scrolls.crowded" if len(columns) > _MOST_ROOMY_COLUMNS else "div.scrolls"
+    return tag(frame, tag("table", tag("thead", tag("tr", *titles)), tag("tbody", *rows)))
+
+
+def _style(column: GridColumn) -> str:
+    """The class of a column's cells. Only long texts may be broken within a word."""
+    if column.values is not None:
+        return ".number"
+    longest = max(map(len, column.cells), default=0)
+    return ".long" if longest > _LONG_TEXT else ".whole" if longest <= _SHORT_TEXT else ""
+
+
+def _cells(column: GridColumn, medium: Medium, most_rows: int | None) -> list[Element]:
+    texts, cell = column.cells[:most_rows], f"td{_style(column)}"
+    if column.holds_nodes:
+        return [tag(cell, medium.node(text)) for text in texts]
+    if bars := _bars(column):
+        return [tag("td.number.bar", text, style=f"--bar: {bar}%") for text, bar in zip(texts, bars, strict=False)]
+    return [tag(cell, text) for text in texts]
 
 
 def _order(column: GridColumn) -> list[int] | None:
-    """Each number's place among the distinct ones, which sorts as exactly as the number and is shorter. -1: missing."""
+    """Each number's place among the distinct ones, or -1 if it is missing. That sorts exactly, and is short."""
     if column.values is None:
         return None
     values = np.array(column.values, dtype=float)

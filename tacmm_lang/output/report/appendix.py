@@ -1,0 +1,96 @@
+"""The end of the report: what it left out, the other notices, the algebra, the scenario and the checksums."""
+
+import hashlib
+import os
+from collections.abc import Iterator
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+from tacmm_lang import __version__
+from tacmm_lang.escapes import printable
+from tacmm_lang.output.report.case import Case
+from tacmm_lang.output.report.markup import Child, prose, tag, verbatim
+from tacmm_lang.output.report.medium import Medium
+from tacmm_lang.output.report.nodes import NodePages
+from tacmm_lang.output.report.nodes.records import LONGEST_CELL
+from tacmm_lang.output.report.nodes.scores import SHARES_OF_A_SCORE
+from tacmm_lang.output.report.privacy import Discretion
+from tacmm_lang.output.report.ring_figure import ring_figure
+from tacmm_lang.output.report.sections import remark
+from tacmm_lang.output.report.tables import FIRST_ROWS, plain_table
+from tacmm_lang.semantics.context import constant_text
+from tacmm_lang.views import Grid, GridColumn
+from tacmm_lang.wording import counted, listed
+
+
+def left_out(case: Case, pages: NodePages, medium: Medium) -> Iterator[Element]:
+    yield tag("ul", *(tag("li", *prose(sentence)) for sentence in _omissions(case, pages, medium)))
+
+
+def _omissions(case: Case, pages: NodePages, medium: Medium) -> Iterator[str]:
+    pool, node_count = pages.pool, len(case.evaluator.labels)
+    if pages.count < node_count:
+        yield f"Only the nodes that it names have a page: {pages.count:,} of {node_count:,}."
+    if pages.full_count < pages.count:
+        yield (
+            f"The first {pages.full_count:,} of its {pages.count:,} pages are full ones. "
+            "The others have only the node's ranks and its number of links."
+        )
+    if pages.full_count:
+        yield f"A page names the {SHARES_OF_A_SCORE} largest shares of a score, and sums up the rest."
+    if pages.layers_left_out:
+        yield f"The pages show no records or activity for the first {counted(pages.layers_left_out, 'layer')}."
+    if remote := [layer.name for layer in case.grounds.layers if not case.ledgers.of(layer)]:
+        yield f"The records of {listed(remote)} stayed on the cluster, so none of them is listed or dated."
+    if not medium.room.records:
+        yield "Every single record is left out, and so is whatever a notice quotes from one."
+    elif pool.count:
+        yield f"The pages list {counted(pool.count, 'record')}: those behind each share, and each node's latest."
+    if pool.lists_cut:
+        yield f"In {counted(pool.lists_cut, 'list')} of records only the latest are held. Each says so."
+    if pool.columns_left_out:
+        yield f"A record is shown without {listed(list(pool.columns_left_out))}."
+    if pool.has_cut_cells:
+        yield f"A record's cell is cut after {LONGEST_CELL} characters, and then ends in […]."
+    yield f"On paper, a long table has only the {FIRST_ROWS} rows in view, and only the finding's node has its page."
+
+
+def method(case: Case, medium: Medium, discretion: Discretion) -> Iterator[Child]:
+    results = case.results
+    if others := [each for each in results.diagnostics if each not in case.grounds.warnings]:
+        yield tag("h3", "Other notices")
+        yield tag("p.aside", "These say how the files were read, or are about something that no finding rests on.")
+        yield from (remark(discretion.of(each), medium) for each in others)
+    yield from map(ring_figure, results.rings)
+    yield tag("h3", "The scenario")
+    yield tag("p.aside", f"Run by tacmm {__version__}. {_clocks(case)}")
+    yield verbatim("pre", "\n".join(printable(line.expandtabs(4)) for line in results.source.lines).strip("\n"))
+    if results.parameters:
+        values = ", ".join(f"{name} = {constant_text(value)}" for name, value in results.parameters.items())
+        yield tag("p", "Parameters in this run: ", tag("code", values))
+    if inputs := [file for file in results.files if file.is_file()]:
+        columns = [
+            GridColumn("file", [_near(file, results.source.folder) for file in inputs]),
+            GridColumn.of_numbers("bytes", [file.stat().st_size for file in inputs]),
+            GridColumn("SHA-256", list(map(_checksum, inputs))),
+        ]
+        yield tag("h3", "The data files")
+        yield tag("p.aside", "A checksum changes if a single byte of its file does.")
+        yield tag("div.checksums.wide", plain_table(Grid(columns), medium))
+
+
+def _clocks(case: Case) -> str:
+    """Says in which time zone the report shows times, if it shows any."""
+    ledgers = filter(None, map(case.ledgers.of, case.grounds.layers))
+    zones = dict.fromkeys(ledger.rows.times.zone for ledger in ledgers if ledger.rows.times and ledger.dates)
+    return f"Times are in {listed(list(zones), 'or')}; one without an offset is shown as written." if zones else ""
+
+
+def _near(file: Path, folder: Path) -> str:
+    """The page is handed on, so it does not tell where on this machine the scenario is."""
+    return os.path.relpath(file, folder) if file.anchor == folder.absolute().anchor else file.name
+
+
+def _checksum(file: Path) -> str:
+    with file.open("rb") as content:
+        return hashlib.file_digest(content, "sha256").hexdigest()

@@ -1,0 +1,73 @@
+// Pages, sorts and searches a table. Only one page of it is ever in the document, so its length does not matter.
+
+const FEW_ROWS = 10;
+const alphabet = new Intl.Collator(undefined, { numeric: true });
+
+/** Brings a table to life, and returns its columns. */
+function enliven(holder) {
+  const columns = JSON.parse(holder.querySelector("script").textContent);
+  const headings = [...holder.querySelectorAll("th")];
+  const status = holder.querySelector("[role=status]");
+  const pageSize = Number(holder.dataset.page);
+  const everyRow = columns[0].cells.map((_, row) => row);
+  let sorted = everyRow;
+  let found = everyRow;
+  let first = 0;
+  let haystack = null;
+
+  const search = make("input", { type: "search", placeholder: "Search this table", "aria-label": "Search this table" });
+  const previous = button("Previous", () => first > 0 && show(first - pageSize));
+  const next = button("Next", () => first + pageSize < found.length && show(first + pageSize));
+  if (everyRow.length > FEW_ROWS) holder.prepend(search);
+  if (everyRow.length > pageSize) status.before(previous, next);
+
+  function cell(column, row) {
+    const text = column.cells[row];
+    if (column.bars) return make("td.number.bar", text, { style: `--bar: ${column.bars[row]}%` });
+    return make(`td${column.style}`, column.nodes ? nodeLink(text) : text);
+  }
+
+  function show(start) {
+    first = start;
+    const rows = found.slice(first, first + pageSize);
+    const lines = rows.map((row) => make("tr", columns.map((column) => cell(column, row))));
+    holder.querySelector("tbody").replaceChildren(...lines);
+    const range = `Rows ${grouped(first + 1)} to ${grouped(first + rows.length)} of ${grouped(found.length)}`;
+    const matching = found === sorted ? "" : ` that match “${search.value.trim()}”`;
+    status.textContent = rows.length === everyRow.length ? "" : rows.length ? range + matching : "Nothing matches";
+    // A button that is really disabled would drop the keyboard's focus.
+    previous.ariaDisabled = first === 0;
+    next.ariaDisabled = first + pageSize >= found.length;
+  }
+
+  function filter() {
+    const wanted = searchable(search.value.trim());
+    if (wanted && !haystack) {
+      const texts = columns.filter((column) => !column.order);
+      haystack = everyRow.map((row) => searchable(texts.map((column) => column.cells[row]).join("\n")));
+    }
+    found = wanted ? sorted.filter((row) => haystack[row].includes(wanted)) : sorted;
+    show(0);
+  }
+
+  function sortBy(index) {
+    const { cells, order } = columns[index];
+    const before = headings[index].ariaSort;
+    const isScore = order && !headings[index].textContent.startsWith("rank");
+    const falling = before ? before === "ascending" : isScore;
+    const sign = falling ? -1 : 1;
+    const byNumber = (a, b) => (order[a] < 0) - (order[b] < 0) || sign * (order[a] - order[b]);
+    sorted = [...everyRow].sort(order ? byNumber : (a, b) => sign * alphabet.compare(cells[a], cells[b]));
+    headings.forEach((heading) => heading.removeAttribute("aria-sort"));
+    headings[index].ariaSort = falling ? "descending" : "ascending";
+    filter();
+  }
+
+  if (everyRow.length > 1) {
+    headings.forEach((heading, index) => heading.replaceChildren(button(heading.textContent, () => sortBy(index))));
+  }
+  if (headings[0].textContent === "rank") headings[0].ariaSort = "ascending";
+  search.oninput = filter;
+  show(0);
+  return columns;
+}

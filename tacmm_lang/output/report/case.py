@@ -1,0 +1,102 @@
+"""A run as the report sees it: a question, findings, and the exhibits that they come from."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+
+from tacmm_lang import views
+from tacmm_lang.inputs import DataRequest
+from tacmm_lang.output.report.comments import comments_of
+from tacmm_lang.output.report.grounds import Grounds, grounds_of
+from tacmm_lang.output.report.ledgers import Ledgers
+from tacmm_lang.runtime.results import Results
+from tacmm_lang.semantics import plan
+from tacmm_lang.semantics.builtins import BUILTINS
+from tacmm_lang.statements.base import Output, Statement
+
+
+@dataclass(frozen=True)
+class Exhibit:
+    """One output of the scenario."""
+
+    number: int
+    statement: Statement
+    output: Output
+    shapes: Sequence[views.Shape]
+    findings: Sequence[views.Finding]
+
+    @property
+    def name(self) -> str:
+        return f"Exhibit {self.number}"
+
+    @property
+    def anchor(self) -> str:
+        return f"exhibit-{self.number}"
+
+    @property
+    def title(self) -> str:
+        first = self.shapes[0] if self.shapes else None
+        if isinstance(first, views.Line):
+            return "".join(phrase.text for phrase in first.phrases)
+        return first.text if isinstance(first, views.Title) else self.name
+
+    @property
+    def names_nodes(self) -> bool:
+        return any(map(_names_nodes, self.shapes))
+
+    @property
+    def is_evidence(self) -> bool:
+        """Whether it is about the case. The others check the data or the method."""
+        return bool(self.findings) or self.names_nodes
+
+
+def _names_nodes(shape: views.Shape) -> bool:
+    if isinstance(shape, views.Grid):
+        return any(column.holds_nodes for column in shape.columns)
+    return isinstance(shape, views.Tree | views.Chains)
+
+
+class Case:
+    def __init__(self, results: Results, room: views.Room) -> None:
+        assert results.scenario and results.evaluator
+        self.results = results
+        self.scenario = results.scenario
+        self.evaluator = results.evaluator
+        self.comments = comments_of(results.source.text)
+        self.ledgers = Ledgers(results.evaluator)
+        unnumbered = [
+            Exhibit(0, statement, output, list(output.view(room)), list(output.findings()))
+            for statement, output in zip(self.scenario.statements, results.outputs, strict=True)
+        ]
+        evidence_first = sorted(unnumbered, key=lambda exhibit: not exhibit.is_evidence)
+        self.exhibits = [replace(exhibit, number=number) for number, exhibit in enumerate(evidence_first, start=1)]
+        self.findings = [(exhibit, finding) for exhibit in self.exhibits for finding in exhibit.findings]
+
+    @property
+    def question(self) -> str:
+        """The scenario's first comment; or else what the first finding answers, or the scenario's name."""
+        asked = next((finding.question for _, finding in self.findings if finding.question), "")
+        return self.comments.question or asked.replace("`", "") or Path(self.results.source.name).stem.strip("<>")
+
+    @cached_property
+    def grounds(self) -> Grounds:
+        """What the evidence rests on; or with no evidence, what all exhibits do."""
+        exhibits = [exhibit for exhibit in self.exhibits if exhibit.is_evidence] or self.exhibits
+        return grounds_of(self.scenario, [exhibit.statement for exhibit in exhibits], self.results.diagnostics)
+
+    @cached_property
+    def files_of_layers(self) -> dict[str, str]:
+        """The file that each layer was read from, as the report spells it."""
+        requests = [(origin, names) for origin, names in self.scenario.data if isinstance(origin, DataRequest)]
+        return {name: origin.shown_path for origin, names in requests for name in names}
+
+    def meaning(self, score: plan.Value) -> str | None:
+        """What a score means: its comment in the scenario, or else what its measure is."""
+        if comment := self.comments.meanings.get(score.text):
+            return comment
+        definition = score.definition if isinstance(score, plan.Score) else score
+        call = re.fullmatch(r"(\w+)\([^()]*\)", definition.text)
+        builtin = BUILTINS.get(call[1]) if call else None
+        return builtin.summary if builtin and builtin.role == "measure" else None

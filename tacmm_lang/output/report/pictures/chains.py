@@ -1,0 +1,113 @@
+"""The pictures of chains of records: who passes to whom, and when."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from itertools import pairwise
+from xml.etree.ElementTree import Element
+
+from tacmm_lang import views
+from tacmm_lang.output.report.markup import Child, tag
+from tacmm_lang.output.report.medium import Medium
+from tacmm_lang.output.report.pictures.axes import Axis, seconds_of, time_axis
+from tacmm_lang.output.report.pictures.strips import Strip, band, dot, figure, strips
+from tacmm_lang.wording import counted
+
+_MOST_NAMES_IN_A_COLUMN = 8
+_MOST_ROUTES = 12
+_THICKEST_LINE = 16
+
+
+def chain_flow(shape: views.Chains, medium: Medium) -> Element | None:
+    """Draws a column of names for each stop of the chains, and between two columns the lines of one layer."""
+    if not shape.nodes:
+        return None
+    stops = [_Stop(labels) for labels in zip(*shape.nodes, strict=True)]
+    links = [Counter(zip(before.rows, after.rows, strict=True)) for before, after in pairwise(stops)]
+    busiest = max(count for each in links for count in each.values())
+    drawing = tag("div.flow", stops[0].drawn(medium), style=f"--layers: {len(shape.layers)}")
+    for layer, counts, (before, after) in zip(shape.layers, links, pairwise(stops), strict=True):
+        lines = (
+            tag(
+                "path",
+                tag("title", counted(count, "chain")),
+                d=f"M0 {before.level(start)}C50 {before.level(start)} 50 {after.level(end)} 100 {after.level(end)}",
+                stroke_width=max(_THICKEST_LINE * count / max(busiest, 4), 1),
+            )
+            for (start, end), count in counts.items()
+        )
+        curves = tag("svg", *lines, viewBox="0 0 100 100", preserveAspectRatio="none", aria_hidden="true")
+        drawing.extend([tag("div.layer", f"{layer} →"), tag("div.lines", curves), after.drawn(medium)])
+    caption = f"{_coverage(shape)} A number counts the chains through that name, and a thicker line is more chains."
+    return figure("From layer to layer", drawing, (), caption)
+
+
+def chain_times(shape: views.Chains, medium: Medium) -> Element | None:
+    """Draws a row for each route, with a mark at the time of each record."""
+    routes: dict[tuple[str, ...], list[list[float]]] = {}
+    for nodes, times in zip(shape.nodes, shape.times, strict=True):
+        if seconds := [seconds_of(datetime.fromisoformat(time)) for time in times if time]:
+            routes.setdefault(tuple(nodes), []).append(seconds)
+    if not routes or not medium.room.records:
+        return None
+    busiest = sorted(routes, key=lambda route: -len(routes[route]))[:_MOST_ROUTES]
+    every_time = [time for route in busiest for chain in routes[route] for time in chain]
+    axis = time_axis(min(every_time), max(every_time))
+    noun = "chain" if len(shape.layers) > 1 else "record"
+    rows = [
+        Strip(_route(route, medium), list(_marks(routes[route], axis)), counted(len(routes[route]), noun))
+        for route in sorted(busiest, key=lambda route: min(routes[route]))
+    ]
+    timed = [layer for place, layer in enumerate(shape.layers) if any(times[place] for times in shape.times)]
+    keys = [("dot", timed[0])] if len(timed) == 1 else [("ring", timed[0]), ("end", timed[-1])]
+    caption = _coverage(shape)
+    if len(routes) > len(busiest):
+        caption += f" These are the {len(busiest)} busiest of their {len(routes):,} routes."
+    return figure("When it happened", strips(rows, axis, "routes"), keys, caption)
+
+
+class _Stop:
+    """One column of the flow: the names that stand at one place of the chains. The rarest share the last row."""
+
+    def __init__(self, labels: Sequence[str]) -> None:
+        counts = Counter(labels)
+        fits = len(counts) <= _MOST_NAMES_IN_A_COLUMN
+        self._named = counts.most_common(None if fits else _MOST_NAMES_IN_A_COLUMN - 1)
+        self._others = len(counts) - len(self._named)
+        places = {label: row for row, (label, _) in enumerate(self._named)}
+        self.rows = [places.get(label, len(places)) for label in labels]
+        """The row of each chain."""
+
+    def level(self, row: int) -> str:
+        """The middle of a row, from 0 at the top to 100. The style sheet makes all rows equally high."""
+        return f"{100 * (row + 0.5) / (len(self._named) + bool(self._others)):.2f}"
+
+    def drawn(self, medium: Medium) -> Element:
+        boxes = [tag("div", medium.node(label), tag("span.aside", f"{count:,}")) for label, count in self._named]
+        if self._others:
+            chains = tag("span.aside", f"{self.rows.count(len(self._named)):,}")
+            boxes.append(tag("div.others", tag("span", counted(self._others, "other")), chains))
+        return tag("div.stop", *boxes)
+
+
+def _coverage(shape: views.Chains) -> str:
+    if len(shape.nodes) == shape.count:
+        return "Drawn from every chain that was found."
+    return f"Drawn from the {len(shape.nodes):,} that are listed, of {counted(shape.count, 'chain')} in all."
+
+
+def _route(labels: Sequence[str], medium: Medium) -> list[Child]:
+    parts: list[Child] = [medium.node(labels[0])]
+    for label in labels[1:]:
+        parts += ["\xa0→ ", medium.node(label)]
+    return parts
+
+
+def _marks(chains: Sequence[Sequence[float]], axis: Axis) -> Iterator[Element]:
+    """A ring where each chain starts and a dot where it ends, so that both show when they fall together."""
+    for times in chains:
+        if len(times) == 1:
+            yield dot(axis, times[0], radius=3.5)
+        else:
+            yield from (band(axis, times[0], times[-1], "wait"), dot(axis, times[0], "ring"))
+            yield dot(axis, times[-1], "end", radius=2.8)

@@ -1,0 +1,56 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from selenium import webdriver
+
+from tests.output.report.cases import write_mail
+
+
+@pytest.fixture
+def report(call):
+    """Runs a scenario beside `mail.csv`, and gives its report."""
+    write_mail()
+
+    def report(scenario, *flags):
+        Path("case.tacmm").write_text(scenario, "utf-8")
+        status, _, errors = call("run", "case.tacmm", *flags, "--report", "report.html")
+        assert status == 0, errors
+        return Path("report.html").read_text("utf-8")
+
+    return report
+
+
+@pytest.fixture(scope="module")
+def browser():
+    chromium, driver = shutil.which("chromium") or shutil.which("google-chrome"), shutil.which("chromedriver")
+    if not (chromium and driver):
+        (pytest.fail if os.environ.get("TACMM_REQUIRE_BROWSER") else pytest.skip)("needs chromium and chromedriver")
+    options = webdriver.ChromeOptions()
+    options.binary_location = chromium
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    flags = ["headless", "disable-gpu", "disable-dev-shm-usage", "no-first-run", "window-size=1280,900"]
+    flags += ["disable-background-networking", "disable-component-update", "disable-sync", "disable-quic"]
+    if hasattr(os, "geteuid") and os.geteuid() == 0:
+        flags.append("no-sandbox")
+    for flag in flags:
+        options.add_argument(f"--{flag}")
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as opened:
+        yield opened
+
+
+@pytest.fixture
+def page(browser, report):
+    """Opens a scenario's report. Its script may log no error."""
+
+    def page(scenario, *flags):
+        report(scenario, *flags)
+        browser.get("about:blank")
+        browser.get(Path("report.html").absolute().as_uri())
+        return browser
+
+    yield page
+    browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {})
+    browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+    assert browser.get_log("browser") == []

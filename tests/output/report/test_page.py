@@ -1,0 +1,176 @@
+import hashlib
+import re
+from pathlib import Path
+
+import pytest
+
+import tacmm_lang
+from tacmm_lang.output.report import nodes
+from tacmm_lang.output.report.comments import comments_of
+from tacmm_lang.output.report.nodes import records
+from tests.output.report.cases import CASE, LAYERS, MAIL, SUBJECTS, node_data, words, write_mail
+from tests.scenarios import TWO_LAYERS
+
+
+def summary(html):
+    """The words of the opening."""
+    return words(html.partition("<main>")[2].partition('class="part"')[0])
+
+
+def lists_of(html, label):
+    """The record lists behind a node's shares, by neighbour."""
+    data = node_data(html)
+    (explanation,) = data["details"][str(data["labels"].index(label))]["explanations"]
+    return {share["node"]: share.get("records") for share in explanation["parts"][0]["shares"]}
+
+
+def test_the_page_runs_from_the_question_to_the_checksums(report):
+    text = words(report(CASE).partition("<main>")[2])
+    parts = [
+        "Who hears most? An invented case.",
+        "mole ranks first by hears among the 4 nodes where node is not",
+        "How sure",
+        "drawn anew 20 times",
+        "in records dated 5 Jan 2024 to 15 Mar 2024",
+        "secrets Mail from the top floor. 4 5 Jan 2024 to 10 Mar 2024",
+        "hears How much mail someone gets.",
+        "A rank is a lead, not proof.",
+        "subjects and addresses",
+        "The evidence",
+        "What this report leaves out",
+        "score hears = instrength(mail)",
+        hashlib.sha256(Path("mail.csv").read_bytes()).hexdigest(),
+    ]
+    places = [text.index(part) for part in parts]
+    assert places == sorted(places)
+
+
+def test_a_record_with_several_recipients_counts_once(report):
+    assert "mail from mail.csv 12 5 Jan 2024" in summary(report(CASE))
+
+
+def test_an_untested_rank_says_so_and_a_scenario_without_comment_has_a_question(report):
+    text = summary(report(f"{TWO_LAYERS}rank indegree(a)"))
+    assert "Who ranks highest by indegree(a)?" in text and "was not tested" in text and "No dates" in text
+
+
+def test_only_warnings_about_the_findings_grounds_stay_with_them(report):
+    Path("used.csv").write_text("source,target\nann,bob\nAnn,bob\n")
+    Path("other.csv").write_text("source,target\n")
+    html = report(
+        "layer used from used.csv\nlayer other from other.csv\nlayer c = {x -> y}\nring r <- A(c) r\n"
+        "rank indegree(used)\ndescribe"
+    )
+    last = words(html.partition('id="method"')[2])
+    assert "letter case" in summary(html) and "letter case" not in last
+    assert "has no cycle" in last and "other.csv" in last
+    assert "has no cycle" not in summary(html) and "other.csv" not in summary(html)
+
+
+def test_a_warning_about_the_findings_ring_stays_with_it(report):
+    assert "has no cycle" in summary(report("layer c = {x -> y}\nring r <- A(c) r\nrank r"))
+
+
+def test_stray_and_missing_dates_are_named(report):
+    write_mail([*MAIL * 10, ("1970-01-01 00:00", "boss", "mole", "Wrong clock"), ("", "boss", "mole", "No date")])
+    text = summary(report(f"{LAYERS}rank hears"))
+    assert "dated 5 Jan 2024 to 15 Mar 2024" in text
+    assert "1 record more, as on 1 Jan 1970" in text and "no date on 1 record" in text
+
+
+def test_dates_that_are_in_doubt_are_shown_as_written(report):
+    write_mail([("01/02/2024", "boss", "mole", "Plan"), ("03/04/2024", "boss", "mole", "Price")])
+    html = report('layer mail from mail.csv with source = "from", target = "to"; rank instrength(mail)')
+    assert "No dates" in summary(html) and "03/04/2024" in node_data(html)["records"]["texts"]
+
+
+def test_times_are_on_the_layers_clock(report):
+    write_mail([*MAIL, ("2024-01-01T03:30:00Z", "boss", "mole", "Late")])
+    html = report(LAYERS.replace('"date"', '"date", timezone = "America/Chicago"') + "rank hears")
+    assert "31 Dec 2023, 21:30" in html and "America/Chicago;" in words(html)
+
+
+def test_without_records_no_subject_is_anywhere_in_the_file(report):
+    scenario = f'{CASE}layer deal = mail where subject == "Merger plans"\nrank indegree(deal)\ndescribe'
+    whole = report(scenario)
+    assert all(subject in whole for subject in SUBJECTS)
+    private = report(scenario, "--no-records").replace("Merger plans", "")
+    assert not [subject for subject in SUBJECTS if subject in private]
+    assert "Single records were left out" in summary(private) and "10:30" not in private
+
+
+def test_unnamed_nodes_and_unused_attributes_stay_out(report):
+    Path("staff.csv").write_text("id,team,salary\nmole,red,91234\nloner,blue,5\n")
+    html = report(f'{LAYERS}nodes from staff.csv\nrank hears top 1 where team == "red"')
+    assert "91234" not in html and "loner" not in html and "team" in node_data(html)["attributes"][0]["name"]
+
+
+def test_a_list_that_does_not_fit_keeps_its_latest_records_and_says_so(report, monkeypatch):
+    whole = lists_of(report(f'{LAYERS}rank hears where node != "boss"'), "boss")["rival"]
+    monkeypatch.setattr(records, "MOST_RECORDS", 1)
+    html = report(f'{LAYERS}rank hears where node != "boss"')
+    cut, pool = lists_of(html, "boss")["rival"], node_data(html)["records"]
+    assert (len(whole["rows"]), whole["count"], cut["count"]) == (5, 5, 5)
+    assert [pool["texts"][pool["rows"][row][6][1]] for row in cut["rows"]] == ["Postscript"]
+    assert "only the latest are held" in words(html)
+
+
+def test_the_findings_node_has_a_full_page_however_few_there_are(report, monkeypatch):
+    whole = report(CASE)
+    monkeypatch.setattr(nodes, "MOST_FULL_PAGES", 1)
+    brief = report(CASE)
+    assert list(node_data(brief)["details"]) == ["0"] and "first 1 of its" in words(brief)
+    assert lists_of(brief, "mole").keys() == lists_of(whole, "mole").keys() == {"boss", "chief"}
+
+
+@pytest.mark.parametrize("score", ["pagerank(mail)", "katz(mail)", "outdegree(mail)", "hubs(secrets + outbound)"])
+def test_every_kind_of_score_leads_to_records(report, score):
+    lists = lists_of(report(f"{LAYERS}rank {score}"), "mole" if "hubs" not in score else "boss")
+    lists.pop(None, None)
+    assert lists and all(each and each["rows"] for each in lists.values())
+
+
+def test_an_undirected_plain_list_has_its_lines(report):
+    Path("ties.csv").write_text("source,target\nann,bob\ncy,ann\nbob,ann\n")
+    html = report("layer ties from ties.csv with undirected; rank instrength(ties)")
+    pool = node_data(html)["records"]["rows"]
+    assert [pool[row][5] for row in lists_of(html, "ann")["bob"]["rows"]] == [2, 4]
+
+
+def test_the_page_needs_no_other_file_and_hides_its_folder(call, tmp_path):
+    write_mail()
+    folder = tmp_path / "secret place"
+    folder.mkdir()
+    Path("mail.csv").rename(folder / "mail.csv")
+    (folder / "case.tacmm").write_text(f"{CASE}describe\nlayer none = mail where weight > 5")
+    assert call("run", folder / "case.tacmm", "--report", "report.html")[0] == 0
+    html = Path("report.html").read_text("utf-8").replace("http://www.w3.org/2000/svg", "")
+    assert not re.search(r'\bsrc=|href="[^#]|url\(|https?:', html) and "secret place" not in html
+
+
+def test_it_shows_parameters_rings_and_every_kind_of_output(report):
+    text = f"{TWO_LAYERS}param n = 1; ring r <- G(a)^T r; describe; sweep a against r top $n; expect r > 0"
+    shown = words(report(text, "--set", "n=2"))
+    for part in ["singles no one out", "n = 2", "MultiJaccard", "most like r", "As expected", "those who point to it"]:
+        assert part in shown
+
+
+def test_a_report_never_replaces_data(call):
+    Path("data.csv").write_text("old")
+    assert call("-e", f"{TWO_LAYERS}describe", "--report", "data.csv")[0] == 1
+    assert Path("data.csv").read_text() == "old"
+
+
+def test_a_notebook_gets_the_pictures_without_links_or_scripts(report):
+    report(CASE)
+    html = tacmm_lang.run("case.tacmm")._repr_html_()
+    assert html.count("<figure") == 3 and not re.search("<script|href=", html)
+
+
+def test_comments_give_the_question_and_the_meanings():
+    comments = comments_of(
+        '\n# ----\n# Why?\n# Because.\nlayer a = {"#" -> b}\n# Two\n# lines.\nlayer "b c" = a\n# Far.\n\nscore s = 1\n'
+        "ring r:\n  x <- A(a) x  # Beside.\n"
+    )
+    assert (comments.question, comments.introduction) == ("Why?", "Because.")
+    assert comments.meanings == {"b c": "Two lines.", "x": "Beside."}

@@ -1,0 +1,85 @@
+import math
+from datetime import datetime
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tacmm_lang import views
+from tacmm_lang.output.report import pictures
+from tacmm_lang.output.report.ledgers import Dates
+from tacmm_lang.output.report.medium import Medium, in_words
+from tacmm_lang.output.report.nodes.activity import Calendar
+from tacmm_lang.output.report.pictures.axes import number_axis, rank_axis, seconds_of, time_axis
+
+MEDIUM = Medium(views.Room(20, 20), is_report=True)
+MOMENTS = st.datetimes(datetime(1, 2, 1), datetime(9999, 11, 30))
+
+
+def marks(figure, style):
+    return figure.findall(f".//svg/*[@class='{style}']")
+
+
+def percent(mark, name):
+    return float(mark.get(name).removesuffix("%"))
+
+
+def test_a_rank_stands_within_its_range():
+    figure = pictures.rank_intervals(views.RankIntervals(["a", "b"], [1, 3], [1, 2], [1, 5]), MEDIUM)
+    assert [percent(dot, "cx") for dot in marks(figure, "dot")] == [0, 50]
+    assert [(percent(band, "x1"), percent(band, "x2")) for band in marks(figure, "band")] == [(0, 0), (25, 100)]
+
+
+def test_chance_is_two_deviations_wide_and_stops_at_zero():
+    figure = pictures.against_chance(views.AgainstChance("s", ["a", "b"], [10, math.nan], [1, 1], [2, 2]), MEDIUM)
+    ((band,), (dot,)) = marks(figure, "chance"), marks(figure, "dot")
+    assert (percent(band, "x1"), percent(band, "x2"), percent(dot, "cx")) == (0, 50, 100)
+
+
+def test_a_rank_with_a_score_of_zero_is_left_blank():
+    timeline = views.Timeline("s", ["2021", "2022", "2023"], ["a"], [[4, 0, math.nan]], [[1, 1, math.nan]])
+    figure = pictures.ranks_over_periods(timeline, MEDIUM)
+    assert len(figure.findall(".//rect")) == 1 and "first in 1 of 3" in "".join(figure.itertext())
+
+
+def test_known_cases_at_one_rank_make_one_dot_of_their_area():
+    one, four = marks(pictures.known_ranks(views.KnownRanks({"s": [1, 5, 5, 5, 5]}, 5)), "case")
+    assert (percent(one, "cx"), percent(four, "cx"), float(four.get("r")) / float(one.get("r"))) == (0, 100, 2)
+
+
+def test_a_flow_counts_every_listed_chain_and_says_how_many_it_lacks():
+    chains = [(f"s{number}", "hub", "end") for number in [0, *range(12)]]
+    figure = pictures.chain_flow(views.Chains(["x", "y"], chains, [[None, None]] * 13, 99), MEDIUM)
+    stops = [[list(box.itertext()) for box in stop] for stop in figure.findall(".//div[@class='stop']")]
+    assert stops[0][0] == ["s0", "2"] and stops[0][-1] == ["5 others", "5"] and stops[1] == [["hub", "13"]]
+    assert "13 that are listed, of 99 chains" in "".join(figure.itertext())
+
+
+@settings(max_examples=60)
+@given(st.lists(st.floats(-1e300, 1e300), max_size=3), st.integers(1, 10**9), MOMENTS, MOMENTS)
+def test_every_axis_has_a_few_ticks_and_all_lie_on_it(values, rank, one, other):
+    for axis in (number_axis(values), rank_axis(rank), time_axis(*sorted(map(seconds_of, (one, other))))):
+        assert 1 <= len(axis.ticks) <= 12 and all(-1e-6 <= axis.at(value) <= 100 + 1e-6 for value, _ in axis.ticks)
+
+
+@pytest.mark.parametrize(
+    ("last", "unit", "first_period"),
+    [
+        ("2024-03-07T18:00", "hour", "6 Mar 2024, 00:00"),
+        ("2024-04-01", "day", "6 Mar 2024"),
+        ("2025-03-01", "week", "the week of 4 Mar 2024"),
+        ("2030-01-01", "month", "March 2024"),
+        ("2050-12-31", "year", "2024"),
+    ],
+)
+def test_a_calendar_takes_the_shortest_unit_that_fits(last, unit, first_period):
+    ends = np.array(["2024-03-06T09:00", last], dtype="datetime64[us]").astype(np.int64)
+    calendar = Calendar([Dates(*ends.tolist(), *ends.tolist(), 0, 0)])
+    spelt, (bars, strays) = calendar.spelt(), calendar.counts(np.append(ends, 0))
+    assert (spelt["unit"], spelt["periods"][0], strays) == (unit, first_period, 1)
+    assert sum(count for _, count in bars) == 2 and bars[-1][0] < len(spelt["periods"])
+
+
+def test_a_condition_is_put_in_words_but_its_texts_are_not():
+    assert in_words('a=="x == y" and b >= 2') == 'a is "x == y" and b ≥ 2'
