@@ -15,6 +15,7 @@ from tacmm_lang.runtime.trials import Replacement, run_trials
 from tacmm_lang.semantics import plan
 from tacmm_lang.solver import Vector
 from tacmm_lang.statements.base import Json, Output
+from tacmm_lang.statements.compare.seed_blocks import held_out_ranks_in_blocks
 from tacmm_lang.sweeps.known import Cases, Grade, middle_ranks
 from tacmm_lang.views import GridColumn, numbers
 from tacmm_lang.wording import counted, listed
@@ -94,10 +95,16 @@ def graded(
         cells = evaluator.nodes.numbers(score)
         evaluator.nodes.count_missing(score, cells.missing[np.concatenate(cases)], "Those count as ranked last.")
         ranks[name] = middle_ranks(cells.levelled(), cases)
-    if recomputed:
-        work = partial(_held_out_ranks, tuple(recomputed.values()), cases.others)
-        columns = leave_one_out(evaluator, list(recomputed.values()), known, cases, work)
-        ranks |= dict(zip(recomputed, columns, strict=True))
+    by_trials = {}
+    for name, score in recomputed.items():
+        if (found := held_out_ranks_in_blocks(evaluator, score, known, cases)) is None:
+            by_trials[name] = score
+        else:
+            ranks[name] = found
+    if by_trials:
+        work = partial(_held_out_ranks, tuple(by_trials.values()), cases.others)
+        columns = leave_one_out(evaluator, list(by_trials.values()), known, cases, work)
+        ranks |= dict(zip(by_trials, columns, strict=True))
     return GradingOutput(known.text, cases, ranks, tuple(recomputed))
 
 
