@@ -40,14 +40,17 @@ class Diagnostic:
 
 
 def error(code: str, message: str, hint: str | None = None, span: Span | None = None) -> Diagnostic:
+    """A mistake that stops the run. Write `code` as a literal, so that the tests find it."""
     return Diagnostic("error", code, message, hint, span)
 
 
 def warning(code: str, message: str, hint: str | None = None, span: Span | None = None) -> Diagnostic:
+    """A sign that the result may not be what the user meant."""
     return Diagnostic("warning", code, message, hint, span)
 
 
 def note(code: str, message: str, hint: str | None = None, span: Span | None = None) -> Diagnostic:
+    """A remark on what was assumed."""
     return Diagnostic("note", code, message, hint, span)
 
 
@@ -66,5 +69,5 @@ class TacmmError(Exception):
         return "\n".join(self._render_traceback_())
 
     def _render_traceback_(self) -> list[str]:
-        """What IPython shows in place of our stack, which says nothing about the user's mistake."""
+        """Gives IPython the messages to show in place of our stack, which says nothing about the user's mistake."""
         return [str(diagnostic) for diagnostic in self.diagnostics]

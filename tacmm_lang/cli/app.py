@@ -1,4 +1,4 @@
-"""Finds the subcommand, and stands between whatever goes wrong and the user."""
+"""Finds the subcommand, runs it, and turns its outcome into an exit status."""
 
 import importlib
 import io
@@ -19,6 +19,8 @@ _PIPE_CLOSED = 141
 
 
 class _Commands(click.Group):
+    """The subcommands. With no argument the REPL opens, and a first argument that is no command is a file to run."""
+
     def list_commands(self, ctx: click.Context) -> list[str]:
         return list(COMMANDS)
 

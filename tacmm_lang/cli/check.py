@@ -1,4 +1,4 @@
-"""`tacmm check`"""
+"""`tacmm check`: validates a scenario without solving it."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""`tacmm example`"""
+"""`tacmm example`: lists and copies the examples that ship with tacmm."""
 
 import shlex
 from pathlib import Path
@@ -6,7 +6,7 @@ from pathlib import Path
 import click
 
 from tacmm_lang.cli.folders import filling
-from tacmm_lang.output.atomic import replacing
+from tacmm_lang.output.atomic import all_or_none, replacing
 from tacmm_lang.shipped import EXAMPLES
 from tacmm_lang.wording import did_you_mean
 
@@ -27,7 +27,7 @@ def example(name: str | None, folder: Path | None, force: bool) -> None:
         raise click.UsageError(f"There is no example {name!r}. {did_you_mean(name, scenarios, 'examples')}")
     folder = folder or Path(name)
     files = [each for each in scenarios[name].parent.iterdir() if each.is_file()]
-    with filling(folder, [each.name for each in files], force):
+    with filling(folder, [each.name for each in files], force), all_or_none():
         for each in files:
             with replacing(folder / each.name) as draft:
                 draft.write_bytes(each.read_bytes())
@@ -35,4 +35,5 @@ def example(name: str | None, folder: Path | None, force: bool) -> None:
 
 
 def _question(scenario: Path) -> str:
+    """The question that an example answers, which is its first line."""
     return scenario.read_text("utf-8").partition("\n")[0].removeprefix("# ")

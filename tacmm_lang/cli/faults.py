@@ -1,4 +1,4 @@
-"""Whatever goes wrong reaches the user as a diagnostic, never as a traceback."""
+"""Reports whatever goes wrong as a diagnostic, never as a traceback."""
 
 import errno
 import os

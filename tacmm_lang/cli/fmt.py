@@ -1,4 +1,4 @@
-"""`tacmm fmt`"""
+"""`tacmm fmt`: gives scenarios one layout."""
 
 import codecs
 import sys
@@ -40,6 +40,7 @@ def fmt(paths: tuple[Path, ...], check: bool) -> None:
 
 
 def _files(paths: Sequence[Path]) -> Iterator[Path]:
+    """Yields each path, or for a folder the scenarios under it that are not hidden."""
     for path in paths:
         if path.is_dir():
             found = sorted(path.rglob("*.tacmm"))
@@ -49,7 +50,7 @@ def _files(paths: Sequence[Path]) -> Iterator[Path]:
 
 
 def _rewrite(path: Path, text: str) -> None:
-    """In the file's own encoding and line ends."""
+    """Replaces a file's text, and keeps its encoding and its line ends."""
     old = path.read_bytes()
     encoding = "utf-8-sig" if old.startswith(codecs.BOM_UTF8) else encoding_of(old)
     with replacing(path) as draft:

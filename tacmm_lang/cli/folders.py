@@ -1,4 +1,4 @@
-"""The folder that `generate` and `experiment` fill."""
+"""Prepares the folder that `example`, `generate` and `experiment` fill."""
 
 import os
 from collections.abc import Iterable, Iterator

@@ -1,14 +1,13 @@
 """`tacmm generate`: a random multiplex as files, with a scenario to start from."""
 
 import math
-from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
 from tacmm_lang.cli.folders import filling
-from tacmm_lang.output.atomic import replacing
+from tacmm_lang.output.atomic import all_or_none, replacing
 from tacmm_lang.progress import task
 from tacmm_lang.wording import counted
 
@@ -78,19 +77,15 @@ def generate(
     files = [*(f"{name}.csv" for name in names), "nodes.csv", "scenario.tacmm"]
     random, split = np.random.default_rng(seed), exclusive_layers if exclusive else independent_layers
     edge_count = 0
-    # No file takes its place until all are written.
-    with filling(folder, files, force), ExitStack() as drafts, task("Generating layers", len(names)) as advance:
+    with filling(folder, files, force), all_or_none(), task("Generating layers", len(names)) as advance:
         for name, edges in zip(names, split(model.draw(random), shares, random), strict=True):
-            draft = drafts.enter_context(replacing(folder / f"{name}.csv"))
-            _write_table(draft, source=edges.sources, target=edges.targets)
+            _write_table(folder / f"{name}.csv", source=edges.sources, target=edges.targets)
             edge_count += len(edges.sources)
             advance(1)
         attributes = {"community": model.communities()} if len(model.sizes) > 1 else {}
-        _write_table(
-            drafts.enter_context(replacing(folder / "nodes.csv")), id=np.arange(model.node_count), **attributes
-        )
-        scenario = _scenario(names, model.directed)
-        drafts.enter_context(replacing(folder / "scenario.tacmm")).write_text(scenario, encoding="utf-8")
+        _write_table(folder / "nodes.csv", id=np.arange(model.node_count), **attributes)
+        with replacing(folder / "scenario.tacmm") as draft:
+            draft.write_text(_scenario(names, model.directed), encoding="utf-8")
     sizes = f"{counted(model.node_count, 'node')} and {counted(edge_count, 'edge')} in {counted(len(names), 'layer')}"
     click.echo(f'Wrote {sizes}. Try: tacmm run "{click.format_filename(folder / "scenario.tacmm")}"')
 
@@ -104,6 +99,7 @@ def _model(
     degree: float | None,
     undirected: bool,
 ) -> "BlockModel":
+    """Checks the flags that describe the graph, and returns the model to draw it from."""
     from tacmm_lang.network.generators import BlockModel, even_sizes
 
     if model == "er" and (between, communities) != (None, None):
@@ -118,7 +114,7 @@ def _model(
         if not 0 < degree <= most:
             raise click.UsageError(f"`--degree` must be above 0 and, with these nodes and chances, at most {most:,g}.")
         blocks = blocks.with_mean_degree(degree)
-    if (edges := nodes * blocks.mean_degree / (1 + undirected)) > MOST_EDGES:
+    if (edges := nodes * blocks.mean_degree / (2 if undirected else 1)) > MOST_EDGES:
         raise click.UsageError(
             f"That graph would have about {edges:,.0f} edges, and the limit is {MOST_EDGES:,}. "
             "Make it sparse, for example with `--degree 10`, or give it fewer nodes."
@@ -127,6 +123,7 @@ def _model(
 
 
 def _shares(layers: int | None, given: list[float] | None, exclusive: bool) -> list[float]:
+    """Returns, for each layer, the chance that it takes an edge."""
     if given is None or len(given) == 1:
         layers = layers or 2
         given = (given or [1 / layers if exclusive else 0.5]) * layers
@@ -143,7 +140,7 @@ def _write_table(path: Path, **columns: Any) -> None:
     import pyarrow
     from pyarrow import csv
 
-    with path.open("wb") as file:
+    with replacing(path) as draft, draft.open("wb") as file:
         file.write(",".join(columns).encode() + b"\n")
         csv.write_csv(pyarrow.table(columns), file, csv.WriteOptions(include_header=False))
 

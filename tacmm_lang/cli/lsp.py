@@ -1,4 +1,4 @@
-"""`tacmm lsp`"""
+"""`tacmm lsp`: starts the language server."""
 
 import click
 

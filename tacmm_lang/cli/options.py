@@ -13,6 +13,7 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 
 
 def executor_options(command: Command) -> Command:
+    """Adds `--jobs` and `--scheduler` to a command."""
     command = click.option(
         "--scheduler", metavar="ADDRESS", help="Run sweeps and experiments on the Dask cluster at this address."
     )(command)
@@ -22,7 +23,7 @@ def executor_options(command: Command) -> Command:
 
 
 def scenario_options(command: Command) -> Command:
-    """Passes `file`, `text` and `parameters`."""
+    """Adds FILE, `-e` and `--set` to a command, which gets them as `file`, `text` and `parameters`."""
     command = click.option(
         "--set",
         "parameters",
@@ -37,6 +38,7 @@ def scenario_options(command: Command) -> Command:
 
 
 def source_reader(file: Path | None, text: str | None) -> Callable[[], Source]:
+    """Returns a function that reads the scenario, anew each time. Exactly one of `file` and `text` must be given."""
     if text is not None and file is None:
         return lambda: Source("<text>", text)
     if text is not None or file is None:

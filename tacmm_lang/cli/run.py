@@ -1,4 +1,4 @@
-"""`tacmm run`"""
+"""`tacmm run`: runs a scenario, writes its files and prints its results."""
 
 import sys
 from pathlib import Path

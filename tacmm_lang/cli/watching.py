@@ -1,4 +1,4 @@
-"""`tacmm run --watch`"""
+"""`tacmm run --watch`: runs a scenario again whenever one of its files changes."""
 
 import sys
 import time
@@ -17,6 +17,7 @@ _POLL_SECONDS = 0.2
 
 
 def keep_running(run_once: Callable[[], Results], scenario: Path | None) -> NoReturn:
+    """Runs, waits for a change, and runs again, until Ctrl-C."""
     own = [scenario] if scenario else []
     watched = _states(own)
     while True:

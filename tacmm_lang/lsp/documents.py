@@ -1,5 +1,6 @@
-"""An editor's text as a scenario, and places in it as the protocol counts them."""
+"""Reads an editor's text as a scenario, and converts between our places in it and the protocol's."""
 
+import re
 from functools import cached_property
 from pathlib import Path
 
@@ -24,10 +25,12 @@ _SEVERITIES = {
 
 
 class Document:
+    """One state of a text that is open in the editor."""
+
     def __init__(self, edited: TextDocument) -> None:
         path = to_fs_path(edited.uri)
         # A byte-order mark keeps its column, as a space.
-        text = edited.source.replace("\ufeff", " ", edited.source.startswith("\ufeff"))
+        text = re.sub(r"\A\ufeff", " ", edited.source)
         self.source = Source(edited.uri, text, Path(path).parent if path else Path.cwd())
         self._units = edited.position_codec.client_num_units
 
@@ -40,6 +43,7 @@ class Document:
         return analyse(self.program, outline_catalog)
 
     def offset(self, position: types.Position) -> int:
+        """Converts a position, whose column the editor counts in units such as UTF-16, to an index into the text."""
         lines = self.source.lines
         if position.line >= len(lines):
             return len(self.source.text)
@@ -59,6 +63,7 @@ class Document:
         return self.range(self.source.span(start, end))
 
     def diagnostic(self, found: Diagnostic) -> types.Diagnostic:
+        """Converts a diagnostic. One about a data file is marked where the scenario names that file."""
         message, span = "\n".join(filter(None, (found.message, found.hint))), found.span or Span(self.source.name)
         if span.file != self.source.name:
             message = f"{span.file}{f', line {span.line}' if span.line else ''}: {message}"

@@ -9,8 +9,9 @@ from lsprotocol import types
 from pygls.lsp.server import LanguageServer
 
 from tacmm_lang import __version__
-from tacmm_lang.assist.completion import suggestions
+from tacmm_lang.assist.completion import MOST_SUGGESTIONS, suggestions
 from tacmm_lang.assist.lookup import Lookup
+from tacmm_lang.assist.names import Suggestion
 from tacmm_lang.diagnostics import Span, TacmmError
 from tacmm_lang.lsp.documents import Document
 from tacmm_lang.syntax.formatter import formatted
@@ -52,11 +53,13 @@ def _lookup(document: Document, position: types.Position) -> Lookup:
 @server.feature(types.TEXT_DOCUMENT_DID_CHANGE)
 @server.feature(types.TEXT_DOCUMENT_DID_SAVE)
 def diagnose(params: types.DidOpenTextDocumentParams) -> None:
+    """Sends the editor the document's diagnostics."""
     _publish(params.text_document.uri, _diagnostics(params.text_document.uri))
 
 
 @server.feature(types.TEXT_DOCUMENT_DID_CLOSE)
 def forget(params: types.DidCloseTextDocumentParams) -> None:
+    """Clears the diagnostics of a document that was closed."""
     _publish(params.text_document.uri, [])
     del _published[params.text_document.uri]
 
@@ -92,32 +95,41 @@ def _vocabulary() -> "FileVocabulary":
     return FileVocabulary()
 
 
-@server.feature(types.TEXT_DOCUMENT_COMPLETION, types.CompletionOptions(trigger_characters=list("(.$/")))
-def complete(params: types.CompletionParams) -> list[types.CompletionItem]:
+@server.feature(types.TEXT_DOCUMENT_COMPLETION, types.CompletionOptions(trigger_characters=list('(.$/"')))
+def complete(params: types.CompletionParams) -> types.CompletionList | list[types.CompletionItem]:
+    """Offers what could be typed at the cursor, with labels and values from the data files."""
     document = _document(params.text_document.uri)
     offset = document.offset(params.position)
     typed = document.source.text[:offset]
     _vocabulary().program = document.program
+    offered = suggestions(typed, document.scenario, document.source.folder, _vocabulary())
+    items = [_completion_item(document, each, offset) for each in offered]
+    # Where only the best matches are sent, the editor has to ask again as more is typed.
+    return types.CompletionList(is_incomplete=True, items=items) if len(items) >= MOST_SUGGESTIONS else items
+
+
+def _completion_item(document: Document, suggestion: Suggestion, offset: int) -> types.CompletionItem:
+    text, written = suggestion.text, document.source.text[suggestion.start : offset]
     # The editor may have closed the quote or the bracket already.
-    closer = document.source.text[offset : offset + 1]
-    return [
-        types.CompletionItem(
-            each.text.rstrip("(."),
-            kind=_KINDS[each.kind],
-            detail=each.summary or each.kind,
-            filter_text=each.text
-            if typed[each.start :].startswith('"')
-            else each.text.removeprefix("attr(").strip('"'),
-            text_edit=types.TextEdit(
-                document.range_between(each.start, offset + (each.text[-1] == closer and closer in '"(')), each.text
-            ),
-        )
-        for each in suggestions(typed, document.scenario, document.source.folder, _vocabulary())
-    ]
+    following = document.source.text[offset : offset + 1]
+    end = offset + 1 if following in ('"', "(") and text.endswith(following) else offset
+    if suggestion.kind in ("label", "value"):
+        # It may match at a later word, and the editor must not filter it out for that.
+        matched_by = written + text
+    else:
+        matched_by = text if written.startswith('"') else text.removeprefix("attr(").strip('"')
+    return types.CompletionItem(
+        text.rstrip("(."),
+        kind=_KINDS[suggestion.kind],
+        detail=suggestion.summary or suggestion.kind,
+        filter_text=matched_by,
+        text_edit=types.TextEdit(document.range_between(suggestion.start, end), text),
+    )
 
 
 @server.feature(types.TEXT_DOCUMENT_HOVER)
 def hover(params: types.HoverParams) -> types.Hover | None:
+    """Says what the word under the cursor means."""
     entries = _lookup(_document(params.text_document.uri), params.position).meaning()
     text = "\n\n".join("\n".join(filter(None, entry)) for entry in entries)
     # Plain text, so that nothing in a scenario can be taken for Markdown.
@@ -126,6 +138,7 @@ def hover(params: types.HoverParams) -> types.Hover | None:
 
 @server.feature(types.TEXT_DOCUMENT_DEFINITION)
 def definition(params: types.DefinitionParams) -> types.Location | None:
+    """Finds where a name is defined, or the file that a path names."""
     document = _document(params.text_document.uri)
     place = _lookup(document, params.position).definition()
     if isinstance(place, Span):
@@ -136,6 +149,7 @@ def definition(params: types.DefinitionParams) -> types.Location | None:
 
 @server.feature(types.TEXT_DOCUMENT_FORMATTING)
 def format_document(params: types.DocumentFormattingParams) -> list[types.TextEdit]:
+    """Formats the document, unless it has a syntax mistake."""
     document = _document(params.text_document.uri)
     try:
         text = formatted(document.source)

@@ -18,6 +18,7 @@ from pathlib import Path
 
 from tacmm_lang.diagnostics import Span, TacmmError, error
 from tacmm_lang.resources.signals import cleaning_up_when_ended
+from tacmm_lang.semantics.context import shown
 
 READER_SECONDS = 3.0
 """How long a named pipe may be without a program that reads it."""
@@ -152,7 +153,7 @@ def _taken_back(drafts: list[_Draft]) -> str:
             draft.take_back()
         except OSError:
             changed.append(draft)
-    names = ", ".join(f"`{draft.path}`" for draft in changed)
+    names = ", ".join(f"`{shown(draft.path)}`" for draft in changed)
     return f"Nothing was changed, except what had already gone to {names}." if changed else "Nothing was changed."
 
 
@@ -160,7 +161,9 @@ def _cannot_write(draft: _Draft, problem: OSError, outcome: str) -> TacmmError:
     hint = _HINTS.get(problem.errno or 0, "Check that you may write there, and that no program holds it open.")
     is_ours = problem.errno in (errno.EEXIST, errno.EPIPE)
     cause = problem.strerror if is_ours else os.strerror(problem.errno) if problem.errno else problem
-    return TacmmError(error("cannot-write", f"Could not write `{draft.path}`: {cause}. {outcome}", hint, draft.span))
+    return TacmmError(
+        error("cannot-write", f"Could not write `{shown(draft.path)}`: {cause}. {outcome}", hint, draft.span)
+    )
 
 
 def _is_stream(path: Path) -> bool:

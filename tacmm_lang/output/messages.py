@@ -1,4 +1,4 @@
-"""Diagnostics for a terminal: the message, the marked line and the hint."""
+"""Prints diagnostics in a terminal: the message, the marked line and the hint."""
 
 import re
 from collections.abc import Iterable
@@ -46,7 +46,7 @@ def _show_place(console: Console, span: Span, colour: str) -> None:
 
 
 def _fitted(span: Span, line: str, room: int) -> tuple[str, str, str]:
-    """The line before, in and after the mark, with what does not fit left off its ends."""
+    """Splits the line into the parts before, in and after the mark, and shortens its ends to fit in `room`."""
     start = (span.column or 1) - 1
     end = (span.end_column or start + 2) - 1 if span.end_line in (None, span.line) else len(line)
     end = end if span.column else start

@@ -12,6 +12,8 @@ Result = TypeVar("Result")
 
 
 class Memory:
+    """The rings, scores and layers that a session has computed over one set of nodes."""
+
     def __init__(self) -> None:
         self._labels: Labels | None = None
         self._renamings: list[str] = []

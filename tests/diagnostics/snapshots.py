@@ -33,6 +33,7 @@ import pytest
 from tacmm_lang.cli import main
 from tacmm_lang.cli.faults import say
 from tacmm_lang.diagnostics import TacmmError
+from tacmm_lang.output import messages
 
 FILES = sorted(Path(__file__).parent.glob("*.txt"))
 _PART = re.compile(r"^--- (file|bytes|python|scenario|tacmm)\b *(.*)\n", re.MULTILINE)
@@ -62,11 +63,18 @@ class Case:
             patch.setenv("COLUMNS", "100")
             patch.setenv("TACMM_CACHE_DIR", str(Path(folder, ".cache")))
             patch.setenv("TACMM_STATE_DIR", str(Path(folder, ".state")))
+            _hide_folder(str(Path(folder).resolve()), patch)
             with redirect_stdout(output), redirect_stderr(errors):
                 for kind, argument, text in zip(fields[::3], fields[1::3], fields[2::3], strict=True):
                     _run_part(kind, argument, text, patch)
-            said = errors.buffer.getvalue().decode().replace(str(Path(folder).resolve()), "FOLDER")
+            said = errors.buffer.getvalue().decode()
         return said.replace("\r\n", "\n").strip("\n")
+
+
+def _hide_folder(folder, patch):
+    """Shows the temporary folder as FOLDER. That is done before lines are wrapped, as its length varies."""
+    plain = messages.plain
+    patch.setattr(messages, "plain", lambda text, *style: plain(text.replace(folder, "FOLDER"), *style))
 
 
 def _stream(text=""):
@@ -107,8 +115,8 @@ def _ending_once(text):
     return text.rstrip("\n") + "\n"
 
 
-def codes_in(messages):
-    return set(re.findall(r"^(?:error|warning|note)\[([a-z-]+)\]", messages, re.MULTILINE))
+def codes_in(text):
+    return set(re.findall(r"^(?:error|warning|note)\[([a-z-]+)\]", text, re.MULTILINE))
 
 
 def rewrite(file):

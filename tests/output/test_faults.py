@@ -156,7 +156,7 @@ def test_a_named_pipe_that_nobody_reads_stops_every_file(call, monkeypatch):
     monkeypatch.setattr(atomic, "READER_SECONDS", 0.05)
     os.mkfifo("last.csv")
     status, _, err = call("-e", SEVERAL)
-    assert status == 1 and "no program is" in err
+    assert status == 1 and "It is a pipe" in err
     assert [(each.name, each.is_fifo()) for each in Path().iterdir()] == [("last.csv", True)]
 
 

@@ -1,8 +1,9 @@
-"""CSV and TSV that a spreadsheet can open safely."""
+"""Writes CSV and TSV that a spreadsheet can open safely."""
 
 import codecs
 import csv
 import io
+import math
 import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -21,6 +22,7 @@ _HINT = "Write `to FILE.xlsx` for a spreadsheet: there every label stays exactly
 
 
 def write_delimited(table: Columns, path: Path, separator: str) -> list[Diagnostic]:
+    """Writes a table, and returns remarks on the texts that a spreadsheet would misread."""
     texts = _texts(table)
     with path.open("wb") as file:
         # Without the mark Excel takes the file for the local code page.
@@ -30,13 +32,16 @@ def write_delimited(table: Columns, path: Path, separator: str) -> list[Diagnost
 
 
 def print_csv(results: Results, stream: IO[bytes]) -> list[Diagnostic]:
-    """Each table, with an empty line between two. An `expect` shows only in the exit status."""
+    """Prints each table, with an empty line between two. An `expect` shows only in the exit status."""
     tables = [output.table() for output in results.outputs if output.kind != "expect"]
     on_screen = stream.isatty()
     for number, table in enumerate(tables):
-        stream.write(b"\n" * bool(number))
+        if number:
+            stream.write(b"\n")
         for piece in _pieces(table, ","):
-            stream.write(("\n".join(map(printable, piece.split("\n"))) if on_screen else piece).encode())
+            if on_screen:
+                piece = "\n".join(map(printable, piece.split("\n")))
+            stream.write(piece.encode())
     return list(_formula_warning([text for table in tables for text in _texts(table)]))
 
 
@@ -59,13 +64,18 @@ def _lines(rows: Sequence[Sequence[object]], separator: str, quote_texts: bool =
 
 
 def _cells(column: Column) -> Sequence[object]:
+    """Prepares a column: formulas are guarded, missing numbers are empty, and whole numbers lose their `.0`."""
     if not isinstance(column, np.ndarray):
         return [f"'{text}" if text and looks_like_formula(text) else text for text in column]
     if column.dtype.kind != "f":
         return list(column.tolist())
-    return [
-        None if cell != cell else int(cell) if cell % 1 == 0 and abs(cell) < 1e15 else cell for cell in column.tolist()
-    ]
+    return list(map(_number_cell, column.tolist()))
+
+
+def _number_cell(number: float) -> float | None:
+    if math.isnan(number):
+        return None
+    return int(number) if number.is_integer() and abs(number) < 1e15 else number
 
 
 def _texts(table: Columns) -> list[str]:

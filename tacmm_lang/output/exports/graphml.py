@@ -1,4 +1,4 @@
-"""The ranked nodes with their scores, and the edges among them, for Gephi, Cytoscape or networkx."""
+"""Writes the ranked nodes with their scores, and the edges among them, for Gephi, Cytoscape or networkx."""
 
 import re
 from collections.abc import Iterator, Mapping

@@ -1,4 +1,4 @@
-"""Parquet, with labels as strings and missing numbers as nulls."""
+"""Writes Parquet, with labels as strings and missing numbers as nulls."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""A workbook in which every text is a text cell."""
+"""Writes a workbook in which every text is a text cell."""
 
 import io
 import re
