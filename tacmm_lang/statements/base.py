@@ -56,6 +56,10 @@ class Output(ABC):
     def require_every_row(self) -> None:  # noqa: B027 (few outputs can have too many rows)
         """Raises TacmmError if `table` and `entry` would, since there are too many rows to list."""
 
+    def advice_for_more(self, room: Room, top: int | None) -> str:
+        """How to get the rows that are not shown, for one who has not said how many and can run the scenario again."""
+        return "" if top or self.to or room.usual >= room.most else " Add `top N` or `to FILE` for them."
+
     def findings(self) -> Iterable[Finding]:
         """What it says in plain sentences, for the opening of a report."""
         return ()

@@ -13,6 +13,7 @@ from tacmm_lang.wording import counted, listed
 _COLUMNS = ("level", "score", "node", "value", "position", "share", "from", "layer", "note", "records")
 _TEXT_COLUMNS = ("score", "node", "from", "layer", "note", "records")
 _NAMED_IN_A_FINDING = 3
+_WORTH_NAMING = 0.05
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,7 @@ class ExplainOutput(Output):
     def findings(self) -> Iterator[Finding]:
         for part in self.explanation.parts or (self.explanation,):
             if givers := [share for share in part.shares if share.node is not None][:_NAMED_IN_A_FINDING]:
+                givers = givers[:1] + [share for share in givers[1:] if share.share >= _WORTH_NAMING]
                 names = [f"{share.node} ({numbers.whole_percent(share.share)})" for share in givers]
                 claim = f"The score of {part.node} in `{part.subject}` comes through {listed(names)}."
                 yield Finding(claim, nodes=[part.node, *(str(share.node) for share in givers)])

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from tacmm_lang.statements.rank.output import RankOutput
 
 _NAMED = 3
+_LIKELY_BY_LUCK = 0.5
 
 
 def findings_of(table: "RankOutput") -> Iterator[Finding]:
@@ -58,17 +59,20 @@ def _first(table: "RankOutput", scores: Vector) -> tuple[str, list[str]]:
 def _certainty(table: "RankOutput", first: str) -> Iterator[str]:
     if found := table.intervals:
         low, high = int(found.low[0]), int(found.high[0])
-        ranks = f"at rank {low}" if low == high else f"between rank {low} and rank {high}"
+        stood = "came first" if high == 1 else f"stood at rank {low}" + f" to {high}" * (high > low)
+        share = "all" if found.in_top[0] == 1 else numbers.whole_percent(found.in_top[0])
         yield (
-            f"When the records were drawn anew {found.resamples:,} times, {first} stood {ranks} at least 9 times in "
-            f"10, and in the top {table.top or USUAL_TOP} in {numbers.whole_percent(found.in_top[0])} of them."
+            f"To see how much luck matters, the ranking was repeated on {found.resamples:,} random redraws of the "
+            f"records. {first} {stood} in at least 9 of 10, and was in the top {table.top or USUAL_TOP} in {share} "
+            "of them."
         )
     if test := table.against_chance:
-        matched = round(test.chance * (test.draws + 1)) - 1
+        matched, by_luck = round(test.chance * (test.draws + 1)) - 1, test.candidates * test.chance
+        verdict = ", so this alone may be luck" if by_luck >= _LIKELY_BY_LUCK else ""
         yield (
             f"Of {test.draws:,} shuffles of the data, {f'{matched:,}' if matched else 'none'} gave {first} as high a "
-            f"value of `{test.picture.subject}`. Among {counted(test.candidates, 'candidate')}, luck alone would give "
-            f"up to {round(test.candidates * test.chance, 2):,g} such results on average."
+            f"value of `{test.picture.subject}`. Among {counted(test.candidates, 'candidate')}, luck would give up to "
+            f"{round(by_luck, 2):,g} such results on average{verdict}."
         )
 
 

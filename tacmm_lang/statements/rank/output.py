@@ -83,7 +83,7 @@ class RankOutput(Output):
             ranking = None if self.by else views.Ranking(self.subject, self.matching, keys if self.intervals else None)
             yield views.Grid(list(self._grid_columns(rows)), keys=keys, ranking=ranking)
         if len(rows) < self.matching or not self.matching:
-            yield views.Note(self._left_out(rows))
+            yield views.Note(self._left_out(rows, room))
         if self.intervals and len(rows):
             yield from self._interval_view(self.intervals, rows[:_ROWS_DRAWN])
         if self.against_chance:
@@ -138,7 +138,7 @@ class RankOutput(Output):
             labels = list(map(str, self.nodes.spelt(rows)))
             yield views.RankIntervals(labels, *(each[rows].tolist() for each in (self.ranks, found.low, found.high)))
 
-    def _left_out(self, rows: Indices) -> str:
+    def _left_out(self, rows: Indices, room: views.Room) -> str:
         if not self.matching:
             return "No rows."
         note = counted(self.matching - len(rows), "more row" if self.section or self.by else "more node")
@@ -149,4 +149,4 @@ class RankOutput(Output):
             note += f", {tied:,} of them level with a row that is shown"
         elif tied:
             note += f", {tied:,} of them also at rank {self.ranks[rows[-1]]}"
-        return f"{note}." if self.top or self.to else f"{note}. Add `top N` or `to FILE` for them."
+        return f"{note}.{self.advice_for_more(room, self.top)}"

@@ -32,6 +32,7 @@ class _InPeriod:
     """More rows than the table has, so that a timeline can follow a node while it is not at the top."""
     scores: Vector
     ranks: Vector
+    sharing: Vector
 
 
 def rank_per_period(evaluator: Evaluator, statement: Rank, make_table: MakeTable) -> RankOutput:
@@ -66,7 +67,9 @@ def _in_period(
     columns = {name: each.compact() if isinstance(each, TextColumn) else each for name, each in table.columns.items()}
     table = replace(table, nodes=TextColumn(table.nodes.codes, []), columns=columns, scores={}, against_chance=None)
     leaders = rows.first(_RANKS_KEPT_FOR_TIMELINE)
-    return _InPeriod(table, leaders.subjects, leaders.levelled, leaders.ranks.astype(np.float64))
+    return _InPeriod(
+        table, leaders.subjects, leaders.levelled, leaders.ranks.astype(float), leaders.level.astype(float)
+    )
 
 
 def _troubles(by_period: dict[str, Sequence[Diagnostic]]) -> Iterator[Diagnostic]:
@@ -125,10 +128,13 @@ def _timeline(table: RankOutput, period_names: Sequence[str], found: dict[str, _
     followed = sorted(counts, key=lambda node: (-counts[node], node))[:_TIMELINE_ROWS]
     if not followed or len(period_names) < 2:
         return None
-    scores, ranks = np.full((2, len(followed), len(period_names)), np.nan)
+    scores, ranks, sharing = np.full((3, len(followed), len(period_names)), np.nan)
     for place, name in enumerate(period_names):
         if period := found.get(name):
             _, rows, held = np.intersect1d(followed, period.leaders, True, return_indices=True)
             scores[rows, place], ranks[rows, place] = period.scores[held], period.ranks[held]
+            sharing[rows, place] = period.sharing[held]
     labels = TextColumn(np.array(followed), table.nodes.texts).spelt(slice(None))
-    return Timeline(table.subject, period_names, list(map(str, labels)), scores.tolist(), ranks.tolist())
+    return Timeline(
+        table.subject, period_names, list(map(str, labels)), scores.tolist(), ranks.tolist(), sharing.tolist()
+    )

@@ -65,7 +65,7 @@ class SweepOutput(Output):
             columns.append(GridColumn("same ring as", [twin or "" for twin in cells["same_as"]]))
         yield Grid(columns, keys=2)
         if unlisted := self.matching - len(cells["rank"]):
-            yield Note(f"{counted(unlisted, 'more row')}. Add `top N` or `to FILE` for them.")
+            yield Note(f"{counted(unlisted, 'more row')}.{self.advice_for_more(room, self.top)}")
         if self.held_out:
             yield Note(AUC_MEANING)
             yield Line([Phrase(self.held_out.verdict + " ", "strong"), Phrase(self.held_out.figures)])

@@ -63,7 +63,7 @@ def grid_of(chains: Sequence[Chain], records: Sequence[Records]) -> Iterator[Sha
     if any(hop.line for hop in hops):
         lines = [float("nan") if hop.line is None else hop.line for hop in hops]
         columns.append(GridColumn("line", [str(hop.line or "") for hop in hops], lines))
-    yield Grid(columns, keys=keys or 2)
+    yield Grid(columns, keys=keys or 2, entry_rows=len(records))
     if len(files) == 1:
         yield Note(f"The records are in {files.pop()}.")
 

@@ -82,8 +82,8 @@ class TraceOutput(Output):
             return
         yield from grid_of(chains, self.records)
         if unlisted := self.count - len(chains):
-            more = f"{counted(unlisted, f'more {self._noun}')}."
-            yield views.Note(more if self.top or self.to else f"{more} Add `top N` or `to FILE` for them.")
+            more = counted(unlisted, f"more {self._noun} is", f"more {self._noun}s are")
+            yield views.Note(f"{more} not listed.{self.advice_for_more(room, self.top)}")
 
     def findings(self) -> Iterator[views.Finding]:
         question = f"Which records involve {self.node}?" if self.node else "Which records lie behind this?"
