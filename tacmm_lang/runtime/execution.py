@@ -52,7 +52,10 @@ def execute(scenario: Scenario, start: Results, loader: Loader, memory: Memory, 
         return diagnosed
     parameters = {name: value for name, value in scenario.parameters.items() if value is not None}
     solved = replace(diagnosed, parameters=parameters, labels=multiplex.labels, layers=layers, rings=tuple(rings))
-    return replace(solved, outputs=tuple(outputs), scores=scores, scenario=scenario, evaluator=evaluator)
+    digests = {path: digest for each in origins for path, digest in loader.dataset(each).digests.items()}
+    return replace(
+        solved, digests=digests, outputs=tuple(outputs), scores=scores, scenario=scenario, evaluator=evaluator
+    )
 
 
 def _rankings(rings: Sequence[SolvedRing]) -> dict[str, Vector]:

@@ -78,6 +78,8 @@ class Results:
     diagnostics: tuple[Diagnostic, ...]
     files: tuple[Path, ...] = ()
     """Every data file that was read, or that would have been."""
+    digests: Mapping[Path, str] = field(default_factory=dict)
+    """The SHA-256 of the bytes that were read from each data file. It is empty for a file read on a cluster."""
     parameters: Mapping[str, Constant] = field(default_factory=dict)
     labels: "Labels | None" = None
     layers: "Mapping[str, Layer]" = field(default_factory=dict)

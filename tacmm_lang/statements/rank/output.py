@@ -61,6 +61,8 @@ class RankOutput(Output):
     """With `per`, the name of the added column and its cells."""
     intervals: Intervals | None = None
     timeline: views.Timeline | None = None
+    empty_periods: int = 0
+    """How many periods between the first and the last are left out."""
     against_chance: ChanceOfFirst | None = None
 
     @property
@@ -91,6 +93,8 @@ class RankOutput(Output):
         if self.timeline:
             yield views.Gap()
             yield self.timeline
+        if self.empty_periods:
+            yield views.Note(f"{counted(self.empty_periods, str(self.per))} in between had no edge, and no ranking.")
 
     def findings(self) -> Iterator[views.Finding]:
         return findings_of(self)

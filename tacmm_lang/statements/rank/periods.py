@@ -55,7 +55,8 @@ def rank_per_period(evaluator: Evaluator, statement: Rank, make_table: MakeTable
     names = grouping.by.names if grouping.by else evaluator.labels
     joined = _joined(list(found), [each.table for each in found.values()])
     joined = replace(joined, nodes=TextColumn(joined.nodes.codes, names), scores=statement.columns)
-    return replace(joined, timeline=_timeline(joined, [cut.label for cut in cuts], found))
+    timeline = _timeline(joined, [cut.label for cut in cuts], found)
+    return replace(joined, timeline=timeline, empty_periods=cuts[-1].number - cuts[0].number + 1 - len(cuts))
 
 
 def _in_period(

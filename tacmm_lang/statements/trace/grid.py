@@ -8,6 +8,7 @@ from tacmm_lang.statements.records import Record, Records
 from tacmm_lang.views import Grid, GridColumn, Note, Shape
 from tacmm_lang.wording import counted
 
+_TO_THE_MINUTE, _TO_THE_SECOND = len("2024-03-31T14:30"), len("2024-03-31T14:30:00")
 _UNITS = (("day", 86_400), ("hour", 3_600), ("minute", 60), ("second", 1))
 
 
@@ -47,7 +48,7 @@ def grid_of(chains: Sequence[Chain], records: Sequence[Records]) -> Iterator[Sha
         cells = ["" if place % len(records) else f"{number:,}" for place, number in enumerate(numbers)]
         columns.append(GridColumn("#", cells, numbers))
     if any(hop.time for hop in hops):
-        columns.append(GridColumn("time", _short_times([hop.time for hop in hops])))
+        columns.append(GridColumn("time", _short_times(chains)))
     keys = len(columns)
     columns.append(GridColumn("from", [hop.source for hop in hops], holds_nodes=True))
     columns.append(GridColumn("to", [hop.target for hop in hops], holds_nodes=True))
@@ -68,11 +69,10 @@ def grid_of(chains: Sequence[Chain], records: Sequence[Records]) -> Iterator[Sha
         yield Note(f"The records are in {files.pop()}.")
 
 
-def _short_times(times: Sequence[str | None]) -> list[str]:
-    """ISO times on their own clock, without the seconds or the time of day where all of those are 0."""
-    cells = [(time or "")[: len("2024-03-31T14:30:00")].replace("T", " ") for time in times]
-    for zeros in (":00", " 00:00"):
-        if not all(cell.endswith(zeros) for cell in cells if cell):
-            break
-        cells = [cell.removesuffix(zeros) for cell in cells]
-    return cells
+def _short_times(chains: Sequence[Chain]) -> list[str]:
+    """The times on their own clock. Seconds are shown only if a chain needs them, and midnight only beside others."""
+    minutes = [[hop.time[:_TO_THE_MINUTE] for hop in chain.hops if hop.time] for chain in chains]
+    length = _TO_THE_MINUTE if all(len(set(each)) == len(each) for each in minutes) else _TO_THE_SECOND
+    cells = [(hop.time or "")[:length].replace("T", " ") for chain in chains for hop in chain.hops]
+    only_dates = all(cell.endswith(" 00:00") for cell in cells if cell)
+    return [cell.removesuffix(" 00:00") for cell in cells] if only_dates else cells
