@@ -203,6 +203,8 @@ class Calculator:
             return self._as_texts_or_dates(as_texts, against_range(relation, dates.times, period), left, dates.text_fix)
         if relation in ORDERINGS or cells.numbers is not None:
             return text_tests.compared_with_text(relation, cells.texts, text)
+        if left.kind == "date" and find_text(cells.texts.texts, text) is None:
+            raise TacmmError(not_a_date(left.text, text, right.span))
         code = self._code_of(text, cells.texts, left, right)
         return truth_of(RELATIONS[relation](cells.texts.codes, code), cells.texts.codes < 0)
 
@@ -210,13 +212,17 @@ class Calculator:
         """Chooses between the two answers for a column of dates. If it is text that counts, says where that matters."""
         if not text_fix:
             return as_dates
-        if count := int(np.count_nonzero(as_texts != as_dates)):
+        self.count_misread(column, int(np.count_nonzero(as_texts != as_dates)), text_fix)
+        return as_texts
+
+    def count_misread(self, column: plan.Value, count: int, text_fix: str) -> None:
+        """Warns if comparing dates as text gives some rows the other answer."""
+        if count:
             message = (
                 f"`{column.text}` is compared as text, letter by letter. Compared as dates, each standing for "
                 f"its whole period, {counted(count, self._noun)} would get the other answer."
             )
             self._report(warning("dates-as-text", message, text_fix, column.span))
-        return as_texts
 
     def _code_of(self, text: str, column: TextColumn, subject: plan.Value, at: plan.Value) -> int:
         """The code of a text in a column, or -1. A text that no row has is most likely a slip, and is reported."""

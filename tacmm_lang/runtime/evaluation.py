@@ -80,12 +80,16 @@ class Evaluator:
 
     def _filtered(self, layer: plan.FilteredLayer) -> Layer:
         """Filters a layer. The warnings are remembered with it, and are said again in each run that uses it."""
-        kept, remarks, place = self.remembered(layer, lambda: (*filtered(self, layer), layer.condition.span))
+        kept, remarks, place = self.remembered(layer, lambda: (*self.filter(layer), layer.condition.span))
         if layer.key not in self._warned_layers:
             self._warned_layers.add(layer.key)
             for remark in remarks:
                 self.report(remark if place == layer.condition.span else replace(remark, span=layer.condition.span))
         return kept
+
+    def filter(self, layer: plan.FilteredLayer) -> tuple[Layer, list[Diagnostic]]:
+        """Tests the edges of a filtered layer anew."""
+        return filtered(self, layer, self.layer(layer.base))
 
     def matrix(self, mix: plan.LayerMix) -> csr_array:
         """The links of a layer, or of several flattened into one."""

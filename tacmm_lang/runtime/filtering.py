@@ -25,11 +25,10 @@ if TYPE_CHECKING:
     from tacmm_lang.runtime.evaluation import Evaluator, Report
 
 
-def filtered(evaluator: "Evaluator", layer: plan.FilteredLayer) -> tuple[Layer, list[Diagnostic]]:
-    """The edges that meet the layer's condition, and the warnings about that condition."""
+def filtered(evaluator: "Evaluator", layer: plan.FilteredLayer, base: Layer) -> tuple[Layer, list[Diagnostic]]:
+    """The edges of `base` that meet the layer's condition, and the warnings about that condition."""
     remarks: list[Diagnostic] = []
-    base = evaluator.layer(layer.base)
-    kept = base.filtered(_EdgeCalculator(evaluator, layer.base, remarks.append).holds(layer.condition))
+    kept = base.filtered(_EdgeCalculator(evaluator, layer.base, base, remarks.append).holds(layer.condition))
     if kept.is_empty:
         message = f"No edge of `{layer.base.name}` meets this condition, so `{layer.name}` is empty."
         hint = "Loosen the condition. `describe` shows the range of the weights and of the times."
@@ -47,6 +46,7 @@ class OwnValues:
         self.rows = layer.own_rows()
 
     def ends(self, end: str) -> Codes:
+        """The source or the target of each row."""
         return self.rows.sources if end == "source" else self.rows.targets
 
     def cells(self, value: plan.EdgeColumn | plan.Label | plan.EdgeTime | plan.EdgeWeight) -> Cells:
@@ -90,10 +90,11 @@ def times_of(planned: plan.Layer, layer: Layer, needed_for: plan.Plan) -> Times:
 class _EdgeCalculator(Calculator):
     """Computes values for the rows of one layer. These may come from their ends, or from other layers."""
 
-    def __init__(self, evaluator: "Evaluator", layer: plan.Layer, report: "Report") -> None:
+    def __init__(self, evaluator: "Evaluator", planned: plan.Layer, layer: Layer, report: "Report") -> None:
         self._evaluator = evaluator
+        self._planned = planned
         self._layer = layer
-        self._own = OwnValues(layer, evaluator.layer(layer), evaluator.labels)
+        self._own = OwnValues(planned, layer, evaluator.labels)
         super().__init__(len(self._own.rows.sources), "edge", self._edge_values, report, self._edge_dates)
 
     def compare(self, relation: str, left: plan.Value, right: plan.Value) -> Truth:
@@ -123,7 +124,7 @@ class _EdgeCalculator(Calculator):
 
     def _gaps(self, gap: plan.TimeGap) -> Cells:
         """`since` or `until`, in seconds."""
-        times = times_of(self._layer, self._evaluator.layer(self._layer), gap)
+        times = times_of(self._planned, self._layer, gap)
         is_since = gap.direction == "since"
         nodes = self._own.ends("source" if is_since else "target")
         gaps = []

@@ -178,7 +178,9 @@ class Calls:
         if named["by"] == "time":
             require_times(self._context, [layer], "by = time", layer_node.span)
         draws, seed = (self._whole_number(call, name, named[name]) for name in ("draws", "seed"))
-        check_draws(self._context, draws, "draws", _argument(call, "draws").span)
+        inner = (each for each in plan.built_on(score) if isinstance(each, plan.ShuffleTest))
+        repeated = [each for each in inner if plan.depends_on(each, layer)]
+        check_draws(self._context, draws, "draws", _argument(call, "draws").span, repeated)
         text = one_line(call)
         test = plan.ShuffleTest(
             text, call.span, score, layer, "time" if named["by"] == "time" else "links", draws, seed

@@ -19,7 +19,8 @@ def no_time(layer: plan.Layer, needed_for: str, span: Span) -> Diagnostic:
     hint = 'Name the column of times where the layer is read: `with time = "COLUMN"`.'
     if any(isinstance(each, plan.SummedLayer) for each in plan.built_on(layer)):
         hint += " A sum has times only if all its parts do."
-    return error("no-time", f"`{needed_for}` needs times, and the edges of `{layer.name}` have none.", hint, span)
+    problem = "" if needed_for.lower() == "time" else f", which `{needed_for}` needs"
+    return error("no-time", f"The edges of `{layer.name}` have no times{problem}.", hint, span)
 
 
 def require_times(context: Context, layers: Iterable[plan.Layer], needed_for: str, span: Span) -> None:

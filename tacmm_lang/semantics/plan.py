@@ -420,6 +420,13 @@ def is_mistaken(plan: Plan) -> bool:
     return isinstance(plan, Mistaken | MistakenLayer)
 
 
+def spans_rows(operation: Operation) -> bool:
+    """Whether an operation looks at all nodes or edges at once, as `scale(x)` and `mean(x)` do."""
+    if operation.operator in ("min", "max", "mean", "geomean", "sum"):
+        return len(operation.operands) == 1
+    return operation.operator in ("count", "normalize", "scale", "position")
+
+
 def number_text(value: float) -> str:
     """Spells a number as a scenario would write it."""
     return repr(float(value)).removesuffix(".0")

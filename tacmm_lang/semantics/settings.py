@@ -1,6 +1,9 @@
 """Checks named arguments and options against their declarations."""
 
+import operator
+import sys
 from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
 from functools import cache
 from zoneinfo import available_timezones
 
@@ -15,6 +18,13 @@ from tacmm_lang.wording import did_you_mean, listed, nearest
 Given = Iterable[tuple[ast.Name, ast.Expression | None]]
 SettingValue = float | str | Seeds | None
 SeedReader = Callable[[ast.Expression], Seeds]
+
+_ARITHMETIC: dict[str, Callable[[Fraction, Fraction], Fraction]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+}
 
 
 def settings(
@@ -75,11 +85,27 @@ def _report_missing_value(context: Context, word: ast.Name) -> None:
 def _setting(context: Context, setting: Setting, node: ast.Expression) -> SettingValue:
     if setting.choices:
         return _choice(context, setting.name, setting.choices, node)
-    value = context.number(node, f"`{setting.name}`")
+    exact = _worked_out(context, node, f"`{setting.name}`")
+    value = None if exact is None else float(exact)
     if value is None or setting.allows(value):
         return value
     message = f"`{setting.name}` must be {setting.allowed}, not {number_text(value)}."
     context.report(error("out-of-range", message, f"`{setting.name}`: {setting.summary}.", node.span))
+    return None
+
+
+def _worked_out(context: Context, node: ast.Expression, purpose: str) -> Fraction | None:
+    """A number, or arithmetic on numbers such as `1 / ($layers - 1)`. It is exact, so `1 - 0.9` is 0.1."""
+    if not isinstance(node, ast.Binary) or node.operator not in _ARITHMETIC:
+        value = context.number(node, purpose)
+        return None if value is None else Fraction(repr(value))
+    left, right = (_worked_out(context, side, purpose) for side in (node.left, node.right))
+    if left is None or right is None:
+        return None
+    if (right or node.operator != "/") and abs(result := _ARITHMETIC[node.operator](left, right)) <= sys.float_info.max:
+        return result
+    hint = "It divides by 0, or is beyond 1e308."
+    context.report(error("out-of-range", f"{purpose} must be a number, and `{node.written}` is none.", hint, node.span))
     return None
 
 

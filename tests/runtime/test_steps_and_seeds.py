@@ -23,6 +23,12 @@ def _data(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
 
 
+def test_a_setting_may_be_worked_out_from_numbers_and_parameters():
+    assert vector("param n = 4; rank pagerank(a, damping = 1 - 3 / ($n + 1))") == vector(
+        "rank pagerank(a, damping = 0.4)"
+    )
+
+
 def vector(text):
     found = scores(DATA + text)
     return [found[node] for node in NODES]

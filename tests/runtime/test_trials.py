@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from dataclasses import replace
 from datetime import timedelta
 from functools import partial
 from itertools import permutations
@@ -13,7 +14,8 @@ from scipy.stats import kstest
 from tacmm_lang import solver
 from tacmm_lang.diagnostics import TacmmError
 from tacmm_lang.runtime.session import Session
-from tacmm_lang.runtime.trials import Replacement, periods, resamples, run_trials
+from tacmm_lang.runtime.trials import Replacement, periods, resamples, run_trials, running
+from tacmm_lang.runtime.trials.nesting import may_cut_first
 from tacmm_lang.sweeps.executor import Executor
 from tacmm_lang.syntax.source import Source
 from tests.runtime.logs import AUTUMN, MAIL, SPRING, Message, grade, random_log, strengths, write_log
@@ -205,6 +207,41 @@ def test_within_a_period_only_its_own_records_are_shuffled(tmp_path):
     write_log(tmp_path, log)
     evaluator, named = prepared(MAIL + "score s = chance(outstrength(mail), mail, by = time, draws = 20)", tmp_path)
     assert (results(evaluator, named["s"], periods(evaluator, [named["s"]], "month", named["s"].span)) == 1).all()
+
+
+@pytest.mark.parametrize(
+    ("condition", "cuts_first"),
+    [
+        ("since(secrets) <= 5 hours and hour(time) > 3", True),
+        ("since(outbound) <= 5 hours", False),
+        ("hour(time) > mean(hour(time))", False),
+        ("hour(time) > 9 and weight > 2", False),
+    ],
+)
+def test_draws_within_a_period_are_the_same_whether_it_is_cut_first_or_last(
+    tmp_path, monkeypatch, condition, cuts_first
+):
+    write_log(tmp_path, [replace(each, time=each.time + timedelta(seconds=i)) for i, each in enumerate(random_log(5))])
+    text = RELAYS + f"layer x = outbound where {condition}\n"
+    text += "rank surprise(outstrength(x), outbound, by = time, draws = 4), "
+    text += "surprise(outdegree(x), outbound, draws = 4) per day"
+    routes = set()
+    monkeypatch.setattr(running, "may_cut_first", lambda *given: routes.add(found := may_cut_first(*given)) or found)
+    chosen = rows(text, tmp_path)
+    monkeypatch.setattr(running, "may_cut_first", lambda *given: False)
+    assert chosen == rows(text, tmp_path)
+    assert (True in routes) == cuts_first and any(list(row.values())[-1] for row in chosen)
+
+
+@pytest.mark.parametrize("condition", ["hour(time) >= 0", "weight > 0"])
+def test_a_resample_within_a_period_draws_the_records_of_that_period(tmp_path, condition):
+    write_log(tmp_path, [Message(SPRING + timedelta(days=day), "p1", ("p0",), "") for day in (0, 1, 2, 40)])
+    evaluator, named = prepared(MAIL + f"layer x = mail where {condition}; score s = outstrength(x)", tmp_path)
+    months = periods(evaluator, [named["s"]], "month", named["s"].span)
+    trials = run_trials(
+        evaluator, "", [named["s"]], months, lambda month, _: results(month, named["s"], resamples(200, 0))
+    )
+    assert [each.result[:, 1].mean() for each in trials] == pytest.approx([3, 1], rel=0.2)
 
 
 def test_chance_comes_with_a_note_on_luck(tmp_path):

@@ -1,7 +1,6 @@
 """An evaluator that sees altered data, and takes whatever the alteration does not touch from the original."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
@@ -13,22 +12,10 @@ from tacmm_lang.runtime.cells import Cells
 from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.runtime.memory import Memory
 from tacmm_lang.runtime.trials.alteration import Alteration
-from tacmm_lang.runtime.trials.periods import Period
-from tacmm_lang.runtime.trials.shuffling import Shuffle
 from tacmm_lang.runtime.truth import Truth, from_numbers
 from tacmm_lang.semantics import plan
 
 Result = TypeVar("Result")
-
-
-def altered(original: Evaluator, alteration: Alteration, report: Callable[[Diagnostic], None]) -> Evaluator:
-    """An evaluator for one trial. `original` may itself be that of a trial."""
-    if isinstance(original, AlteredEvaluator) and isinstance(period := original.alteration, Period):
-        # A layer's `where` sees the whole log, so the cut to a period always comes last.
-        if isinstance(alteration, Shuffle):
-            alteration = replace(alteration, within=period)
-        return AlteredEvaluator(altered(original.original, alteration, report), period, report)
-    return AlteredEvaluator(original, alteration, report)
 
 
 class AlteredEvaluator(Evaluator):

@@ -8,9 +8,10 @@ from typing import Any, Generic, TypeVar
 from tacmm_lang.diagnostics import Diagnostic, TacmmError
 from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.runtime.trials.alteration import Alteration
-from tacmm_lang.runtime.trials.altered import AlteredEvaluator, altered
+from tacmm_lang.runtime.trials.altered import AlteredEvaluator
+from tacmm_lang.runtime.trials.nesting import altered, may_cut_first
 from tacmm_lang.semantics import plan
-from tacmm_lang.semantics.limits import MOST_TRIALS, too_many_trials
+from tacmm_lang.semantics.limits import too_many_repeats
 
 Altering = TypeVar("Altering", bound=Alteration)
 Result = TypeVar("Result")
@@ -45,11 +46,13 @@ def run_trials(
     if not alterations:
         return
     sample = AlteredEvaluator(evaluator, alterations[0], _ignore)
-    _refuse_too_many(len(alterations), plans, sample)
+    tests = (each for each in plan.built_on(*plans) if isinstance(each, plan.ShuffleTest) and sample.changes(each))
+    if refusal := too_many_repeats(len(alterations), tests):
+        raise TacmmError(refusal)
     _compute_unaltered(plans, sample)
     executor = evaluator.executor
     is_local = executor.jobs == 1 and executor.scheduler is None
-    shared = (evaluator if is_local else _portable(evaluator, plans), work)
+    shared = (evaluator if is_local else _portable(evaluator, plans), work, may_cut_first(sample, list(plans)))
     early: dict[int, Trial[Altering, Result]] = {}
     due = 0
     with closing(executor.map(description, _run_one, shared, list(enumerate(alterations)))) as finished:
@@ -61,24 +64,16 @@ def run_trials(
 
 
 def _run_one(
-    shared: tuple[Evaluator, Callable[[Evaluator, Any], Any]], numbered: tuple[int, Alteration]
+    shared: tuple[Evaluator, Callable[[Evaluator, Any], Any], bool], numbered: tuple[int, Alteration]
 ) -> tuple[Any, tuple[Diagnostic, ...]]:
-    (original, work), (_, alteration) = shared, numbered
+    (original, work, cuts_first), (_, alteration) = shared, numbered
     found: list[Diagnostic] = []
     try:
-        result = work(altered(original, alteration, found.append), alteration)
+        result = work(altered(original, alteration, found.append, cuts_first), alteration)
     except TacmmError as problem:
         result = None
         found += problem.diagnostics
     return result, tuple(dict.fromkeys(found))
-
-
-def _refuse_too_many(count: int, plans: Sequence[plan.Plan], sample: AlteredEvaluator) -> None:
-    """Each trial makes all the draws of a `surprise` or `chance` anew, so the two numbers multiply."""
-    for test in plan.built_on(*plans):
-        if isinstance(test, plan.ShuffleTest) and sample.changes(test) and count * test.draws > MOST_TRIALS:
-            hint = f"Its {test.draws:,} draws are made anew {count:,} times. Lower `draws`, or repeat it less often."
-            raise TacmmError(too_many_trials(count * test.draws, "draws", MOST_TRIALS, hint, test.span))
 
 
 def _compute_unaltered(plans: Sequence[plan.Plan], sample: AlteredEvaluator) -> None:

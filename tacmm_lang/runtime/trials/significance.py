@@ -52,7 +52,10 @@ class Shuffled:
             yield warning("failed-draws", message, "The result rests on the draws that could be computed.", value.span)
         if not (self.spread > 0).any():
             message = f"`{test.score.text}` came out the same in every shuffle of `{test.layer.text}` by {test.by}."
-            yield warning("draws-all-alike", message, _WHAT_STAYS[test.by], value.span)
+            is_as_observed = np.array_equal(self.mean, self.observed, equal_nan=True)
+            yield warning(
+                "draws-all-alike", message, _WHAT_STAYS[test.by] if is_as_observed else _NO_SPREAD, value.span
+            )
         elif value.statistic == "chance":
             yield self._luck(value)
 
@@ -69,6 +72,7 @@ class Shuffled:
         return note("luck", message, hint, value.span)
 
 
+_NO_SPREAD = "The real data gives another value. With no spread to measure by, `surprise` is 0: go by `chance`."
 _WHAT_STAYS = {
     "time": "Shuffling times changes only what tests them, as `since` and `until` do. Try `by = links`.",
     "links": "Shuffling links keeps what each node sends, and how many edges reach it. Test who is linked to whom.",
