@@ -1,6 +1,5 @@
 """The end of the report: what it left out, the other notices, the algebra, the scenario and the checksums."""
 
-import hashlib
 import os
 from collections.abc import Iterator
 from pathlib import Path
@@ -8,19 +7,22 @@ from xml.etree.ElementTree import Element
 
 from tacmm_lang import __version__
 from tacmm_lang.escapes import printable
+from tacmm_lang.output.report.basis import layer_table
 from tacmm_lang.output.report.case import Case
 from tacmm_lang.output.report.markup import Child, prose, tag, verbatim
 from tacmm_lang.output.report.medium import Medium
 from tacmm_lang.output.report.nodes import NodePages
 from tacmm_lang.output.report.nodes.records import LONGEST_CELL
 from tacmm_lang.output.report.nodes.scores import SHARES_OF_A_SCORE
-from tacmm_lang.output.report.privacy import Discretion
 from tacmm_lang.output.report.ring_figure import ring_figure
 from tacmm_lang.output.report.sections import remark
-from tacmm_lang.output.report.tables import FIRST_ROWS, plain_table
+from tacmm_lang.output.report.tables import FIRST_ROWS, table
 from tacmm_lang.semantics.context import constant_text
 from tacmm_lang.views import Grid, GridColumn
 from tacmm_lang.wording import counted, listed
+
+MOST_FILES = 10_000
+_MOST_FURTHER_LAYERS = 30
 
 
 def left_out(case: Case, pages: NodePages, medium: Medium) -> Iterator[Element]:
@@ -52,15 +54,25 @@ def _omissions(case: Case, pages: NodePages, medium: Medium) -> Iterator[str]:
         yield f"A record is shown without {listed(list(pool.columns_left_out))}."
     if pool.has_cut_cells:
         yield f"A record's cell is cut after {LONGEST_CELL} characters, and then ends in […]."
+    if len(case.results.digests) > MOST_FILES:
+        yield f"Of {len(case.results.digests):,} data files, the first {MOST_FILES:,} have their checksums listed."
+    lines = case.results.source.lines
+    if any(each.span.excerpt not in lines for each in [*case.scenario.layers, *case.scenario.scores]):
+        yield "Some layers or scores were declared by a program or an earlier input, and are not in the scenario below."
     yield f"On paper, a long table has only the {FIRST_ROWS} rows in view, and only the finding's node has its page."
 
 
-def method(case: Case, medium: Medium, discretion: Discretion) -> Iterator[Child]:
-    results = case.results
-    if others := [each for each in results.diagnostics if each not in case.grounds.warnings]:
+def method(case: Case, medium: Medium) -> Iterator[Child]:
+    results, evidence = case.results, [exhibit for exhibit in case.exhibits if exhibit.is_evidence]
+    grounds = [case.grounds, *map(case.grounds_of, evidence)]
+    shown = {warning for each in grounds for warning in each.warnings}
+    if others := [each for each in case.diagnostics if each not in shown]:
         yield tag("h3", "Other notices")
         yield tag("p.aside", "These say how the files were read, or are about something that no finding rests on.")
-        yield from (remark(discretion.of(each), medium) for each in others)
+        yield from (remark(each, medium) for each in others)
+    layers = {layer.name: layer for each in grounds for layer in each.layers}
+    if further := [layer for layer in layers.values() if layer not in case.grounds.layers][:_MOST_FURTHER_LAYERS]:
+        yield from (tag("h3", "The layers behind the other exhibits"), layer_table(case, further, medium))
     yield from map(ring_figure, results.rings)
     yield tag("h3", "The scenario")
     yield tag("p.aside", f"Run by tacmm {__version__}. {_clocks(case)}")
@@ -68,15 +80,14 @@ def method(case: Case, medium: Medium, discretion: Discretion) -> Iterator[Child
     if results.parameters:
         values = ", ".join(f"{name} = {constant_text(value)}" for name, value in results.parameters.items())
         yield tag("p", "Parameters in this run: ", tag("code", values))
-    if inputs := [file for file in results.files if file.is_file()]:
+    if files := list(results.digests)[:MOST_FILES]:
         columns = [
-            GridColumn("file", [_near(file, results.source.folder) for file in inputs]),
-            GridColumn.of_numbers("bytes", [file.stat().st_size for file in inputs]),
-            GridColumn("SHA-256", list(map(_checksum, inputs))),
+            GridColumn("file", [_near(file, results.source.folder) for file in files]),
+            GridColumn("SHA-256", [results.digests[file] or "none: it was read on a cluster" for file in files]),
         ]
         yield tag("h3", "The data files")
-        yield tag("p.aside", "A checksum changes if a single byte of its file does.")
-        yield tag("div.checksums.wide", plain_table(Grid(columns), medium))
+        yield tag("p.aside", "Each checksum is of the bytes that were read. It changes if a single one of them does.")
+        yield tag("div.checksums.wide", table(Grid(columns), medium))
 
 
 def _clocks(case: Case) -> str:
@@ -89,8 +100,3 @@ def _clocks(case: Case) -> str:
 def _near(file: Path, folder: Path) -> str:
     """The page is handed on, so it does not tell where on this machine the scenario is."""
     return os.path.relpath(file, folder) if file.anchor == folder.absolute().anchor else file.name
-
-
-def _checksum(file: Path) -> str:
-    with file.open("rb") as content:
-        return hashlib.file_digest(content, "sha256").hexdigest()

@@ -1,20 +1,26 @@
 """A run as the report sees it: a question, findings, and the exhibits that they come from."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import islice
 from pathlib import Path
 
 from tacmm_lang import views
+from tacmm_lang.diagnostics import Diagnostic
 from tacmm_lang.inputs import DataRequest
 from tacmm_lang.output.report.comments import comments_of
-from tacmm_lang.output.report.grounds import Grounds, grounds_of
+from tacmm_lang.output.report.grounds import Dependencies, Grounds
 from tacmm_lang.output.report.ledgers import Ledgers
+from tacmm_lang.output.report.privacy import without_cells
 from tacmm_lang.runtime.results import Results
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.builtins import BUILTINS
 from tacmm_lang.statements.base import Output, Statement
+
+_MOST_SUPPORTING = 4
+_MOST_TERMS = 6
 
 
 @dataclass(frozen=True)
@@ -52,6 +58,9 @@ class Exhibit:
         return bool(self.findings) or self.names_nodes
 
 
+Found = tuple[Exhibit, views.Finding]
+
+
 def _names_nodes(shape: views.Shape) -> bool:
     if isinstance(shape, views.Grid):
         return any(column.holds_nodes for column in shape.columns)
@@ -66,6 +75,9 @@ class Case:
         self.evaluator = results.evaluator
         self.comments = comments_of(results.source.text)
         self.ledgers = Ledgers(results.evaluator)
+        shown = [each if room.records else without_cells(each, results) for each in results.diagnostics]
+        self.diagnostics = list(dict.fromkeys(shown))
+        self._dependencies = Dependencies(self.scenario, self.diagnostics)
         unnumbered = [
             Exhibit(0, statement, output, list(output.view(room)), list(output.findings()))
             for statement, output in zip(self.scenario.statements, results.outputs, strict=True)
@@ -81,10 +93,24 @@ class Case:
         return self.comments.question or asked.replace("`", "") or Path(self.results.source.name).stem.strip("<>")
 
     @cached_property
+    def main(self) -> list[Found]:
+        """The findings that the report opens with: the first, and a few more that are about the same node."""
+        subject = list(self.findings[0][1].nodes[:1]) if self.findings else []
+        supporting = [each for each in self.findings[1:] if subject and list(each[1].nodes[:1]) == subject]
+        return [*self.findings[:1], *supporting[:_MOST_SUPPORTING]]
+
+    @cached_property
     def grounds(self) -> Grounds:
-        """What the evidence rests on; or with no evidence, what all exhibits do."""
-        exhibits = [exhibit for exhibit in self.exhibits if exhibit.is_evidence] or self.exhibits
-        return grounds_of(self.scenario, [exhibit.statement for exhibit in exhibits], self.results.diagnostics)
+        """What the main findings rest on; or with none, what all exhibits do."""
+        exhibits = [exhibit for exhibit, _ in self.main] or self.exhibits
+        return self._dependencies.grounds_of([exhibit.statement for exhibit in exhibits])
+
+    def grounds_of(self, exhibit: Exhibit) -> Grounds:
+        return self._dependencies.grounds_of([exhibit.statement])
+
+    def own_warnings(self, exhibit: Exhibit) -> list[Diagnostic]:
+        """The warnings that bear on an exhibit, and not on the main findings."""
+        return [each for each in self.grounds_of(exhibit).warnings if each not in self.grounds.warnings]
 
     @cached_property
     def files_of_layers(self) -> dict[str, str]:
@@ -92,8 +118,14 @@ class Case:
         requests = [(origin, names) for origin, names in self.scenario.data if isinstance(origin, DataRequest)]
         return {name: origin.shown_path for origin, names in requests for name in names}
 
-    def meaning(self, score: plan.Value) -> str | None:
-        """What a score means: its comment in the scenario, or else what its measure is."""
+    def meanings(self, plans: Iterable[plan.Plan]) -> dict[str, str]:
+        """What the first few scores among these plans mean: each one's comment, or else what its measure is."""
+        scores = [each for each in plans if isinstance(each, plan.Score | plan.Ranking | plan.Measure)]
+        named = {each.definition.text for each in scores if isinstance(each, plan.Score)}
+        found = {each.text: meaning for each in scores if each.text not in named and (meaning := self._meaning(each))}
+        return dict(islice(found.items(), _MOST_TERMS))
+
+    def _meaning(self, score: plan.Value) -> str | None:
         if comment := self.comments.meanings.get(score.text):
             return comment
         definition = score.definition if isinstance(score, plan.Score) else score

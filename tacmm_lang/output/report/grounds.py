@@ -1,4 +1,4 @@
-"""Works out what the findings rest on: which layers and scores, and so which warnings bear on them."""
+"""Works out what some statements rest on: which layers and scores, and so which warnings bear on them."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -16,44 +16,54 @@ _NOTES_ON_CERTAINTY = ("few-known-cases",)
 @dataclass(frozen=True)
 class Grounds:
     plans: Sequence[plan.Plan]
-    """Everything that the findings are computed from."""
+    """Everything that the statements are computed from."""
     layers: Sequence[plan.Layer]
     """The declared layers among them, in order of declaration."""
     warnings: Sequence[Diagnostic]
-    """The diagnostics that bear on the findings."""
+    """The diagnostics that bear on the statements."""
 
 
-def grounds_of(scenario: Scenario, statements: Sequence[Statement], diagnostics: Iterable[Diagnostic]) -> Grounds:
-    """The grounds of these statements. A warning bears on them unless it is plainly about something else."""
-    plans = plan.built_on(*(each for statement in statements for each in statement.plans))
-    keys = {each.key for each in plans}
-    layers = [layer for layer in scenario.layers if layer.key in keys]
+class Dependencies:
+    """Knows where in a scenario each plan is spelt, and so what each diagnostic is about."""
 
-    roots = [*scenario.layers, *scenario.scores, *(each for asked in scenario.statements for each in asked.plans)]
-    # One root at a time, since a plan that several of them spell has a place in each.
-    spelt = [each for root in [*roots, *(ring.cycle for ring in scenario.rings)] for each in plan.built_on(root)]
-    used_spans = {each.span for each in spelt if each.key in keys}
-    used_lines = _lines(
-        [
+    def __init__(self, scenario: Scenario, diagnostics: Iterable[Diagnostic]) -> None:
+        self._scenario = scenario
+        self._warnings = [each for each in diagnostics if each.severity != "note" or each.code in _NOTES_ON_CERTAINTY]
+        asked = [each for statement in scenario.statements for each in statement.plans]
+        roots = [*scenario.layers, *scenario.scores, *(ring.cycle for ring in scenario.rings), *asked]
+        # One root at a time, since a plan that several of them spell has a place in each.
+        self._keys_at: dict[Span, set[str]] = {}
+        for root in roots if self._warnings else ():
+            for each in plan.built_on(root):
+                self._keys_at.setdefault(each.span, set()).add(each.key)
+        declared = [*(each.span for each in scenario.statements), *(ring.span for ring in scenario.rings)]
+        self._known_lines = _lines([*self._keys_at, *declared])
+
+    def grounds_of(self, statements: Sequence[Statement]) -> Grounds:
+        """A warning bears on these statements unless it is plainly about something that they do not use."""
+        scenario = self._scenario
+        plans = plan.built_on(*(each for statement in statements for each in statement.plans))
+        keys = {each.key for each in plans}
+        layers = [layer for layer in scenario.layers if layer.key in keys]
+        used_spans = [
             *(statement.span for statement in statements),
             *(each.span for each in plans),
             *(each.span for each in [*layers, *scenario.scores] if each.key in keys),
             *(ring.span for ring in scenario.rings if ring.cycle.key in keys),
         ]
-    )
-    every_span = [each.span for group in (spelt, scenario.statements, scenario.rings) for each in group]
-    other_lines = _lines(every_span) - used_lines
-    other_files = _unused_files(scenario, {layer.name for layer in layers})
+        other_lines = self._known_lines - _lines(used_spans)
+        other_files = _unused_files(scenario, {layer.name for layer in layers})
+        computed = {each.key for each in plans if not isinstance(each, plan.Attribute)}
 
-    def bears(diagnostic: Diagnostic) -> bool:
-        span = diagnostic.span
-        if diagnostic.severity == "note" and diagnostic.code not in _NOTES_ON_CERTAINTY:
-            return False
-        if diagnostic.severity == "error" or span is None or span in used_spans:
-            return True
-        return span.file not in other_files and (span.file, span.line) not in other_lines
+        def bears(span: Span | None) -> bool:
+            if span is None:
+                return True
+            if (span.file, span.line) not in other_lines:
+                return span.file not in other_files
+            # A computed score warns only once, at whichever place spells it first. A mere column warns at each.
+            return not computed.isdisjoint(self._keys_at.get(span, ()))
 
-    return Grounds(plans, layers, list(filter(bears, diagnostics)))
+        return Grounds(plans, layers, [each for each in self._warnings if each.severity == "error" or bears(each.span)])
 
 
 def _lines(spans: Iterable[Span]) -> set[tuple[str, int]]:

@@ -10,15 +10,13 @@ from numpy.typing import NDArray
 from tacmm_lang.distributed import is_remote
 from tacmm_lang.network import Layer
 from tacmm_lang.network.texts import Integers
-from tacmm_lang.network.times import NO_TIME
+from tacmm_lang.network.times import NO_TIME, Times, stray_times
 from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.runtime.results import Indices
 from tacmm_lang.semantics import plan
 
 Clock = NDArray[np.int64]
 """Microseconds since 1970 on a layer's own clock."""
-
-_SAMPLE = 100_000
 
 
 @dataclass(frozen=True)
@@ -68,10 +66,8 @@ class Ledger:
         times = of_record[of_record != NO_TIME]
         if not len(times):
             return None
-        early, late = np.percentile(times[:: len(times) // _SAMPLE + 1], [2, 98], method="nearest").tolist()
-        reach = 2 * (late - early)
-        usual = times[(times >= early - reach) & (times <= late + reach)] if reach else times
-        ends = (int(end) for each in (times, usual) for end in (each.min(), each.max()))
+        usual = times[~stray_times(Times(times))]
+        ends = [int(end) for each in (times, usual) for end in (each.min(), each.max())]
         first, last, usual_first, usual_last = ends
         return Dates(first, last, usual_first, usual_last, len(times) - len(usual), self.record_count - len(times))
 

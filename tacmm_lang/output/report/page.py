@@ -9,12 +9,12 @@ from xml.etree.ElementTree import Element
 from tacmm_lang import views
 from tacmm_lang.output.report.appendix import left_out, method
 from tacmm_lang.output.report.case import Case, Exhibit
+from tacmm_lang.output.report.exhibits import drawn_exhibit
 from tacmm_lang.output.report.markup import Child, asset, data_block, html, tag, verbatim
 from tacmm_lang.output.report.medium import Medium
 from tacmm_lang.output.report.nodes import node_pages
-from tacmm_lang.output.report.opening import opening, topic
-from tacmm_lang.output.report.privacy import Discretion, privacy_notice
-from tacmm_lang.output.report.sections import drawn_view
+from tacmm_lang.output.report.opening import opening, other_findings, topic
+from tacmm_lang.output.report.privacy import privacy_notice
 from tacmm_lang.runtime.results import Results
 from tacmm_lang.semantics.context import shown
 
@@ -28,22 +28,26 @@ def page(results: Results, records: bool) -> str:
     folders = [Path(shown(results.source.folder)), Path(results.source.name).parent]
     medium = Medium(views.Room(MOST_ROWS, MOST_ROWS, records), is_report=True, folders=folders)
     case = Case(results, medium.room)
-    discretion = Discretion(case, records=records)
     evidence = [exhibit for exhibit in case.exhibits if exhibit.is_evidence]
     checks = [exhibit for exhibit in case.exhibits if not exhibit.is_evidence]
 
     # The nodes' pages come after all that can name a node, since only named nodes get one.
-    first_page = list(opening(case, medium, discretion))
-    drawn_evidence, drawn_checks = ([_exhibit(each, medium) for each in group] for group in (evidence, checks))
+    first_page: list[Child] = list(opening(case, medium))
+    also_found = other_findings(case, medium)
+    drawn_evidence, drawn_checks = (
+        [drawn_exhibit(case, each, medium) for each in group] for group in (evidence, checks)
+    )
     pages = node_pages(case, medium)
     has_chains = any(isinstance(shape, views.Chains) and shape.count for each in evidence for shape in each.shapes)
-    first_page.append(topic("Privacy", *privacy_notice(pages.pool, records=records, has_chains=has_chains)))
+    has_records = bool(pages.pool.count) or has_chains
+    privacy = privacy_notice(list(pages.pool.columns), allows_records=records, has_records=has_records)
+    first_page += [topic("Privacy", privacy), also_found]
 
     parts: dict[str, tuple[str, Sequence[Child], Sequence[Exhibit]]] = {
         "evidence": ("The evidence", drawn_evidence, evidence),
         "checks": ("Checks on the data and the method", drawn_checks, checks),
         "left-out": ("What this report leaves out", list(left_out(case, pages, medium)), []),
-        "method": ("How it was made", list(method(case, medium, discretion)), []),
+        "method": ("How it was made", list(method(case, medium)), []),
     }
     contents = tag("ul.contents", tag("li.major", tag("a", "Summary", href="#case")))
     whole = tag("div", tag("noscript", tag("p.remark", _WITHOUT_SCRIPTS)), *first_page, id="case", tabindex=-1)
@@ -57,14 +61,6 @@ def page(results: Results, records: bool) -> str:
     frame = tag("div.frame", tag("nav", contents, aria_label="Contents"), main)
     skip = tag("a.skip", "Skip the contents", href="#case")
     return _document(case.question, skip, frame, data_block(pages.data, id="node-data"))
-
-
-def _exhibit(exhibit: Exhibit, medium: Medium) -> Element:
-    drawn = drawn_view(exhibit.shapes, medium)
-    says = [tag("p.says", *medium.sentences(finding.claim, finding.nodes)) for finding in exhibit.findings]
-    title = drawn[:1] if exhibit.shapes and isinstance(exhibit.shapes[0], views.Title) else []
-    content = [tag("p.eyebrow", exhibit.name), *title, *says, *drawn[len(title) :]]
-    return tag("section.exhibit", *content, id=exhibit.anchor, data_name=exhibit.name, tabindex=-1)
 
 
 def _entries(anchor: str, title: str, exhibits: Sequence[Exhibit]) -> Iterator[Element]:

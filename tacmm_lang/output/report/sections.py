@@ -29,10 +29,25 @@ def drawn_view(shapes: Sequence[views.Shape], medium: Medium) -> list[Child]:
     return [_drawn(shape, medium) for shape in sorted(shapes, key=place)]
 
 
+def warnings(diagnostics: Sequence[Diagnostic], medium: Medium) -> Element | None:
+    """Draws the warnings that bear on a finding. Their hints are for the scenario's author, so they are folded away."""
+    lines = []
+    for each in diagnostics:
+        message = [*medium.sentences(medium.file(each.message), ()), tag("span.aside", _place(each, medium))]
+        hint = tag("p.aside", *prose(medium.file(each.hint or "")))
+        lines.append(tag("li", tag("details", tag("summary", *message), hint)) if each.hint else tag("li", *message))
+    title = tag("p", tag("b", "Warning" if len(lines) == 1 else "Warnings"))
+    return tag("div.remark.warning", title, tag("ul", *lines)) if lines else None
+
+
+def _place(diagnostic: Diagnostic, medium: Medium) -> str | None:
+    span = diagnostic.span
+    return f" ({medium.file(span.file)}{f', line {span.line}' if span.line else ''})" if span else None
+
+
 def remark(diagnostic: Diagnostic, medium: Medium) -> Element:
     """Draws a diagnostic with its hint and its place."""
-    span = diagnostic.span
-    place = f" ({medium.file(span.file)}{f', line {span.line}' if span.line else ''})" if span else None
+    place = _place(diagnostic, medium)
     hint = tag("p.aside", *prose(medium.file(diagnostic.hint or "")), place) if diagnostic.hint or place else None
     message = tag("p", tag("b", f"{diagnostic.severity.capitalize()}: "), *prose(medium.file(diagnostic.message)))
     return tag(f"div.remark.{diagnostic.severity}", message, hint)
@@ -86,4 +101,9 @@ def _branch(branch: views.Branch, medium: Medium) -> Element:
     size: list[Child] = []
     if branch.share is not None:
         size = [tag("span.share.bar", numbers.percent(branch.share), style=f"--bar: {100 * branch.share:.0f}%"), " "]
-    return tag("li", *size, *(_phrase(phrase, medium) for phrase in branch.label), *_tree(branch.below, medium))
+    return tag(
+        "li.shared" if size else "li",
+        *size,
+        *(_phrase(phrase, medium) for phrase in branch.label),
+        *_tree(branch.below, medium),
+    )

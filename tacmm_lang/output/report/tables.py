@@ -11,13 +11,14 @@ from tacmm_lang.output.report.medium import Medium
 from tacmm_lang.views import Grid, GridColumn
 
 FIRST_ROWS = 20
+_FIRST_ENTRIES = 8
 _MOST_ROOMY_COLUMNS = 7
 _SHORT_TEXT, _LONG_TEXT = 10, 40
 
 
 def table(grid: Grid, medium: Medium) -> Element:
     if not medium.is_report:
-        return plain_table(grid, medium)
+        return _plain_table(grid, medium)
     for column in grid.columns:
         if column.holds_nodes:
             medium.table_nodes.append(column.cells)
@@ -31,20 +32,25 @@ def table(grid: Grid, medium: Medium) -> Element:
         }
         for column in grid.columns
     ]
-    rows = len(grid.columns[0].cells)
-    status = f"Rows 1 to {FIRST_ROWS} of {rows:,}" if rows > FIRST_ROWS else None
+    rows, page = len(grid.columns[0].cells), FIRST_ROWS if grid.entry_rows == 1 else _FIRST_ENTRIES
+    entries = rows // grid.entry_rows
+    status = f"1 to {page} of {entries:,}" if entries > page else None
     footer = tag("div.paging", tag("span.aside", status, role="status"))
-    live = tag("div.live", plain_table(grid, medium, FIRST_ROWS), footer, data_block(columns), data_page=FIRST_ROWS)
+    first = _plain_table(grid, medium, page * grid.entry_rows)
+    live = tag("div.live", first, footer, data_block(columns), data_page=page, data_entry_rows=grid.entry_rows)
     if ranking := grid.ranking:
         facts = {"score": printable(ranking.score), "among": ranking.among, "range": ranking.range_column}
         live.set("data-ranking", json.dumps(facts | {"keys": grid.keys}))
     return live
 
 
-def plain_table(grid: Grid, medium: Medium, most_rows: int | None = None) -> Element:
+def _plain_table(grid: Grid, medium: Medium, most_rows: int | None = None) -> Element:
     titles = (tag(f"th{_style(column)}", column.title, scope="col") for column in grid.columns)
     columns = [_cells(column, medium, most_rows) for column in grid.columns]
-    rows = (tag("tr", *cells) for cells in zip(*columns, strict=True))
+    rows = (
+        tag("tr.continued" if number % grid.entry_rows else "tr", *cells)
+        for number, cells in enumerate(zip(*columns, strict=True))
+    )
     frame = "div.scrolls.crowded" if len(columns) > _MOST_ROOMY_COLUMNS else "div.scrolls"
     return tag(frame, tag("table", tag("thead", tag("tr", *titles)), tag("tbody", *rows)))
 

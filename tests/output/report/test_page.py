@@ -75,7 +75,7 @@ def test_stray_and_missing_dates_are_named(report):
     write_mail([*MAIL * 10, ("1970-01-01 00:00", "boss", "mole", "Wrong clock"), ("", "boss", "mole", "No date")])
     text = summary(report(f"{LAYERS}rank hears"))
     assert "dated 5 Jan 2024 to 15 Mar 2024" in text
-    assert "1 record more, as on 1 Jan 1970" in text and "no date on 1 record" in text
+    assert "1 record is dated far outside that, as on 1 Jan 1970" in text and "no date on 1 record" in text
 
 
 def test_dates_that_are_in_doubt_are_shown_as_written(report):

@@ -3,6 +3,7 @@
 const ON_SCREEN = { openShares: 1, records: 5, latest: 10 };
 const IN_PRINT = { openShares: 3, records: 8, latest: 0 };
 const MOST_PERIODS_NAMED = 12;
+const ABOUT_SHARES = "A share need not follow the number of records: some scores also weigh who is at the other end.";
 const WHY_BRIEF =
   "To keep this file small, only its first nodes have their shares, activity and records. " +
   "For this one, add an explain statement that names it to the scenario, and make the report again.";
@@ -22,17 +23,20 @@ function nodePage(data, tables, label, extent) {
   const topic = (title, ...content) => make("section", make("h2", title), ...content);
   const page = make("article.node-page", header);
   if (data.scores.length) page.append(topic("Ranks", standings(data, tables, label, place)));
-  for (const { subject, parts } of detail?.explanations ?? []) {
-    const drawn = parts.map((part) => scorePart(data, label, part, part.subject !== subject, extent));
-    page.append(topic(`What makes up ${subject}`, ...drawn));
-  }
   if (detail?.activity.length) {
     const { periods, unit } = data.calendar;
-    const caption = `From ${periods[0]} to ${periods.at(-1)}. Each row has its own scale; a peak is the most in one ${unit}.`;
-    page.append(topic("Activity over time", activityFigure(data, detail.activity), make("p.aside", caption)));
+    const caption = `From ${periods[0]} to ${periods.at(-1)}. Each row has its own scale. A peak is the most in one ${unit}.`;
+    page.append(topic("Activity over time", activityFigure(data, detail.activity, caption)));
   } else {
     page.append(topic("Links", links(data, place)));
   }
+  detail?.explanations.forEach(({ subject, parts }, order) => {
+    // Only the main score starts with records in view, so that the page stays short.
+    const own = order ? { ...extent, openShares: 0 } : extent;
+    const drawn = parts.map((part) => scorePart(data, label, part, part.subject !== subject, own));
+    const hasShares = parts.some((part) => part.shares.length > 1);
+    page.append(topic(`What makes up ${subject}`, ...drawn, !order && hasShares && make("p.aside", ABOUT_SHARES)));
+  });
   if (detail?.latest && extent.latest) {
     page.append(topic("Latest records", recordTable(data, detail.latest, extent.latest, true)));
   }
@@ -60,11 +64,11 @@ function inTable({ columns, keys, among, range, exhibit }, label, all) {
   const link = make("a", exhibit.name, { href: `#${exhibit.id}` });
   if (!rows.length) return [];
   if (keys > 2) {
-    const named = rows.slice(0, MOST_PERIODS_NAMED).map((row) => `${rank(row)} in ${columns[0].cells[row]}`);
+    const named = rows.slice(0, MOST_PERIODS_NAMED).map((row) => `rank ${rank(row)} in ${columns[0].cells[row]}`);
     const more = rows.length > named.length ? `, and ${grouped(rows.length - named.length)} more` : "";
     return [make("div.aside", `${named.join(", ")}${more} (`, link, ")")];
   }
-  const spread = range === null ? "" : `${columns[range].cells[rows[0]]} in 9 of 10 resamples`;
+  const spread = range === null ? "" : `rank ${columns[range].cells[rows[0]]} in 9 of 10 resamples`;
   if (among === all) return spread ? [make("div.aside", `${spread} (`, link, ")")] : [];
   return [make("div", `${rank(rows[0])} of the ${grouped(among)} ranked in `, link, spread && make("span.aside", `; ${spread}`))];
 }

@@ -9,9 +9,9 @@ let left = null;
 
 const rankedTables = [...document.querySelectorAll(".live")].flatMap((holder) => {
   const columns = enliven(holder);
+  if (!holder.dataset.ranking) return [];
   const { id, dataset } = holder.closest(".exhibit");
-  const { ranking } = holder.dataset;
-  return ranking ? [{ ...JSON.parse(ranking), columns, exhibit: { id, name: dataset.name } }] : [];
+  return [{ ...JSON.parse(holder.dataset.ranking), columns, exhibit: { id, name: dataset.name } }];
 });
 
 function labelInAddress() {

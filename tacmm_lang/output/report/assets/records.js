@@ -1,6 +1,9 @@
 // Draws single records, and a node's activity over time.
 
 const MORE_RECORDS = 50;
+/** A row is at least this many records high, so that a single one does not tower. */
+const LEAST_SCALE = 5;
+const THINNEST_BAR = 2;
 const SVG = "http://www.w3.org/2000/svg";
 
 /** A table of records that starts with a few and grows on request. `listing.rows` index the pool in `data.records`. */
@@ -50,15 +53,16 @@ function mark(kind, style, attributes, tip) {
 }
 
 /** A row of bars for each layer: what the node sent stands above the line, and what it received hangs below. */
-function activityFigure(data, activity) {
+function activityFigure(data, activity, remark) {
   const { unit, periods, ticks } = data.calendar;
   const step = 100 / periods.length;
   const rows = activity.flatMap(({ layer, sent, received, strays }) => {
     const tallest = (bars) => Math.max(0, ...bars.map(([, count]) => count));
-    const height = tallest(sent) + tallest(received ?? []);
-    const base = (100 * tallest(sent)) / height;
+    const filled = tallest(sent) + tallest(received ?? []);
+    const height = Math.max(filled, LEAST_SCALE);
+    const base = (100 * (tallest(sent) + (height - filled) / 2)) / height;
     const bar = (style, word) => ([period, count]) => {
-      const size = (100 * count) / height;
+      const size = Math.max((100 * count) / height, THINNEST_BAR);
       const place = { x: `${(period + 0.08) * step}%`, y: `${style === "sent" ? base - size : base}%` };
       const tip = `${periods[period]}: ${grouped(count)} ${word}`;
       return mark("rect", style, { ...place, width: `${0.84 * step}%`, height: `${size}%` }, tip);
@@ -82,5 +86,5 @@ function activityFigure(data, activity) {
   const key = (word) => make("span.key", make(`i.${word}`), word);
   const keys = activity.some((row) => row.received) ? [key("sent"), key("received")] : [];
   const caption = make("figcaption", make("b", `Records in each ${unit}`), keys);
-  return make("figure.activity", caption, make("div.strips", rows, axis));
+  return make("figure.activity", caption, make("div.strips", rows, axis), make("p.aside", remark));
 }

@@ -50,9 +50,9 @@ def node_pages(case: Case, medium: Medium) -> NodePages:
     asked = [exhibit.statement.plans for exhibit in case.exhibits if exhibit.names_nodes]
     subjects = shown_scores(evaluator, [plans[0] for plans in asked if plans])[:_MOST_EXPLAINED]
     used = plan.built_on(*chain.from_iterable(asked))
-    named_parts = [each for each in used if isinstance(each, plan.Score | plan.Ranking)]
+    main_parts = [each for each in plan.built_on(*subjects[:1], within_layers=False) if isinstance(each, plan.Score)]
     columns = [score for exhibit in case.exhibits if exhibit.names_nodes for score in exhibit.output.scores.values()]
-    scores = shown_scores(evaluator, [*subjects, *columns, *named_parts])
+    scores = shown_scores(evaluator, [*subjects[:1], *main_parts, *columns, *subjects])
     layers = [layer for layer in case.scenario.layers if any(layer.key == each.key for each in used)]
 
     leading = _nodes_of(labels, (label for _, finding in case.findings for label in finding.nodes[:1]))

@@ -13,6 +13,7 @@ from tacmm_lang.views import numbers
 
 _SHADES = (("first", 1, "rank 1"), ("near", 3, "2 or 3"), ("high", 10, "4 to 10"), ("low", math.inf, "lower"))
 """Each shade's style, the last rank that it stands for, and its key."""
+_MOST_SHARING = 5
 _DIGITS_ACROSS = 48
 _LETTERS_ACROSS = 60
 _MOST_CELLS_SET_APART = 120
@@ -23,14 +24,19 @@ def ranks_over_periods(shape: views.Timeline, medium: Medium) -> Element:
     step = math.ceil(count * (max(map(len, shape.periods)) + 2) / _LETTERS_ACROSS)
     axis = Axis(0, count, [(place + 0.5, shape.periods[place]) for place in range(0, count, step)])
     rows = []
-    for node, scores, ranks in zip(shape.nodes, shape.scores, shape.ranks, strict=True):
-        # With a score of 0, a node shares its rank with everyone else who did nothing.
-        earned = [rank if score else math.nan for score, rank in zip(scores, ranks, strict=True)]
+    sharing = shape.sharing or [[1] * count] * len(shape.nodes)
+    for node, scores, ranks, holders in zip(shape.nodes, shape.scores, shape.ranks, sharing, strict=True):
+        # In a quiet period, all who did nothing share a rank that would look high.
+        earned = [
+            rank if score and held <= _MOST_SHARING else math.nan
+            for score, rank, held in zip(scores, ranks, holders, strict=True)
+        ]
         reading = f"first in {earned.count(1):,} of {count:,}" if 1 in earned else _best(earned)
         rows.append(Strip([medium.node(node)], list(_cells(shape.periods, scores, earned, axis)), reading))
     caption = (
         f"Ranks by {shape.subject}, worked out anew for each period from {shape.periods[0]} to {shape.periods[-1]}. "
-        "A blank is a score of 0, or no rank near the top. Periods without records are left out."
+        f"A blank is a score of 0, a rank that more than {_MOST_SHARING} share, or one far down. "
+        "Periods without records are left out."
     )
     keys = [(style, meaning) for style, _, meaning in _SHADES]
     return figure("Ranks from period to period", strips(rows, axis, "periods", ruled=False), keys, caption)
