@@ -16,6 +16,7 @@ from tacmm_lang.views import Grid
 
 _GAP = 2
 _LEAST_TEXT_WIDTH = 14
+_LEAST_TITLE_WIDTH = 11
 _BAR_WIDTH = 12
 _EIGHTHS = " ▏▎▍▌▋▊▉"
 
@@ -38,7 +39,8 @@ class _Column:
     @property
     def least_width(self) -> int:
         """Text and titles may fold onto more lines; numbers may not."""
-        return max(min(self.width, _LEAST_TEXT_WIDTH), self.widest_cell * self.numeric)
+        cells = self.widest_cell if self.numeric else min(self.widest_cell, _LEAST_TEXT_WIDTH)
+        return max(cells, min(self.width, _LEAST_TITLE_WIDTH))
 
 
 def show_grid(console: Console, grid: Grid) -> None:
@@ -74,11 +76,14 @@ def _parts(keys: Sequence[_Column], others: Sequence[_Column], width: int) -> It
 
 
 def _widths(columns: Sequence[_Column], room: int) -> list[int]:
+    """Narrows the widest columns until all fit. Titles fold before any cell does."""
     least = [column.least_width for column in columns]
+    whole_cells = [max(column.widest_cell, column.least_width) for column in columns]
     room -= _GAP * (len(columns) - 1)
     widths = [max(min(column.width, room), floor) for column, floor in zip(columns, least, strict=True)]
-    while sum(widths) > room and (spare := [index for index, width in enumerate(widths) if width > least[index]]):
-        widths[max(spare, key=widths.__getitem__)] -= 1
+    for floors in (whole_cells, least):
+        while sum(widths) > room and (spare := [index for index, width in enumerate(widths) if width > floors[index]]):
+            widths[max(spare, key=widths.__getitem__)] -= 1
     return widths
 
 

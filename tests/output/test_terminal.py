@@ -7,10 +7,10 @@ from rich.console import Console
 from tacmm_lang.diagnostics import Span, error
 from tacmm_lang.output.console import make_console
 from tacmm_lang.output.messages import show_diagnostics
-from tacmm_lang.output.terminal import show_results
+from tacmm_lang.output.terminal import show_results, show_view
 from tacmm_lang.runtime.session import Session
 from tacmm_lang.syntax.source import Source
-from tacmm_lang.views import numbers
+from tacmm_lang.views import Timeline, numbers
 from tests.scenarios import TWO_LAYERS
 
 HOSTILE = ["\x1b[2J\x1b]0;title\x07", "[bold red]x[/]", ":smile:", "\u202eevil", "<script>", "=1+1"]
@@ -37,6 +37,18 @@ def test_a_narrow_terminal_loses_no_digit(width):
     shown = screen(text, width)
     assert max(map(len, shown.splitlines())) <= width
     assert sorted(re.findall(r"\d\.\d+", shown)) == sorted(re.findall(r"\d\.\d+", screen(text, 300)))
+
+
+def test_a_title_folds_before_a_label_does():
+    label = "someone.with.a.long.name@example.org"
+    assert label in screen(f'layer correspondence = {{"{label}" -> b}}; rank outstrength(correspondence)', 58)
+
+
+def test_a_timeline_has_a_bar_for_each_period():
+    console = make_console(file=io.StringIO(), width=80)
+    scores = [[0, 4, float("nan"), 8]]
+    show_view(console, [Timeline("s", ["2021", "2022", "2023", "2024"], ["ann"], scores, scores)])
+    assert "ann   ·▄ █" in console.file.getvalue()
 
 
 def test_labels_stay_text_in_every_output():

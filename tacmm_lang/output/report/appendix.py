@@ -22,7 +22,6 @@ from tacmm_lang.views import Grid, GridColumn
 from tacmm_lang.wording import counted, listed
 
 MOST_FILES = 10_000
-_MOST_FURTHER_LAYERS = 30
 
 
 def left_out(case: Case, pages: NodePages, medium: Medium) -> Iterator[Element]:
@@ -68,10 +67,10 @@ def method(case: Case, medium: Medium) -> Iterator[Child]:
     shown = {warning for each in grounds for warning in each.warnings}
     if others := [each for each in case.diagnostics if each not in shown]:
         yield tag("h3", "Other notices")
-        yield tag("p.aside", "These say how the files were read, or are about something that no finding rests on.")
+        yield tag("p.aside", "These are remarks on the run, or warnings about something that no finding rests on.")
         yield from (remark(each, medium) for each in others)
     layers = {layer.name: layer for each in grounds for layer in each.layers}
-    if further := [layer for layer in layers.values() if layer not in case.grounds.layers][:_MOST_FURTHER_LAYERS]:
+    if further := [layer for layer in layers.values() if layer not in case.grounds.layers]:
         yield from (tag("h3", "The layers behind the other exhibits"), layer_table(case, further, medium))
     yield from map(ring_figure, results.rings)
     yield tag("h3", "The scenario")

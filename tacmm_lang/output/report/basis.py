@@ -1,5 +1,6 @@
 """Says what findings rest on: the records and their dates, and what the scores mean."""
 
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from xml.etree.ElementTree import Element
 
@@ -10,26 +11,34 @@ from tacmm_lang.output.report.medium import Medium, in_words
 from tacmm_lang.semantics import plan
 from tacmm_lang.wording import counted, listed
 
-_MOST_LAYERS = 8
+_MOST_LAYERS = 12
 
 
-def data_behind(case: Case, layers: Sequence[plan.Layer], medium: Medium) -> Iterator[Element]:
-    """A sentence on the data as a whole, and a row for each of these layers."""
-    ledgers = {layer.name: case.ledgers.of(layer) for layer in layers}
-    dates = {name: ledger.dates for name, ledger in ledgers.items() if ledger and ledger.dates}
+def data_behind(case: Case, medium: Medium) -> Element:
+    """A few sentences on the records that the main findings come from: how many, in which files, and from when."""
     nodes = counted(len(case.evaluator.labels), "node")
-    if not layers:
-        yield tag("p", f"The attributes of {nodes}, and no links.")
-        return
-    stored = {layer.name: dates[layer.name] for layer in layers if _is_stored(layer) and layer.name in dates}
-    yield tag("p", f"The links among {nodes}", *_dates_in_words(stored or dates))
-    yield layer_table(case, layers[:_MOST_LAYERS], medium)
-    if len(layers) > _MOST_LAYERS:
-        yield tag("p.aside", f"And {listed([layer.name for layer in layers[_MOST_LAYERS:]])}.")
+    stored = [layer for layer in case.grounds.layers if isinstance(layer, plan.StoredLayer)]
+    if not stored:
+        return tag("p", f"The attributes of {nodes}, and no links between them.")
+    sizes: Counter[tuple[str, str]] = Counter()
+    dates = {}
+    for layer in stored:
+        ledger, file = case.ledgers.of(layer), case.files_of_layers.get(layer.name)
+        place = medium.file(file) if file else f"the layer {layer.name}"
+        if ledger:
+            sizes[place, "record"] += ledger.record_count
+        else:
+            sizes[place, "link"] += case.evaluator.layer(layer).edge_count
+        if ledger and ledger.dates:
+            dates[layer.name] = ledger.dates
+    amounts = listed([f"{counted(size, noun)} in {place}" for (place, noun), size in sizes.items()])
+    undated = [layer.name for layer in stored if layer.name not in dates]
+    return tag("p", f"{amounts}, among {nodes}. ", " ".join(_dates_in_words(dates, undated)))
 
 
 def layer_table(case: Case, layers: Sequence[plan.Layer], medium: Medium) -> Element:
     """What each layer holds, how many records, and from when."""
+    layers, further = layers[:_MOST_LAYERS], [layer.name for layer in layers[_MOST_LAYERS:]]
     ledgers = list(map(case.ledgers.of, layers))
     dates = any(ledger and ledger.dates for ledger in ledgers)
     titles = [tag("th", "layer"), tag("th", "what it holds"), tag("th.number", "records")]
@@ -42,30 +51,30 @@ def layer_table(case: Case, layers: Sequence[plan.Layer], medium: Medium) -> Ele
         strays = tag("div.aside", f"and {span.strays:,} far outside") if span and span.strays else None
         rows.append(tag("tr", *cells, tag("td.whole", period, strays) if dates else None))
     head = tag("thead", tag("tr", *titles, tag("th", "dates") if dates else None))
-    return tag("div.scrolls.wide", tag("table", head, tag("tbody", *rows)))
-
-
-def _is_stored(layer: plan.Layer) -> bool:
-    return isinstance(layer, plan.StoredLayer)
+    rest = tag("p.aside", f"And {listed(further)}.") if further else None
+    return tag("div.scrolls.wide", tag("table", head, tag("tbody", *rows)), rest)
 
 
 def _period(first: int, last: int) -> str:
     return " to ".join(dict.fromkeys([day_text(first), day_text(last)]))
 
 
-def _dates_in_words(dates: dict[str, Dates]) -> Iterator[str]:
-    """Ends the sentence on the data, and tells of records that have no date or an unlikely one."""
+def _dates_in_words(dates: Mapping[str, Dates], undated_layers: Sequence[str]) -> Iterator[str]:
+    """Says when the records are from, and tells of those that have no date or an unlikely one."""
     if not dates:
-        yield ". No dates were read from the records."
+        yield "No dates were read from them."
         return
     first, last = min(each.usual_first for each in dates.values()), max(each.usual_last for each in dates.values())
-    yield f", in records dated {_period(first, last)}."
+    yield f"They are dated {_period(first, last)}."
     for name, each in dates.items():
         if each.strays:
             extreme = day_text(each.first if each.first < each.usual_first else each.last)
-            yield f" In {name}, {counted(each.strays, 'record is', 'records are')} dated far outside that, as on {extreme}."
+            strays = counted(each.strays, "record is", "records are")
+            yield f"In {name}, {strays} dated far outside that, as on {extreme}."
         if each.undated:
-            yield f" There is no date on {counted(each.undated, 'record')} of {name}."
+            yield f"There is no date on {counted(each.undated, 'record')} of {name}."
+    if undated_layers:
+        yield f"No dates were read from {listed(undated_layers)}."
 
 
 def _contents(case: Case, layer: plan.Layer, medium: Medium) -> list[Child]:

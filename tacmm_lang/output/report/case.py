@@ -13,6 +13,7 @@ from tacmm_lang.inputs import DataRequest
 from tacmm_lang.output.report.comments import comments_of
 from tacmm_lang.output.report.grounds import Dependencies, Grounds
 from tacmm_lang.output.report.ledgers import Ledgers
+from tacmm_lang.output.report.medium import in_words
 from tacmm_lang.output.report.privacy import without_cells
 from tacmm_lang.runtime.results import Results
 from tacmm_lang.semantics import plan
@@ -46,7 +47,11 @@ class Exhibit:
         first = self.shapes[0] if self.shapes else None
         if isinstance(first, views.Line):
             return "".join(phrase.text for phrase in first.phrases)
-        return first.text if isinstance(first, views.Title) else self.name
+        if not isinstance(first, views.Title):
+            return self.name
+        # The title of a ranked table has formulas but no labels, which would have to stay as they are.
+        is_ranking = any(isinstance(shape, views.Grid) and shape.ranking for shape in self.shapes)
+        return in_words(first.text) if is_ranking else first.text
 
     @property
     def names_nodes(self) -> bool:

@@ -24,7 +24,7 @@ def drawn_exhibit(case: Case, exhibit: Exhibit, medium: Medium) -> Element:
         meanings = case.meanings(case.grounds_of(exhibit).plans)
         in_words.append(terms({name: meaning for name, meaning in meanings.items() if name not in known}))
         in_words.append(warnings(case.own_warnings(exhibit), medium))
-    drawn = drawn_view(exhibit.shapes, medium)
-    title = drawn[:1] if exhibit.shapes and isinstance(exhibit.shapes[0], views.Title) else []
-    content = [tag("p.eyebrow", exhibit.name), *title, *in_words, *drawn[len(title) :]]
+    has_title = bool(exhibit.shapes) and isinstance(exhibit.shapes[0], views.Title)
+    drawn = drawn_view(exhibit.shapes[1:] if has_title else exhibit.shapes, medium)
+    content = [tag("p.eyebrow", exhibit.name), tag("h3", exhibit.title) if has_title else None, *in_words, *drawn]
     return tag("section.exhibit", *content, id=exhibit.anchor, data_name=exhibit.name, tabindex=-1)

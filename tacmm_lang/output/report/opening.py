@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from datetime import date
 from xml.etree.ElementTree import Element
 
-from tacmm_lang.output.report.basis import data_behind, terms
+from tacmm_lang.output.report.basis import data_behind, layer_table, terms
 from tacmm_lang.output.report.case import Case, Exhibit
 from tacmm_lang.output.report.headline import both_ranks, who_makes_it_up
 from tacmm_lang.output.report.markup import Child, tag
@@ -12,6 +12,7 @@ from tacmm_lang.output.report.medium import Medium
 from tacmm_lang.output.report.sections import warnings
 
 _MOST_OTHER_FINDINGS = 4
+_OUR_WORDS = "A node is whoever or whatever stands at one end of a record. A layer is a set of records."
 _LEAD_NOT_PROOF = (
     " It says where to look first, given these records and this way of scoring them. It does not show what anyone "
     "meant or did, and it cannot see what the data leave out. Read the records before acting on it."
@@ -29,7 +30,7 @@ def opening(case: Case, medium: Medium) -> Iterator[Element]:
     yield topic("Finding", *_claims(case, medium))
     if case.main or case.grounds.warnings:
         yield topic("How sure", *_certainties(case, medium), warnings(case.grounds.warnings, medium))
-    yield topic("Rests on", *data_behind(case, case.grounds.layers, medium), terms(case.meanings(case.grounds.plans)))
+    yield topic("Rests on", data_behind(case, medium))
     yield topic("Caution", tag("p", tag("b", "A rank is a lead, not proof."), _LEAD_NOT_PROOF))
 
 
@@ -48,6 +49,14 @@ def other_findings(case: Case, medium: Medium) -> Element | None:
     return topic("Also found", *lines) if lines else None
 
 
+def glossary(case: Case, medium: Medium) -> Element | None:
+    """What the scores and the layers of the main findings stand for."""
+    if not case.grounds.layers:
+        return None
+    meanings = terms(case.meanings(case.grounds.plans))
+    return topic("Terms", meanings, layer_table(case, case.grounds.layers, medium), tag("p.aside", _OUR_WORDS))
+
+
 def topic(title: str, *content: Child) -> Element:
     return tag("section.topic", tag("h2", title), tag("div", *content))
 
@@ -64,8 +73,10 @@ def _claims(case: Case, medium: Medium) -> Iterator[Element]:
         return
     (first_exhibit, first), *supporting = case.main
     yield tag("p.claim", *medium.sentences(first.claim, first.nodes))
-    for added in filter(None, [both_ranks(case, first_exhibit), *who_makes_it_up(case)]):
-        yield tag("p", *medium.sentences(added.claim, added.nodes[1:]))
+    for score, meaning in case.meanings(first_exhibit.statement.plans[:1]).items():
+        yield tag("p.aside.meaning", tag("i", score), f": {meaning}")
+    if added := list(filter(None, [both_ranks(case, first_exhibit), *who_makes_it_up(case)])):
+        yield tag("p", *(part for each in added for part in (*medium.sentences(each.claim, each.nodes[1:]), " ")))
     for exhibit, finding in supporting:
         yield tag("p", *medium.sentences(finding.claim, finding.nodes[1:]), _pointer(exhibit))
     if first.nodes:

@@ -13,7 +13,7 @@ from tacmm_lang.output.report.exhibits import drawn_exhibit
 from tacmm_lang.output.report.markup import Child, asset, data_block, html, tag, verbatim
 from tacmm_lang.output.report.medium import Medium
 from tacmm_lang.output.report.nodes import node_pages
-from tacmm_lang.output.report.opening import opening, other_findings, topic
+from tacmm_lang.output.report.opening import glossary, opening, other_findings, topic
 from tacmm_lang.output.report.privacy import privacy_notice
 from tacmm_lang.runtime.results import Results
 from tacmm_lang.semantics.context import shown
@@ -41,7 +41,7 @@ def page(results: Results, records: bool) -> str:
     has_chains = any(isinstance(shape, views.Chains) and shape.count for each in evidence for shape in each.shapes)
     has_records = bool(pages.pool.count) or has_chains
     privacy = privacy_notice(list(pages.pool.columns), allows_records=records, has_records=has_records)
-    first_page += [topic("Privacy", privacy), also_found]
+    first_page += [topic("Privacy", privacy), also_found, glossary(case, medium)]
 
     parts: dict[str, tuple[str, Sequence[Child], Sequence[Exhibit]]] = {
         "evidence": ("The evidence", drawn_evidence, evidence),

@@ -33,7 +33,7 @@ def warnings(diagnostics: Sequence[Diagnostic], medium: Medium) -> Element | Non
     """Draws the warnings that bear on a finding. Their hints are for the scenario's author, so they are folded away."""
     lines = []
     for each in diagnostics:
-        message = [*medium.sentences(medium.file(each.message), ()), tag("span.aside", _place(each, medium))]
+        message = [*prose(medium.file(each.message)), tag("span.aside", _place(each, medium))]
         hint = tag("p.aside", *prose(medium.file(each.hint or "")))
         lines.append(tag("li", tag("details", tag("summary", *message), hint)) if each.hint else tag("li", *message))
     title = tag("p", tag("b", "Warning" if len(lines) == 1 else "Warnings"))

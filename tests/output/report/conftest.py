@@ -1,10 +1,9 @@
 import os
-import shutil
 from pathlib import Path
 
 import pytest
-from selenium import webdriver
 
+from tests.output.report.browser import CHROMIUM, DRIVER, opened_browser
 from tests.output.report.cases import write_mail
 
 
@@ -24,19 +23,9 @@ def report(call):
 
 @pytest.fixture(scope="module")
 def browser():
-    chromium, driver = shutil.which("chromium") or shutil.which("google-chrome"), shutil.which("chromedriver")
-    if not (chromium and driver):
+    if not (CHROMIUM and DRIVER):
         (pytest.fail if os.environ.get("TACMM_REQUIRE_BROWSER") else pytest.skip)("needs chromium and chromedriver")
-    options = webdriver.ChromeOptions()
-    options.binary_location = chromium
-    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
-    flags = ["headless", "disable-gpu", "disable-dev-shm-usage", "no-first-run", "window-size=1280,900"]
-    flags += ["disable-background-networking", "disable-component-update", "disable-sync", "disable-quic"]
-    if hasattr(os, "geteuid") and os.geteuid() == 0:
-        flags.append("no-sandbox")
-    for flag in flags:
-        options.add_argument(f"--{flag}")
-    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as opened:
+    with opened_browser() as opened:
         yield opened
 
 

@@ -72,6 +72,15 @@ def test_sorting(page):
     assert column(shown, 2) == ["Zoë", "n10", "n2", "n1"]
 
 
+def test_sorting_and_searching_keep_a_chain_together(page):
+    write_mail(MAIL * 3)
+    shown = page(f"{LAYERS}trace secrets, outbound within 2 hours")
+    press(shown, "time")
+    assert column(shown, 5)[:2] == ["Merger plan", "Lunch?"]
+    find(shown, ".live input").send_keys("golf")
+    assert column(shown, 5) == ["Price list", "Golf"] * 8 and "1 to 8 of 9 that match" in find(shown, ".paging").text
+
+
 def test_a_page_has_both_ranks_the_shares_and_their_records(page):
     shown = page(CASE)
     text = open_node(shown, "mole")
@@ -79,7 +88,7 @@ def test_a_page_has_both_ranks_the_shares_and_their_records(page):
     shares = texts(shown, "#open-page .giver > summary")
     assert shares == ["75.0%boss → mole in mail3 records", "25.0%chief → mole in mail1 record"]
     assert texts(shown, "#open-page .giver td") == [
-        *("5 Jan 2024, 09:00", "Merger plan2 recipients", "mail.csv, line\xa02"),
+        *("5 Jan 2024, 09:00", "Merger plan 2 recipients", "mail.csv, line\xa02"),
         *("20 Jan 2024, 08:00", "Price list", "mail.csv, line\xa04"),
         *("10 Mar 2024, 16:00", "Final offer", "mail.csv, line\xa08"),
     ]

@@ -29,13 +29,13 @@ def test_the_page_runs_from_the_question_to_the_checksums(report):
     parts = [
         "Who hears most? An invented case.",
         "mole ranks first by hears among the 4 nodes where node is not",
+        "hears: How much mail someone gets.",
         "How sure",
-        "drawn anew 20 times",
-        "in records dated 5 Jan 2024 to 15 Mar 2024",
-        "secrets Mail from the top floor. 4 5 Jan 2024 to 10 Mar 2024",
-        "hears How much mail someone gets.",
+        "20 random redraws",
+        "12 records in mail.csv, among 5 nodes. They are dated 5 Jan 2024 to 15 Mar 2024",
         "A rank is a lead, not proof.",
         "subjects and addresses",
+        "secrets Mail from the top floor. 4 5 Jan 2024 to 10 Mar 2024",
         "The evidence",
         "What this report leaves out",
         "score hears = instrength(mail)",
@@ -43,10 +43,6 @@ def test_the_page_runs_from_the_question_to_the_checksums(report):
     ]
     places = [text.index(part) for part in parts]
     assert places == sorted(places)
-
-
-def test_a_record_with_several_recipients_counts_once(report):
-    assert "mail from mail.csv 12 5 Jan 2024" in summary(report(CASE))
 
 
 def test_an_untested_rank_says_so_and_a_scenario_without_comment_has_a_question(report):
@@ -65,6 +61,34 @@ def test_only_warnings_about_the_findings_grounds_stay_with_them(report):
     assert "letter case" in summary(html) and "letter case" not in last
     assert "has no cycle" in last and "other.csv" in last
     assert "has no cycle" not in summary(html) and "other.csv" not in summary(html)
+
+
+def test_a_warning_about_another_exhibit_stays_with_that_one(report):
+    html = report("layer c = {x -> y}\nring r <- A(c) r\nrank indegree(c)\nrank r")
+    second = words(html.partition('id="exhibit-2"')[2].partition('id="left-out"')[0])
+    assert "Exhibit 2, with a warning" in summary(html) and "has no cycle" in second
+    assert words(html).count("has no cycle") == 1
+
+
+def test_the_opening_names_both_ranks_and_who_is_behind_the_score(report):
+    text = summary(report(f'{LAYERS}rank hears where node != "boss"'))
+    assert "rank 1 of the 4 ranked here, and rank 2 of all 5" in text and "boss (75%) and chief (25%)" in text
+    assert summary(report(CASE)).count("boss (75%)") == 1
+
+
+def test_a_checksum_is_of_the_bytes_that_were_read(report):
+    read = Path("mail.csv").read_bytes()
+    result = tacmm_lang.run_source(f"{LAYERS}rank hears")
+    write_mail(MAIL[:3])
+    result.save_report("later.html")
+    assert hashlib.sha256(read).hexdigest() in Path("later.html").read_text("utf-8")
+
+
+def test_a_report_of_one_input_says_that_earlier_ones_are_missing(report):
+    session = tacmm_lang.Session()
+    session.run(LAYERS)
+    session.run("rank hears").save_report("last.html")
+    assert "an earlier input" in Path("last.html").read_text("utf-8") and "an earlier input" not in report(CASE)
 
 
 def test_a_warning_about_the_findings_ring_stays_with_it(report):
@@ -96,7 +120,7 @@ def test_without_records_no_subject_is_anywhere_in_the_file(report):
     assert all(subject in whole for subject in SUBJECTS)
     private = report(scenario, "--no-records").replace("Merger plans", "")
     assert not [subject for subject in SUBJECTS if subject in private]
-    assert "Single records were left out" in summary(private) and "10:30" not in private
+    assert "Single records were left out" in summary(private) and "09:15" not in private
 
 
 def test_unnamed_nodes_and_unused_attributes_stay_out(report):

@@ -53,7 +53,7 @@ def test_a_flow_counts_every_listed_chain_and_says_how_many_it_lacks():
     figure = pictures.chain_flow(views.Chains(["x", "y"], chains, [[None, None]] * 13, 99), MEDIUM)
     stops = [[list(box.itertext()) for box in stop] for stop in figure.findall(".//div[@class='stop']")]
     assert stops[0][0] == ["s0", "2"] and stops[0][-1] == ["5 others", "5"] and stops[1] == [["hub", "13"]]
-    assert "13 that are listed, of 99 chains" in "".join(figure.itertext())
+    assert "first 13 of 99 chains" in "".join(figure.itertext())
 
 
 @settings(max_examples=60)

@@ -49,7 +49,7 @@ function nodePage(data, tables, label, extent) {
 function standings(data, tables, label, place) {
   const rows = data.scores.map(({ name, values, ranks, ties, among }) => {
     const tie = ties[place] ? `, level with ${counted(ties[place], "other")}` : "";
-    const overall = ranks[place] ? `${grouped(ranks[place])} of all ${grouped(among)}${tie}` : "no rank";
+    const overall = ranks[place] ? `${grouped(ranks[place])} of all ${grouped(among)}${tie}` : "not ranked";
     const lines = tables.filter((table) => table.score === name).flatMap((table) => inTable(table, label, among));
     const cell = make("td", make("div", overall), lines);
     return make("tr", make("td", name), make("td.number", values[place]), cell);
@@ -78,9 +78,9 @@ function scorePart(data, label, part, isHeaded, extent) {
   return make(
     "div",
     isHeaded && make("h3", part.subject, make("span.aside", ` = ${part.value}`)),
-    part.meaning && make("p", part.meaning),
-    part.formula && make("p.aside", "Worked out as ", make("code", part.formula), "."),
-    part.reason && make("p", part.reason),
+    part.meaning && make("p.lede", part.meaning),
+    part.formula && make("p.aside.lede", "Worked out as ", make("code", part.formula), "."),
+    part.reason && make("p.lede", part.reason),
     part.shares.map((share, order) => giver(data, label, share, data.calendar && order < extent.openShares, extent)),
   );
 }

@@ -11,7 +11,9 @@ function recordTable(data, listing, atFirst, withEnds) {
   const { texts, rows: pool } = data.records;
   const records = listing.rows.map((row) => {
     const [time, source, target, moreTargets, file, line, [topic, subject], cells] = pool[row];
-    const particulars = cells.map(([column, text]) => `${texts[column]}: ${texts[text]}`);
+    const spelt = cells.map(([column, text]) => `${texts[column]}: ${texts[text]}`);
+    // Only a copy is worth a remark.
+    const particulars = spelt.filter((cell) => cell.toLowerCase() !== "field: to");
     if (moreTargets && !withEnds) particulars.push(`${grouped(moreTargets + 1)} recipients`);
     const others = particulars.join(" · ");
     const ends = `${texts[source]} → ${texts[target]}${moreTargets ? ` and ${grouped(moreTargets)} more` : ""}`;
@@ -23,7 +25,7 @@ function recordTable(data, listing, atFirst, withEnds) {
     withEnds && ["from and to", (record) => make("td", record.ends)],
     records.some((record) => record.subject || record.others) && [
       topics.join(" / ") || "details",
-      (record) => make("td", record.subject, make("div.particulars", record.others)),
+      (record) => make("td", make("bdi", record.subject), record.others && [" ", make("bdi.particulars", record.others)]),
     ],
     records.some((record) => record.place) && ["where to find it", (record) => make("td.place", record.place, record.line ? `, line\u00a0${record.line}` : "")],
   ].filter(Boolean);

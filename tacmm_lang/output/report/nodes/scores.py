@@ -41,6 +41,8 @@ def standings(evaluator: Evaluator, score: plan.Value, nodes: Indices) -> Json:
     """For each of these nodes: its value, its rank among all nodes or 0, and how many others share that rank."""
     cells = evaluator.nodes.numbers(score)
     ranks = np.nan_to_num(cells.positions()).astype(np.int64)
+    if _is_chance(score):
+        ranks[:] = 0
     ties = np.where(ranks[nodes] > 0, np.bincount(ranks)[ranks[nodes]] - 1, 0)
     return {
         "name": printable(score.text),
@@ -49,6 +51,13 @@ def standings(evaluator: Evaluator, score: plan.Value, nodes: Indices) -> Json:
         "ties": ties.tolist(),
         "among": len(ranks),
     }
+
+
+def _is_chance(score: plan.Value) -> bool:
+    """A low chance is the notable one, so its rank from the top would mislead."""
+    if isinstance(score, plan.Score):
+        return _is_chance(score.definition)
+    return isinstance(score, plan.Significance) and score.statistic == "chance"
 
 
 def explained(explainer: Explainer, scores: Sequence[plan.Value], node: int) -> dict[str, list[Explanation]]:

@@ -20,7 +20,7 @@ def rank_intervals(shape: views.RankIntervals, medium: Medium) -> Element:
     axis = rank_axis(max([*shape.highs, *shape.ranks], default=1))
     rows = []
     for node, rank, low, high in zip(shape.nodes, shape.ranks, shape.lows, shape.highs, strict=True):
-        spread = "firm" if low == high == rank else f"{low:,}" if low == high else f"{low:,} to {high:,}"
+        spread = f"stays at {low:,}" if low == high else f"{low:,} to {high:,}"
         rows.append(Strip([medium.node(node)], [band(axis, low, high), dot(axis, rank)], f"rank {rank:,} ({spread})"))
     keys = [("dot", "rank in the data"), ("band", "its range in 9 of 10 resamples")]
     caption = (

@@ -51,18 +51,25 @@ def chain_times(shape: views.Chains, medium: Medium) -> Element | None:
     if not routes or not medium.room.records:
         return None
     busiest = sorted(routes, key=lambda route: -len(routes[route]))[:_MOST_ROUTES]
-    every_time = [time for route in busiest for chain in routes[route] for time in chain]
+    chains = [chain for route in routes.values() for chain in route]
+    every_time = [time for chain in chains for time in chain]
     axis = time_axis(min(every_time), max(every_time))
     noun = "chain" if len(shape.layers) > 1 else "record"
     rows = [
         Strip(_route(route, medium), list(_marks(routes[route], axis)), counted(len(routes[route]), noun))
         for route in sorted(busiest, key=lambda route: min(routes[route]))
     ]
+    if len(routes) > len(busiest):
+        rows.insert(0, Strip([tag("b", "All routes")], list(_marks(chains, axis)), counted(len(chains), noun)))
     timed = [layer for place, layer in enumerate(shape.layers) if any(times[place] for times in shape.times)]
-    keys = [("dot", timed[0])] if len(timed) == 1 else [("ring", timed[0]), ("end", timed[-1])]
+    keys = (
+        [("dot", timed[0])]
+        if len(timed) == 1
+        else [("ring", f"starts, in {timed[0]}"), ("end", f"ends, in {timed[-1]}")]
+    )
     caption = _coverage(shape)
     if len(routes) > len(busiest):
-        caption += f" These are the {len(busiest)} busiest of their {len(routes):,} routes."
+        caption += f" Of the {len(routes):,} routes, the {len(busiest)} busiest have a row of their own."
     return figure("When it happened", strips(rows, axis, "routes"), keys, caption)
 
 
@@ -93,7 +100,7 @@ class _Stop:
 def _coverage(shape: views.Chains) -> str:
     if len(shape.nodes) == shape.count:
         return "Drawn from every chain that was found."
-    return f"Drawn from the {len(shape.nodes):,} that are listed, of {counted(shape.count, 'chain')} in all."
+    return f"Drawn from the first {len(shape.nodes):,} of {counted(shape.count, 'chain')}."
 
 
 def _route(labels: Sequence[str], medium: Medium) -> list[Child]:
