@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from tacmm_lang.network.texts import MANY, Integers, Mask, Texts
+from tacmm_lang.network.texts import MANY, Integers, Mask, SortedTexts, Texts
 
 Codes = NDArray[np.int32]
 
@@ -44,11 +44,7 @@ class Column:
 
     def compact(self) -> "Column":
         """Drops the texts that no row uses."""
-        used = np.zeros(len(self.texts), dtype=np.bool_)
-        used[self.codes] = True
-        if used.all():
-            return self
-        return Column((np.cumsum(used, dtype=np.int32) - 1)[self.codes], self.texts.subset(np.flatnonzero(used)))
+        return compacted([self])[0]
 
     def matching(self, pattern: str) -> Mask:
         return self.texts.matching(pattern)[self.codes]
@@ -60,8 +56,25 @@ class Column:
 
 def united(lists: Sequence[Texts]) -> tuple[Texts, list[Codes]]:
     """Every text once, in code point order, and where the texts of each list went."""
-    whole = sorted_column(Texts.joined(lists))
-    return whole.texts, [whole.codes[start:end] for start, end in pairwise([0, *accumulate(map(len, lists))])]
+    distinct = list({id(each): each for each in lists}.values())
+    whole = sorted_column(distinct[0] if len(distinct) == 1 else Texts.joined(distinct))
+    bounds = pairwise([0, *accumulate(map(len, distinct))])
+    places = {id(each): whole.codes[start:end] for each, (start, end) in zip(distinct, bounds, strict=True)}
+    return whole.texts, [places[id(each)] for each in lists]
+
+
+def compacted(columns: Sequence[Column]) -> list[Column]:
+    """Drops the texts that no row uses. Columns that all share one list of texts go on sharing it."""
+    texts = columns[0].texts
+    if any(column.texts is not texts for column in columns):
+        return [column.compact() for column in columns]
+    used = np.zeros(len(texts), dtype=np.bool_)
+    for column in columns:
+        used[column.codes] = True
+    if used.all():
+        return list(columns)
+    new_codes, kept = np.cumsum(used, dtype=np.int32) - 1, texts.subset(np.flatnonzero(used))
+    return [Column(new_codes[column.codes], kept) for column in columns]
 
 
 def distinct_column(cells: Texts) -> Column:
@@ -80,27 +93,36 @@ def stacked(columns: Sequence[Column]) -> Column:
 
 def sorted_column(cells: Texts) -> Column:
     """Numbers the texts in code point order, so that equal ones get the same code."""
+    if isinstance(cells, SortedTexts):
+        return Column(np.arange(len(cells), dtype=np.int32), cells)
     if len(cells) < MANY or cells.lengths.max() > _WORD * _MOST_WORDS or b"\0" in cells.block:
         spelt = list(cells)
         places = {text: place for place, text in enumerate(sorted(set(spelt)))}
         return Column(np.fromiter(map(places.__getitem__, spelt), np.int32, len(spelt)), Texts.of(places))
-    words = _words(cells)
+    order, is_new = word_order(_words(cells))
+    codes = np.empty(len(cells), dtype=np.int32)
+    codes[order] = np.cumsum(is_new, dtype=np.int32) - 1
+    distinct = cells.subset(order[is_new])
+    return Column(codes, SortedTexts(distinct.block, distinct.offsets))
+
+
+def word_order(columns_of_words: Iterable[NDArray[np.uint64]]) -> tuple[NDArray[np.intp], Mask]:
+    """Sorts rows by their first word, then their second, and so on. Also tells which differ from the row before."""
+    words = iter(columns_of_words)
     first = next(words)
     order = np.argsort(first)
-    is_new = np.ones(len(cells), dtype=np.bool_)
+    is_new = np.ones(len(first), dtype=np.bool_)
     is_new[1:] = np.diff(first[order]) != 0
     for word in words:
         # Only the groups that this word splits are sorted again.
         word, groups = word[order], np.cumsum(is_new)
-        is_split = np.zeros(len(cells) + 1, dtype=np.bool_)
+        is_split = np.zeros(len(first) + 1, dtype=np.bool_)
         is_split[groups[1:][(word[1:] != word[:-1]) & ~is_new[1:]]] = True
         unsettled = np.flatnonzero(is_split[groups])
         moved = unsettled[np.lexsort((word[unsettled], groups[unsettled]))]
         order[unsettled], word[unsettled] = order[moved], word[moved]
         is_new[1:] |= word[1:] != word[:-1]
-    codes = np.empty(len(cells), dtype=np.int32)
-    codes[order] = np.cumsum(is_new, dtype=np.int32) - 1
-    return Column(codes, cells.subset(order[is_new]))
+    return order, is_new
 
 
 def _words(cells: Texts) -> Iterator[NDArray[np.uint64]]:

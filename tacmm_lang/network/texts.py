@@ -4,6 +4,7 @@ The block is laid out as Arrow's, but pyarrow is imported only for long lists: i
 """
 
 import re
+from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import pairwise
 from typing import Any, overload
@@ -152,3 +153,11 @@ class Texts(Sequence[str]):
         order = np.arange(len(self))
         order[places] = len(self) + np.arange(len(places))
         return Texts.joined([self, Texts.of(after)]).subset(order)
+
+
+class SortedTexts(Texts):
+    """Texts that are known to be distinct and in code point order."""
+
+    def find_all(self, text: str) -> NDArray[np.intp]:
+        place = bisect_left(self, text)
+        return np.array([place] if place < len(self) and self[place] == text else [], dtype=np.intp)

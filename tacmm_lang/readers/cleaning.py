@@ -1,22 +1,32 @@
-"""Cells are text, trimmed and NFC-normalised."""
+"""Trims cells and puts them in Unicode's normal form C, so that labels which look the same are the same."""
 
 import unicodedata
+from collections.abc import Sequence
 
 import numpy as np
 
 from tacmm_lang.network.columns import Column, sorted_column
+from tacmm_lang.network.texts import Texts
 from tacmm_lang.readers.tables.records import trimmed
 
 
 def cleaned(column: Column) -> Column:
-    texts = column.texts
+    """Trims and normalises each cell. Cells that become equal get the same code."""
+    return all_cleaned([column])[0]
+
+
+def all_cleaned(columns: Sequence[Column]) -> list[Column]:
+    """Cleans several columns. Those that share their texts go on sharing them."""
+    changes = {key: _changes(texts) for key, texts in {id(each.texts): each.texts for each in columns}.items()}
+    return [new.rows(column.codes) if (new := changes[id(column.texts)]) else column for column in columns]
+
+
+def _changes(texts: Texts) -> Column | None:
+    """Returns the clean form of each text, or None if all are clean."""
     if not texts.block:
-        return column
+        return None
     block = np.frombuffer(texts.block, np.uint8)
     first, last = block.take(texts.offsets[:-1], mode="clip"), block.take(texts.offsets[1:] - 1, mode="clip")
     suspects = (np.minimum(first, last) <= ord(" ")) | texts.beyond_ascii()
     clean = texts.rewritten(suspects, lambda text: unicodedata.normalize("NFC", trimmed(text)))
-    if clean is texts:
-        return column
-    distinct = sorted_column(clean)
-    return Column(distinct.codes[column.codes], distinct.texts)
+    return None if clean is texts else sorted_column(clean)

@@ -7,7 +7,7 @@ import numpy as np
 
 from tacmm_lang.diagnostics import TacmmError, error
 from tacmm_lang.network import Attribute, Dataset, Labels
-from tacmm_lang.network.columns import Codes, Column, united
+from tacmm_lang.network.columns import Codes, Column, compacted, united
 from tacmm_lang.network.renaming import relabelled
 from tacmm_lang.network.texts import Texts
 from tacmm_lang.readers.guesses import with_clause
@@ -24,7 +24,7 @@ def normalised(reading: Reading, listing: Listing) -> Dataset:
     edges, nodes = listing.edges, listing.nodes
     columns: dict[str, Column] = {}
     if edges:
-        columns |= {"source": edges.sources.compact(), "target": edges.targets.compact()}
+        columns |= zip(("source", "target"), compacted([edges.sources, edges.targets]), strict=True)
         require_filled(reading, columns | ({"layer": edges.layers} if edges.layers else {}), edges.place)
     if nodes:
         columns["id"] = nodes.ids.compact()
@@ -103,7 +103,7 @@ def require_filled(reading: Reading, columns: Mapping[str, Column], place: Place
 
 
 def _renumbered(column: Column, places: Codes, ids: Texts) -> Column:
-    return Column(places[column.codes], ids)
+    return column if column.texts is ids else Column(places[column.codes], ids)
 
 
 def _require_one_value(nodes: NodeList, name: str, attribute: Attribute) -> None:

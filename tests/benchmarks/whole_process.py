@@ -1,4 +1,4 @@
-"""From start to exit: python -m tests.benchmarks.whole_process [MOSCOW_EDGE_FILE]"""
+"""Times whole processes, from start to exit: python -m tests.benchmarks.whole_process [MOSCOW_EDGE_FILE]"""
 
 import compileall
 import csv
@@ -24,14 +24,23 @@ def from_file_to_ranking(folder):
         shutil.rmtree(FOLDER / "cache", ignore_errors=True)
         return process(ours, folder)
 
-    script = [sys.executable, Path(__file__).with_name("script.py").absolute()]
-    theirs, (wanted, memory) = best_of(3, lambda: process(script, folder))
+    def script(name):
+        return lambda: process([sys.executable, Path(__file__).with_name(name).absolute()], folder)
+
+    contenders = {
+        "DuckDB and scipy script": script("duckdb_script.py"),
+        "pandas and scipy script": script("script.py"),
+        "tacmm, first run": first_run,
+        "tacmm, files unchanged": lambda: process(ours, folder),
+    }
+    # They take turns, so that a slow spell of the machine falls on all alike.
+    rounds = [{title: best_of(1, work) for title, work in contenders.items()} for _ in range(3)]
+    best = {title: min(each[title] for each in rounds) for title in contenders}
+    theirs, (wanted, _) = best["DuckDB and scipy script"]
     print("| CSV to top 10 | seconds | speed | peak GB |\n" + "| --- " * 4 + "|")
-    print(f"| pandas and scipy script | {theirs:.2f} | 1× | {memory:.2f} |")
-    for title, work in (("tacmm, first run", first_run), ("tacmm, files unchanged", lambda: process(ours, folder))):
-        seconds, (found, memory) = best_of(3, work)
+    for title, (seconds, (found, memory)) in best.items():
         assert top_ten(found) == top_ten(wanted), (found, wanted)
-        print(f"| {title} | {seconds:.2f} | {theirs / seconds:.1f}× | {memory:.2f} |")
+        print(f"| {title} | {seconds:.2f} | {theirs / seconds:.2f}× | {memory:.2f} |")
 
 
 def start_up():

@@ -27,7 +27,10 @@ def doubt_lists(reading: Reading, edges: EdgeList) -> None:
     """Warns if some targets look like lists, and no option says how to read them."""
     if {"split", "addresses"} & reading.options.keys():
         return
-    for role, own, other in (("target", edges.targets, edges.sources), ("source", edges.sources, edges.targets)):
+    if not any(mark.encode() in end.texts.block for mark in _MARKS for end in (edges.sources, edges.targets)):
+        return
+    sources, targets = edges.sources.compact(), edges.targets.compact()
+    for role, own, other in (("target", targets, sources), ("source", sources, targets)):
         suspects = np.flatnonzero(own.texts.holding(_MARKS.encode()))
         if not len(suspects):
             continue
@@ -74,7 +77,7 @@ def doubt_nobody(reading: Reading, edges: EdgeList) -> None:
         return
     ends = edges.sources, edges.targets
     found = {word: rows for word in _NOBODY if len(rows := np.concatenate([_rows_with(word, end) for end in ends]))}
-    among_numbers = bool(found) and any(_is_numeric(end.texts) for end in ends)
+    among_numbers = bool(found) and any(_is_numeric(end.compact().texts) for end in ends)
     doubtful = {word: rows for word, rows in found.items() if len(rows) > 1 or among_numbers}
     if doubtful:
         word, rows = max(doubtful.items(), key=lambda each: len(each[1]))

@@ -3,6 +3,8 @@
 from collections.abc import Iterator
 from dataclasses import dataclass, field
 
+import numpy as np
+
 from tacmm_lang.diagnostics import Diagnostic, Span, TacmmError
 from tacmm_lang.network.places import RecordPlaces
 from tacmm_lang.readers.decoding import Document
@@ -26,15 +28,14 @@ class Body:
         """Cuts the body into pieces of about `size` bytes, between lines and never inside a quoted cell."""
         utf8, line = self.document.utf8, self.layout.rows[0].line
         start = self.document.offset_of(line)
-        has_quotes = b'"' in utf8
         pieces = []
         while start < len(utf8):
             end = self._end_of_line(start + size)
-            if has_quotes and utf8.count(b'"', start, end) % 2:
+            if utf8.find(b'"', start, end) >= 0 and self._count('"', start, end) % 2:
                 end = self._end_of_quote(end, size)
             pieces.append(slice(start, end))
             self._first_lines[start] = line
-            start, line = end, line + utf8.count(b"\n", start, end)
+            start, line = end, line + self._count("\n", start, end)
         require_memory(len(utf8) + line * BYTES_PER_ROW, f"The {line:,} rows of this file", Span(self.document.name))
         return pieces
 
@@ -60,8 +61,8 @@ class Body:
 
     def places(self, piece: slice, row_count: int) -> RecordPlaces:
         """Finds the line of each row of a piece, without splitting it again if every line is a row."""
-        utf8, name = self.document.utf8, self.document.name
-        if utf8.count(b"\n", piece.start, piece.stop - 1) + 1 == row_count:
+        name = self.document.name
+        if self._count("\n", piece.start, piece.stop - 1) + 1 == row_count:
             return RecordPlaces.consecutive(name, self._first_lines[piece.start], row_count)
         return RecordPlaces.in_file(name, [record.line for record in self.rows(piece)])
 
@@ -72,6 +73,10 @@ class Body:
 
     def _is_data(self, first_cell: str) -> bool:
         return not self.hashtags_only or bool(first_cell[1:2].strip("#% "))
+
+    def _count(self, character: str, start: int, end: int) -> int:
+        """Counts a character, several times as fast as `bytes.count` and without stopping other threads."""
+        return int(np.count_nonzero(np.frombuffer(self.document.utf8, np.uint8)[start:end] == ord(character)))
 
     def _end_of_line(self, offset: int) -> int:
         return self.document.utf8.find(b"\n", offset) + 1 or len(self.document.utf8)

@@ -1,7 +1,7 @@
 """Reads delimited text into columns.
 
-pyarrow reads each large piece that is regular. Python reads the others, and reads a piece again to find the line of
-a row, so both give the same rows and there is one set of rules.
+In a large file, numpy or pyarrow splits each piece that is regular. Python splits the others, and splits a piece again
+to find the line of a row, so all give the same rows and there is one set of rules.
 """
 
 from bisect import bisect_right
@@ -9,38 +9,60 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate, islice
 
-from tacmm_lang.diagnostics import Span, note
+from tacmm_lang.diagnostics import Span, TacmmError, note
 from tacmm_lang.network.columns import Column
 from tacmm_lang.network.places import RecordPlaces
+from tacmm_lang.readers.logs import options
 from tacmm_lang.readers.places import RowPlaces
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.body import Body
+from tacmm_lang.readers.tables.bulk import bulk_columns
 from tacmm_lang.readers.tables.dialect import sampled
+from tacmm_lang.readers.tables.headings import edge_roles
 from tacmm_lang.readers.tables.layout import Layout, find_layout
 from tacmm_lang.readers.tables.table import Table, tidy_table
 from tacmm_lang.wording import counted
 
 LARGE_BYTES = 2**19
-PIECE_BYTES = 2**22
+PIECE_BYTES = 2**21
 
 
-def delimited_table(reading: Reading) -> Table:
-    """Reads a table whose separator and layout are yet to be found."""
+def delimited_table(reading: Reading, has_ends: bool = False) -> Table:
+    """Reads a table whose separator and layout are yet to be found.
+
+    `has_ends` says that the usual rules choose its source and target, which can then be numbered together.
+    """
     sample = sampled(reading)
     assert sample.separator
-    return body_table(reading, find_layout(reading, sample), sample.separator)
+    layout = find_layout(reading, sample)
+    return body_table(reading, layout, sample.separator, _plain_ends(reading, layout) if has_ends else ())
 
 
-def body_table(reading: Reading, layout: Layout, separator: str) -> Table:
-    """Reads the rows of a table whose layout is known."""
+def _plain_ends(reading: Reading, layout: Layout) -> tuple[int, ...]:
+    """Finds the source and target columns, if each of their cells is just the label of a node."""
+    has_lists = options.allows_blank_targets(reading) or "missing" in reading.options
+    if reading.request.purpose == "nodes" or layout.shape != "table" or has_lists or not _is_large(reading):
+        return ()
+    trial = Reading(replace(reading.request, options=tuple(reading.options.items())))
+    try:
+        roles = edge_roles(trial, layout)
+    except TacmmError:
+        return ()  # It is raised again when the columns are given their parts in earnest.
+    return roles.source, roles.target
+
+
+def _is_large(reading: Reading) -> bool:
+    return len(reading.document.utf8) >= LARGE_BYTES
+
+
+def body_table(reading: Reading, layout: Layout, separator: str, ends: Sequence[int] = ()) -> Table:
+    """Reads the rows of a table whose layout is known. The columns in `ends` may come to share their texts."""
     document = reading.document
     body = Body(document, layout, separator)
     pieces = body.pieces(PIECE_BYTES) if layout.rows else []
     columns: Sequence[Column]
-    if len(document.utf8) >= LARGE_BYTES and pieces:
-        from tacmm_lang.readers.tables.bulk import bulk_columns  # Importing pyarrow costs more than a small file.
-
-        columns, counts = bulk_columns(body, pieces)
+    if _is_large(reading) and pieces:
+        columns, counts = bulk_columns(body, pieces, ends)
     else:
         parts = [[record.cells for record in body.rows(piece)] for piece in pieces]
         counts = list(map(len, parts))

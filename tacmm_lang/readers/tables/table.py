@@ -1,13 +1,14 @@
 """A table's cells, whatever file they came from."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tacmm_lang.diagnostics import Diagnostic, Span, error, note
-from tacmm_lang.network.columns import Column
-from tacmm_lang.readers.cleaning import cleaned
+from tacmm_lang.network.columns import Column, compacted
+from tacmm_lang.network.texts import Integers
+from tacmm_lang.readers.cleaning import all_cleaned
 from tacmm_lang.readers.listing import Place
 from tacmm_lang.readers.places import chosen_place
 from tacmm_lang.readers.reading import Reading
@@ -22,25 +23,36 @@ class Table:
     columns: Sequence[Column]
     place: Place
     usual_decimal: str = "."
+    """The decimal mark that goes with the file's separator."""
+
+    def rows(self, kept: Integers) -> "Table":
+        """Keeps some rows, and the texts that they use."""
+        columns = [column.rows(kept) for column in self.columns]
+        sharing: dict[int, list[int]] = {}
+        for index, column in enumerate(columns):
+            sharing.setdefault(id(column.texts), []).append(index)
+        for group in sharing.values():
+            for index, column in zip(group, compacted([columns[each] for each in group]), strict=True):
+                columns[index] = column
+        return replace(self, columns=columns, place=chosen_place(self.place, kept))
 
 
 def tidy_table(
     reading: Reading, layout: Layout, raw: Sequence[Column], place: Place, usual_decimal: str = "."
 ) -> Table:
-    """With clean cells, and without the rows that are empty or repeat the header."""
-    columns = list(map(cleaned, raw))
+    """Makes a table of clean cells, without the rows that are empty or repeat the header."""
+    columns = all_cleaned(raw)
     dropped = _rows_holding(columns, [""] * len(columns))
     if layout.header and len(repeats := _rows_holding(columns, layout.header)) and len(columns) > 1:
         message = f"The header is repeated on {counted(len(repeats), 'line')}, which gave no row."
         reading.diagnostics.append(note("header-repeated", message, None, place(int(repeats[0]))))
         dropped = np.append(dropped, repeats)
-    if not len(dropped):
-        return Table(layout, columns, place, usual_decimal)
-    kept = np.delete(np.arange(len(columns[0])), dropped)
-    return Table(layout, [each.rows(kept).compact() for each in columns], chosen_place(place, kept), usual_decimal)
+    table = Table(layout, columns, place, usual_decimal)
+    return table.rows(np.delete(np.arange(len(columns[0])), dropped)) if len(dropped) else table
 
 
 def ragged_row(record: Record, layout: Layout, span: Span) -> Diagnostic:
+    """Makes the error for a row with too few or too many cells."""
     count, width = min(len(record.cells), max(record.width, len(layout.names))), len(layout.names)
     others = "the header has" if layout.header else "the others have"
     message = f"This row has {counted(count, 'cell')}, but {others} {width}."
