@@ -23,6 +23,13 @@ def differing_in_spaces(labels: Texts) -> Pairs:
     return _alike(labels, labels.rewritten(suspects, _with_plain_spaces))
 
 
+def differing_in_point_zero(labels: Texts) -> Pairs:
+    """Pairs such as `7` and `7.0`. pandas and R write the second for every id of a column that has a gap."""
+    if b"." not in labels.block or b".0" not in labels.block:
+        return []
+    return _alike(labels, labels.rewritten(labels.matching(r"\d+\.0"), lambda label: label.removesuffix(".0")))
+
+
 def with_unseen_shown(label: str) -> str:
     """Spells out each odd space and invisible character, as `<U+00A0>`."""
     return "".join(

@@ -11,7 +11,13 @@ from tacmm_lang.network.columns import Codes, united
 from tacmm_lang.network.dataset import Dataset
 from tacmm_lang.network.labels import Labels, place_of
 from tacmm_lang.network.layer import Layer
-from tacmm_lang.network.lookalikes import Pairs, differing_in_case, differing_in_spaces, with_unseen_shown
+from tacmm_lang.network.lookalikes import (
+    Pairs,
+    differing_in_case,
+    differing_in_point_zero,
+    differing_in_spaces,
+    with_unseen_shown,
+)
 from tacmm_lang.network.renaming import by_name, relabelled
 from tacmm_lang.network.texts import Texts
 from tacmm_lang.wording import counted, listed
@@ -150,3 +156,7 @@ def _lookalikes(datasets: Sequence[Dataset], places: Sequence[Codes], labels: La
         message = "Some labels differ only in spaces or invisible characters, and count as different nodes: "
         message += f"{examples(pairs)}."
         yield warning("labels-differ-in-spaces", message, hint, last_holder(pairs))
+    if pairs := differing_in_point_zero(labels.texts):
+        message = f"Some ids are written both with and without `.0`, and count as different nodes: {examples(pairs)}."
+        as_integers = " Save the ids as whole numbers or as text."
+        yield warning("labels-differ-in-decimals", message, hint + as_integers, last_holder(pairs))

@@ -1,4 +1,4 @@
-"""Recognises and opens files that are compressed with gzip, bzip2 or xz."""
+"""Recognises and opens files that are compressed with gzip, bzip2, xz or Zstandard."""
 
 import bz2
 import gzip
@@ -7,11 +7,16 @@ import re
 import zlib
 from typing import IO, Any, cast
 
-SUFFIXES = (".gz", ".bz2", ".xz")
+SUFFIXES = (".gz", ".bz2", ".xz", ".zst")
 FAULTS = (OSError, EOFError, zlib.error, lzma.LZMAError)
 """What reading a damaged compressed file raises."""
 
-_STARTS = {"gzip": rb"\x1f\x8b", "bzip2": rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", "xz": rb"\xfd7zXZ\x00"}
+_STARTS = {
+    "gzip": rb"\x1f\x8b",
+    "bzip2": rb"BZh[1-9](1AY&SY|\x17rE8P\x90)",
+    "xz": rb"\xfd7zXZ\x00",
+    "Zstandard": rb"\x28\xb5\x2f\xfd",
+}
 _ANY_START = re.compile(b"|".join(b"(?P<%b>%b)" % (name.encode(), start) for name, start in _STARTS.items()))
 
 
@@ -22,9 +27,13 @@ def compression_of(start: bytes) -> str | None:
 
 
 def decompressing(file: Any, compression: str | None) -> IO[bytes]:
-    """Wraps a file, of which only `read` is used, so that reading gives the original bytes."""
+    """Wraps a file, which need not be seekable, so that reading gives the original bytes."""
     if compression is None:
         return cast(IO[bytes], file)
+    if compression == "Zstandard":
+        import pyarrow as pa
+
+        return cast(IO[bytes], pa.CompressedInputStream(pa.PythonFile(file, "r"), "zstd"))
     module: Any = {"gzip": gzip, "bzip2": bz2, "xz": lzma}[compression]
     return cast(IO[bytes], module.open(file, "rb"))
 

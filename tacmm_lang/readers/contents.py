@@ -1,9 +1,7 @@
 """Gets the bytes of a file or a pipe."""
 
-import gzip
 import io
 import sys
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -11,7 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from tacmm_lang.diagnostics import Span, TacmmError, error
-from tacmm_lang.readers.limits import BYTES_PER_TEXT_BYTE, require_memory, require_unpackable
+from tacmm_lang.readers.limits import BYTES_PER_TEXT_BYTE, require_memory
 from tacmm_lang.wording import nearest
 
 _BLOCK = 2**25
@@ -62,19 +60,6 @@ def _drained(pipe: BinaryIO, name: str) -> bytes:
     while block := pipe.read(_BLOCK):
         content.write(block)
         require_memory(content.tell() * BYTES_PER_TEXT_BYTE, "What came through this pipe", Span(name))
-    return content.getvalue()
-
-
-def unpacked(packed: bytes, name: str) -> bytes:
-    """Unpacks a gzip file, and stops early if it grows too large."""
-    content = io.BytesIO()
-    try:
-        with gzip.GzipFile(fileobj=io.BytesIO(packed)) as archive:
-            while block := archive.read(_BLOCK):
-                content.write(block)
-                require_unpackable(len(packed), content.tell(), Span(name))
-    except (OSError, EOFError, zlib.error) as problem:
-        raise damaged("gzip file", problem, Span(name)) from None
     return content.getvalue()
 
 

@@ -3,9 +3,10 @@
 import importlib
 
 from tacmm_lang import progress
-from tacmm_lang.diagnostics import warning
+from tacmm_lang.diagnostics import Diagnostic, TacmmError, warning
 from tacmm_lang.network import Dataset
-from tacmm_lang.readers.detection import TABLE_FORMATS, format_of
+from tacmm_lang.readers.detection import format_of
+from tacmm_lang.readers.formats import FORMATS
 from tacmm_lang.readers.limits import BYTES_PER_WORD, naming_lack_of_memory, require_format_fits
 from tacmm_lang.readers.listing import Listing
 from tacmm_lang.readers.logs.many_files import part_readings, stands_for_many
@@ -13,24 +14,24 @@ from tacmm_lang.readers.mail.finding import is_mail
 from tacmm_lang.readers.normalising import normalised
 from tacmm_lang.readers.reading import Reading
 
-_TABLES = (*TABLE_FORMATS, "xlsx", "parquet")
-_WITH_COLUMNS = (*_TABLES, "konect")
-_WITH_ATTRIBUTES = (*_WITH_COLUMNS, "mpx", "graphml", "gexf", "gml", "cyjs", "nodelink")
-_FORMATS_BY_OPTION = {
-    **dict.fromkeys(("source", "target", "split", "source_prefix", "target_prefix"), _WITH_COLUMNS),
-    **dict.fromkeys(("id", "merge"), _TABLES),
-    **dict.fromkeys(("weight", "layer", "label", "time"), _WITH_ATTRIBUTES),
-    **dict.fromkeys(("addresses", "missing"), (*_WITH_COLUMNS, "mail")),
-    "header": (*TABLE_FORMATS, "xlsx", "comune", "muxviz"),
-    "separator": (*TABLE_FORMATS, "comune", "muxviz", "konect", "sif"),
-    "sheet": ("xlsx",),
-}
+_GUESSES = ("encoding-guessed", "several-sheets", "separator-guessed", "doubtful-header", "line-skipped",
+            "columns-guessed", "weight-guessed", "read-as-matrix")  # fmt: skip
+_OPTIONS_OF_SOME = frozenset(option for each in FORMATS.values() for option in each.options)
 
 
 def dataset(reading: Reading) -> Dataset:
     """Reads the file, or the files, that a data statement names."""
     with progress.task(f"Reading {reading.name}"), naming_lack_of_memory(reading.whole_file):
-        return normalised(reading, _listing(reading))
+        try:
+            return normalised(reading, _listing(reading))
+        except TacmmError as fault:
+            raise TacmmError(*fault.diagnostics, *_guesses_behind(reading, fault)) from None
+
+
+def _guesses_behind(reading: Reading, fault: TacmmError) -> list[Diagnostic]:
+    """Lists what was guessed before a fault was met, as a wrong guess is often its cause."""
+    guesses = (each for each in reading.diagnostics if each.code in _GUESSES and each not in fault.diagnostics)
+    return list(dict.fromkeys(guesses))
 
 
 def _listing(reading: Reading) -> Listing:
@@ -45,14 +46,14 @@ def _listing(reading: Reading) -> Listing:
 
 
 def _listing_of_one(reading: Reading) -> Listing:
-    """Calls `read(reading) -> Listing` in the module `formats/NAME.py`."""
+    """Calls `read(reading) -> Listing` in the module of the file's format."""
     if is_mail(reading):
         return _mail_listing(reading, [])
     name = format_of(reading)
     if name in BYTES_PER_WORD:
         require_format_fits(name, reading.content, reading.whole_file)
-    module = importlib.import_module(f"tacmm_lang.readers.formats.{'text' if name in TABLE_FORMATS else name}")
-    _announce(reading, name, module.TITLE)
+    module = importlib.import_module(f"tacmm_lang.readers.formats.{FORMATS[name].module}")
+    announce(reading, name, module.TITLE)
     listing: Listing = module.read(reading)
     return listing
 
@@ -61,15 +62,15 @@ def _mail_listing(reading: Reading, parts: list[Reading]) -> Listing:
     from tacmm_lang.readers.formats.mail import TITLE
     from tacmm_lang.readers.logs.mail import mail_listing
 
-    _announce(reading, "mail", TITLE)
+    announce(reading, "mail", TITLE)
     return mail_listing(reading, parts)
 
 
-def _announce(reading: Reading, format_name: str, title: str) -> None:
+def announce(reading: Reading, format_name: str, title: str) -> None:
     """Records the format, and warns of each option that means nothing for it."""
     reading.findings = {"format": title} | reading.findings
     for option in list(reading.options):
-        if format_name not in _FORMATS_BY_OPTION.get(option, (format_name,)):
+        if option in _OPTIONS_OF_SOME and option not in FORMATS[format_name].options:
             message = f"`{option}` has no effect on this file, which was read as {title}."
             hint = "Leave the option out, or name another format, such as `with format = csv`."
             reading.diagnostics.append(warning("option-unused", message, hint))

@@ -4,7 +4,7 @@ from pathlib import PurePath
 
 import numpy as np
 
-from tacmm_lang.diagnostics import TacmmError, error
+from tacmm_lang.diagnostics import TacmmError, error, warning
 from tacmm_lang.network.dataset import no_edges
 from tacmm_lang.network.texts import Integers
 from tacmm_lang.readers.listing import EdgeList
@@ -15,7 +15,7 @@ MOST_LAYERS = 1000
 
 
 def chosen_rows(reading: Reading, edges: EdgeList) -> tuple[list[str], Integers | slice, list[int]]:
-    """The layers asked for, their rows one layer after another, and where each layer starts."""
+    """Returns the layers asked for, their rows one layer after another, and where each layer starts."""
     wanted = reading.options.get("name")
     if edges.layers is None:
         name = next(iter(edges.layer_names), None) or PurePath(reading.file_name).stem
@@ -31,6 +31,7 @@ def chosen_rows(reading: Reading, edges: EdgeList) -> tuple[list[str], Integers 
     first_rows[column.codes[::-1]] = np.arange(len(column))[::-1]
     names = list(dict.fromkeys([*edges.layer_names, *column.texts.take(np.argsort(first_rows))]))
     reading.findings["layers"] = listed(names, most=12) or "none"
+    _doubt_lookalikes(reading, names)
     if reading.request.purpose == "layer":
         names = [_one_of(reading, names, wanted)]
     elif len(names) > MOST_LAYERS:
@@ -43,6 +44,17 @@ def chosen_rows(reading: Reading, edges: EdgeList) -> tuple[list[str], Integers 
     row_layers = np.array([numbers.get(text, len(names)) for text in column.texts], dtype=np.uint16)[column.codes]
     starts = [0, *np.cumsum(np.bincount(row_layers, minlength=len(names))[: len(names)]).tolist()]
     return names, np.argsort(row_layers, kind="stable")[: starts[-1]], starts
+
+
+def _doubt_lookalikes(reading: Reading, names: list[str]) -> None:
+    """Warns of `Advice` beside `advice`: a statement that takes one of them misses the rows of the other."""
+    firsts: dict[str, str] = {}
+    for name in names[:MOST_LAYERS]:
+        if (first := firsts.setdefault(name.casefold(), name)) != name:
+            message = f"`{first}` and `{name}` differ only in letter case, and count as different layers."
+            hint = "If they are the same layer, spell them alike."
+            reading.diagnostics.append(warning("labels-differ-in-case", message, hint, reading.whole_file))
+            return
 
 
 def _one_of(reading: Reading, names: list[str], wanted: object) -> str:

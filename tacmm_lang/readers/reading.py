@@ -8,19 +8,22 @@ from typing import Any
 
 from tacmm_lang.diagnostics import Diagnostic, Span
 from tacmm_lang.inputs import DataRequest
-from tacmm_lang.readers.contents import contents, unpacked
+from tacmm_lang.readers.archives import extracted
+from tacmm_lang.readers.compression import without_compression_suffix
+from tacmm_lang.readers.contents import contents
 from tacmm_lang.readers.decoding import Document, decoded
-
-_GZIP_START = b"\x1f\x8b"
 
 
 @dataclass
 class Reading:
+    """Gives a format's reader the options and the content of its file, and collects what the reader has to say."""
+
     request: DataRequest
     findings: dict[str, str] = field(default_factory=dict)
+    """How the file was read, by topic, for `describe`."""
     diagnostics: list[Diagnostic] = field(default_factory=list)
     files: dict[Path, str | None] = field(default_factory=dict)
-    """With the SHA-256 of what was read. None for a file that was looked for in vain, and may yet appear."""
+    """Each file that was read, with its SHA-256. One that was looked for in vain has None, as it may yet appear."""
     folders: list[Path] = field(default_factory=list)
     """The folders whose files were listed."""
     keeps_records: bool = False
@@ -32,13 +35,13 @@ class Reading:
 
     @property
     def name(self) -> str:
+        """How messages spell the file."""
         return "<stdin>" if self.request.path == Path("-") else self.request.shown_path or str(self.request.path)
 
     @property
     def file_name(self) -> str:
-        """Without `.gz`."""
-        name = self.request.path.name
-        return name[:-3] if name.lower().endswith(".gz") else name
+        """The last part of the path, without `.gz` or the like. For a zip, the name of the file in it."""
+        return self.findings.get("file in the zip") or without_compression_suffix(self.request.path.name)
 
     @property
     def whole_file(self) -> Span:
@@ -46,22 +49,26 @@ class Reading:
 
     @cached_property
     def content(self) -> bytes:
+        """The file's bytes, decompressed if need be."""
         content = contents(self.request.path, self.name, self.request.span)
         if self.request.path.is_absolute():
             self.files[self.request.path] = hashlib.sha256(content).hexdigest()
-        if not content.startswith(_GZIP_START):
-            return content
-        self.findings["compression"] = "gzip"
-        return unpacked(content, self.name)
+        content, compression, inner_name = extracted(content, self.whole_file)
+        if compression:
+            self.findings["compression"] = compression
+        if inner_name:
+            self.findings["file in the zip"] = inner_name
+        return content
 
     @cached_property
     def document(self) -> Document:
+        """The file as text."""
         document = decoded(self.name, self.content, self.options.get("encoding"), self.diagnostics.append)
         self.findings["encoding"] = document.encoding
         return document
 
     def companion(self, *candidates: Path, **options: Any) -> "Reading | None":
-        """The reading of a file that belongs with this one: the first of the candidates that exists."""
+        """Starts the reading of a file that belongs with this one: the first of the candidates that exists."""
         for path in candidates:
             if _is_file(path):
                 is_beside = path.parent == self.request.path.parent

@@ -60,6 +60,8 @@ TWO_PAIRS = "From Name,To Name,From Address,To Address\nA,B,a,b\n"
         ("#a,b,score\n1,2,3\n", "header = false, weight = 3", "1>2=3"),
         ("1 2\n1 0 3\n2 4 0\n", "", "1>2=3, 2>1=4"),
         ("a b\na 0 1\nb 2 0\n", "", "a>b, b>a=2"),
+        ("| from | to |\n|:---|---|\n| a | b |\n", "", "a>b"),
+        ("# 3 3 3\n1 2 5\n2 3 1\n3 1 1\n", "", "1>2=5, 2>3, 3>1"),
         ("gene,a,b\na,0,1\nb,2,0\n", "", "a>b, b>a=2"),
     ],
 )
@@ -119,7 +121,7 @@ HINTS = [
     ("# Undirected graph: roads.txt\n1 2\n", "", "doubtful-direction", "1>2", ["1-2", "1>2"]),
     ("from,to,type\na,b,undirected\nb,c,both\n", "", "doubtful-direction", "a>b, b>c", ["a>b, b>c", "a-b, b-c"]),
     ("from,to\na,b\nb,#N/A\n", "", "error-cell", "a>b, b>#N/A", ["a>b"]),
-    ("from,to,weight\na,b,-2\nb,c,1\n", "", "negative-weight", None, ["b>c", "a>b=2, b>c"]),
+    ("from,to,weight\na,b,-2\nb,c,1\n", "", "negative-weight", None, ["b>c", "a>b=2, b>c", "a>b=2"]),
     ('from,to,weight\na,b,"1,234"\n', "", "ambiguous-number", None, ["a>b=1.234", "a>b=1234"]),
     ("from,to,weight\na,b,\n", "", "empty-weight", None, ["a>b"]),
     ("from,to\nЯна,b\n".encode("cp1251"), "", "encoding-guessed", "ßíà>b", ["Яна>b"]),
@@ -129,6 +131,12 @@ HINTS = [
      ["1>2=2, 1-3, 2>3", "3>1=2, 7>1=3, 8>2=3, 11>1=2, 19>3"]),
     ("1385982020 45 640 MP MP\n1385982040 1 939 PC PC\n", "", "columns-guessed", "45>640, 1>939",
      ["45>640, 1>939", "1385982020>45=640, 1385982040>1=939"]),
+    ("4 3\n1 2\n2 3\n3 4\n", "", "doubtful-header", "1>2, 2>3, 3-4", ["1>2, 2>3, 3-4"]),
+    ("3 3 3\n1 2 5\n2 3 1\n3 1 1\n", "", "doubtful-header", "3>3=3, 1>2=5, 2>3, 3>1", ["3>3=3, 1>2=5, 2>3, 3>1"]),
+    ("id,user,friend\n1,a,b\n2,b,c\n", "", "columns-guessed", "a>b, b>c", ["a>b, b>c"]),
+    ("id,boss,unit\na,b,x\nb,c,x\n", "header = true", "columns-guessed", "a>b, b>c", ["a>b, b>c"]),
+    (",a,b,c\na,NA,NA,NA\nb,1,-,NA\nc,2,3,NA\n", "", "bad-weight", None, ["b>a, c>a=2, c>b=3"]),
+    (",a,b\na,False,True\nb,False,False\n", "unweighted", "bad-weight", None, ["a>b"]),
     ("a:b\nb:a\n", "", "too-few-columns", None, ["a-b"]),
 ]  # fmt: skip
 
@@ -180,6 +188,21 @@ def test_the_header_of_a_node_file(tmp_path, content, options, labels, is_said):
 def test_totals_that_became_nodes_are_said(tmp_path, content, statement, lines):
     results = read_file(tmp_path, "x.csv", content, statement=statement)
     assert [each.span.line for each in results.diagnostics if each.code == "total-as-node"] == lines
+
+
+@pytest.mark.parametrize(
+    ("content", "options", "codes"),
+    [
+        ("from,to\n1,2.0\n2,3.0\n", "", ["labels-differ-in-decimals"]),
+        ("from,to\n1.0,2.0\n1.1,1.10\n", "", []),
+        ("from,to\nAnn,4.47911E+11\n", "", ["rounded-ids"]),
+        ("from,to,layer\na,b,mail\nb,c,Mail\n", 'name = "mail"', ["labels-differ-in-case"]),
+        ("\t1\t3\n0\t2\t3\n0\t3\t1\n", "", ["empty-cell"]),
+        ("1 2 -5 9\n", "", ["columns-guessed", "negative-weight"]),
+    ],
+)
+def test_damage_and_the_guess_behind_an_error_are_said(tmp_path, content, options, codes):
+    assert sorted(each.code for each in doubts(read_file(tmp_path, "x.txt", content, options))) == codes
 
 
 def test_a_line_of_counts_does_not_make_a_list_a_matrix(tmp_path):

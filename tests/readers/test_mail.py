@@ -10,6 +10,7 @@ from email.headerregistry import Address
 from email.message import EmailMessage
 from email.utils import getaddresses
 
+import pyarrow as pa
 import pytest
 
 from tacmm_lang.diagnostics import TacmmError
@@ -69,7 +70,7 @@ def random_messages(count):
         yield message
 
 
-@pytest.mark.parametrize("store", ["mbox", "crlf", "cr", "gz", "bz2", "xz", "maildir", "eml", "bare"])
+@pytest.mark.parametrize("store", ["mbox", "crlf", "cr", "gz", "bz2", "xz", "zst", "maildir", "eml", "bare"])
 @pytest.mark.parametrize("block_bytes", [701, mail.BLOCK_BYTES])
 def test_what_the_standard_library_wrote_is_read_back(tmp_path, monkeypatch, store, block_bytes):
     monkeypatch.setattr(mail, "BLOCK_BYTES", block_bytes)
@@ -83,7 +84,8 @@ def test_what_the_standard_library_wrote_is_read_back(tmp_path, monkeypatch, sto
             (box.add_folder("Sent") if store == "maildir" and at % 2 else box).add(message)
         box.close()
     resave = {"crlf": lambda text: text.replace(b"\n", b"\r\n"), "cr": lambda text: text.replace(b"\n", b"\r"),
-              "gz": gzip.compress, "bz2": bz2.compress, "xz": lzma.compress}.get(store)  # fmt: skip
+              "gz": gzip.compress, "bz2": bz2.compress, "xz": lzma.compress,
+              "zst": lambda text: pa.compress(text, "zstd", asbytes=True)}.get(store)  # fmt: skip
     if path.is_file():
         lines = [at for at, line in enumerate(path.read_text().split("\n"), 1) if line.startswith("From ")]
         path.write_bytes((resave or bytes)(path.read_bytes()))

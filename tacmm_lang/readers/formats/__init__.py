@@ -1,1 +1,49 @@
-"""One module for each format. Each has a TITLE and a function `read(reading) -> Listing`."""
+"""The formats that can be read. Each has a module here, with a `TITLE` and a function `read(reading) -> Listing`."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+
+class Format(NamedTuple):
+    module: str
+    options: tuple[str, ...] = ()
+    """What it takes of the options that only some formats do."""
+    start: str | None = None
+    """A pattern for the start of its text, in any case. A file called .csv or .tsv is not tried against it."""
+    suffixes: tuple[str, ...] = ()
+    """The names that give a file this format, if no `start` matches."""
+
+
+_ATTRIBUTES = ("weight", "layer", "label", "time")
+_RECORDS = ("addresses", "missing")
+_COLUMNS = (*_ATTRIBUTES, *_RECORDS, "source", "target", "split", "source_prefix", "target_prefix")
+_TABLE = (*_COLUMNS, "id", "merge")
+_DELIMITED = ("header", "separator")
+_TEXT_TABLE = Format("text", (*_TABLE, *_DELIMITED))
+
+_PAJEK_START = r"(%.*\s++)*+(\*(network|vertices)\s|(.*\n){1,5}\*vertices +\d+( +\d+)? *$)"
+_MPX_START = r"(--.*\s++)*+#\s?(type|version|layers|(actor|vertex|node|edge) attributes|actors|vertices) *$"
+_MUXVIZ_START = r"[^;\n]*\.(edges|edgelist);[^;\n]*(;[^;\n]*)?$|[^;\n]*\.(txt|csv);[^;\n]*;[^;\n]*\.(txt|csv|nodes) *$"
+
+FORMATS: Mapping[str, Format] = {
+    "csv": _TEXT_TABLE,
+    "tsv": _TEXT_TABLE,
+    "matrix": _TEXT_TABLE,
+    "xlsx": Format("xlsx", (*_TABLE, "header", "sheet")),
+    "parquet": Format("parquet", _TABLE),
+    "mail": Format("mail", _RECORDS),
+    "konect": Format("konect", (*_COLUMNS, "separator")),
+    "comune": Format("comune", _DELIMITED),
+    "sif": Format("sif"),
+    "cyjs": Format("cyjs", _ATTRIBUTES, None, (".cyjs",)),
+    "nodelink": Format("nodelink", _ATTRIBUTES),
+    "mtx": Format("mtx", (), r"%%?MatrixMarket"),
+    "graphml": Format("graphml", _ATTRIBUTES, r"(?=<)(?s:.*?)<(\w+:)?graphml\b", (".graphml",)),
+    "gexf": Format("gexf", _ATTRIBUTES, r"(?=<)(?s:.*?)<(\w+:)?gexf\b", (".gexf",)),
+    "pajek": Format("pajek", (), _PAJEK_START, (".net", ".paj")),
+    "dl": Format("dl", (), r"dl[\s,]+(n[rcm]?\s*[=\s]\s*\d|format\b)", (".dl",)),
+    "mpx": Format("mpx", _ATTRIBUTES, _MPX_START, (".mpx",)),
+    "gml": Format("gml", _ATTRIBUTES, r"((#|creator\s|version\s).*\s++)*+graph\s*\[", (".gml",)),
+    "muxviz": Format("muxviz", _DELIMITED, _MUXVIZ_START),
+}
+"""By the name that the `format` option gives each. Their starts are tried in this order."""

@@ -168,14 +168,17 @@ class _MailSearch:
             reading.diagnostics.append(note("not-mail", message, None, reading.whole_file))
 
 
-class _Hashing:
+class _Hashing(io.RawIOBase):
     """Passes on a file's bytes, and takes their SHA-256 on the way."""
 
     def __init__(self, file: io.BufferedReader) -> None:
         self._file = file
         self._digest = hashlib.sha256()
 
-    def read(self, size: int) -> bytes:
+    def readable(self) -> bool:
+        return True
+
+    def read(self, size: int = -1) -> bytes:
         block = self._file.read(size)
         self._digest.update(block)
         return block

@@ -13,6 +13,7 @@ from tacmm_lang.readers.contents import damaged
 from tacmm_lang.readers.formats.sheet_xml import FAILED, prepared
 from tacmm_lang.readers.guesses import Certain, Decision, Guess, settled, with_clause
 from tacmm_lang.readers.listing import Listing
+from tacmm_lang.readers.logs.options import missing_markers
 from tacmm_lang.readers.places import on_lines
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import names
@@ -164,8 +165,7 @@ def _without_failed_cells(reading: Reading, table: Table) -> Table:
     if not failed:
         return table
     used, columns = _used_columns(reading, table), list(table.columns)
-    missing = reading.options.get("missing", ())
-    allowed = set(missing if isinstance(missing, tuple) else [missing])
+    allowed = missing_markers(reading)
     faults: dict[int, tuple[str, str]] = {}
     for index in failed:
         column, name = columns[index], table.layout.names[index]

@@ -83,5 +83,5 @@ def _about_lookalikes(kept: list[Copy]) -> list[Diagnostic]:
         f"{counted(len(alike), 'message')} matched an earlier one in sender, recipients, date and subject, "
         "but not in Message-ID, and counted again."
     )
-    hint = "If they are copies, read only the folders of sent mail, or count each pair once: `with duplicates = once`."
+    hint = "If they are copies of one message, read just one folder for each person, such as the sent mail."
     return [warning("messages-alike", message, hint, alike[0].span)]

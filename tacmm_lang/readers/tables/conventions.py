@@ -1,8 +1,7 @@
-"""What Gephi, NodeXL and spreadsheets mean by certain columns and cells, and the doubts that need a whole table."""
+"""Applies what Gephi, NodeXL and spreadsheets mean by certain cells, and voices the doubts that need every row."""
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +9,8 @@ from tacmm_lang.diagnostics import note, warning
 from tacmm_lang.network.columns import Column
 from tacmm_lang.network.texts import Mask
 from tacmm_lang.readers.guesses import with_clause
-from tacmm_lang.readers.places import chosen_place
+from tacmm_lang.readers.logs.options import as_tuple
+from tacmm_lang.readers.numbers import numbers_of
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import looks, names
 from tacmm_lang.readers.tables.header import EITHER_WAY
@@ -21,14 +21,28 @@ from tacmm_lang.wording import counted
 _BOTH_WAYS = "undirected|mutual"
 _DIRECTIONS = f"(?i:directed|{_BOTH_WAYS})"
 _TOTAL = re.compile(r"((grand )?totals?|sum|all):?", re.IGNORECASE)
+_RULE = re.compile(r":?(--+|==+):?")
+_ROUNDED_ID = r"\d([.,]\d{1,5})?E\+\d\d"
 _SPREADSHEET_ERROR = r"#(REF!|N/A|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)"
 
 
 def with_row_conventions(reading: Reading, table: Table) -> Table:
-    """Applies what holds for a table of any shape: rows marked to be skipped, and totals."""
-    table = without_skipped_rows(reading, table)
+    """Applies what holds for a table of any shape: rows that are no data, and totals."""
+    table = _without_rule(reading, without_skipped_rows(reading, table))
     _doubt_totals(reading, table)
+    if reading.request.purpose == "nodes" and table.columns and not len(table.columns[0]):
+        message = "This file has a header, but lists no nodes."
+        reading.diagnostics.append(warning("empty-node-file", message, None, reading.whole_file))
     return table
+
+
+def _without_rule(reading: Reading, table: Table) -> Table:
+    """Leaves out a row of dashes below the header, as Markdown and database programs write it."""
+    first = [column[0] for column in table.columns if len(column) and column[0]]
+    if table.layout.header is None or len(first) < 2 or not all(map(_RULE.fullmatch, first)):
+        return table
+    reading.findings["rule below the header"] = f"line {table.place(0).line}"
+    return table.rows(np.arange(1, len(table.columns[0])))
 
 
 def _doubt_totals(reading: Reading, table: Table) -> None:
@@ -56,9 +70,7 @@ def without_skipped_rows(reading: Reading, table: Table) -> Table:
     message = f"The {counted(int(is_skipped.sum()), 'row')} marked `Skip` under `Visibility` gave nothing."
     hint = "NodeXL leaves such rows out too. Clear the cell to count its row."
     reading.diagnostics.append(note("rows-skipped", message, hint, table.place(int(is_skipped.argmax()))))
-    kept = np.flatnonzero(~is_skipped)
-    columns = [column.rows(kept).compact() for column in table.columns]
-    return replace(table, columns=columns, place=chosen_place(table.place, kept))
+    return table.rows(np.flatnonzero(~is_skipped))
 
 
 def both_ways(reading: Reading, attributes: Mapping[str, Column]) -> Mask | None:
@@ -90,12 +102,15 @@ def _doubt_direction(reading: Reading, reason: str) -> None:
 
 
 def doubt_first_row(reading: Reading, table: Table, roles: EdgeRoles) -> None:
-    """Warns where the first edge could be a header, and where an end is a spreadsheet's error such as `#REF!`."""
+    """Warns where the first edge could be a header, and where a spreadsheet has spoilt an end."""
     ends = [table.columns[roles.source], table.columns[roles.target]]
     if not len(ends[0]):
         return
     _doubt_error_texts(reading, table, ends)
+    _doubt_rounded_ids(reading, table, ends)
     layout, first = table.layout, [column[0] for column in table.columns]
+    if layout.header is not None and not layout.commented_header:
+        return
     recurring = [_stands_in(column[0], ends, slice(1, None)) for column in ends]
     message = f"The first row could be a header. It was kept as an edge, from `{ends[0][0]}` to `{ends[1][0]}`."
     if layout.header is None and "header" not in reading.options:
@@ -104,11 +119,23 @@ def doubt_first_row(reading: Reading, table: Table, roles: EdgeRoles) -> None:
         is_wordy = looks.like_words(first) and not any(looks.like_dates([cell]) for cell in first)
         if (is_wordy and not all(recurring)) or (is_count and not any(recurring)):
             reading.diagnostics.append(warning("doubtful-header", message, EITHER_WAY, table.place(0)))
+        elif _states_the_size(first, ends):
+            message = "The first row was kept as an edge, though it could be the numbers of nodes and of edges."
+            hint = f"If it only counts them, start it with `# `. If it is an edge, add {with_clause(header=False)}."
+            reading.diagnostics.append(warning("doubtful-header", message, hint, table.place(0)))
     elif layout.commented_header and not names.end_names(layout.names) and looks.like_words(first):
         is_named = "header" in reading.options or isinstance(reading.options.get("source"), str)
         if not any(recurring) and not is_named:
             hint = f"If it is the header, delete the comment above it. If not, add {with_clause(header=True)}."
             reading.diagnostics.append(warning("doubtful-header", message, hint, table.place(0)))
+
+
+def _states_the_size(first: Sequence[str], ends: Sequence[Column]) -> bool:
+    """Whether the first row is `nodes edges` or `rows columns entries`, with which many collections start a file."""
+    if len(first) > 3 or not all(map(str.isdecimal, first)) or first[-1] != str(len(ends[0]) - 1) or len(ends[0]) < 4:
+        return False
+    ids = [numbers_of(column.rows(slice(1, None)).compact().texts, ".") for column in ends]
+    return all((each <= float(size)).all() for each, size in zip(ids, (first[0], first[-2]), strict=True))
 
 
 def _stands_in(label: str, columns: Sequence[Column], rows: slice) -> bool:
@@ -117,15 +144,25 @@ def _stands_in(label: str, columns: Sequence[Column], rows: slice) -> bool:
 
 
 def _doubt_error_texts(reading: Reading, table: Table, ends: list[Column]) -> None:
-    for column in ends:
-        if b"#" not in column.texts.block:
-            continue
-        missing = reading.options.get("missing", ())
-        missing = missing if isinstance(missing, tuple) else (missing,)
+    missing = as_tuple(reading.options.get("missing"))
+    for column in (end.compact() for end in ends if b"#" in end.texts.block):
         found = column.texts.take(np.flatnonzero(column.texts.matching(_SPREADSHEET_ERROR)))
         if errors := [text for text in found if text not in missing]:
             row = int((column.codes == column.texts.find(errors[0])).argmax())
             message = f"`{errors[0]}` is how a spreadsheet shows a failed formula, and it was read as a node."
             hint = f"Mend the formula, or let such cells give no edge: {with_clause(missing=(*missing, *errors))}."
             reading.diagnostics.append(warning("error-cell", message, hint, table.place(row)))
+            return
+
+
+def _doubt_rounded_ids(reading: Reading, table: Table, ends: list[Column]) -> None:
+    """Warns of ids such as `4.47911E+11`, which is what Excel leaves of a phone number when it saves a CSV file."""
+    for column in (end for end in ends if b"+" in end.texts.block and b"E+" in end.texts.block):
+        if len(rows := np.flatnonzero(column.matching(_ROUNDED_ID))):
+            message = (
+                f"`{column[int(rows[0])]}` seems to be a long number that a spreadsheet has rounded. "
+                "Different ids may have become one node."
+            )
+            hint = "Go back to the original export, or format the column as text before saving it."
+            reading.diagnostics.append(warning("rounded-ids", message, hint, table.place(int(rows[0]))))
             return

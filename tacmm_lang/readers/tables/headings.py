@@ -211,12 +211,22 @@ def _unnamed_ends(layout: Layout, roles: Roles, free: Sequence[int]) -> Decision
         return Certain({})
     timeless = [column for column in free if not _holds_times(layout, column)]
     candidates = timeless if len(timeless) >= len(missing) else free
+    if len(missing) == 2 and _numbers_the_rows(layout, candidates):
+        candidates = candidates[1:]
     ends = dict(zip(missing, (len(missing) == 2 and _twins(layout, candidates)) or candidates, strict=False))
     both = {role: {**roles, **ends}[role] for role in _ENDS}
     message, hint = _taken_for_ends(layout, both), f"Confirm or change it: {_referring(layout, both)}."
     if len(timeless) == len(free) == len(missing):
         return Guess(ends, note("columns-guessed", message, hint, layout.span))
     return Guess(ends, warning("columns-guessed", message, hint, layout.span))
+
+
+def _numbers_the_rows(layout: Layout, columns: Sequence[int]) -> bool:
+    """Whether the first of these columns is the id of each row, as in `id,user,friend`, and the next two are alike."""
+    if len(columns) < 3 or names.key(layout.names[columns[0]]) not in ("id", "index", "no", "row", "edgeid"):
+        return False
+    ids, second, third = (set(layout.sample_of(column)) for column in columns[:3])
+    return len(ids) >= len(layout.rows) and ids.isdisjoint(second) and not second.isdisjoint(third)
 
 
 def _holds_times(layout: Layout, column: int) -> bool:
@@ -268,7 +278,7 @@ def _point_out_unused(reading: Reading, layout: Layout, roles: Roles, free: Sequ
 
 def _could_be_weights(layout: Layout, column: int) -> bool:
     cells, key = layout.sample_of(column), names.key(layout.names[column])
-    is_something_else = looks.like_timestamps(cells) or key.endswith("id") or key in names.TIMES
+    is_something_else = looks.like_timestamps(cells) or key.endswith(("id", "ip")) or key in names.TIMES
     return bool(cells) and all(map(looks_numeric, cells)) and not is_something_else
 
 

@@ -1,23 +1,27 @@
 """Reads a table as an adjacency matrix, in which an edge goes from row to column."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from tacmm_lang.diagnostics import Span, TacmmError, error, warning
 from tacmm_lang.network.columns import Column, united
-from tacmm_lang.network.texts import Texts
+from tacmm_lang.network.texts import Integers, Texts
 from tacmm_lang.readers.cleaning import cleaned
 from tacmm_lang.readers.guesses import with_clause
 from tacmm_lang.readers.listing import EdgeList, Listing, NodeList
-from tacmm_lang.readers.places import chosen_place
+from tacmm_lang.readers.logs.options import as_tuple, missing_markers
+from tacmm_lang.readers.logs.recipients import among
+from tacmm_lang.readers.places import Place, chosen_place
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import looks
 from tacmm_lang.readers.tables.shapes import has_zero_diagonal
 from tacmm_lang.readers.tables.table import Table
 
 PREFIX_OPTIONS = ("source_prefix", "target_prefix")
+
+_MARK_FOR_NOTHING = r"(?i:n/?a|nan|null|none|false|no|-+|\.|\?)"
 
 
 class _Matrix(NamedTuple):
@@ -33,7 +37,8 @@ def matrix_listing(reading: Reading, table: Table) -> Listing:
     _doubt_shared_numbers(reading, table, matrix)
     row_labels = prefixed(matrix.row_labels, reading.options.get("source_prefix", ""))
     column_labels = prefixed(matrix.column_labels, reading.options.get("target_prefix", ""))
-    rows, columns, weights = _filled_cells(matrix.body)
+    rows, columns, weights = _filled_cells(matrix.body, missing_markers(reading))
+    _refuse_marks_for_nothing(reading, weights, chosen_place(table.place, rows))
     size = f"{len(row_labels):,} rows by {len(column_labels):,} columns"
     reading.findings["matrix"] = f"{size}; an edge goes from row to column"
     edges = EdgeList(row_labels.rows(rows), column_labels.rows(columns), chosen_place(table.place, rows), weights)
@@ -74,9 +79,9 @@ def _with_labels(reading: Reading, table: Table) -> _Matrix:
     return _Matrix(first, cleaned(Column.of(layout.header[1:])), rest)
 
 
-def _filled_cells(body: Sequence[Column]) -> tuple[np.typing.NDArray[np.intp], np.typing.NDArray[np.intp], Column]:
-    """Returns the row, the column and the text of each cell that is neither empty nor 0."""
-    filled = [np.flatnonzero(~column.matching("0?")) for column in body]
+def _filled_cells(body: Sequence[Column], missing: Collection[str]) -> tuple[Integers, Integers, Column]:
+    """Returns the row, the column and the text of each cell that is not empty, 0 or a mark for a missing value."""
+    filled = [np.flatnonzero(~among(column.texts, {"", "0", *missing})[column.codes]) for column in body]
     nothing = np.zeros(0, dtype=np.intp)
     rows = np.concatenate([nothing, *filled])
     columns = np.repeat(np.arange(len(body)), list(map(len, filled)))
@@ -84,6 +89,17 @@ def _filled_cells(body: Sequence[Column]) -> tuple[np.typing.NDArray[np.intp], n
     parts = [new[column.codes[at]] for new, column, at in zip(new_codes, body, filled, strict=True)]
     order = np.argsort(rows, kind="stable")
     return rows[order], columns[order], Column(np.concatenate([nothing, *parts])[order].astype(np.int32), texts)
+
+
+def _refuse_marks_for_nothing(reading: Reading, weights: Column, place: Place) -> None:
+    """Refuses cells such as `NA`, which would otherwise become edges `with unweighted`."""
+    cells = weights.compact()
+    is_mark = cells.texts.matching(_MARK_FOR_NOTHING)
+    if is_mark.any():
+        row, marks = int(is_mark[cells.codes].argmax()), cells.texts.take(np.flatnonzero(is_mark))
+        missing = (*as_tuple(reading.options.get("missing")), *marks)
+        hint = f"If such a cell is no edge, add {with_clause(missing=missing)}."
+        raise TacmmError(error("bad-weight", f"The weight `{cells[row]}` is not a number.", hint, place(row)))
 
 
 def _doubt_shared_numbers(reading: Reading, table: Table, matrix: _Matrix) -> None:

@@ -54,7 +54,8 @@ def weight_by_position(reading: Reading, layout: Layout, roles: Roles, free: Seq
     ends = [*layout.sample_of(roles["source"]), *layout.sample_of(roles["target"])]
     column = next((each for each in free if each > last_end), None)
     if column is None or (are_ends_named and looks.like_words(layout.sample_of(column))):
-        return _no_weight(reading, layout, free, ends)
+        passed_over = 0 if are_ends_named else roles["source"]  # Those were taken for times, which has been said.
+        return _no_weight(reading, layout, [each for each in free if each >= passed_over], ends)
     cells, number = layout.sample_of(column), column + 1
     as_weight, as_time = with_clause(weight=number), with_clause(time=number)
     if looks.like_dates(cells):

@@ -22,9 +22,12 @@ def shape_below_header(
     """Decides the shape of a table that has a header. `is_whole` says that `rows` are all that it has."""
     if asked := _asked_shape(reading):
         return Certain(asked)
-    if names.names_ends(header) or not rows or not has_numeric_body(rows):
+    if names.names_ends(header) or not rows:
         return Certain("table")
     row_labels = column_of(rows, 0)
+    if not has_numeric_body(rows):
+        is_labelled_square = not header[0] and len(header) > 2 and row_labels == list(header[1 : len(rows) + 1])
+        return Certain("matrix" if is_labelled_square and looks.like_words(row_labels) else "table")
     shares_labels = 2 * len(set(row_labels) & set(header)) >= min(len(row_labels), len(header) - 1)
     if shares_labels and (not header[0] or lacks_corner(header, rows)):
         return Certain("matrix")
