@@ -2,7 +2,6 @@
 
 import atexit
 import logging
-import warnings
 from typing import Any
 
 from tacmm_lang import progress
@@ -10,10 +9,8 @@ from tacmm_lang.distributed.cluster import Cluster, Sizes
 from tacmm_lang.distributed.health import explained
 from tacmm_lang.distributed.local import LocalWorkers
 from tacmm_lang.distributed.versions import check_versions
-from tacmm_lang.readers.limits import free_memory
-from tacmm_lang.sweeps.cluster import CONNECT_SECONDS
-from tacmm_lang.sweeps.cluster import _await_worker as await_worker
-from tacmm_lang.sweeps.cluster import _connect as connect
+from tacmm_lang.resources.memory import free_memory
+from tacmm_lang.sweeps.cluster import CONNECT_SECONDS, await_worker, connect
 
 _UNLIMITED_THREAD_BYTES = 2 * 10**9
 
@@ -49,9 +46,7 @@ def _connected(address: str) -> Cluster:
     # Dask logs a traceback for each thing that is reported here in a sentence.
     for name in ("distributed", "distributed.client"):
         logging.getLogger(name).setLevel(logging.CRITICAL + 1)
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "(?s).*Mismatched versions")
-        client = connect(address)
+    client = connect(address)
     try:
         with explained(client, address):
             await_worker(client, address)

@@ -1,14 +1,14 @@
 """Finds a layer's files on the workers, which may see other folders than the client does."""
 
-import glob
-import os
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
-from pathlib import Path
+from contextlib import suppress
+from dataclasses import dataclass
 
-from tacmm_lang.diagnostics import TacmmError, error
+from tacmm_lang.diagnostics import Diagnostic, TacmmError, error
 from tacmm_lang.distributed.cluster import Cluster
 from tacmm_lang.inputs import DataRequest
+from tacmm_lang.readers.logs.many_files import part_readings, stands_for_many
+from tacmm_lang.readers.mail.finding import is_mail
+from tacmm_lang.readers.reading import Reading
 
 _SAME_PATH = "Every worker must see the same files at this very path, as on a shared disk."
 
@@ -34,15 +34,17 @@ class File:
             raise TacmmError(error("worker-path", message, f"Run this again. {_SAME_PATH}", self.request.span))
 
 
-def files_of(cluster: Cluster, request: DataRequest) -> list[File]:
+def files_of(cluster: Cluster, reading: Reading) -> list[File]:
     """The files that a statement names, in order. Raises TacmmError unless all workers see the same ones."""
+    request = reading.request
     if not request.path.is_absolute():
         hint = "Save the rows in a file that the workers can read, or leave out `distributed`."
         raise TacmmError(error("not-distributable", "Workers cannot read standard input.", hint, request.span))
     seen: dict[str, list[File]] = {}
     while not seen:
-        list(cluster.results([cluster.submit(os.getpid)], "Waiting for a worker"))
+        (remarks,) = cluster.results([cluster.submit(_remarks, request)], "Waiting for a worker")
         seen = cluster.on_each_worker(_found, request)
+    reading.diagnostics += remarks
     best = max(seen, key=lambda worker: len(seen[worker]))
     if not seen[best]:
         message = f"No worker finds a file at `{request.path}`."
@@ -58,27 +60,26 @@ def files_of(cluster: Cluster, request: DataRequest) -> list[File]:
 
 
 def _found(request: DataRequest) -> list[File]:
-    files = []
     try:
-        for path in _matches(request.path):
-            status = path.stat()
-            own = replace(request, path=path, shown_path=_shown(path, request))
-            files.append(File(own, status.st_size, int(status.st_mtime)))
-    except (OSError, ValueError):
+        parts = [Reading(request)] if not stands_for_many(request.path) else part_readings(Reading(request))
+        statuses = [(part.request, part.request.path.stat()) for part in parts if part.request.path.is_file()]
+    except (OSError, ValueError, TacmmError):
         return []
-    return files
+    return [File(own, status.st_size, int(status.st_mtime)) for own, status in statuses]
 
 
-def _matches(path: Path) -> Sequence[Path]:
-    if path.is_file():
-        return [path]
-    pattern = glob.escape(str(path / "*" if path.is_dir() else path)).replace("[*]", "*")
-    found = map(Path, glob.glob(pattern))  # noqa: PTH207
-    return sorted(each for each in found if each.is_file() and not each.name.startswith("_"))
+def _remarks(request: DataRequest) -> list[Diagnostic]:
+    """Names the files of a folder that are left out. Raises TacmmError for a folder of mail."""
+    reading = Reading(request)
+    if request.path.is_dir():
+        if is_mail(reading):
+            raise not_a_table(reading)
+        with suppress(TacmmError):
+            part_readings(reading)
+    return reading.diagnostics
 
 
-def _shown(path: Path, request: DataRequest) -> str:
-    """Spells a file's path from the same folder as the statement does."""
-    shown = Path(request.shown_path or request.path)
-    below = path.parts[len(request.path.parts) - len(shown.parts) :]
-    return str(path if shown.is_absolute() or ".." in shown.parts else Path(*below))
+def not_a_table(reading: Reading) -> TacmmError:
+    message = f"`{reading.name}` is not a list of edges in Parquet or delimited text, so it cannot be distributed."
+    hint = "Leave out `distributed`, or save it as such a list."
+    return TacmmError(error("not-distributable", message, hint, reading.whole_file))

@@ -12,7 +12,7 @@ import distributed
 from distributed.comm.core import CommClosedError
 
 from tacmm_lang.diagnostics import TacmmError, error
-from tacmm_lang.sweeps.cluster import _await_worker as await_worker
+from tacmm_lang.sweeps.cluster import await_worker
 
 STUCK_SECONDS = 120.0
 """How long a worker may rest for want of memory. Spilling frees memory within seconds, if it can at all."""

@@ -6,10 +6,11 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from tacmm_lang.diagnostics import Diagnostic
-from tacmm_lang.distributed.blocks import Rules, blocks_of_rows, layer_of_blocks
+from tacmm_lang.distributed.blocks import NumberedPiece, Shuffle
 from tacmm_lang.distributed.cluster import Cluster, Task
 from tacmm_lang.distributed.grid import Grid
 from tacmm_lang.distributed.matrix import TiledMatrix
+from tacmm_lang.distributed.rules import Rules, TimeRules
 from tacmm_lang.distributed.stand_in import StandIn
 from tacmm_lang.network import Layer
 from tacmm_lang.network.columns import Codes
@@ -24,13 +25,21 @@ class ReadLayer(StandIn):
     cluster: Cluster
     subject: str = field()
     rules: Rules
-    pieces: Sequence[Task]
-    row_count: int
+    pieces: Sequence[NumberedPiece]
+    weight_in_rows: int
+    """How many rows of a plain list take as much memory as these do."""
     node_count: int
     places: Codes | None = None
     """The node that each number in the pieces stands for, unless it is that very number."""
-    times: None = None
-    time_is_named: bool = False
+
+    @property
+    def times(self) -> TimeRules | None:
+        """Only tells whether the rows have times."""
+        return self.rules.time
+
+    @property
+    def time_is_named(self) -> bool:
+        return self.rules.time_is_named
 
     @property
     def directed(self) -> bool:
@@ -48,7 +57,7 @@ class ReadLayer(StandIn):
     def in_blocks(self, grid: Grid, subject: str) -> tuple["BlockLayer", list[Diagnostic]]:
         """Shuffles the rows into the blocks of a grid, and tells what the user should know about them."""
         with self.cluster.job():
-            blocks, said = blocks_of_rows(self.cluster, grid, self.pieces, self.places, self.rules, self.subject)
+            blocks, said = Shuffle(self.cluster, grid, self.pieces, self.rules, self.subject).blocks(self.places)
             return BlockLayer(self.cluster, grid, blocks, subject), said
 
 
@@ -71,9 +80,9 @@ class BlockLayer(StandIn):
         self.indegrees: Vector = self.links.counts(transposed=True) if self.directed else self.outdegrees
         self.present: Mask = self.outdegrees + self.indegrees > 0
 
-    def in_memory(self) -> Layer:
-        with self.cluster.job():
-            return layer_of_blocks(self.cluster, self.grid, self.blocks, self.subject)
+    @property
+    def is_empty(self) -> bool:
+        return not self.edge_count
 
 
 def as_remote(layer: object) -> BlockLayer:

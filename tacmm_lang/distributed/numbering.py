@@ -92,8 +92,7 @@ def _send_labels(piece: Labelled, bounds: Sequence[str]) -> Iterator[tuple[int, 
     cuts = [0, *(bisect_left(labels, bound) for bound in bounds), len(labels)]
     for number, (start, end) in enumerate(pairwise(cuts)):
         if end > start:
-            offsets = labels.offsets[start : end + 1]
-            yield number, Texts(labels.block[offsets[0] : offsets[-1]], offsets - offsets[0])
+            yield number, labels.between(start, end)
 
 
 def _unite(parcels: Mapping[int, Texts]) -> _Range:

@@ -10,12 +10,14 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 import pyarrow.parquet
 
-from tacmm_lang.diagnostics import Span, TacmmError, error
+from tacmm_lang.diagnostics import Diagnostic, Span, TacmmError, error
 from tacmm_lang.distributed.cluster import Cluster
-from tacmm_lang.distributed.files import File
+from tacmm_lang.distributed.files import File, not_a_table
 from tacmm_lang.readers.contents import damaged
 from tacmm_lang.readers.detection import format_of
+from tacmm_lang.readers.dispatch import _announce as announce
 from tacmm_lang.readers.formats import parquet, text
+from tacmm_lang.readers.mail.finding import is_mail
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.arrow import arrow_table
 from tacmm_lang.readers.tables.conventions import without_skipped_rows
@@ -46,9 +48,21 @@ class Piece:
             raise TacmmError(error("not-distributable", message, "Unpack it.", reading.whole_file))
         return text.table(reading)
 
-    def true_place(self, span: Span | None) -> Span | None:
-        """Where a place in the piece's table is in its file."""
-        return span
+    @property
+    def line_shift(self) -> int:
+        """What to add to the line of a row in the piece's table, to get its line in the file."""
+        return 0
+
+    def placed(self, diagnostic: Diagnostic) -> Diagnostic:
+        """Points a message about the piece's table at the right line of the file."""
+        span = diagnostic.span
+        if span and span.file == self.file.request.shown_path and span.line and span.line > self._lines_above_rows:
+            return replace(diagnostic, span=replace(span, line=span.line + self.line_shift))
+        return diagnostic
+
+    @property
+    def _lines_above_rows(self) -> int:
+        return 0
 
 
 @dataclass(frozen=True)
@@ -60,7 +74,7 @@ class ParquetPiece(Piece):
     rows_before: int
 
     def table(self, reading: Reading) -> Table:
-        reading.findings["format"] = parquet.TITLE
+        announce(reading, "parquet", parquet.TITLE)
         with _parquet_file(self.file) as file:
             cells = self._cells(file)
             cells.validate(full=True)
@@ -81,8 +95,9 @@ class ParquetPiece(Piece):
                 break
         return pa.Table.from_batches(batches)
 
-    def true_place(self, span: Span | None) -> Span | None:
-        return _moved(span, self.file, 1, self.rows_before)
+    @property
+    def line_shift(self) -> int:
+        return self.rows_before
 
 
 @dataclass(frozen=True)
@@ -95,12 +110,13 @@ class TextPiece(Piece):
 
     def table(self, reading: Reading) -> Table:
         head = _head(self.file)
+        _table_format(head)
         top = b"".join(line + b"\n" for line in head.content.split(b"\n", self.top_lines)[:-1]) if self.start else b""
         reading.content = top + _bytes(self.file, self.start, self.end)
         sample = sampled(head)
         layout = find_layout(head, sample)
         assert sample.separator
-        reading.findings |= {"format": text.TITLE} | head.findings
+        reading.findings |= head.findings
         if self.start:
             # Only the first row of the first piece could be a header.
             reading.options["header"] = layout.header is not None
@@ -108,8 +124,13 @@ class TextPiece(Piece):
             reading.diagnostics += head.diagnostics
         return without_skipped_rows(reading, body_table(reading, layout, sample.separator))
 
-    def true_place(self, span: Span | None) -> Span | None:
-        return _moved(span, self.file, self.top_lines + 1, self.lines_before - self.top_lines) if self.start else span
+    @property
+    def line_shift(self) -> int:
+        return self.lines_before - self.top_lines if self.start else 0
+
+    @property
+    def _lines_above_rows(self) -> int:
+        return self.top_lines
 
 
 class _Cut(NamedTuple):
@@ -159,23 +180,19 @@ def _survey(file: File, rows: int) -> Sequence[Piece]:
 
 
 def _table_format(reading: Reading) -> str:
-    name = format_of(reading)
+    name = "mail" if is_mail(reading) else format_of(reading)
     if name not in ("csv", "tsv", "parquet"):
         raise not_a_table(reading)
-    reading.findings = {"format": text.TITLE} | reading.findings
+    announce(reading, name, text.TITLE)
     return name
-
-
-def not_a_table(reading: Reading) -> TacmmError:
-    message = f"`{reading.name}` is not a list of edges in Parquet or delimited text, so it cannot be distributed."
-    hint = "Leave out `distributed`, or save it as such a list."
-    return TacmmError(error("not-distributable", message, hint, reading.whole_file))
 
 
 def _parquet_pieces(file: File, metadata: Any, rows: int) -> Iterator[ParquetPiece]:
     """Takes small row groups together, and large ones in equal parts."""
-    most = max(rows * _CELLS_PER_ROW // max(metadata.num_columns, _CELLS_PER_ROW), 1)
-    counts = [metadata.row_group(group).num_rows for group in range(metadata.num_row_groups)]
+    groups = [metadata.row_group(group) for group in range(metadata.num_row_groups)]
+    counts = [group.num_rows for group in groups]
+    row_bytes = sum(group.total_byte_size for group in groups) / max(sum(counts), 1)
+    most = max(int(rows / max(1, metadata.num_columns / _CELLS_PER_ROW, row_bytes / (2 * _BYTES_PER_ROW))), 1)
     first, rows_before, taken = 0, 0, 0
     for group, count in enumerate(counts):
         taken += count
@@ -236,9 +253,3 @@ def _bytes(file: File, start: int, end: int) -> bytes:
     except OSError as problem:
         message = f"A worker cannot read `{file.request.shown_path}`: {problem.strerror}."
         raise TacmmError(error("worker-path", message, "Let the workers' user read it.", file.request.span)) from None
-
-
-def _moved(span: Span | None, file: File, first_line: int, lines: int) -> Span | None:
-    if span and span.file == file.request.shown_path and span.line and span.line >= first_line:
-        return replace(span, line=span.line + lines)
-    return span

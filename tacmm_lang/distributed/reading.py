@@ -1,41 +1,57 @@
 """Reads one piece on a worker, by the rules of the ordinary readers."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from tacmm_lang.diagnostics import Diagnostic, TacmmError
+from tacmm_lang.distributed.files import not_a_table
 from tacmm_lang.distributed.numbering import Labelled, LabelSample
-from tacmm_lang.distributed.pieces import Piece, not_a_table
-from tacmm_lang.distributed.rows import Rows, narrowed
-from tacmm_lang.distributed.witnesses import witnesses
+from tacmm_lang.distributed.pieces import Piece
+from tacmm_lang.distributed.rows import TIME, Rows, narrowed
+from tacmm_lang.distributed.witnesses import time_witnesses, witnesses
 from tacmm_lang.inputs import OptionValue
 from tacmm_lang.network.columns import Column, united
-from tacmm_lang.readers.layers import MOST_LAYERS, asked_direction
-from tacmm_lang.readers.listing import EdgeList
+from tacmm_lang.network.date_columns import looks_like_dates
+from tacmm_lang.network.texts import Integers
+from tacmm_lang.readers.layer_choice import MOST_LAYERS
+from tacmm_lang.readers.layers import both_ways_of
+from tacmm_lang.readers.listing import EdgeList, Listing
+from tacmm_lang.readers.logs.times import times_of, with_time_column
 from tacmm_lang.readers.normalising import require_filled
+from tacmm_lang.readers.places import every_place
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.meaning import table_listing
 from tacmm_lang.readers.weights import checked_weights
 
+_SAMPLE_SIZE = 60
+
 
 @dataclass(frozen=True)
 class Report:
-    """What the client is told about a piece."""
+    """What the client is told about a piece. It holds no edge."""
 
     listed_count: int
-    row_count: int
-    """Without the rows that give no edge."""
+    """With the rows of weight 0."""
     undirected_count: int
+    last_line: int
     labels: LabelSample
-    witnesses: Mapping[str, list[str]]
-    """For each column beside the ends and the weight."""
+    cells: Mapping[str, list[str]]
+    """The witnesses and a sample of each column beside the ends and the weight."""
+    date_lines: Mapping[str, int]
+    """The first line of each of those cells that may be a time."""
+    time_columns: tuple[str, ...]
+    """Those that the `time` option names."""
+    has_weights: bool
+    has_addresses: bool
+    is_plain_table: bool
+    """Each row is one edge, and none says which way it goes."""
     usual_decimal: str
     layer_names: list[str] | None
     """What its column of layers holds, if it has one."""
-    findings: Mapping[str, str] = field(default_factory=dict)
-    diagnostics: tuple[Diagnostic, ...] = ()
+    findings: Mapping[str, str]
+    diagnostics: tuple[Diagnostic, ...]
 
 
 @dataclass(frozen=True)
@@ -48,51 +64,93 @@ def read_piece(piece: Piece, settled: Mapping[str, OptionValue]) -> ReadPiece:
     piece.file.require_unchanged()
     reading = Reading(piece.file.request)
     reading.options.update(settled)
-
-    def placed(diagnostic: Diagnostic) -> Diagnostic:
-        return replace(diagnostic, span=piece.true_place(diagnostic.span))
-
     try:
         table = piece.table(reading)
         if table.layout.shape == "matrix":
             raise not_a_table(reading)
-        listing = table_listing(reading, table)
-        assert listing.edges
-        read = _checked(reading, listing.edges, listing.usual_decimal)
+        return _checked(piece, reading, table_listing(reading, table))
     except TacmmError as problem:
-        raise TacmmError(*map(placed, problem.diagnostics)) from None
-    said = tuple(map(placed, reading.diagnostics))
-    return replace(read, report=replace(read.report, findings=reading.findings, diagnostics=said))
+        raise TacmmError(*map(piece.placed, problem.diagnostics)) from None
 
 
-def _checked(reading: Reading, edges: EdgeList, usual_decimal: str) -> ReadPiece:
+def _checked(piece: Piece, reading: Reading, listing: Listing) -> ReadPiece:
+    edges = listing.edges
+    assert edges
     sources, targets = edges.sources.compact(), edges.targets.compact()
     layers = {"layer": edges.layers} if edges.layers else {}
     require_filled(reading, {"source": sources, "target": targets} | layers, edges.place)
-    labels, (source_places, target_places) = united([sources.texts, targets.texts])
+    without_edges = [listing.nodes.ids.compact().texts] if listing.nodes else []
+    labels, (source_places, target_places, *_) = united([sources.texts, targets.texts, *without_edges])
 
-    chosen = np.arange(len(sources))
-    if edges.layers and "name" in reading.options:
-        chosen = np.flatnonzero(edges.layers.codes == edges.layers.texts.find(str(reading.options["name"]).strip()))
-    weights = np.ones(len(chosen))
-    if edges.weights is not None:
-        cells = edges.weights.rows(chosen).compact() if isinstance(edges.weights, Column) else edges.weights[chosen]
-        weights = checked_weights(reading, cells, lambda row: edges.place(int(chosen[row])), usual_decimal)
-    directed = asked_direction(reading)
-    both_ways = np.full(len(chosen), directed is False)
-    if directed is None and edges.both_ways is not None:
-        both_ways = edges.both_ways[chosen]
-    columns = {name: column.rows(chosen).compact() for name, column in edges.attributes.items()}
+    if "time" in reading.options and len(sources):
+        edges = with_time_column(reading, edges)
+        times_of(Reading(reading.request), edges)  # A cell that is no date is an error now, and not hours later.
+    chosen = _chosen_rows(reading, edges)
+    columns = dict(edges.attributes) | ({TIME: edges.time} if edges.time else {})
+    columns = {name: column.rows(chosen).compact() for name, column in columns.items()}
+    lines = _lines(piece, edges, chosen)
+    cells, date_lines = _telling_cells(reading, columns, lines)
+    if len(edges.time_columns) == 1:
+        columns.pop(TIME, None)
+
+    weights = _weights(reading, edges, chosen, listing.usual_decimal)
     ends = source_places[sources.codes[chosen]], target_places[targets.codes[chosen]]
-    rows = Rows(*ends, narrowed(weights), both_ways, columns)
-    kept = rows if weights.all() else rows.chosen(weights > 0)
+    rows = Rows(*ends, narrowed(weights), both_ways_of(reading, edges)[chosen], narrowed(lines - 1), columns)
     report = Report(
-        len(rows),
-        len(kept),
-        int(np.count_nonzero(both_ways)),
-        LabelSample.of(labels),
-        {name: witnesses(column.texts) for name, column in columns.items()},
-        usual_decimal,
-        edges.layers.texts[:MOST_LAYERS] if edges.layers else None,
+        listed_count=len(rows),
+        undirected_count=int(np.count_nonzero(rows.both_ways)),
+        last_line=int(lines.max(initial=0)),
+        labels=LabelSample.of(labels),
+        cells=cells,
+        date_lines=date_lines,
+        time_columns=edges.time_columns,
+        has_weights=edges.weights is not None,
+        has_addresses=listing.has_addresses,
+        is_plain_table=edges.both_ways is None and edges.records is None,
+        usual_decimal=listing.usual_decimal,
+        layer_names=edges.layers.texts[:MOST_LAYERS] if edges.layers else None,
+        findings=reading.findings,
+        diagnostics=tuple(map(piece.placed, reading.diagnostics)),
     )
-    return ReadPiece(labels, kept, report)
+    return ReadPiece(labels, rows if weights.all() else rows.chosen(weights > 0), report)
+
+
+def _chosen_rows(reading: Reading, edges: EdgeList) -> Integers:
+    """The rows of the layer that the `name` option picks."""
+    if edges.layers and "name" in reading.options:
+        wanted = edges.layers.texts.find_all(str(reading.options["name"]).strip())
+        return np.flatnonzero(np.isin(edges.layers.codes, wanted))
+    return np.arange(len(edges.sources))
+
+
+def _weights(reading: Reading, edges: EdgeList, chosen: Integers, usual_decimal: str) -> np.typing.NDArray[np.float64]:
+    if edges.weights is None:
+        return np.ones(len(chosen))
+    cells = edges.weights.rows(chosen).compact() if isinstance(edges.weights, Column) else edges.weights[chosen]
+    return checked_weights(reading, cells, lambda row: edges.place(int(chosen[row])), usual_decimal)
+
+
+def _lines(piece: Piece, edges: EdgeList, chosen: Integers) -> Integers:
+    """The line of each row in the whole file."""
+    if not len(chosen):
+        return chosen
+    places = every_place(edges.record_place or edges.place)
+    assert places
+    return places.locate(chosen if edges.records is None else edges.records[chosen])[1] + piece.line_shift
+
+
+def _telling_cells(
+    reading: Reading, columns: Mapping[str, Column], lines: Integers
+) -> tuple[dict[str, list[str]], dict[str, int]]:
+    """The `cells` and the `date_lines` of a report."""
+    cells, date_lines = {}, {}
+    for name, column in columns.items():
+        texts = column.texts
+        telling = time_witnesses(texts, reading) if name == TIME else witnesses(texts)
+        codes = np.union1d(telling, np.arange(0, len(texts), len(texts) // _SAMPLE_SIZE + 1))
+        cells[name] = texts.take(codes)
+        if name == TIME or looks_like_dates(texts):
+            first_lines = np.empty(len(texts), dtype=np.int64)
+            first_lines[column.codes[::-1]] = lines[::-1]
+            date_lines |= dict(zip(cells[name], first_lines[codes].tolist(), strict=True))
+    return cells, date_lines

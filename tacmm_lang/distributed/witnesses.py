@@ -1,42 +1,73 @@
-"""Lets each block read a column as the whole column would be read.
+"""Finds the few cells that decide how a whole column is read.
 
-One cell can decide that a column is text, or that its commas are decimal marks. So each piece names the few cells that
-could decide such things, and every block reads its own cells together with those.
+One cell can decide that a column is text, that its commas are decimal marks, or that its days come before its months.
+So each piece names the cells that could decide such things, and every block reads its own cells together with those.
 """
 
-from collections.abc import Iterable, Sequence
-
 import numpy as np
+from numpy.typing import NDArray
 
-from tacmm_lang.network import Attribute
-from tacmm_lang.network.columns import Column
+from tacmm_lang.network.date_columns import looks_like_dates
+from tacmm_lang.network.date_digits import read_dates
+from tacmm_lang.network.date_numbers import _on_calendar as on_calendar
 from tacmm_lang.network.texts import Texts
-from tacmm_lang.readers.numbers import attribute_of, numbers_of, two_readings
+from tacmm_lang.network.times import NO_TIME
+from tacmm_lang.readers.logs.options import missing_markers
+from tacmm_lang.readers.logs.recipients import among
+from tacmm_lang.readers.numbers import numbers_of, two_readings
+from tacmm_lang.readers.reading import Reading
+
+Places = NDArray[np.intp]
 
 _MOST_OF_A_KIND = 40
-"""More than there are spellings of a missing number, so that a real word is among them if there is one."""
+"""More than there are spellings of a missing value, so that a real word is among them if there is one."""
 
 
-def witnesses(texts: Texts) -> list[str]:
-    """A few of the texts, which are read in the same way as all of them."""
-    start = Texts.of(texts[: 2 * _MOST_OF_A_KIND])
+def witnesses(texts: Texts) -> Places:
+    """The places of a few texts which, as an attribute, are read in the same way as all of them."""
+    return np.unique(np.concatenate(_of_numbers(texts) + (_of_dates(texts) if looks_like_dates(texts) else [])))
+
+
+def time_witnesses(texts: Texts, reading: Reading) -> Places:
+    """The same for a layer's times, which may also be numbers. The first and the last time are among them."""
+    numbers = numbers_of(texts, reading.options.get("decimal", "."))
+    known = np.flatnonzero(np.isfinite(numbers) & ~among(texts, missing_markers(reading)))
+    kinds = [*_of_dates(texts), np.flatnonzero(~np.isfinite(numbers))[:_MOST_OF_A_KIND]]
+    if len(known):
+        extremes = known[[numbers[known].argmin(), numbers[known].argmax()]]
+        kinds += [extremes, _off_the_calendar(numbers, known, extremes)]
+    return np.unique(np.concatenate(kinds))
+
+
+def _of_numbers(texts: Texts) -> list[Places]:
+    start = texts.between(0, 2 * _MOST_OF_A_KIND)
     if np.count_nonzero(np.isnan(numbers_of(start, ".")) & np.isnan(numbers_of(start, ","))) >= _MOST_OF_A_KIND:
-        return list(start)
+        return [np.arange(len(start))]
     kinds = []
     for mark in ".," if b"," in texts.block or b"." in texts.block else ".":
         is_number = np.isfinite(numbers_of(texts, mark))
         kinds += [np.flatnonzero(is_number)[:1], np.flatnonzero(~is_number)[:_MOST_OF_A_KIND]]
     if b"," in texts.block:
         kinds.append(np.flatnonzero(two_readings(texts, ","))[:1])
-    return texts.take(np.unique(np.concatenate(kinds)))
+    return kinds
 
 
-def pooled(lists: Iterable[Sequence[str]]) -> list[str]:
-    """The witnesses of all pieces together."""
-    return witnesses(Texts.of(sorted({text for each in lists for text in each})))
+def _of_dates(texts: Texts) -> list[Places]:
+    if not len(texts):
+        return []
+    read = read_dates(texts)
+    fits_month, fits_day = read.month_first != NO_TIME, read.day_first != NO_TIME
+    telling = fits_month & ~fits_day, fits_day & ~fits_month, read.month_first != read.day_first
+    kinds = [np.flatnonzero(~fits_month & ~fits_day)[:_MOST_OF_A_KIND], *(np.flatnonzero(each)[:1] for each in telling)]
+    for times, fits in ((read.month_first, fits_month), (read.day_first, fits_day)):
+        if fits.any():
+            kinds.append(np.flatnonzero(fits)[[times[fits].argmin(), times[fits].argmax()]])
+    return kinds if read.example is None else [*kinds, np.array([read.example])]
 
 
-def attribute_beside(column: Column, others: Sequence[str], mark: str | None, usual_mark: str) -> Attribute:
-    """Reads a column as if it also had the cells `others`."""
-    lacking = [text for text in others if column.texts.find(text) is None]
-    return attribute_of(Column(column.codes, Texts.joined([column.texts, Texts.of(lacking)])), mark, usual_mark)
+def _off_the_calendar(numbers: NDArray[np.float64], suspects: Places, extremes: Places) -> Places:
+    """Finds, by halving, one number that keeps the rest from being days such as 20240314, if there is one."""
+    while len(suspects) > 1:
+        first, second = np.array_split(suspects, 2)
+        suspects = second if on_calendar(numbers[np.concatenate([first, extremes])]) else first
+    return suspects

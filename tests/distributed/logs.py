@@ -17,12 +17,12 @@ from tacmm_lang.syntax.source import Source
 def log(rows=300, people=30, seed=0):
     """Calls with repeats, loops, weights of 0, blank cells and labels that look like numbers."""
     random = np.random.default_rng(seed)
-    labels = np.array(["007", "7", "Zoë", "Lee, Ann", *(f"p{number}" for number in range(people - 4))])
+    labels = np.array(["007", "7", "Zoë", "Ann Lee", *(f"p{number}" for number in range(people - 4))])
     return {
         "source": random.choice(labels, rows).tolist(),
         "target": random.choice(labels, rows).tolist(),
         "weight": random.choice([0, 0.1, 0.2, 1, 1, 2, 300], rows, p=[0.05, 0.2, 0.2, 0.2, 0.2, 0.14, 0.01]).tolist(),
-        "kind": random.choice(["voice", "text", "", 'a "long"\nnote'], rows).tolist(),
+        "kind": random.choice(["voice", "text", "", 'a "long",\nnote'], rows).tolist(),
         "cost": random.choice(["1", "2.5", "10", "NA"], rows).tolist(),
         "sent": [f"2024-{month:02}-{day:02} 09:30" for month, day in random.integers(1, (13, 29), (rows, 2))],
     }
@@ -64,6 +64,10 @@ def descriptions_of_work(on_each=lambda _so_far: None):
         yield seen
 
 
+def codes(document):
+    return {each["code"] for each in document["diagnostics"]}
+
+
 def errors(document):
     return [each for each in document["diagnostics"] if each["severity"] == "error"]
 
@@ -74,7 +78,7 @@ def assert_as_in_memory(text, folder, scheduler=None):
     assert not errors(ours) and not errors(theirs), (errors(ours), errors(theirs))
     assert_close(ours["outputs"], theirs["outputs"])
     assert ours["layers"] == theirs["layers"]
-    assert {each["code"] for each in ours["diagnostics"]} == {each["code"] for each in theirs["diagnostics"]}
+    assert codes(ours) == codes(theirs), (ours["diagnostics"], theirs["diagnostics"])
     return ours
 
 

@@ -1,7 +1,8 @@
 """The parts of a condition on edges that depend on one end alone. The client works them out, as it has the nodes."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,21 +11,23 @@ from tacmm_lang.network import EdgeRows, Labels
 from tacmm_lang.network.texts import Integers, Texts
 from tacmm_lang.runtime.calculator import Calculator
 from tacmm_lang.runtime.cells import Cells
+from tacmm_lang.runtime.date_tests import Dates
 from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.runtime.results import TextColumn
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.remote import row_parts
 
 
-@dataclass(frozen=True)
-class EndValues:
-    """By the key of each such part: the end that it concerns, and its value for each of some nodes."""
+class EndValue(NamedTuple):
+    """One such part: the end that it concerns, and its value for each of some nodes."""
 
-    parts: Mapping[str, tuple[str, Cells]]
+    end: str
+    cells: Cells
+    dates: Dates | None
 
-    def of(self, nodes: slice) -> "EndValues":
-        """The values of some of the nodes, without the texts of the others."""
-        return EndValues({key: (end, _compact(_taken(cells, nodes))) for key, (end, cells) in self.parts.items()})
+
+EndValues = Mapping[str, EndValue]
+"""By the key of each part."""
 
 
 def end_values(evaluator: Evaluator, condition: plan.Value, report: Callable[[Diagnostic], None]) -> EndValues:
@@ -36,18 +39,31 @@ def end_values(evaluator: Evaluator, condition: plan.Value, report: Callable[[Di
             return evaluator.nodes.cells(value.value)
         return Cells(None, texts=TextColumn(np.arange(len(labels)), labels))
 
-    calculator = Calculator(len(labels), "edge", look_up, report)
-    return EndValues({part.key: (end, calculator.cells(part)) for end, part in _end_parts(condition)})
+    def look_up_dates(value: plan.Value) -> Dates | None:
+        return evaluator.nodes.dates(value.value) if isinstance(value, plan.AtEnd) else None
+
+    nodes = Calculator(len(labels), "node", look_up, report, look_up_dates)
+    return {part.key: EndValue(end, nodes.cells(part), nodes.dates(part)) for end, part in _end_parts(condition)}
 
 
-def at_ends(stripes: Sequence[EndValues], rows: EdgeRows) -> dict[str, Cells]:
-    """The value of each part for each row of the block between two stripes."""
+def of_stripe(values: EndValues, nodes: slice) -> EndValues:
+    """The values of some of the nodes, without the texts of the others."""
     return {
-        key: _taken(
-            _joined([each.parts[key][1] for each in stripes]), rows.sources if end == "source" else rows.targets
-        )
-        for key, (end, _) in stripes[0].parts.items()
+        key: EndValue(end, _compact(_taken(cells, nodes)), dates and replace(dates, times=dates.times.rows(nodes)))
+        for key, (end, cells, dates) in values.items()
     }
+
+
+def at_ends(first: EndValues, second: EndValues, rows: EdgeRows) -> EndValues:
+    """The value of each part for each row of the block between two stripes."""
+    found = {}
+    for key, (end, cells, dates) in first.items():
+        nodes, later = rows.sources if end == "source" else rows.targets, second[key]
+        if dates and later.dates:
+            instants = np.concatenate([dates.times.unchecked, later.dates.times.unchecked])
+            dates = replace(dates, times=replace(dates.times, unchecked=instants[nodes]))
+        found[key] = EndValue(end, _taken(_joined(cells, later.cells), nodes), dates)
+    return found
 
 
 def _end_parts(value: plan.Value) -> Iterator[tuple[str, plan.Value]]:
@@ -83,8 +99,7 @@ def _compact(cells: Cells) -> Cells:
     return Cells(cells.numbers, cells.error, column)
 
 
-def _joined(parts: Sequence[Cells]) -> Cells:
-    first, second = parts
+def _joined(first: Cells, second: Cells) -> Cells:
     numbers = None if first.numbers is None else np.concatenate([first.values, second.values])
     error = np.concatenate([first.error, second.error]) if isinstance(first.error, np.ndarray) else first.error
     if first.texts is None or second.texts is None:

@@ -1,6 +1,7 @@
 """An evaluator that leaves the edges of distributed layers on the workers."""
 
 from collections.abc import Callable, Sequence
+from copy import deepcopy
 from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, cast
@@ -8,16 +9,17 @@ from typing import Any, cast
 import numpy as np
 
 from tacmm_lang import solver
-from tacmm_lang.diagnostics import Diagnostic, TacmmError, error
+from tacmm_lang.diagnostics import Diagnostic, Span, TacmmError, error
 from tacmm_lang.distributed import edges_near, is_remote
-from tacmm_lang.distributed.blocks import blocks_of_layer
 from tacmm_lang.distributed.cluster import Cluster, Task
 from tacmm_lang.distributed.grid import Grid
 from tacmm_lang.distributed.health import ClusterError
 from tacmm_lang.distributed.layer import BlockLayer, ReadLayer, as_remote
+from tacmm_lang.distributed.moving import blocks_of_layer
 from tacmm_lang.distributed.stand_in import way_out
 from tacmm_lang.measures.signature import Graph, Measured, summed
 from tacmm_lang.network import Layer, flatten
+from tacmm_lang.network.layer import summed as sum_of_layers
 from tacmm_lang.runtime.evaluation import Evaluator, Result
 from tacmm_lang.runtime.remote.filtering import filtered_remotely
 from tacmm_lang.semantics import plan
@@ -41,7 +43,7 @@ class RemoteEvaluator(Evaluator):
 
     @cached_property
     def grid(self) -> Grid:
-        rows = max(layer.row_count * (1 + layer.rules.has_undirected_rows) for layer in self._read_layers.values())
+        rows = max(layer.weight_in_rows * (1 + layer.rules.has_undirected_rows) for layer in self._read_layers.values())
         return Grid.fitting(len(self.labels), rows, self.cluster.sizes.block, self.cluster.sizes.threads)
 
     # Failures
@@ -74,7 +76,7 @@ class RemoteEvaluator(Evaluator):
             case plan.StoredLayer() if layer.name in self._read_layers:
                 return self._made(layer, partial(self._read_layers[layer.name].in_blocks, self.grid, subject))
             case plan.SummedLayer() if self._any_remote(layer.mix.layers):
-                return self._summed(layer.mix, subject)
+                return self._made(layer, partial(self._summed, layer.mix, subject, with_records=True))
             case plan.FilteredLayer() if self._any_remote([layer.base, *tested_against(layer.condition)]):
                 self._require_possible(layer)
                 return self._made(layer, partial(filtered_remotely, self, layer))
@@ -83,10 +85,12 @@ class RemoteEvaluator(Evaluator):
     def links(self, mix: plan.LayerMix) -> solver.Links:
         return self._flat(mix).links if self._any_remote(mix.layers) else super().links(mix)
 
-    def blocks(self, layer: plan.Layer) -> Sequence[Task]:
+    def blocks(self, layer: plan.Layer, *, with_records: bool) -> Sequence[Task]:
         """A layer's blocks on the workers. One that is in memory is sent there."""
         found = self.layer(layer)
-        return as_remote(found).blocks if is_remote(found) else blocks_of_layer(self.cluster, self.grid, found)
+        if is_remote(found):
+            return as_remote(found).blocks
+        return blocks_of_layer(self.cluster, self.grid, found, with_records=with_records)
 
     def _any_remote(self, layers: Sequence[plan.Layer]) -> bool:
         return any(is_remote(self.layer(each)) for each in layers)
@@ -100,21 +104,20 @@ class RemoteEvaluator(Evaluator):
         layer, remarks = self.remembered(of, make, f"in {self.grid.stripe_count} stripes")
         place = of.condition.span if isinstance(of, plan.FilteredLayer) else of.span
         for remark in remarks:
-            self.report(remark if remark.span and remark.span.file == place.file else replace(remark, span=place))
+            self.report(remark if _is_still_right(remark, of, place) else replace(remark, span=place))
         return cast(Layer, layer)
 
     def _flat(self, mix: plan.LayerMix) -> BlockLayer:
-        return as_remote(self.layer(mix.sole_layer) if mix.sole_layer else self._summed(mix, f"`{mix.text}`"))
+        if mix.sole_layer:
+            return as_remote(self.layer(mix.sole_layer))
+        return as_remote(self._made(mix, partial(self._summed, mix, f"`{mix.text}`", with_records=False)))
 
-    def _summed(self, mix: plan.LayerMix, subject: str) -> Layer:
-        def make() -> Made:
-            weights = [weight for weight, _ in mix.terms]
-            with self.cluster.job():
-                terms = zip(*map(self.blocks, mix.layers), strict=True)
-                blocks = [self.cluster.submit(_sum_of_blocks, weights, *each) for each in terms]
-                return BlockLayer(self.cluster, self.grid, blocks, subject), []
-
-        return self._made(mix, make)
+    def _summed(self, mix: plan.LayerMix, subject: str, *, with_records: bool) -> Made:
+        weights, add = [weight for weight, _ in mix.terms], _sum_of_records if with_records else _sum_of_matrices
+        with self.cluster.job():
+            terms = zip(*(self.blocks(each, with_records=with_records) for each in mix.layers), strict=True)
+            blocks = [self.cluster.submit(add, weights, *each) for each in terms]
+            return BlockLayer(self.cluster, self.grid, blocks, subject), []
 
     # Rings and measures
 
@@ -146,7 +149,19 @@ class RemoteEvaluator(Evaluator):
         return [Graph(mix.text, matrix, any(each.directed for _, each in terms), () if mix.sole_layer else terms)], {}
 
 
-def _sum_of_blocks(weights: Sequence[float], *blocks: Layer) -> Layer:
+def _is_still_right(remark: Diagnostic, about: plan.Plan, place: Span) -> bool:
+    """Whether a remembered remark points at a data file, or into the input that now defines its layer."""
+    return remark.span is not None and (isinstance(about, plan.StoredLayer) or remark.span.file == place.file)
+
+
+def _sum_of_records(weights: Sequence[float], *blocks: Layer) -> Layer:
+    if not all(block.listed for block in blocks):
+        # Terms that share an object get shared record numbers, and whether they do depends on what Dask has moved.
+        blocks = tuple(map(deepcopy, blocks))
+    return sum_of_layers(list(zip(weights, blocks, strict=True)))
+
+
+def _sum_of_matrices(weights: Sequence[float], *blocks: Layer) -> Layer:
     matrix = flatten([(weight, block.matrix) for weight, block in zip(weights, blocks, strict=True)])
     return Layer(matrix, any(block.directed for block in blocks))
 

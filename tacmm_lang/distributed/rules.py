@@ -1,0 +1,98 @@
+"""What holds for a whole layer, so that each block reads its own rows as all the rows together would be read."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from tacmm_lang.diagnostics import Diagnostic
+from tacmm_lang.distributed.rows import Rows
+from tacmm_lang.inputs import DataRequest
+from tacmm_lang.network import Attribute, EdgeRows
+from tacmm_lang.network.columns import Column
+from tacmm_lang.network.labels import place_of
+from tacmm_lang.network.merging import Rule
+from tacmm_lang.network.places import RecordPlaces
+from tacmm_lang.network.texts import Texts
+from tacmm_lang.network.times import Times
+from tacmm_lang.readers.layers import dated_attribute
+from tacmm_lang.readers.listing import EdgeList
+from tacmm_lang.readers.logs.times import times_of
+from tacmm_lang.readers.reading import Reading
+
+
+@dataclass(frozen=True)
+class TimeRules:
+    cells: str
+    """The column of `Rows` that holds the times."""
+    columns: tuple[str, ...]
+    """The attributes that those were taken from."""
+    witnesses: Sequence[str]
+    fault: Diagnostic | None
+    """Why the times cannot be used."""
+
+
+@dataclass(frozen=True)
+class FileRules:
+    """How the rows of one file fit among those of the others."""
+
+    first_record: int
+    """The number of the record on its first line."""
+    columns: Mapping[str, str]
+    """For each of the layer's columns that the file has, the file's own name for it."""
+
+
+@dataclass(frozen=True)
+class Rules:
+    request: DataRequest
+    directed: bool
+    has_undirected_rows: bool
+    duplicates: Rule
+    drops_loops: bool
+    witnesses: Mapping[str, Sequence[str]]
+    """For each attribute of the edges, the cells that decide how it is read."""
+    usual_decimal: str
+    time: TimeRules | None
+    places: RecordPlaces
+    """Each line of each file has a record's number."""
+    findings_if_unsure: Mapping[str, str] | None
+    """What was found in the files, if nothing in them or in the options says whether the edges are directed."""
+
+    @property
+    def column_names(self) -> list[str]:
+        """The columns that the rows of a block have."""
+        return list(dict.fromkeys([*self.witnesses, *([self.time.cells] if self.time else [])]))
+
+    @property
+    def time_is_named(self) -> bool:
+        return "time" in dict(self.request.options) or bool(self.time and not self.time.columns)
+
+    def edge_rows(self, rows: Rows) -> EdgeRows:
+        """Reads the cells of a block's rows."""
+        return EdgeRows(
+            rows.sources,
+            rows.targets,
+            rows.weights.astype(np.float64),
+            {name: self._attribute(name, rows.columns[name]) for name in self.witnesses},
+            self.time and self._times(self.time, rows.columns[self.time.cells]),
+            # A distributed layer can have more records than 32 bits hold.
+            rows.records.astype(np.int64),  # type: ignore[arg-type]
+            self.places,
+        )
+
+    def _attribute(self, name: str, column: Column) -> Attribute:
+        whole = _with_witnesses(column, self.witnesses[name])
+        return dated_attribute(Reading(self.request), name, whole, self.usual_decimal).rows(slice(len(column)))
+
+    def _times(self, time: TimeRules, column: Column) -> Times:
+        reading, whole = Reading(self.request), _with_witnesses(column, time.witnesses)
+        times = times_of(reading, EdgeList(whole, whole, lambda _row: reading.whole_file, time=whole))
+        assert times
+        return replace(times.rows(slice(len(column))), fault=time.fault)
+
+
+def _with_witnesses(column: Column, witnesses: Sequence[str]) -> Column:
+    """Adds a row at the end for each witness that the column lacks. Its texts must be sorted, and all in use."""
+    lacking = [text for text in witnesses if place_of(text, column.texts) is None]
+    codes = np.arange(len(column.texts), len(column.texts) + len(lacking), dtype=np.int32)
+    return Column(np.concatenate([column.codes, codes]), Texts.joined([column.texts, Texts.of(lacking)]))

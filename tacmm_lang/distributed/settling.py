@@ -1,0 +1,173 @@
+"""Settles on the client what only all pieces together can tell: the columns, the times and the direction.
+
+The cells that the pieces report make a tiny table for each file, and the ordinary readers decide on those tables.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import accumulate
+
+import numpy as np
+
+from tacmm_lang.diagnostics import Diagnostic, Span
+from tacmm_lang.distributed.files import File
+from tacmm_lang.distributed.reading import Report
+from tacmm_lang.distributed.rows import TIME
+from tacmm_lang.distributed.rules import FileRules, Rules, TimeRules
+from tacmm_lang.distributed.witnesses import time_witnesses, witnesses
+from tacmm_lang.inputs import OptionValue
+from tacmm_lang.network.columns import Column
+from tacmm_lang.network.places import RecordPlaces
+from tacmm_lang.network.texts import Texts
+from tacmm_lang.network.times import time_span
+from tacmm_lang.readers.layers import asked_direction
+from tacmm_lang.readers.listing import EdgeList, Listing
+from tacmm_lang.readers.logs.joining import joined_listing
+from tacmm_lang.readers.logs.times import times_of, with_time_column
+from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.tables.conventions import both_ways
+from tacmm_lang.readers.tables.names import key
+
+Reports = Mapping[File, Sequence[Report]]
+
+_FINDINGS_OF_ONE_PIECE = ("negative weights", "records")
+
+
+@dataclass(frozen=True)
+class Settled:
+    rules: Rules
+    files: Mapping[File, FileRules]
+
+
+def corrections(file: File, reports: Sequence[Report]) -> tuple[list[dict[str, OptionValue]], list[Diagnostic]]:
+    """For each piece of a file, the options to read it again with, if the other pieces show that it was misread."""
+    reading = Reading(file.request)
+    # A piece whose weights are all like `1.234` cannot know that the others have decimal commas.
+    has_commas = any("decimal mark" in report.findings for report in reports)
+    # A column of directions counts only if every cell of it is one.
+    has_stray = asked_direction(reading) is None and both_ways(reading, _columns(reports)) is None
+    found: list[dict[str, OptionValue]] = [{} for _ in reports]
+    for options, report in zip(found, reports, strict=True):
+        if has_commas and "decimal mark" not in report.findings:
+            options["decimal"] = ","
+        if has_stray and report.undirected_count:
+            options["directed"] = True
+    return found, reading.diagnostics if any("directed" in options for options in found) else []
+
+
+def settled(reading: Reading, reports: Reports) -> Settled:
+    """Makes the rules of a layer. What the user should know about its files goes into `reading`."""
+    parts = [_reading_of(file, own) for file, own in reports.items()]
+    samples = {part.request: _sample(part, own) for part, own in zip(parts, reports.values(), strict=True)}
+    if len(parts) == 1:
+        (whole,) = samples.values()
+        reading.findings |= parts[0].findings
+        reading.diagnostics += parts[0].diagnostics
+    else:
+        joined = joined_listing(reading, parts, lambda part: Listing(samples[part.request])).edges
+        assert joined
+        whole = with_time_column(reading, joined)
+
+    every = [report for own in reports.values() for report in own]
+    listed_count, undirected_count = (
+        sum(each.listed_count for each in every),
+        sum(each.undirected_count for each in every),
+    )
+    reading.findings["rows"] = f"{listed_count:,}"
+    is_unsure = asked_direction(reading) is None and all(each.is_plain_table for each in every)
+    places = _places(reports)
+    rules = Rules(
+        request=reading.request,
+        directed=not 0 < undirected_count == listed_count,
+        has_undirected_rows=undirected_count > 0,
+        duplicates=reading.options.get("duplicates", "once" if reading.options.get("unweighted") else "sum"),
+        drops_loops=reading.options.get("loops") == "drop",
+        witnesses={name: each.texts.take(witnesses(each.texts)) for name, each in whole.attributes.items()},
+        usual_decimal=every[0].usual_decimal,
+        time=_time_rules(reading, whole, reports),
+        places=places,
+        findings_if_unsure=reading.findings if is_unsure else None,
+    )
+    firsts = zip(reports, places.run_starts.tolist(), strict=True)
+    return Settled(rules, {file: FileRules(first, _own_names(rules, samples[file.request])) for file, first in firsts})
+
+
+def _reading_of(file: File, reports: Sequence[Report]) -> Reading:
+    findings = {topic: text for topic, text in reports[0].findings.items() if topic not in _FINDINGS_OF_ONE_PIECE}
+    return Reading(file.request, findings, list(_said_once(reports)))
+
+
+def _said_once(reports: Sequence[Report]) -> Iterator[Diagnostic]:
+    """Gives each kind of remark for the first piece that has it. A thousand pieces must not say it a thousand times."""
+    by_code: dict[str, list[list[Diagnostic]]] = defaultdict(list)
+    for report in reports:
+        for code in dict.fromkeys(each.code for each in report.diagnostics):
+            by_code[code].append([each for each in dict.fromkeys(report.diagnostics) if each.code == code])
+    for first, *later in by_code.values():
+        more = f" The like was found in {len(later):,} more of the {len(reports):,} parts that this file was read in."
+        is_repeated = any(each.span not in [own.span for own in first] for others in later for each in others)
+        yield from (replace(each, message=each.message + more) if is_repeated else each for each in first)
+
+
+def _columns(reports: Sequence[Report]) -> dict[str, Column]:
+    """The cells that a file's pieces have reported, filled up with blanks to one length."""
+    cells: dict[str, dict[str, None]] = defaultdict(dict)
+    for report in reports:
+        for name, texts in report.cells.items():
+            cells[name] |= dict.fromkeys(texts)
+    length = max(map(len, cells.values()), default=0)
+    return {name: Column.of([*texts, *[""] * (length - len(texts))]) for name, texts in cells.items()}
+
+
+def _sample(part: Reading, reports: Sequence[Report]) -> EdgeList:
+    """A tiny list of edges with no ends, which is read as the whole file would be."""
+    columns, has_rows = _columns(reports), any(each.listed_count for each in reports)
+    nobody = Column.repeated("", max(map(len, columns.values()), default=int(has_rows)))
+    time = columns.pop(TIME, None)
+    sample = EdgeList(
+        nobody,
+        nobody,
+        lambda _row: part.whole_file,
+        np.ones(len(nobody)) if any(each.has_weights for each in reports) else None,
+        attributes=columns,
+        time=time,
+        time_columns=max(each.time_columns for each in reports),
+    )
+    return with_time_column(part, sample) if columns else sample
+
+
+def _time_rules(reading: Reading, whole: EdgeList, reports: Reports) -> TimeRules | None:
+    """Reads the reported times. If the `time` option names them, two pieces that disagree raise TacmmError."""
+    cells = whole.time
+    if cells is None:
+        return None
+    spans: dict[str, Span] = {}
+    for file, own in reports.items():
+        for text, line in (pair for report in own for pair in report.date_lines.items()):
+            spans.setdefault(text, Span(file.request.shown_path, line))
+    trial = Reading(reading.request)
+    times = times_of(trial, replace(whole, place=lambda row: spans.get(cells[row], reading.whole_file)))
+    assert times
+    reading.findings |= {topic: trial.findings[topic] for topic in ("time", "time fault") if topic in trial.findings}
+    if not times.fault and not times.missing.all():
+        reading.findings["time span"] = time_span(times, ~times.missing)
+    is_attribute = len(whole.time_columns) == 1
+    telling = cells.texts.take(time_witnesses(cells.texts, reading))
+    return TimeRules(whole.time_columns[0] if is_attribute else TIME, whole.time_columns, telling, times.fault)
+
+
+def _places(reports: Reports) -> RecordPlaces:
+    counts = [max(each.last_line for each in own) for own in reports.values()]
+    *firsts, count = accumulate(counts, initial=0)
+    names, numbers = Texts.of(file.request.shown_path for file in reports), np.arange(len(counts), dtype=np.int64)
+    return RecordPlaces(count, names, np.array(firsts, dtype=np.int64), numbers, np.ones_like(numbers))
+
+
+def _own_names(rules: Rules, sample: EdgeList) -> dict[str, str]:
+    """Finds each of the layer's columns in one file, in any letter case."""
+    by_key = {key(name): name for name in reversed(list(sample.attributes))}
+    names = {name: name if name in sample.attributes else by_key.get(key(name)) for name in rules.witnesses}
+    if rules.time and rules.time.cells == TIME and sample.time is not None:
+        names[TIME] = sample.time_columns[0] if len(sample.time_columns) == 1 else TIME
+    return {name: own for name, own in names.items() if own is not None}
