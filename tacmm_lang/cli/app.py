@@ -12,7 +12,7 @@ from tacmm_lang.cli.faults import diagnostics_of, drop_unwritten, say
 from tacmm_lang.cli.progress_display import ProgressDisplay
 from tacmm_lang.wording import nearest
 
-COMMANDS = ("run", "check", "repl", "fmt", "example", "generate", "experiment", "lsp")
+COMMANDS = ("start", "run", "check", "repl", "fmt", "example", "generate", "experiment", "lsp")
 """Each is the click command of that name in the module of that name, imported only when it is used."""
 
 _PIPE_CLOSED = 141

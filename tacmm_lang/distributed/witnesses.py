@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from tacmm_lang.network.date_columns import looks_like_dates
 from tacmm_lang.network.date_digits import read_dates
-from tacmm_lang.network.date_numbers import _on_calendar as on_calendar
+from tacmm_lang.network.date_numbers import on_calendar
 from tacmm_lang.network.texts import Texts
 from tacmm_lang.network.times import NO_TIME
 from tacmm_lang.readers.logs.options import missing_markers

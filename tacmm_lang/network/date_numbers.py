@@ -33,7 +33,7 @@ def dates_of_numbers(
         is_known[texts.find_all(blank)] = False
     known = numbers[is_known]
     instants = np.full(len(texts), NO_TIME)
-    if calendar := _on_calendar(known):
+    if calendar := on_calendar(known):
         instants[is_known], description = from_clock(calendar[0], style.zone), calendar[1]
     else:
         unit, scale = next((unit, scale) for limit, unit, scale in _UNITS if np.abs(known).max(initial=0) <= limit)
@@ -51,7 +51,7 @@ def dates_of_numbers(
     return Dates(Times(instants, style.zone, fault), False, description)
 
 
-def _on_calendar(numbers: NDArray[np.float64]) -> tuple[Microseconds, str] | None:
+def on_calendar(numbers: NDArray[np.float64]) -> tuple[Microseconds, str] | None:
     """Reads numbers that all spell years, days, or days with their time. None if they do not."""
     if not len(numbers):
         return None

@@ -184,7 +184,8 @@ class Workbench:
         """Writes the report of the scenario that `:save` would write. Exports are not written again."""
         from tacmm_lang.output.report import write_report
 
-        path = _path("report", argument, "leak.html")
+        words = argument.split(" ")
+        path = _path("report", " ".join(word for word in words if word != "--no-records").strip(), "leak.html")
         path = path if path.suffix else path.with_name(f"{path.name}.html")
         text = saving.scenario_text(self._session, self._comments, Path.cwd())
         results = self._session.run_apart(Source(path.stem, text))
@@ -193,7 +194,7 @@ class Workbench:
         if not results.outputs:
             hint = "Ask for something first, such as `rank pagerank(LAYER)`. The report holds all that you asked for."
             raise TacmmError(error("nothing-to-report", "There is nothing to report yet.", hint))
-        diagnostics = write_report(results, path)
+        diagnostics = write_report(results, path, records="--no-records" not in words)
         self._say(diagnostics)
         if not has_errors(diagnostics):
             self._tell(f"Wrote {path}, with {counted(len(results.outputs), 'result')}.")

@@ -44,7 +44,7 @@ class _Vocabulary(ABC):
 
     def edge_values(self, layers: Sequence[str], attribute: str, prefix: str, most: int) -> list[str | float]:
         known = {name: layer for name, layer in self._data().layers.items() if not is_remote(layer)}
-        columns = [known[name].rows().attributes.get(attribute) for name in layers if name in known]
+        columns = [known[name].own_rows().attributes.get(attribute) for name in layers if name in known]
         values = [value for column in columns if column for value in _values(column, prefix, most)]
         return list(dict.fromkeys(values))[:most]
 

@@ -77,3 +77,12 @@ def test_a_name_that_is_both_a_layer_and_a_node_shows_both(repl):
 def test_show_follows_undo(repl):
     out = repl("layer a = {p -> q}\nlayer a = {p -> r}\n:undo\n:show p")[1]
     assert "a, to: q (1)" in out
+
+
+def test_the_latest_records_come_first_each_once_and_stay_text(shown):
+    lines = shown("Ann Lee", 'layer plans = mail where contains(subject, "plan")')
+    records = [line for line in lines if "mail.csv:" in line]
+    assert [line.split()[-1] for line in records] == ["mail.csv:3", "mail.csv:4", "mail.csv:2"]
+    assert records[0] == "2024-03-04 10:30 Bob Ann Lee re: plan mail.csv:3"
+    assert "[red]x" in records[1] and "\x1b" not in records[1]
+    assert "time: 2024-03-01 09:00 to 2024-03-04 10:30" in shown("mail")

@@ -172,3 +172,9 @@ def test_save_keeps_every_comment_in_its_place(repl, call, way):
 def test_a_new_definition_keeps_the_old_comments_unless_it_has_its_own(repl):
     repl("# Title\n\n# few\nparam n = 1\nparam m = 1 # old\nparam n = 2\nparam m = 2 # new\n:save s")
     assert Path("s.tacmm").read_text() == "# Title\n\n# few\nparam n = 2\nparam m = 2  # new\n"
+
+
+def test_a_report_can_leave_the_records_out(repl):
+    Path("mail.csv").write_text("from,to,sent,subject\na,b,2024-03-01,secret plan\n")
+    assert repl("layer m from mail.csv\ntrace m\n:report with\n:report without --no-records")[0] == 0
+    assert ["secret plan" in Path(name).read_text() for name in ("with.html", "without.html")] == [True, False]

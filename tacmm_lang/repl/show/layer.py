@@ -5,8 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from tacmm_lang.distributed import is_remote
 from tacmm_lang.network import Labels, Layer
 from tacmm_lang.network.merging import sources_of
+from tacmm_lang.network.times import stray_times, time_span
 from tacmm_lang.repl.show.records import latest_records
 from tacmm_lang.runtime.results import Results
 from tacmm_lang.runtime.session import Session
@@ -23,7 +25,7 @@ def layer_view(name: str, session: Session, results: Results) -> Iterator[Shape]
     layer, labels = results.layers[name], results.labels
     assert labels is not None
     yield Facts(f"Layer {name}", list(_facts(name, layer, labels, session)))
-    if layer.edge_count:
+    if layer.edge_count and not is_remote(layer):
         yield from (Gap(), Title("Heaviest edges"), _heaviest_edges(layer, labels))
         yield from latest_records({name: layer}, labels)
 
@@ -36,8 +38,10 @@ def _facts(name: str, layer: Layer, labels: Labels, session: Session) -> Iterato
     yield "size", f"{counted(int(layer.present.sum()), 'node')}, {edges}"
     if layer.attribute_names:
         yield "columns", listed(layer.attribute_names, most=20)
-    if not layer.edge_count:
+    if not layer.edge_count or is_remote(layer):
         return
+    if (times := layer.times) and not times.missing.all():
+        yield "time", times.fault.message if times.fault else time_span(times, ~times.missing & ~stray_times(times))
     ways = {"most weight out": 1, "most weight in": 0} if layer.directed else {"most weight": 1}
     for topic, axis in ways.items():
         totals = np.asarray(layer.matrix.sum(axis=axis))

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 from scipy.sparse import csr_array
 
+from tacmm_lang.distributed import edges_near
 from tacmm_lang.network import Labels, Layer
 from tacmm_lang.repl.show.records import latest_records
 from tacmm_lang.runtime.evaluation import Evaluator
@@ -53,11 +54,11 @@ def _ranks(node: int, scores: Mapping[str, plan.Value], evaluator: Evaluator) ->
 
 def _neighbours(node: int, name: str, layer: Layer, labels: Labels) -> Iterator[tuple[str, str]]:
     """Lists the heaviest edges of a node in one layer, for each direction."""
-    ways = {"with": layer.matrix[[node], :]}
+    matrix = edges_near(layer, [node])
+    ways = {"with": matrix[[node], :]}
     if layer.directed:
-        ways = {"to": layer.matrix[[node], :], "from": layer.matrix[:, [node]].T}
-    for way, row in ways.items():
-        edges = csr_array(row)
+        ways = {"to": matrix[[node], :], "from": csr_array(matrix[:, [node]].T)}
+    for way, edges in ways.items():
         heaviest = np.lexsort((edges.indices, -edges.data))[:_MOST_NEIGHBOURS]
         pairs = zip(labels.take(edges.indices[heaviest]), edges.data[heaviest], strict=True)
         if edges.nnz:

@@ -1,0 +1,78 @@
+"""Writes a first scenario for some data files: the options that they need, `describe`, and a ranking."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from tacmm_lang.assist.paths import seen_from
+from tacmm_lang.diagnostics import TacmmError
+from tacmm_lang.runtime.results import Results
+from tacmm_lang.start.candidates import candidates
+from tacmm_lang.start.declaration import Ask, Choice, Declaration, comment
+from tacmm_lang.start.first_ranking import first_ranking
+from tacmm_lang.start.survey import LeftOut, Surveyor
+from tacmm_lang.start.trials import Trials
+from tacmm_lang.syntax.formatter import formatted
+from tacmm_lang.syntax.source import Source
+
+
+@dataclass(frozen=True)
+class FirstScenario:
+    text: str
+    results: Results
+    """What running it gave."""
+    left_out: Sequence[LeftOut]
+
+    @property
+    def doubts(self) -> int:
+        """How many comments ask the user to check something."""
+        return sum(line.startswith("# CHECK") for line in self.text.splitlines())
+
+
+def first_scenario(paths: Sequence[Path], folder: Path, ask: Ask | None = None) -> FirstScenario:
+    """Drafts a scenario to be saved in `folder`, and runs it once. Without `ask`, open questions become comments.
+
+    Raises TacmmError if the files give no scenario that runs.
+    """
+    trials = Trials(folder)
+    survey = Surveyor(trials).survey(candidates(paths))
+    declarations = [*(each.declaration for each in survey.networks), *survey.node_files]
+    if ask:
+        _ask_each_once(declarations, ask)
+    data = ["\n".join([*each.comments(), each.code(folder)]) for each in declarations]
+    loaded = _run(trials, "\n".join(data))
+    parts = [
+        "# Who is central in this network?",
+        *data,
+        *_left_out(survey.left_out, folder),
+        "# What was read, and how. Look at this first.\ndescribe",
+        first_ranking(loaded),
+    ]
+    text = formatted(Source("<draft>", "\n\n".join(parts), folder))
+    return FirstScenario(text, _run(trials, text), survey.left_out)
+
+
+def _ask_each_once(declarations: Sequence[Declaration], ask: Ask) -> None:
+    """Asks the open questions. One that several files share is asked once, for them all."""
+    alike: dict[str, list[tuple[Path, Choice]]] = {}
+    for declaration in declarations:
+        for choice in declaration.choices:
+            alike.setdefault(repr(choice), []).append((declaration.path, choice))
+    for group in alike.values():
+        answer = ask([path for path, _ in group], group[0][1])
+        for _, choice in group if answer is not None else ():
+            choice.chosen, choice.is_confirmed = answer, True
+
+
+def _run(trials: Trials, text: str) -> Results:
+    results = trials.run(text)
+    if results.failed:
+        raise TacmmError(*(each for each in results.diagnostics if each.severity == "error"))
+    return results
+
+
+def _left_out(files: Sequence[LeftOut], folder: Path) -> Iterator[str]:
+    for file in files:
+        lines = [comment(f"Left out: {seen_from(folder, file.path)}. {file.reason}")]
+        code = file.declaration.code(folder).split("\n") if file.declaration else []
+        yield "\n".join([*lines, *(f"# {line}" for line in code)])
