@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from tacmm_lang.network import Dataset, Layer
     from tacmm_lang.network.texts import Integers
 
-__all__ = ["edges_near", "is_remote", "read"]
+__all__ = ["edges_near", "extreme_weights", "is_remote", "read", "rows_between"]
 
 
 def read(request: DataRequest, scheduler: str | None) -> "Dataset":
@@ -43,3 +43,19 @@ def edges_near(layer: "Layer", nodes: "Integers | Sequence[int]", *, both_ends: 
     from tacmm_lang.distributed.layer import as_remote
 
     return as_remote(layer).links.near(nodes, both_ends)
+
+
+def rows_between(layer: "Layer", source: int, target: int) -> "Layer":
+    """A layer in memory with at least the rows from one node to another. It works for any layer."""
+    if not is_remote(layer):
+        return layer
+    from tacmm_lang.distributed.layer import as_remote
+
+    return as_remote(layer).between(source, target)
+
+
+def extreme_weights(layer: "Layer") -> tuple[float, float]:
+    """The least and the largest weight of a layer that is on the workers."""
+    from tacmm_lang.distributed.layer import as_remote
+
+    return as_remote(layer).links.extreme_weights

@@ -10,6 +10,7 @@ from tacmm_lang.distributed.blocks import NumberedPiece, Shuffle
 from tacmm_lang.distributed.cluster import Cluster, Task
 from tacmm_lang.distributed.grid import Grid
 from tacmm_lang.distributed.matrix import TiledMatrix
+from tacmm_lang.distributed.moving import layer_of_pair
 from tacmm_lang.distributed.rules import Rules, TimeRules
 from tacmm_lang.distributed.stand_in import StandIn
 from tacmm_lang.network import Layer
@@ -83,6 +84,11 @@ class BlockLayer(StandIn):
     @property
     def is_empty(self) -> bool:
         return not self.edge_count
+
+    def between(self, source: int, target: int) -> Layer:
+        """Brings the rows of one pair of nodes into memory."""
+        with self.cluster.job():
+            return layer_of_pair(self.cluster, self.grid, self.blocks, source, target)
 
 
 def as_remote(layer: object) -> BlockLayer:

@@ -30,6 +30,13 @@ def layer_of_blocks(cluster: Cluster, grid: Grid, blocks: Sequence[Task], subjec
     return _joined(list(cluster.results(asked, f"Fetching {subject}")), grid.node_count)
 
 
+def layer_of_pair(cluster: Cluster, grid: Grid, blocks: Sequence[Task], source: int, target: int) -> Layer:
+    """Brings the rows from one node to another into memory, as a layer. Those of a plain list stay where they are."""
+    number, start, end = (int(each[0]) for each in grid.locate(np.array([source]), np.array([target])))
+    asked = cluster.submit(_fetched_pair, blocks[number], grid, number, start, end)
+    return _joined(list(cluster.results([asked], "Fetching records")), grid.node_count)
+
+
 def _split_matrix(grid: Grid, layer: Layer) -> list[Layer]:
     return [
         Layer(merged(own.sources, own.targets, own.weights, grid.block_size(number)), layer.directed)
@@ -80,6 +87,13 @@ def _fetched(block: Layer, grid: Grid, number: int) -> _Fetched | _FetchedSum:
     bare = replace(block, pairs=0, listed=None, unlisted=None)
     rows = _compact(rows.renumbered(nodes), _witnesses_of(rows))
     return _Fetched(bare, bool(block.listed), _pairs(block).renumbered(nodes), rows)
+
+
+def _fetched_pair(block: Layer, grid: Grid, number: int, source: int, target: int) -> _Fetched | _FetchedSum:
+    rows = block.own_rows()
+    return _fetched(
+        block.filtered((rows.sources == source) & (rows.targets == target) & bool(block.listed)), grid, number
+    )
 
 
 def _joined(blocks: Sequence[_Fetched | _FetchedSum], size: int) -> Layer:

@@ -2,9 +2,12 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from itertools import combinations
 
+import numpy as np
+
+from tacmm_lang.distributed import extreme_weights, is_remote
 from tacmm_lang.measures.layers import components, overlaps
 from tacmm_lang.network import Layer
 from tacmm_lang.network.times import first_and_last, stray_times, to_the_minute
@@ -25,9 +28,10 @@ class LayerFacts:
     direction: str
     least_weight: float
     largest_weight: float
-    components: int
-    strong_components: int
-    largest_component: int
+    components: int | None = None
+    """These three are not known for a distributed layer."""
+    strong_components: int | None = None
+    largest_component: int | None = None
 
 
 @dataclass(frozen=True)
@@ -80,6 +84,8 @@ class DescribeOutput(Output):
         if self.layers:
             yield _layer_grid(self.layers)
             yield Note("Parts: groups that no link joins, and the nodes in the largest.")
+            if any(layer.components is None for layer in self.layers):
+                yield Note("Parts and shared edges are not counted for a distributed layer.")
         if self.times:
             yield Gap()
             yield from _time_view(self.times)
@@ -113,6 +119,11 @@ def describe(statement: Describe, run: Run) -> DescribeOutput:
 
 def _overlaps(layers: Mapping[str, Layer]) -> tuple[tuple[Overlap, ...], float]:
     """What each pair of layers shares, and the mean of their Jaccard coefficients."""
+    if any(map(is_remote, layers.values())):
+        return tuple(
+            Overlap(one, other, int(np.count_nonzero(layers[one].present & layers[other].present)), math.nan)
+            for one, other in combinations(layers, 2)
+        ), math.nan
     found = overlaps([layer.matrix for layer in layers.values()])
     shared, jaccard = found.shared_nodes.tolist(), found.jaccard.tolist()
     pairs = combinations(enumerate(layers), 2)
@@ -122,7 +133,7 @@ def _overlaps(layers: Mapping[str, Layer]) -> tuple[tuple[Overlap, ...], float]:
 
 
 def _time_span(name: str, layer: Layer) -> TimeSpan | None:
-    times = layer.times
+    times = None if is_remote(layer) else layer.times
     if times is None or times.fault or times.missing.all():
         return None
     is_stray = stray_times(times)
@@ -152,18 +163,17 @@ def _time_view(spans: Sequence[TimeSpan]) -> Iterator[Shape]:
 
 
 def _facts(name: str, layer: Layer) -> LayerFacts:
+    if is_remote(layer):
+        return _facts_without_parts(name, layer, *extreme_weights(layer))
     weights, parts = layer.matrix.data, components(layer.matrix)
-    return LayerFacts(
-        layer=name,
-        nodes=int(layer.present.sum()),
-        edges=layer.edge_count,
-        direction="directed" if layer.directed else "undirected",
-        least_weight=float(weights.min()) if len(weights) else math.nan,
-        largest_weight=float(weights.max()) if len(weights) else math.nan,
-        components=parts.weak,
-        strong_components=parts.strong,
-        largest_component=parts.largest_weak,
-    )
+    facts = _facts_without_parts(name, layer, weights.min(initial=math.inf), weights.max(initial=0))
+    return replace(facts, components=parts.weak, strong_components=parts.strong, largest_component=parts.largest_weak)
+
+
+def _facts_without_parts(name: str, layer: Layer, least: float, largest: float) -> LayerFacts:
+    weights = (float(least), float(largest)) if layer.edge_count else (math.nan, math.nan)
+    direction = "directed" if layer.directed else "undirected"
+    return LayerFacts(name, int(layer.present.sum()), layer.edge_count, direction, *weights)
 
 
 def _layer_grid(layers: Sequence[LayerFacts]) -> Grid:
@@ -171,14 +181,17 @@ def _layer_grid(layers: Sequence[LayerFacts]) -> Grid:
         ends = dict.fromkeys(f"{weight:.6g}" for weight in (layer.least_weight, layer.largest_weight))
         return " to ".join(ends) if layer.edges else numbers.MISSING
 
+    def known(count: int | None) -> float:
+        return math.nan if count is None else count
+
     columns = [
         GridColumn("layer", [layer.layer for layer in layers]),
         GridColumn.of_numbers("nodes", [layer.nodes for layer in layers]),
         GridColumn.of_numbers("edges", [layer.edges for layer in layers]),
         GridColumn("direction", [layer.direction for layer in layers]),
         GridColumn("weights", list(map(weights, layers))),
-        GridColumn.of_numbers("parts", [layer.components for layer in layers]),
-        GridColumn.of_numbers("largest", [layer.largest_component for layer in layers]),
+        GridColumn.of_numbers("parts", [known(layer.components) for layer in layers]),
+        GridColumn.of_numbers("largest", [known(layer.largest_component) for layer in layers]),
     ]
     return Grid(columns)
 
