@@ -7,6 +7,7 @@ import sys
 from contextlib import suppress
 from itertools import pairwise
 
+from tacmm_lang.cli.start_up import skip_grammar_checker
 from tacmm_lang.resources import signals
 from tacmm_lang.resources.memory import out_of_memory, ulimits
 
@@ -24,6 +25,7 @@ def run_as_process(arguments: list[str]) -> int:
 def _run(arguments: list[str]) -> int:
     # Searching the libraries' own objects for cycles, as they load and again at exit, is a fifth of a short run.
     gc.set_threshold(200_000)
+    skip_grammar_checker()
     try:
         with signals.cleaning_up_when_ended(), signals.noting_interrupts():
             from tacmm_lang.cli.app import exit_status

@@ -8,6 +8,7 @@ import click
 
 from tacmm_lang.cli.faults import diagnostics_of, say
 from tacmm_lang.cli.options import executor_options, scenario_options, source_reader
+from tacmm_lang.cli.start_up import load_numpy_lightly
 from tacmm_lang.diagnostics import Diagnostic, TacmmError, has_errors, note
 from tacmm_lang.syntax.source import Source
 
@@ -41,6 +42,7 @@ def run(
         raise click.UsageError("--no-records is about the report. Add `--report FILE.html`.")
     if watch and file == Path("-"):
         raise click.UsageError("--watch needs a file or `-e TEXT`: standard input can be read only once.")
+    load_numpy_lightly()
     from tacmm_lang.runtime.results import Results
     from tacmm_lang.runtime.session import Session
     from tacmm_lang.sweeps.executor import Executor

@@ -17,13 +17,10 @@ OWN_GROUPS = Path("/proc/self/cgroup")
 _GROUP_FILES_V1 = ("memory.limit_in_bytes", "memory.usage_in_bytes", "total_(?:in)?active_file")
 _GROUP_FILES_V2 = ("memory.max", "memory.current", "(?:in)?active_file")
 
-_NO_MEMORY = re.compile(
-    r"cannot allocate memory|bad_alloc|out of memory|(malloc|realloc)\b.* fail|memory allocation.* fail", re.IGNORECASE
-)
-_NO_ADDRESS_SPACE = re.compile(
-    "failed to map segment|cannot map zero-fill|can't start new thread|failed to launch worker thread|"
-    "can't allocate lock|without (setting an )?exception",
-    re.IGNORECASE,
+_NO_MEMORY = r"(?i)cannot allocate memory|bad_alloc|out of memory|(malloc|realloc)\b.* fail|memory allocation.* fail"
+_NO_ADDRESS_SPACE = (
+    "(?i)failed to map segment|cannot map zero-fill|can't start new thread|failed to launch worker thread|"
+    "can't allocate lock|without (setting an )?exception"
 )
 _LAST_BYTES = 16 * 2**20
 
@@ -95,7 +92,7 @@ def is_lack_of_memory(problem: BaseException) -> bool:
         return True
     causes = [each for each in foreign if not isinstance(each, ValueError | LookupError)]
     words = " ".join(str(getattr(each, "strerror", None) or each) for each in causes)
-    return bool(_NO_MEMORY.search(words) or (ulimits() and _NO_ADDRESS_SPACE.search(words)))
+    return bool(re.search(_NO_MEMORY, words) or (ulimits() and re.search(_NO_ADDRESS_SPACE, words)))
 
 
 def is_at_ulimit() -> bool:
