@@ -15,7 +15,7 @@ from tacmm_lang.distributed.cluster import Cluster
 from tacmm_lang.distributed.files import File, not_a_table
 from tacmm_lang.readers.contents import damaged
 from tacmm_lang.readers.detection import format_of
-from tacmm_lang.readers.dispatch import _announce as announce
+from tacmm_lang.readers.dispatch import announce
 from tacmm_lang.readers.formats import parquet, text
 from tacmm_lang.readers.mail.finding import is_mail
 from tacmm_lang.readers.reading import Reading
