@@ -135,4 +135,10 @@ LOG_SCORE = st.recursive(
     ),
     max_leaves=2,
 )
-LOG_STATEMENT = form("score heard <- P(x)^T age\n{}", form("rank {}", LOG_SCORE) | form("explain {} for p2", LOG_SCORE))
+LOG_STATEMENT = form(
+    "score heard <- P(x)^T age\n{}",
+    form("rank {} {} {}", LOG_SCORE, pick("", "per month", "per week", "per age"), pick("", "with resamples = 2"))
+    | form("explain {} for p2", LOG_SCORE)
+    | form("compare {} against known", LOG_SCORE)
+    | form("trace x, {} {}", pick("x", "met", "ties"), pick("", "within 1 hour", "for p2")),
+)

@@ -82,6 +82,9 @@ class Calculator:
         cells = self.cells(value)
         if cells.numbers is None:
             assert cells.texts
+            if self.dates(value):
+                hint = f'Put a date in quotes, as in "2024" or "2024-03-31". For a number, use `year({value.text})`.'
+                raise TacmmError(error("wrong-type", f"`{value.text}` holds dates, not numbers.", hint, value.span))
             example = next((text for text in cells.texts.texts if not text.lstrip("-")[:1].isdigit()), None)
             example = example or next(iter(cells.texts.texts), "")
             hint = f"Its column holds `{example}`. Mend or empty such cells, or compare it with a text in quotes."
@@ -201,12 +204,21 @@ class Calculator:
         if dates and period:
             as_texts = text_tests.compared_with_text(relation, cells.texts, text)
             return self._as_texts_or_dates(as_texts, against_range(relation, dates.times, period), left, dates.text_fix)
+        if period and relation in ORDERINGS and ("-" in text or (cells.numbers is None and text[:2] in ("19", "20"))):
+            self._warn_unless_iso(left, cells.texts, text)
         if relation in ORDERINGS or cells.numbers is not None:
             return text_tests.compared_with_text(relation, cells.texts, text)
         if left.kind == "date" and find_text(cells.texts.texts, text) is None:
             raise TacmmError(not_a_date(left.text, text, right.span))
         code = self._code_of(text, cells.texts, left, right)
         return truth_of(RELATIONS[relation](cells.texts.codes, code), cells.texts.codes < 0)
+
+    def _warn_unless_iso(self, subject: plan.Value, column: TextColumn, date: str) -> None:
+        """Warns that a column is ordered against a date as text, if it has cells for which that makes no sense."""
+        if (stray := text_tests.first_not_like(column, r"[0-9]{4}(-.*)?")) is not None:
+            message = f"`{subject.text}` is compared with `{date}` letter by letter, as it holds `{stray}`."
+            hint = 'Empty the cells that are no dates, or name the column of dates: `with time = "COLUMN"`.'
+            self._report(warning("dates-as-text", message, hint, subject.span))
 
     def _as_texts_or_dates(self, as_texts: Truth, as_dates: Truth, column: plan.Value, text_fix: str | None) -> Truth:
         """Chooses between the two answers for a column of dates. If it is text that counts, says where that matters."""

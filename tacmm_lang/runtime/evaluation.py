@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from tacmm_lang import solver
-from tacmm_lang.diagnostics import Diagnostic, TacmmError, error
+from tacmm_lang.diagnostics import Diagnostic, TacmmError, error, warning
 from tacmm_lang.measures import running
 from tacmm_lang.measures.signature import SUMMING_ERROR, Graph, Measured
 from tacmm_lang.network import Layer, Multiplex, flatten, summed
@@ -75,8 +75,19 @@ class Evaluator:
             case plan.FilteredLayer():
                 return self._filtered(layer)
             case plan.SummedLayer():
-                return self.remembered(layer, lambda: summed([(w, self.layer(each)) for w, each in layer.mix.terms]))
+                return self._added_up(layer)
         assert_never(layer)
+
+    def _added_up(self, layer: plan.SummedLayer) -> Layer:
+        """Adds up a sum of layers, and warns if they are on different clocks."""
+        total = self.remembered(layer, lambda: summed([(weight, self.layer(each)) for weight, each in layer.mix.terms]))
+        zone = total.times.zone if total.times and not self.is_altered else None
+        for part in layer.mix.layers:
+            if zone and (times := self.layer(part).times) and times.zone != zone:
+                message = f"`{layer.name}` counts days and hours in {zone}, but `{part.name}` in {times.zone}."
+                hint = "Give all its parts the same `timezone`, unless their times were written on different clocks."
+                self.report(warning("clocks-differ", message, hint, layer.mix.span))
+        return total
 
     def _filtered(self, layer: plan.FilteredLayer) -> Layer:
         """Filters a layer. The warnings are remembered with it, and are said again in each run that uses it."""

@@ -49,6 +49,13 @@ def compared_columns(relation: str, left: TextColumn, right: TextColumn) -> Trut
     return truth_of(RELATIONS[relation](first, second), (first < 0) | (second < 0))
 
 
+def first_not_like(column: TextColumn, pattern: str) -> str | None:
+    """The text of the first row that does not match a pattern as a whole. None if all do."""
+    texts = _as_texts(column.texts)
+    rows = np.flatnonzero(np.append(~texts.matching(pattern), False)[column.codes])
+    return texts[int(column.codes[rows[0]])] if len(rows) else None
+
+
 def _as_texts(texts: Sequence[str] | Labels) -> Texts:
     return texts.texts if isinstance(texts, Labels) else texts if isinstance(texts, Texts) else Texts.of(texts)
 

@@ -1,5 +1,7 @@
 """Checks that the two sides of a comparison can be compared."""
 
+import re
+
 from tacmm_lang.diagnostics import error, warning
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.context import Context
@@ -9,6 +11,7 @@ from tacmm_lang.syntax import ast
 
 ORDERINGS = ("<", "<=", ">", ">=")
 COMPARISONS = ("==", "!=", *ORDERINGS)
+_BARE_DATE = re.compile(r"[12]\d{3}-(0[1-9]|1[0-2])(-[0-3]\d)?")
 
 
 def is_column(value: plan.Value) -> bool:
@@ -66,11 +69,17 @@ class Comparisons:
             hint = 'Write a column without quotes, or as `attr("Job title")`.'
             self._context.report(warning("fixed-condition", message, hint, whole.span))
 
+    def check_bare_date(self, node: ast.Expression) -> None:
+        """Warns of a date without quotes, such as `2024-03-01`, which is a subtraction."""
+        if isinstance(node, ast.Binary) and _BARE_DATE.fullmatch(node.written):
+            message = f"Without quotes, `{node.written}` is a subtraction and no date."
+            self._context.report(warning("unquoted-date", message, f'Write `"{node.written}"`.', node.span))
+
     def _check_duration(self, duration: plan.Value, other: plan.Value, node: ast.Node) -> None:
         if other.kind == "duration":
             return
         if isinstance(other, plan.Constant) and other.kind == "number":
-            hint = f"Give it a unit: `{other.text} days`, `{other.text} hours` or `{other.text} minutes`."
+            hint = f"Give it a unit, such as `{other.text} days` or `{other.text} hours`."
         else:
             hint = "Write a duration such as `2 days`. A number becomes one with its unit: `delay * 1 hour`."
         message = f"`{duration.text}` is a duration and `{other.text}` is not, so they cannot be compared."

@@ -104,6 +104,10 @@ class Context:
     def seconds(self, node: ast.Duration) -> float | None:
         """The length of a duration. It is rounded to microseconds, so that `1.1 hours` is exactly 3960 seconds."""
         amount = self.number(node.amount, "A duration's amount")
+        if amount is not None and math.isinf(amount * node.unit_seconds):
+            hint = "Durations run up to about 1e308 seconds."
+            self.report(error("number-out-of-range", "This duration cannot be held.", hint, node.span))
+            return None
         return None if amount is None else round(amount * node.unit_seconds, 6)
 
     def weight(self, node: ast.Expression | None) -> float:

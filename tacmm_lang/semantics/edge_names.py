@@ -7,7 +7,7 @@ from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.context import Context, name_spelling
 from tacmm_lang.semantics.names import Names
 from tacmm_lang.syntax import ast
-from tacmm_lang.wording import did_you_mean, in_any_case
+from tacmm_lang.wording import did_you_mean, in_any_case, listed
 
 _ENDS: dict[str, plan.End] = {"source": "source", "target": "target"}
 _USUAL_HEADERS = {"from": "source", "sender": "source", "to": "target", "recipient": "target", "receiver": "target"}
@@ -19,6 +19,8 @@ def no_time(layer: plan.Layer, needed_for: str, span: Span) -> Diagnostic:
     hint = 'Name the column of times where the layer is read: `with time = "COLUMN"`.'
     if any(isinstance(each, plan.SummedLayer) for each in plan.built_on(layer)):
         hint += " A sum has times only if all its parts do."
+    elif layer.columns:
+        hint += f" It has {listed([f'`{name}`' for name in layer.columns])}."
     problem = "" if needed_for.lower() == "time" else f", which `{needed_for}` needs"
     return error("no-time", f"The edges of `{layer.name}` have no times{problem}.", hint, span)
 

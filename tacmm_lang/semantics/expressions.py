@@ -114,6 +114,9 @@ class Expressions:
             operands = self.value(node.left), self.value(node.right)
             self.comparisons.check(*operands, node)
             self.comparisons.check_quoted(node.left, [node.right], node)
+            for side, other in ((node.left, operands[1]), (node.right, operands[0])):
+                if other.kind != "date":
+                    self.comparisons.check_bare_date(side)
         elif node.operator in ("and", "or"):
             operands = self.condition(node.left), self.condition(node.right)
         else:
@@ -123,7 +126,9 @@ class Expressions:
     def _arithmetic(self, node: ast.Binary) -> plan.Value:
         left, right = self.quantity(node.left), self.quantity(node.right)
         if "duration" not in (left.kind, right.kind):
-            return plan.Operation(one_line(node), node.span, "number", node.operator, (left, right))
+            is_known = not plan.is_mistaken(left) and not plan.is_mistaken(right)
+            number = plan.Operation(one_line(node), node.span, "number", node.operator, (left, right))
+            return number if is_known else plan.mistaken(number.text, node.span)
         if kind := _DURATION_ARITHMETIC.get((left.kind == "duration", node.operator, right.kind == "duration")):
             return plan.Operation(one_line(node), node.span, kind, node.operator, (left, right))
         if not plan.is_mistaken(left) and not plan.is_mistaken(right):

@@ -5,7 +5,6 @@ import sys
 from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cache
-from zoneinfo import available_timezones
 
 from tacmm_lang.diagnostics import error
 from tacmm_lang.inputs import INPUT_OPTIONS, InputOption, OptionValue, Purpose
@@ -188,4 +187,6 @@ def _time_zone(context: Context, node: ast.Expression) -> str | None:
 @cache
 def _zones() -> dict[str, str]:
     """The name of every time zone, by its spelling in lower case. The machine's own is left out."""
+    from zoneinfo import available_timezones  # Most scenarios name no zone, and need not wait for this.
+
     return {name.lower(): name for name in {"UTC", *available_timezones()} if name != "localtime"}

@@ -152,6 +152,14 @@ def test_dates_of_nodes(files):
     assert list(scores(text + 'rank 1 where hired == "3/14/2020"')) == ["a"]
 
 
+def test_two_columns_of_unsettled_dates_are_equal_as_written_but_cannot_be_ordered(files):
+    files(m="from,to,sent,read\na,b,3/4/2024,3/4/2024\na,c,3/4/2024,5/4/2024\n")
+    assert receivers("layer m from m.csv; layer x = m where sent == read") == {"b": 1}
+    assert "ambiguous-date" in {
+        each["code"] for each in diagnostics("layer m from m.csv; layer x = m where sent < read")
+    }
+
+
 def test_an_undirected_edge_is_sent_and_received_by_both_ends(files):
     files(
         met="from,to,at\na,b,2024-01-01 10:00\n",

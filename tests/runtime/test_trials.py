@@ -244,6 +244,13 @@ def test_a_resample_within_a_period_draws_the_records_of_that_period(tmp_path, c
     assert [each.result[:, 1].mean() for each in trials] == pytest.approx([3, 1], rel=0.2)
 
 
+def test_what_rounding_leaves_of_a_subtraction_is_no_surprise(tmp_path):
+    (tmp_path / "m.csv").write_text("from,to,weight,sent\na,b,0.1,2024-01-01\na,c,0.2,2024-01-02\na,d,0.7,2024-01-03\n")
+    text = 'layer m from m.csv; layer early = m where time < "2024-01-03"; layer late = m where time >= "2024-01-03"\n'
+    text += "score rest = outstrength(m) - outstrength(early) - outstrength(late)\n"
+    assert not any(scores(text + "rank surprise(rest, m, by = time, draws = 20)", tmp_path).values())
+
+
 def test_chance_comes_with_a_note_on_luck(tmp_path):
     write_log(tmp_path, random_log(0))
     (found,) = diagnostics(RELAYS + "rank chance(outstrength(passed), outbound, by = time, draws = 99)", tmp_path)

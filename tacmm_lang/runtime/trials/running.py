@@ -6,12 +6,14 @@ from dataclasses import dataclass, replace
 from typing import Any, Generic, TypeVar
 
 from tacmm_lang.diagnostics import Diagnostic, TacmmError
+from tacmm_lang.distributed import is_remote
 from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.runtime.trials.alteration import Alteration
 from tacmm_lang.runtime.trials.altered import AlteredEvaluator
 from tacmm_lang.runtime.trials.nesting import altered, may_cut_first
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.limits import too_many_repeats
+from tacmm_lang.sweeps.executor import Executor
 
 Altering = TypeVar("Altering", bound=Alteration)
 Result = TypeVar("Result")
@@ -50,7 +52,8 @@ def run_trials(
     if refusal := too_many_repeats(len(alterations), tests):
         raise TacmmError(refusal)
     _compute_unaltered(plans, sample)
-    executor = evaluator.executor
+    # A distributed layer cannot be sent to another process.
+    executor = Executor() if any(map(is_remote, evaluator.multiplex.layers.values())) else evaluator.executor
     is_local = executor.jobs == 1 and executor.scheduler is None
     shared = (evaluator if is_local else _portable(evaluator, plans), work, may_cut_first(sample, list(plans)))
     early: dict[int, Trial[Altering, Result]] = {}

@@ -108,7 +108,9 @@ class _Tally:
     def __init__(self, observed: Cells) -> None:
         self._observed = observed.values
         size = np.abs(observed.values)
-        self._slack = np.clip(2 * observed.error, _ROUNDING * size, _WIDEST_EQUALITY * size)
+        # What is left of a subtraction may be nothing but error, and then its own size says nothing.
+        slack = np.clip(2 * observed.error, _ROUNDING * size, _WIDEST_EQUALITY * size)
+        self._slack = np.where(size <= observed.error, 2 * observed.error, slack)
         self._count, self._at_least, self._mean, self._squares = (np.zeros(len(size)) for _ in range(4))
 
     def add(self, values: Vector) -> None:
