@@ -97,7 +97,13 @@ def _words(
 
 
 def _is_likely(keyword: str, before: Sequence[Token]) -> bool:
-    """The grammar allows ten units of time after any number. Their plurals are offered, where a duration has a use."""
+    """Whether a keyword that the grammar allows is worth offering.
+
+    It allows ten units of time after any number: their plurals are offered, where a duration has a use. It also allows
+    `layer` as the name of any option: those that have it offer it themselves.
+    """
+    if keyword == "layer":
+        return False
     if before[-1].kind not in ("NUMBER", "PARAMETER") or keyword.removesuffix("s") not in _UNITS:
         return True
     return keyword not in _UNITS and any(token.value in _BEFORE_DURATIONS for token in before)

@@ -95,7 +95,7 @@ def _ask(files: Sequence[Path], choice: "Choice") -> int | None:
 
 
 def _summary(scenario: "FirstScenario", target: Path) -> list[str]:
-    results = scenario.results
+    results = scenario.loaded
     size = f"{counted(len(results.labels or ()), 'node')} in {counted(len(results.layers), 'layer')}"
     lines = [f"Wrote {target}: {size}."]
     lines += [f"Left out {file.path.name}. {file.reason}" for file in scenario.left_out]

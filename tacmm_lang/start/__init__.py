@@ -19,8 +19,8 @@ from tacmm_lang.syntax.source import Source
 @dataclass(frozen=True)
 class FirstScenario:
     text: str
-    results: Results
-    """What running it gave."""
+    loaded: Results
+    """What its data statements gave."""
     left_out: Sequence[LeftOut]
 
     @property
@@ -49,7 +49,8 @@ def first_scenario(paths: Sequence[Path], folder: Path, ask: Ask | None = None) 
         first_ranking(loaded),
     ]
     text = formatted(Source("<draft>", "\n\n".join(parts), folder))
-    return FirstScenario(text, _run(trials, text), survey.left_out)
+    _run(trials, text)
+    return FirstScenario(text, loaded, survey.left_out)
 
 
 def _ask_each_once(declarations: Sequence[Declaration], ask: Ask) -> None:

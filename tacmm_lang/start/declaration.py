@@ -114,6 +114,8 @@ def _offer(choice: Choice, index: int) -> str:
     """Says what an answer means, and how to change the statement to get it."""
     answer = choice.answers[index]
     wanted = f"`{options_text(answer.options)}`"
+    if answer.meaning == options_text(answer.options):
+        return f"{wanted}, as below" if index == choice.chosen else f"or {wanted}"
     if index == choice.chosen:
         return f"{answer.meaning}: {f'{wanted}, ' if answer.options else ''}as below"
     in_force = choice.answers[choice.chosen].options if choice.chosen is not None else {}

@@ -48,7 +48,7 @@ def offered(tmp_path_factory):
         ("sly * col", ["sly * collects"]),
         ("rank leak.", ["rank leak.collects"]),
         ("rank sly, job", ['rank sly, attr("Job title")']),
-        ("rank sly w", ["rank sly where"]),
+        ("rank sly w", ["rank sly where", "rank sly with"]),
         ("rank sly where in m", ["rank sly where in mail"]),
         ("rank sly top $", ["rank sly top $cutoff"]),
         ("rank pagerank(co", ['rank pagerank("co-work"']),
