@@ -1,6 +1,6 @@
 """`rank`: a table of nodes, or of groups of nodes, in order of a score."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -70,15 +70,16 @@ class Rank(Statement):
     def check(cls, written: ast.OutputStatement, checker: Checker) -> Self:
         per, by = written.clauses.get("per"), written.clauses.get("by")
         period = _period(per, checker) if per else None
+        columns, where = checker.columns(written.arguments, numeric=1), checker.where(written)
         statement = cls(
             written.span,
-            checker.columns(written.arguments, numeric=1),
+            columns,
             checker.top(written),
-            checker.where(written),
+            where,
             checker.column(per) if per and not period else None,
             period,
             checker.column(by) if by else None,
-            _resampling(written, checker),
+            _resampling(written, checker, [next(iter(columns.values())), *filter(None, [where])]),
         )
         _check_summaries(statement, checker)
         _check_added_columns(statement, checker)
@@ -87,7 +88,7 @@ class Rank(Statement):
             checker.report(error("unknown-export-format", message, "Write `.xlsx` or `.csv`.", written.to.span))
         layers = plan.used_layers(*statement.plans)
         if per and period and layers and all(layer.timed is False for layer in layers):
-            checker.report(no_time(layers[0], f"`per {period}`", per.span))
+            checker.report(no_time(layers[0], f"per {period}", per.span))
         return statement
 
     def run(self, run: Run) -> Output:
@@ -119,7 +120,8 @@ def _period(per: ast.Expression, checker: Checker) -> plan.PeriodUnit | None:
     return None
 
 
-def _resampling(written: ast.OutputStatement, checker: Checker) -> Resampling | None:
+def _resampling(written: ast.OutputStatement, checker: Checker, repeated: Sequence[plan.Value]) -> Resampling | None:
+    """What the `with` clause asks for. `repeated` is what each resample would compute anew."""
     # A flag may be written without `= true`.
     given = [
         (each.name, each.value or (ast.Boolean(each.span, "", True) if each.name.name.lower() == "counts" else None))
@@ -140,7 +142,7 @@ def _resampling(written: ast.OutputStatement, checker: Checker) -> Resampling | 
     elif count < _LEAST_RESAMPLES:
         message = f"With fewer than {_LEAST_RESAMPLES} resamples, the intervals are likely too narrow."
         checker.report(warning("few-resamples", message, "Write `resamples = 200`.", places["resamples"]))
-    check_draws(checker.context, int(count), "resamples", places["resamples"])
+    check_draws(checker.context, int(count), "resamples", places["resamples"], repeated)
     return Resampling(int(count), int(seed), values["counts"] == "true")
 
 

@@ -70,12 +70,14 @@ class TraceOutput(Output):
 
     def view(self, room: views.Room) -> Iterator[views.Shape]:
         most = min(self.top or min(room.usual, _MOST_SHOWN_WITHOUT_TOP), room.most // len(self.records))
-        chains = self._first(max(most, 1))
+        # A page draws the flow of more chains than `top` lists.
+        drawn = self._first(max(most, _MOST_SHOWN_WITHOUT_TOP if room.usual == room.most else 1))
+        chains = drawn[: max(most, 1)]
         yield views.Title(self._description(quote=""))
         if not chains:
             yield views.Note(self._why_none())
             return
-        nodes, times = [chain.nodes for chain in chains], [[hop.time for hop in chain.hops] for chain in chains]
+        nodes, times = [chain.nodes for chain in drawn], [[hop.time for hop in chain.hops] for chain in drawn]
         yield views.Chains(self._layer_names, nodes, times, self.count)
         if not room.records:
             yield views.Note("The records themselves are left out.")
