@@ -39,17 +39,15 @@ def test_the_gene_walk_finds_the_planted_module():
 
 
 @pytest.mark.parametrize(
-    ("first", "query"),
+    ("first", "condition", "loosened"),
     [
-        ("Elliot", 'rank suspicion where company == "E-Corp"'),
-        ("Gideon", "rank suspicion"),
-        ("Tyrell", 'rank instrength(from_wayne) * spreads where company == "E-Corp"'),
-        ("Angela", 'rank collects * outstrength(outbound) where company == "E-Corp"'),
+        ("Elliot", "", ""),
+        ("Gideon", 'company == "E-Corp"', 'company != "LexCorp"'),
+        ("Tyrell", " and source.grade >= 3", ""),
+        ("Angela", "(I + P(at_lex)) senior", "grade"),
     ],
 )
-def test_without_any_one_of_its_three_conditions_the_leak_example_finds_a_decoy(first, query):
+def test_without_any_one_of_its_three_conditions_the_leak_example_finds_a_decoy(first, condition, loosened):
     folder = EXAMPLES / "leak"
-    declarations = (
-        text_of(folder).partition("\nrank ")[0] + '\nlayer from_wayne = mail where source.company == "WayneCorp"'
-    )
-    assert next(iter(scores(f"{declarations}\n{query}", folder))) == first
+    up_to_the_suspects = text_of(folder).partition(" with resamples")[0]
+    assert next(iter(scores(up_to_the_suspects.replace(condition, loosened), folder))) == first

@@ -131,7 +131,9 @@ def generate(seed: int) -> list[Message]:
         world.consult(person, wayne, world.random.randint(8, 25))
     for person in [elliot, *world.consultants[4:]]:
         world.consult(person, lex, world.random.randint(8, 25))
-    world.exchange(world.consultants[:9], [elliot, tyrell, angela, *world.consultants[9:]], 100)
+    team = [elliot, tyrell, angela, *world.consultants]
+    for person in team:
+        world.exchange([person], [colleague for colleague in team if colleague != person], 30)
     for _ in range(24):
         world.mail += relay(world, elliot)
 
