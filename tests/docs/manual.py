@@ -114,10 +114,10 @@ class Page:
         return False, "".join(screens)
 
     def settings(self, _body):
-        """An editor's, which nothing here can run."""
+        """An editor's settings, or other text that nothing here can run."""
         return False, ""
 
-    lua = toml = settings
+    lua = toml = text = settings
 
 
 def with_present_output(file):
