@@ -11,11 +11,11 @@ from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.builtins import Setting
 from tacmm_lang.statements.checker import TABLE_SUFFIXES, Checker, Destination
 from tacmm_lang.syntax import ast
-from tacmm_lang.views import Finding, Room, Shape
 
 if TYPE_CHECKING:
     from tacmm_lang.runtime.evaluation import Evaluator
     from tacmm_lang.runtime.results import Columns
+    from tacmm_lang.views import Finding, Room, Shape
 
 Json = dict[str, Any]
 FileFindings = tuple[tuple[str, tuple[tuple[str, str], ...]], ...]
@@ -46,7 +46,7 @@ class Output(ABC):
         """Every row, for exports and the Python API."""
 
     @abstractmethod
-    def view(self, room: Room) -> Iterable[Shape]:
+    def view(self, room: "Room") -> "Iterable[Shape]":
         """How it is shown, in a terminal and in the report alike."""
 
     def entry(self) -> Json:
@@ -56,11 +56,11 @@ class Output(ABC):
     def require_every_row(self) -> None:  # noqa: B027 (few outputs can have too many rows)
         """Raises TacmmError if `table` and `entry` would, since there are too many rows to list."""
 
-    def advice_for_more(self, room: Room, top: int | None) -> str:
+    def advice_for_more(self, room: "Room", top: int | None) -> str:
         """How to get the rows that are not shown, for one who has not said how many and can run the scenario again."""
         return "" if top or self.to or room.usual >= room.most else " Add `top N` or `to FILE` for them."
 
-    def findings(self) -> Iterable[Finding]:
+    def findings(self) -> "Iterable[Finding]":
         """What it says in plain sentences, for the opening of a report."""
         return ()
 

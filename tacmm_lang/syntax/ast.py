@@ -10,6 +10,8 @@ from tacmm_lang.inputs import Purpose
 
 @dataclass(frozen=True)
 class Node:
+    """A part of a scenario. Two are equal if they mean the same, wherever and however they are written."""
+
     span: Span = field(compare=False, repr=False)
     written: str = field(compare=False, repr=False)
     """The source text."""
@@ -17,31 +19,43 @@ class Node:
 
 @dataclass(frozen=True)
 class Number(Node):
+    """A number, as in `0.85`."""
+
     value: float
 
 
 @dataclass(frozen=True)
 class Text(Node):
+    """A text in quotes, or a bare label."""
+
     value: str
 
 
 @dataclass(frozen=True)
 class Boolean(Node):
+    """`true` or `false`."""
+
     value: bool
 
 
 @dataclass(frozen=True)
 class Parameter(Node):
+    """A parameter's use, as in `$cutoff`."""
+
     name: str
 
 
 @dataclass(frozen=True)
 class Name(Node):
+    """The name of a layer, ranking, score or attribute."""
+
     name: str
 
 
 @dataclass(frozen=True)
 class QualifiedName(Node):
+    """Two names with a dot, as in `leak.collects` or `source.grade`."""
+
     ring: str
     name: str
 
@@ -53,12 +67,16 @@ class NodeLabel(Node):
 
 @dataclass(frozen=True)
 class Unary(Node):
+    """`-x` or `not x`."""
+
     operator: str
     operand: "Expression"
 
 
 @dataclass(frozen=True)
 class Binary(Node):
+    """An operator between two values."""
+
     left: "Expression"
     operator: str
     right: "Expression"
@@ -66,24 +84,32 @@ class Binary(Node):
 
 @dataclass(frozen=True)
 class Argument(Node):
+    """One argument of a call, with or without `name =`."""
+
     keyword: Name | None
     value: "Expression"
 
 
 @dataclass(frozen=True)
 class Call(Node):
+    """A function or a matrix with its arguments, as in `pagerank(mail)`."""
+
     function: Name
     arguments: tuple[Argument, ...]
 
 
 @dataclass(frozen=True)
 class Member(Node):
+    """One label between braces, with or without a weight."""
+
     label: "Expression"
     weight: "Expression | None"
 
 
 @dataclass(frozen=True)
 class Set(Node):
+    """Labels between braces."""
+
     members: tuple[Member, ...]
 
 
@@ -119,32 +145,42 @@ Expression = (
 
 @dataclass(frozen=True)
 class Identity(Node):
-    pass
+    """The matrix `I`."""
 
 
 @dataclass(frozen=True)
 class Transposed(Node):
+    """A matrix with `^T`."""
+
     matrix: "Matrix"
 
 
 @dataclass(frozen=True)
 class Weighted(Node):
+    """A matrix times a number, as in `0.5 * A(mail)`."""
+
     weight: Expression
     matrix: "Matrix"
 
 
 @dataclass(frozen=True)
 class Negated(Node):
+    """A matrix with a minus, which is parsed only to be refused with a good message."""
+
     matrix: "Matrix"
 
 
 @dataclass(frozen=True)
 class Product(Node):
+    """Matrices side by side."""
+
     factors: tuple["Matrix", ...]
 
 
 @dataclass(frozen=True)
 class Sum(Node):
+    """Matrices with `+` between them."""
+
     terms: tuple["Matrix", ...]
 
 
@@ -162,12 +198,16 @@ class Step(Node):
 
 @dataclass(frozen=True)
 class Option(Node):
+    """One entry after `with`. A flag has no value."""
+
     name: Name
     value: Expression | None
 
 
 @dataclass(frozen=True)
 class FileName(Node):
+    """The path after `from` or `to`."""
+
     path: Text | Parameter
     folder: Path
     """Where a relative path starts."""
@@ -175,6 +215,8 @@ class FileName(Node):
 
 @dataclass(frozen=True)
 class Edge(Node):
+    """One edge of a layer that is written out."""
+
     source: Expression
     target: Expression
     both_ways: bool
@@ -202,6 +244,8 @@ class SuppliedData(Node):
 
 @dataclass(frozen=True)
 class InlineLayer(Node):
+    """`layer toy = { a -> b }`"""
+
     name: Name
     edges: tuple[Edge, ...]
     options: tuple[Option, ...]
@@ -218,6 +262,8 @@ class FilteredLayer(Node):
 
 @dataclass(frozen=True)
 class Param(Node):
+    """`param cutoff = 5`"""
+
     name: Name
     value: Expression
 
@@ -236,12 +282,16 @@ class Ring(Node):
 
 @dataclass(frozen=True)
 class MoreSteps(Node):
+    """A line of steps that continues the ring above it."""
+
     steps: tuple[Step, ...]
     options: tuple[Option, ...]
 
 
 @dataclass(frozen=True)
 class Score(Node):
+    """`score both = a * h`"""
+
     name: Name
     value: Expression
 
@@ -264,6 +314,8 @@ Statement = Declaration | OutputStatement
 
 @dataclass(frozen=True)
 class Program:
+    """A whole scenario, with the mistakes that parsing found."""
+
     statements: tuple[Statement, ...]
     diagnostics: tuple[Diagnostic, ...] = ()
     doubtful_words: frozenset[str] = frozenset()

@@ -11,7 +11,6 @@ from tacmm_lang.semantics import plan
 from tacmm_lang.solver import Vector
 from tacmm_lang.statements.base import Output, Run
 from tacmm_lang.statements.compare import Compare
-from tacmm_lang.statements.compare.grading import graded
 from tacmm_lang.views import Grid, GridColumn, Note, Room, Shape, Title
 
 
@@ -45,6 +44,8 @@ class CompareOutput(Output):
 def compare(statement: Compare, run: Run) -> Output:
     evaluator = run.evaluator
     if statement.against:
+        from tacmm_lang.statements.compare.grading import graded  # It loads the trials.
+
         return graded(evaluator, statement.columns, statement.against, statement.where)
     kept = evaluator.nodes.holds(statement.where) if statement.where else slice(None)
     scores = {name: comparable(evaluator, value)[kept] for name, value in statement.columns.items()}

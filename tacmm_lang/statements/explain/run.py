@@ -165,7 +165,7 @@ class Explainer:
         return replace(bare, shares=tuple(shares), reason=reason or None)
 
     def _measure(self, value: plan.Measure, bare: Explanation, node: int) -> Explanation:
-        layers, settings = self._evaluator.measure_inputs(value)
+        layers, settings = self._evaluator.measure_inputs(value, for_node=node)
         question = Question(layers, settings, self._evaluator.measured(value), node, self._top, self._label)
         answer = running.explain(value.name, question)
         return replace(bare, shares=tuple(Share(**vars(share)) for share in answer.shares), reason=answer.reason)

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from tacmm_lang.distributed import is_remote
-from tacmm_lang.runtime.cells import find_text
+from tacmm_lang.distributed import rows_between
+from tacmm_lang.runtime.cells import node_index
 from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.semantics import plan
 from tacmm_lang.statements.explain.output import Explanation, Share
@@ -23,11 +23,12 @@ def with_records(evaluator: Evaluator, subject: plan.Value, whole: Explanation) 
         layer = layers.get(share.layer or "")
         if not layer or share.node is None or share.via not in _POINTS_INWARD:
             return share
-        if is_remote(evaluator.layer(layer)) or evaluator.layer(layer).listed is None:
-            return share
-        records = Records.of(evaluator, layer)
         ends = (share.node, whole.node) if _POINTS_INWARD[share.via] else (whole.node, share.node)
-        source, target = (find_text(evaluator.labels, label) for label in ends)
+        source, target = (node_index(evaluator.labels, label, subject.span) for label in ends)
+        found = rows_between(evaluator.layer(layer), source, target)
+        if found.listed is None:
+            return share
+        records = Records(layer.name, found.record_rows(), evaluator.labels, found.time_columns)
         rows = np.flatnonzero((records.rows.sources == source) & (records.rows.targets == target))
         if (times := records.rows.times) and not times.fault:
             rows = rows[np.lexsort((times.instants[rows], times.missing[rows]))]

@@ -77,6 +77,10 @@ def _troubles(by_period: dict[str, Sequence[Diagnostic]]) -> Iterator[Diagnostic
     """One message for each kind of trouble, which names its periods. A period is named once, for its worst."""
     everywhere = set.intersection(*map(set, by_period.values())) if len(by_period) > 1 else set()
     yield from (each for each in next(iter(by_period.values()), ()) if each in everywhere)
+    luck = [(period, each) for period, found in by_period.items() for each in found if each.code == "luck"]
+    for period, note in luck[-1:]:
+        if note not in everywhere:
+            yield replace(note, message=f"In {period}, for example: {note.message}")
     kinds: dict[str, list[tuple[str, Diagnostic]]] = {}
     for period, diagnostics in by_period.items():
         if own := [each for each in diagnostics if each not in everywhere and each.severity != "note"]:
