@@ -13,7 +13,6 @@ from tacmm_lang.distributed.rows import TIME, Rows, narrowed
 from tacmm_lang.distributed.witnesses import time_witnesses, witnesses
 from tacmm_lang.inputs import OptionValue
 from tacmm_lang.network.columns import Column, united
-from tacmm_lang.network.date_columns import looks_like_dates
 from tacmm_lang.network.texts import Integers
 from tacmm_lang.readers.layer_choice import MOST_LAYERS
 from tacmm_lang.readers.layers import both_ways_of
@@ -37,10 +36,8 @@ class Report:
     undirected_count: int
     last_line: int
     labels: LabelSample
-    cells: Mapping[str, list[str]]
-    """The witnesses and a sample of each column beside the ends and the weight."""
-    date_lines: Mapping[str, int]
-    """The first line of each of those cells that may be a time."""
+    cells: Mapping[str, Mapping[str, int]]
+    """The witnesses and a sample of each column beside the ends and the weight, each with its first line."""
     time_columns: tuple[str, ...]
     """Those that the `time` option names."""
     has_weights: bool
@@ -89,7 +86,7 @@ def _checked(piece: Piece, reading: Reading, listing: Listing) -> ReadPiece:
     columns = dict(edges.attributes) | ({TIME: edges.time} if edges.time else {})
     columns = {name: column.rows(chosen).compact() for name, column in columns.items()}
     lines = _lines(piece, edges, chosen)
-    cells, date_lines = _telling_cells(reading, columns, lines)
+    cells = {name: _telling_cells(reading, name, column, lines) for name, column in columns.items()}
     if len(edges.time_columns) == 1:
         columns.pop(TIME, None)
 
@@ -102,7 +99,6 @@ def _checked(piece: Piece, reading: Reading, listing: Listing) -> ReadPiece:
         last_line=int(lines.max(initial=0)),
         labels=LabelSample.of(labels),
         cells=cells,
-        date_lines=date_lines,
         time_columns=edges.time_columns,
         has_weights=edges.weights is not None,
         has_addresses=listing.has_addresses,
@@ -139,18 +135,10 @@ def _lines(piece: Piece, edges: EdgeList, chosen: Integers) -> Integers:
     return places.locate(chosen if edges.records is None else edges.records[chosen])[1] + piece.line_shift
 
 
-def _telling_cells(
-    reading: Reading, columns: Mapping[str, Column], lines: Integers
-) -> tuple[dict[str, list[str]], dict[str, int]]:
-    """The `cells` and the `date_lines` of a report."""
-    cells, date_lines = {}, {}
-    for name, column in columns.items():
-        texts = column.texts
-        telling = time_witnesses(texts, reading) if name == TIME else witnesses(texts)
-        codes = np.union1d(telling, np.arange(0, len(texts), len(texts) // _SAMPLE_SIZE + 1))
-        cells[name] = texts.take(codes)
-        if name == TIME or looks_like_dates(texts):
-            first_lines = np.empty(len(texts), dtype=np.int64)
-            first_lines[column.codes[::-1]] = lines[::-1]
-            date_lines |= dict(zip(cells[name], first_lines[codes].tolist(), strict=True))
-    return cells, date_lines
+def _telling_cells(reading: Reading, name: str, column: Column, lines: Integers) -> dict[str, int]:
+    texts = column.texts
+    telling = time_witnesses(texts, reading) if name == TIME else witnesses(texts)
+    codes = np.union1d(telling, np.arange(0, len(texts), len(texts) // _SAMPLE_SIZE + 1))
+    first_lines = np.empty(len(texts), dtype=np.int64)
+    first_lines[column.codes[::-1]] = lines[::-1]
+    return dict(zip(texts.take(codes), first_lines[codes].tolist(), strict=True))

@@ -16,7 +16,7 @@ from tacmm_lang.distributed.reading import Report
 from tacmm_lang.distributed.rows import TIME
 from tacmm_lang.distributed.rules import FileRules, Rules, TimeRules
 from tacmm_lang.distributed.witnesses import time_witnesses, witnesses
-from tacmm_lang.inputs import OptionValue
+from tacmm_lang.inputs import DataRequest, OptionValue
 from tacmm_lang.network.columns import Column
 from tacmm_lang.network.places import RecordPlaces
 from tacmm_lang.network.texts import Texts
@@ -85,7 +85,7 @@ def settled(reading: Reading, reports: Reports) -> Settled:
         drops_loops=reading.options.get("loops") == "drop",
         witnesses={name: each.texts.take(witnesses(each.texts)) for name, each in whole.attributes.items()},
         usual_decimal=every[0].usual_decimal,
-        time=_time_rules(reading, whole, reports),
+        time=_time_rules(reading, whole, _time_spans(reports, samples)),
         places=places,
         findings_if_unsure=reading.findings if is_unsure else None,
     )
@@ -137,24 +137,35 @@ def _sample(part: Reading, reports: Sequence[Report]) -> EdgeList:
     return with_time_column(part, sample) if columns else sample
 
 
-def _time_rules(reading: Reading, whole: EdgeList, reports: Reports) -> TimeRules | None:
+def _time_spans(reports: Reports, samples: Mapping[DataRequest, EdgeList]) -> dict[str, Span]:
+    """Where each reported time first stands."""
+    spans: dict[str, Span] = {}
+    for file, own in reports.items():
+        column = _time_column(samples[file.request])
+        for report in own:
+            for text, line in report.cells.get(column, {}).items():
+                spans.setdefault(text, Span(file.request.shown_path, line))
+    return spans
+
+
+def _time_column(sample: EdgeList) -> str:
+    """The column of `Rows` that holds the times, if there are any."""
+    return sample.time_columns[0] if len(sample.time_columns) == 1 else TIME
+
+
+def _time_rules(reading: Reading, whole: EdgeList, spans: Mapping[str, Span]) -> TimeRules | None:
     """Reads the reported times. If the `time` option names them, two pieces that disagree raise TacmmError."""
     cells = whole.time
     if cells is None:
         return None
-    spans: dict[str, Span] = {}
-    for file, own in reports.items():
-        for text, line in (pair for report in own for pair in report.date_lines.items()):
-            spans.setdefault(text, Span(file.request.shown_path, line))
     trial = Reading(reading.request)
     times = times_of(trial, replace(whole, place=lambda row: spans.get(cells[row], reading.whole_file)))
     assert times
     reading.findings |= {topic: trial.findings[topic] for topic in ("time", "time fault") if topic in trial.findings}
     if not times.fault and not times.missing.all():
         reading.findings["time span"] = time_span(times, ~times.missing)
-    is_attribute = len(whole.time_columns) == 1
     telling = cells.texts.take(time_witnesses(cells.texts, reading))
-    return TimeRules(whole.time_columns[0] if is_attribute else TIME, whole.time_columns, telling, times.fault)
+    return TimeRules(_time_column(whole), whole.time_columns, telling, times.fault)
 
 
 def _places(reports: Reports) -> RecordPlaces:
@@ -169,5 +180,5 @@ def _own_names(rules: Rules, sample: EdgeList) -> dict[str, str]:
     by_key = {key(name): name for name in reversed(list(sample.attributes))}
     names = {name: name if name in sample.attributes else by_key.get(key(name)) for name in rules.witnesses}
     if rules.time and rules.time.cells == TIME and sample.time is not None:
-        names[TIME] = sample.time_columns[0] if len(sample.time_columns) == 1 else TIME
+        names[TIME] = _time_column(sample)
     return {name: own for name, own in names.items() if own is not None}

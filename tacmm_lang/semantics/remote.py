@@ -3,7 +3,7 @@
 It lists what is known to work, so that anything new is refused until it has been made to work.
 """
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import fields, is_dataclass
 
 from tacmm_lang.diagnostics import Diagnostic, Span, error
@@ -11,18 +11,15 @@ from tacmm_lang.distributed.stand_in import way_out
 from tacmm_lang.inputs import DataRequest
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.scenario import Scenario
+from tacmm_lang.statements.base import Statement
+from tacmm_lang.statements.compare import Compare
+from tacmm_lang.statements.rank import Rank, Resampling
 
 DEGREES = ("indegree", "outdegree", "instrength", "outstrength")
 """The measures that work beside those that are rings."""
 
 _STATEMENTS = ("rank", "explain", "describe", "compare", "expect")
 _ROW_VALUES = (plan.Constant, plan.Label, plan.AtEnd, plan.InLayer, plan.EdgeWeight, plan.EdgeColumn, plan.EdgeTime)
-_ROW_OPERATORS = (
-    *("==", "!=", "<", "<=", ">", ">=", "and", "or", "not", "+", "-", "*", "/", "^", "negate"),
-    *("sqrt", "log", "abs", "contains", "missing", "year", "month", "weekday", "hour"),
-)
-_SUMMARIES = ("min", "max", "mean", "geomean", "sum")
-"""Of several values, these go row by row. Of one, they need all the rows."""
 
 IsRemote = Callable[[plan.Layer], bool]
 
@@ -51,11 +48,45 @@ def refusals_given(scenario: Scenario, is_remote: IsRemote) -> Iterator[Diagnost
     for each in plan.built_on(*everything):
         yield from refusals_of(each, is_remote)
     for statement in scenario.statements:
-        if statement.word not in _STATEMENTS:
+        yield from _statement_refusals(statement, is_remote)
+
+
+def _statement_refusals(statement: Statement, is_remote: IsRemote) -> Iterator[Diagnostic]:
+    span = statement.span
+    match statement:
+        case Rank(resampling=Resampling()):
+            behind = (each for each in plan.built_on(*statement.plans) if isinstance(each, plan.StoredLayer))
+            if remote := next(filter(is_remote, behind), None):
+                message = f"`resamples` draws all the records of `{remote.name}` anew, and that layer is distributed."
+                hint = "Leave out `resamples`, or read a file that fits in memory, without `distributed`."
+                yield error("needs-memory", message, hint, span)
+        case Rank(period=str() as unit):
+            yield from _needs_memory(f"per {unit}", plan.used_layers(*statement.plans), is_remote, span)
+        case Compare(against=known) if known:
+            yield from _needs_memory("against", _layers_redone(statement.columns.values(), known), is_remote, span)
+        case _ if statement.word not in _STATEMENTS:
             plans = [
                 each for each in _plans_in(statement) if isinstance(each, plan.Layer) or not statement.takes_layers
             ]
-            yield from _needs_memory(statement.word, plan.used_layers(*plans), is_remote, statement.span)
+            yield from _needs_memory(statement.word, plan.used_layers(*plans), is_remote, span)
+
+
+def _layers_redone(scores: Iterable[plan.Value], altered: plan.Plan) -> list[plan.Layer]:
+    """The layers whose edges are needed again each time that the scores are computed with one plan altered."""
+    layers: list[plan.Layer] = []
+    for each in plan.built_on(*scores):
+        if not plan.depends_on(each, altered):
+            continue
+        match each:
+            case plan.Cycle() | plan.Step():
+                layers += plan.layers_of(*each.word)
+            case plan.Measure():
+                layers += [layer for mix in each.mixes for layer in mix.layers]
+            case plan.FilteredLayer():
+                layers += [each.base, *tested_against(each.condition)]
+            case plan.SummedLayer():
+                layers += each.mix.layers
+    return layers
 
 
 def refusals_of(subject: plan.Plan, is_remote: IsRemote) -> Iterator[Diagnostic]:
@@ -67,7 +98,8 @@ def refusals_of(subject: plan.Plan, is_remote: IsRemote) -> Iterator[Diagnostic]
         case plan.TimeGap():
             yield from _needs_memory(subject.direction, list(subject.mix.layers), is_remote, subject.span)
         case plan.Significance():
-            yield from _needs_memory(subject.statistic, [subject.test.layer], is_remote, subject.span)
+            layers = [subject.test.layer, *_layers_redone([subject.test.score], subject.test.layer)]
+            yield from _needs_memory(subject.statistic, layers, is_remote, subject.span)
         case plan.FilteredLayer():
             remote = [layer for layer in (subject.base, *tested_against(subject.condition)) if is_remote(layer)]
             for part in row_parts(subject.condition) if remote else ():
@@ -93,7 +125,7 @@ def tested_against(condition: plan.Value) -> list[plan.Layer]:
 
 def _concerns_one_row(value: plan.Value) -> bool:
     if isinstance(value, plan.Operation):
-        return value.operator in _ROW_OPERATORS or (value.operator in _SUMMARIES and len(value.operands) > 1)
+        return not plan.spans_rows(value)
     return isinstance(value, (*_ROW_VALUES, plan.OneOf)) or plan.is_mistaken(value)
 
 

@@ -41,9 +41,12 @@ def write_parquet(path, columns, group=None):
     pyarrow.parquet.write_table(pa.table(columns), path, row_group_size=group)
 
 
+def results_of(text, folder, scheduler=None):
+    return Session(cache=False, executor=Executor(scheduler=scheduler)).run(Source("test.tacmm", text, folder))
+
+
 def run(text, folder, scheduler=None):
-    session = Session(cache=False, executor=Executor(scheduler=scheduler))
-    return results_document(session.run(Source("test.tacmm", text, folder)))
+    return results_document(results_of(text, folder, scheduler))
 
 
 def in_memory(text, folder):
@@ -85,9 +88,11 @@ def assert_as_in_memory(text, folder, scheduler=None):
 def assert_close(ours, theirs):
     if isinstance(theirs, dict):
         assert ours.keys() == theirs.keys()
-        ours, theirs = list(ours.values()), list(theirs.values())
+        compared = [key for key in theirs if key != "files"]  # How a file was read differs, as it should.
+        ours, theirs = [ours[key] for key in compared], [theirs[key] for key in compared]
     if isinstance(theirs, list):
         for pair in zip(ours, theirs, strict=True):
             assert_close(*pair)
     else:
-        assert math.isclose(ours, theirs, rel_tol=1e-7, abs_tol=1e-9) if isinstance(theirs, float) else ours == theirs
+        is_close = isinstance(theirs, float) and math.isclose(ours, theirs, rel_tol=1e-7, abs_tol=1e-9)
+        assert is_close or ours == theirs, (ours, theirs)

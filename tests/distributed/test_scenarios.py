@@ -2,11 +2,21 @@
 
 import pytest
 
+from tacmm_lang.cli import main
 from tacmm_lang.distributed import stand_in
 from tacmm_lang.semantics.analysis import analyse
 from tacmm_lang.syntax.parser import parse
 from tacmm_lang.syntax.source import Source
-from tests.distributed.logs import assert_as_in_memory, descriptions_of_work, errors, in_memory, log, run, write_csv
+from tests.distributed.logs import (
+    assert_as_in_memory,
+    descriptions_of_work,
+    errors,
+    in_memory,
+    log,
+    results_of,
+    run,
+    write_csv,
+)
 
 pytestmark = pytest.mark.usefixtures("inline")
 
@@ -16,6 +26,7 @@ layer texts from texts.csv with distributed, undirected
 layer friends = { p1 -> p2: 2, p2 -> p3, p3 -> p1, p4 -> outsider, p5 -> p1 }
 nodes from staff.csv
 """
+COUNTING = ("missing-values", "dates-as-text")
 
 
 @pytest.fixture(scope="module")
@@ -24,6 +35,7 @@ def folder(tmp_path_factory):
     write_csv(folder / "calls.csv", log())
     write_csv(folder / "texts.csv", log(120, people=35, seed=1))
     staff = {"id": [f"p{each}" for each in range(20)], "grade": [1, 2, 3, 4, ""] * 4, "team": ["x", "y"] * 10}
+    staff["hired"] = [f"{day}/{day % 12 + 1}/2024" for day in range(1, 21)]
     write_csv(folder / "staff.csv", staff)
     return folder
 
@@ -67,6 +79,9 @@ def test_it_gives_the_result_in_memory(folder, statements):
         "friends where in calls",
         "calls + texts where weight >= 2",
         "calls where cost > 1000",
+        'calls where time in {"2024-03", "2024-11"} or weekday(time) == 1 and sent <= "2024-09"',
+        'texts where time > source.hired and (target.hired < "2024-06" or month(source.hired) == month(time))',
+        'calls + 2 * texts where time >= "2024-07" and kind != "text"',
     ],
 )
 def test_filters(folder, definition):
@@ -75,7 +90,7 @@ def test_filters(folder, definition):
     ours = assert_as_in_memory(text, folder)
 
     def counts(document):
-        return [each["message"] for each in document["diagnostics"] if each["code"] == "missing-values"]
+        return [each["message"] for each in document["diagnostics"] if each["code"] in COUNTING]
 
     assert counts(ours) == counts(in_memory(text, folder))
 
@@ -91,13 +106,62 @@ def test_one_late_word_makes_a_column_text(tmp_path):
 SMALL = f"{DATA}layer part = calls where cost > 2\nrank betweenness(part)"
 
 
-def test_a_filter_brings_a_small_layer_into_memory(folder):
-    assert_as_in_memory(SMALL, folder)
+@pytest.mark.parametrize(
+    "statements",
+    [
+        "layer part = calls where cost > 2\nrank betweenness(part)\nexplain instrength(part) for p1\ndescribe part",
+        "layer part = texts where cost > 2\nrank outstrength(part) per quarter top 2\nexplain pagerank(part) for p2",
+        'layer both = calls + 2 * texts\nlayer part = both where kind == "text"\nexplain instrength(part) for p1',
+        "layer part = calls where cost > 2\nlayer next = part where since(part) < 9 days\nrank indegree(next)",
+    ],
+)
+def test_a_filter_brings_a_small_layer_into_memory_with_its_records(folder, statements):
+    assert_as_in_memory(DATA + statements, folder)
+
+
+@pytest.mark.parametrize("direction", ["directed", "undirected"])
+def test_a_part_of_a_plain_list_keeps_its_repeated_rows(tmp_path, direction):
+    columns = log()
+    write_csv(tmp_path / "calls.csv", {name: columns[name] for name in ("source", "target", "weight")})
+    text = f"layer calls from calls.csv with distributed, {direction}\nlayer own = {{ p1 -> p2, p2 -> p3 }}\n"
+    text += "layer both = calls + own\nlayer part = both where weight > 1"
+
+    def records(text):
+        rows = results_of(text, tmp_path).layers["part"].record_rows()
+        places = [rows.place(row) for row in range(len(rows.weights))]
+        return sorted(zip(places, rows.sources, rows.targets, rows.weights, strict=True))
+
+    assert records(text) == records(text.replace("distributed, ", "")) != []
+
+
+def test_describe_gives_what_needs_no_search(folder):
+    ours, theirs = (each(f"{DATA}describe", folder)["outputs"][0] for each in (run, in_memory))
+    unknown = dict.fromkeys(("components", "strong_components", "largest_component"))
+    assert ours["layers"] == [theirs["layers"][0] | unknown, theirs["layers"][1] | unknown, theirs["layers"][2]]
+    assert ours["overlaps"] == [each | {"jaccard": None} for each in theirs["overlaps"]]
+    assert ours["files"][0]["detected"]["time span"] == theirs["files"][0]["detected"]["time span"]
+
+
+@pytest.mark.parametrize("suffix", ["csv", "graphml"])
+def test_exports_are_those_in_memory(folder, monkeypatch, suffix):
+    monkeypatch.chdir(folder)
+    for name, data in (("ours", DATA), ("theirs", DATA.replace("distributed", "distributed = false"))):
+        (folder / "test.tacmm").write_text(f"{data}rank indegree(calls + texts) top 9 to {name}.{suffix}")
+        with pytest.raises(SystemExit, match="0"):
+            main(["run", "test.tacmm", "--no-cache"])
+    assert (folder / f"ours.{suffix}").read_text() == (folder / f"theirs.{suffix}").read_text()
+
+
+def test_resamples_are_refused_even_for_a_part(folder):
+    (fault,) = errors(run(f"{SMALL} with resamples = 20", folder))
+    assert fault["code"] == "needs-memory" and "without `distributed`" in fault["hint"]
 
 
 def test_a_filter_that_keeps_too_much_does_not(folder, monkeypatch):
     monkeypatch.setattr(stand_in, "MOST_ROWS_IN_MEMORY", 10)
-    assert [each["code"] for each in errors(run(SMALL, folder))] == ["needs-memory"]
+    with descriptions_of_work() as seen:
+        assert [each["code"] for each in errors(run(f"{SMALL}\nring x <- G(calls) x", folder))] == ["needs-memory"]
+    assert "Solving the ring" not in seen
 
 
 @pytest.mark.parametrize(
@@ -108,6 +172,11 @@ def test_a_filter_that_keeps_too_much_does_not(folder, monkeypatch):
         "rank versatility(friends, calls)",
         "sweep calls, friends against indegree(friends)",
         "layer part = calls where weight > mean(weight)",
+        "layer part = calls where since(texts) < 1 day",
+        "rank pagerank(calls) per month",
+        "rank surprise(indegree(calls), calls)",
+        "trace calls for p1",
+        "score known = grade > 2\ncompare pagerank(calls, seeds = known) against known",
     ],
 )
 def test_what_cannot_work_is_refused_before_any_reading(statements):
