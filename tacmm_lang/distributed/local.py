@@ -23,6 +23,8 @@ _SETTINGS = {
     # These two would otherwise hold on to more memory than a small worker has.
     "ARROW_DEFAULT_MEMORY_POOL": "system",
     "DASK_DISTRIBUTED__P2P__COMM__BUFFER": "64MiB",
+    # Only the dashboard would show what it measures.
+    "DASK_DISTRIBUTED__WORKER__PROFILE__ENABLED": "False",
 }
 
 

@@ -103,7 +103,8 @@ def refusals_of(subject: plan.Plan, is_remote: IsRemote) -> Iterator[Diagnostic]
         case plan.FilteredLayer():
             remote = [layer for layer in (subject.base, *tested_against(subject.condition)) if is_remote(layer)]
             for part in row_parts(subject.condition) if remote else ():
-                if not _concerns_one_row(part):
+                is_refused_by_itself = isinstance(part, plan.TimeGap) and any(map(is_remote, part.mix.layers))
+                if not _concerns_one_row(part) and not is_refused_by_itself:
                     message = f"`{part.text}` looks at other rows, and a filter with the distributed `{remote[0].name}`"
                     message += " sees one row at a time."
                     yield error("needs-memory", message, f"Filter in two steps. {way_out(remote[0].text)}", part.span)

@@ -10,6 +10,7 @@ that is taken from the files with numpy alone.
 import argparse
 import json
 import os
+import re
 import resource
 import subprocess
 import sys
@@ -86,18 +87,17 @@ def client(folder, nodes, address):
 
     @contextmanager
     def listen(description, _total):
-        kind, began = description.split(" `")[0].split(" calls")[0], time.perf_counter()
+        kind, began = re.sub(r" \S*calls.*", "", description), time.perf_counter()
         if kind == "Multiplying by":
             moved.append(bytes_so_far())
         yield lambda _amount: None
         seconds[kind] += time.perf_counter() - began
         counts[kind] += 1
-        print(f"{description}: {time.perf_counter() - began:.1f} s", file=sys.stderr) if os.environ.get(
-            "VERBOSE"
-        ) else None
+        if kind != "Multiplying by":
+            print(f"{kind}: {time.perf_counter() - began:.1f} s", file=sys.stderr)
 
-    path = f"{folder.name}/*.parquet" if len(list(folder.iterdir())) > 1 else f"{folder.name}/000.parquet"
-    text = f'layer calls from "{path}"{" with distributed" * bool(address)}\nscore p = pagerank(calls)\nrank p top 5'
+    text = f'layer calls from "{folder.name}/*.parquet" with directed{", distributed" * bool(address)}\n'
+    text += "score p = pagerank(calls)\nrank p top 5"
     began = time.perf_counter()
     with progress.listening(listen):
         results = Session(cache=False, executor=Executor(scheduler=address)).run(Source("bench", text, folder.parent))
@@ -175,7 +175,7 @@ def main():
     edges, nodes = int(given.edges), int(given.nodes)
     if given.client is not None:
         return client(given.folder, nodes, given.client or None)
-    folder = given.folder.absolute() / f"calls-{edges}-{nodes}"
+    folder = given.folder.resolve() / f"calls-{edges}-{nodes}"
     if not folder.exists():
         write_calls(folder, edges, nodes)
     print(f"{edges:,} rows in {sum(path.stat().st_size for path in folder.iterdir()) / 1e9:.2f} GB of Parquet")

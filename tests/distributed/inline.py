@@ -9,6 +9,7 @@ from tacmm_lang.distributed.cluster import Cluster
 class Done:
     def __init__(self, value):
         self._packed = pickle.dumps(value)
+        self.size = len(self._packed)
 
     @property
     def value(self):

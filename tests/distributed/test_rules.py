@@ -1,10 +1,13 @@
 """Files that are read in pieces give what they give in memory."""
 
 import gzip
+import subprocess
+import sys
 
 import numpy as np
 import pytest
 
+from tacmm_lang.distributed.cluster import Sizes
 from tacmm_lang.distributed.grid import Grid
 from tests.distributed.logs import (
     assert_as_in_memory,
@@ -146,3 +149,31 @@ def test_a_grid_keeps_both_ways_of_a_pair_in_one_block(stripes):
     assert np.array_equal(blocks, grid.locate(targets, sources)[0])
     found = [grid.nodes_of(block)[[start, end]] for block, start, end in zip(blocks, starts, ends, strict=True)]
     assert np.array_equal(found, np.column_stack([sources, targets]))
+
+
+def test_edges_never_pass_through_the_client(tmp_path, inline, monkeypatch):
+    """Twenty times the rows among the same people, in as many pieces and blocks, send the client no more."""
+    fetch, received = inline.results, []
+
+    def counting(wanted, description):
+        received[-1] += sum(task.size for task in wanted)
+        return fetch(wanted, description)
+
+    monkeypatch.setattr(inline, "results", counting)
+    for rows in (2_000, 40_000):
+        ends = np.random.default_rng(0).integers(0, 150, (3, rows))
+        write_parquet(tmp_path / "calls.parquet", dict(zip(("from", "to", "minutes"), ends, strict=True)))
+        inline.sizes = Sizes(piece=rows // 2, block=rows // 2, threads=1)
+        received.append(0)
+        assert not errors(run(reading("calls.parquet") + ", pagerank(calls)", tmp_path))
+    assert received[1] < 1.2 * received[0] < 8 * rows
+
+
+def test_a_scenario_without_the_option_does_not_import_dask(tmp_path):
+    (tmp_path / "calls.csv").write_text("from,to,count\n" + lines(20))
+    (tmp_path / "test.tacmm").write_text(
+        "layer calls from calls.csv\nrank pagerank(calls)\nexplain hubs(calls)\ndescribe"
+    )
+    command = [sys.executable, "-X", "importtime", "-m", "tacmm_lang", "run", "--no-cache", tmp_path / "test.tacmm"]
+    imported = set(subprocess.run(command, capture_output=True, text=True, check=True).stderr.split())
+    assert "numpy" in imported and not imported & {"dask", "distributed", "pandas", "tacmm_lang.distributed.cluster"}
