@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from tacmm_lang.network.texts import MANY, Integers, Mask, SortedTexts, Texts
+from tacmm_lang.network.texts import MANY, Integers, Mask, RowTexts, SortedTexts, Texts
 
 Codes = NDArray[np.int32]
 
@@ -87,6 +87,10 @@ def distinct_column(cells: Texts) -> Column:
 
 def stacked(columns: Sequence[Column]) -> Column:
     """Puts columns end to end."""
+    if any(isinstance(each.texts, RowTexts) for each in columns):
+        cells, firsts = Texts.joined([each.texts for each in columns]), accumulate(len(each.texts) for each in columns)
+        codes = [each.codes + np.int32(first) for each, first in zip(columns, [0, *firsts], strict=False)]
+        return Column(np.concatenate(codes), RowTexts(cells.block, cells.offsets))
     texts, places = united([each.texts for each in columns])
     return Column(np.concatenate([to[each.codes] for to, each in zip(places, columns, strict=True)]), texts)
 

@@ -97,7 +97,7 @@ class Texts(Sequence[str]):
     def find_all(self, text: str) -> NDArray[np.intp]:
         """Every place of a text."""
         wanted = text.encode(errors="backslashreplace")
-        if wanted not in self.block:
+        if wanted[:1] not in self.block or wanted not in self.block:  # One byte is found much faster.
             return np.zeros(0, dtype=np.intp)
         candidates, block = np.flatnonzero(self.lengths == len(wanted)), np.frombuffer(self.block, np.uint8)
         for position, byte in enumerate(wanted):
@@ -161,3 +161,7 @@ class SortedTexts(Texts):
     def find_all(self, text: str) -> NDArray[np.intp]:
         place = bisect_left(self, text)
         return np.array([place] if place < len(self) and self[place] == text else [], dtype=np.intp)
+
+
+class RowTexts(Texts):
+    """The cells of a column of times, one for each row. A few may be equal, and it is not worth finding them."""

@@ -1,7 +1,6 @@
 """Recognises and opens files that are compressed with gzip, bzip2, xz or Zstandard."""
 
-import bz2
-import gzip
+import importlib
 import lzma
 import re
 import zlib
@@ -34,7 +33,7 @@ def decompressing(file: Any, compression: str | None) -> IO[bytes]:
         import pyarrow as pa
 
         return cast(IO[bytes], pa.CompressedInputStream(pa.PythonFile(file, "r"), "zstd"))
-    module: Any = {"gzip": gzip, "bzip2": bz2, "xz": lzma}[compression]
+    module: Any = importlib.import_module({"gzip": "gzip", "bzip2": "bz2", "xz": "lzma"}[compression])
     return cast(IO[bytes], module.open(file, "rb"))
 
 

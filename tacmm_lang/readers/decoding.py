@@ -1,11 +1,15 @@
 """Turns text in any encoding, and with any line ends, into UTF-8 with LF."""
 
 import codecs
+import io
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
 
 from tacmm_lang.diagnostics import Diagnostic, Span, TacmmError, error, note, warning
+from tacmm_lang.readers import compression
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "UTF-32-LE"),
@@ -50,6 +54,18 @@ class Document:
 
     def span_at(self, offset: int) -> Span:
         return self.span(self.utf8.count(b"\n", 0, offset) + 1)
+
+
+def span_in_file(path: Path, name: str, encoding: str, line: int) -> Span:
+    """Returns the place of a line in a file that is no longer in memory. Its text is left out if it cannot be read."""
+    try:
+        with path.open("rb") as file:
+            content = compression.decompressing(file, compression.compression_of(file.peek(16)))
+            with io.TextIOWrapper(content, encoding, "replace") as lines:
+                text = next(islice(lines, line - 1, None), "")
+    except compression.FAULTS:
+        return Span(name, line)
+    return Span(name, line, excerpt=text.rstrip("\n").removeprefix("\ufeff")[:_LONGEST_EXCERPT])
 
 
 def decoded(name: str, content: bytes, chosen: str | None, say: Callable[[Diagnostic], None]) -> Document:

@@ -12,7 +12,7 @@ _BINARY_STARTS = {b"PK\x03\x04": "xlsx", b"\xd0\xcf\x11\xe0": "xlsx", b"PAR1": "
 _KONECT = re.compile(r"%[ \t]*(sym|asym|bip)([ \t]+[a-z]+)?[ \t]*\n")
 _JSON = re.compile(r'\{\s*"[^"\n]*"\s*:|\[\s*[{\[]')
 _MARKUP = re.compile(r"<(\?xml|!doctype|html|table)\b", re.IGNORECASE)
-_CYTOSCAPE_JSON = re.compile(
+_CYTOSCAPE_JSON = (
     rb'"elements"\s*:\s*[{\[]|(\A\s*|"(nodes|edges)"\s*:\s*)\[\s*\{\s*"(data|group)"\s*:\s*(\{|"(nodes|edges)")'
 )
 _NODE_LINK_JSON = re.compile(rb'"(edges|links)"\s*:\s*\[')
@@ -46,7 +46,7 @@ def _text_format(reading: Reading, suffix: str) -> str:
         if suffix in each.suffixes:
             return name
     is_json = _JSON.match(start) or (suffix == ".json" and "{" in start)
-    if is_json and _CYTOSCAPE_JSON.search(reading.document.utf8):
+    if is_json and re.search(_CYTOSCAPE_JSON, reading.document.utf8):
         return "cyjs"
     if is_json and _NODE_LINK_JSON.search(reading.document.utf8):
         return "nodelink"

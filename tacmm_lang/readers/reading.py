@@ -1,17 +1,17 @@
 """One reading of one data statement: its options, and all that is noticed on the way."""
 
 import hashlib
+from collections.abc import Callable
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 from tacmm_lang.diagnostics import Diagnostic, Span
 from tacmm_lang.inputs import DataRequest
-from tacmm_lang.readers.archives import extracted
-from tacmm_lang.readers.compression import without_compression_suffix
+from tacmm_lang.readers.compression import compression_of, without_compression_suffix
 from tacmm_lang.readers.contents import contents
-from tacmm_lang.readers.decoding import Document, decoded
+from tacmm_lang.readers.decoding import Document, decoded, span_in_file
 
 
 @dataclass
@@ -53,6 +53,10 @@ class Reading:
         content = contents(self.request.path, self.name, self.request.span)
         if self.request.path.is_absolute():
             self.files[self.request.path] = hashlib.sha256(content).hexdigest()
+        if not compression_of(content) and not content.startswith(b"PK"):
+            return content
+        from tacmm_lang.readers.archives import extracted  # Importing zipfile would slow every start.
+
         content, compression, inner_name = extracted(content, self.whole_file)
         if compression:
             self.findings["compression"] = compression
@@ -66,6 +70,14 @@ class Reading:
         document = decoded(self.name, self.content, self.options.get("encoding"), self.diagnostics.append)
         self.findings["encoding"] = document.encoding
         return document
+
+    def let_go_of_text(self) -> Callable[[int], Span]:
+        """Stops holding the file's bytes, if it is on a disk. Returns what gives the place of a line from then on."""
+        document, path = self.document, self.request.path
+        if not self.files.get(path) or not _is_file(path) or "file in the zip" in self.findings:
+            return document.span
+        del self.document, self.content
+        return partial(span_in_file, path, document.name, document.encoding)
 
     def companion(self, *candidates: Path, **options: Any) -> "Reading | None":
         """Starts the reading of a file that belongs with this one: the first of the candidates that exists."""

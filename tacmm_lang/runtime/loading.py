@@ -4,17 +4,24 @@ import math
 import re
 import uuid
 from collections.abc import Iterable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 
-from tacmm_lang import distributed, readers
+from tacmm_lang import distributed, progress, readers
 from tacmm_lang.inputs import DataRequest
 from tacmm_lang.network import Attribute, Dataset, Multiplex, assemble, inline_dataset
 from tacmm_lang.readers.logs.many_files import files_named, stands_for_many
+from tacmm_lang.resources.memory import free_memory
 from tacmm_lang.runtime.outlines import outline_catalog
 from tacmm_lang.semantics.layers import Contents, InlineEdges, Origin
 from tacmm_lang.syntax import ast
 
+LEAST_BYTES_AHEAD = 8_000_000
+
+_FILES_AT_ONCE = 2
+_MOST_BYTES_AT_ONCE = 600_000_000
+_MEMORY_PER_BYTE_AT_ONCE = 25
 _QUICK_BYTES = 20_000_000
 _NUMBER = re.compile(r"[-+]?[\d.,]*\d([eE][-+]?\d+)?")
 
@@ -33,6 +40,7 @@ class Loader:
         self._scheduler = scheduler
         self._cache = cache
         self._loaded: dict[Origin, _Loaded] = {}
+        self._faults: dict[Origin, BaseException] = {}
         self._assembled: tuple[object, Multiplex] | None = None
 
     def supply(self, statement: ast.SuppliedData, dataset: Dataset) -> None:
@@ -40,9 +48,10 @@ class Loader:
 
     def load(self, origin: Origin) -> Contents:
         """Reads the data of a statement, unless it has been read and has not changed. It serves as a `Catalog`."""
-        loaded = self._loaded.get(origin)
-        if loaded and (not isinstance(origin, DataRequest) or loaded.states == _states(origin, loaded.dataset)):
-            return loaded.contents
+        if self._is_current(origin):
+            return self._loaded[origin].contents
+        if fault := self._faults.pop(origin, None):
+            raise fault
         if isinstance(origin, InlineEdges):
             return self._keep(origin, inline_dataset(origin.edges, origin.span), {})
         assert isinstance(origin, DataRequest)
@@ -53,6 +62,26 @@ class Loader:
             dataset = readers.read(origin, cache=self._cache)
         # A file that changes while it is read must look changed afterwards.
         return self._keep(origin, dataset, _states(origin, dataset) | before)
+
+    def load_ahead(self, origins: Iterable[Origin]) -> None:
+        """Reads several large files at the same time, as much of the work on one file can use only one core.
+
+        A fault in one is kept for the next `load` of it to raise.
+        """
+        self._faults.clear()
+        requests = [each for each in dict.fromkeys(origins) if isinstance(each, DataRequest)]
+        sizes = {each: size for each in requests if (size := _local_size(each)) >= LEAST_BYTES_AHEAD}
+        sizes = {each: size for each, size in sizes.items() if not self._is_current(each)}
+        if len(sizes) < 2 or sum(sorted(sizes.values())[-_FILES_AT_ONCE:]) > _most_bytes_at_once():
+            return
+        pool = ThreadPoolExecutor(_FILES_AT_ONCE)
+        try:
+            for request, loading in [(each, pool.submit(self.load, each)) for each in sizes]:
+                with progress.task(f"Reading {request.shown_path}"):
+                    if fault := loading.exception():
+                        self._faults[request] = fault
+        finally:
+            pool.shutdown(wait=False, cancel_futures=True)
 
     def load_if_quick(self, origin: Origin) -> Contents | None:
         """Like `load`, but only outlines a large file. Nobody should wait for one if the scenario is wrong."""
@@ -83,6 +112,12 @@ class Loader:
         loaded = (self._loaded[origin] for origin in origins)
         return [each.contents.stamp for each in loaded if each.dataset.shown_labels or each.dataset.merge_names]
 
+    def _is_current(self, origin: Origin) -> bool:
+        loaded = self._loaded.get(origin)
+        if loaded is None:
+            return False
+        return not isinstance(origin, DataRequest) or loaded.states == _states(origin, loaded.dataset)
+
     def _keep(self, origin: Origin, dataset: Dataset, states: dict[Path, FileState]) -> Contents:
         examples = {name: text for name, each in dataset.attributes.items() if (text := stray_text(each))}
         contents = Contents(dataset.outline, uuid.uuid4().hex, examples, dataset.diagnostics)
@@ -95,6 +130,17 @@ def _states(request: DataRequest, dataset: Dataset | None = None) -> dict[Path, 
     named = files_named(request.path) if stands_for_many(request.path) else [request.path]
     states = {path: file_state(path) for path in (*named, *(dataset.files if dataset else ()))}
     return states | {folder: _folder_state(folder) for folder in (dataset.folders if dataset else ())}
+
+
+def _local_size(request: DataRequest) -> int:
+    """Returns the size of a file that is read in this process. Anything else, such as a pipe, has 0."""
+    state = None if dict(request.options).get("distributed") else file_state(request.path)
+    return state[0] if state else 0
+
+
+def _most_bytes_at_once() -> float:
+    """Files are read together only where that takes little time and memory, even if they are compressed."""
+    return min(_MOST_BYTES_AT_ONCE, free_memory() / _MEMORY_PER_BYTE_AT_ONCE)
 
 
 def _folder_state(folder: Path) -> FileState:

@@ -20,7 +20,7 @@ def read(reading: Reading) -> Listing:
 
 def table(reading: Reading) -> Table:
     """Reads the cells, before it is known which column is which."""
-    cells = with_row_conventions(reading, delimited_table(reading, has_ends=True))
+    cells = with_row_conventions(reading, delimited_table(reading, has_usual_roles=True))
     if list(cells.layout.names[:2]) == ["rank", "node"]:
         return replace(cells, columns=list(map(_as_before_export, cells.columns)))
     return cells

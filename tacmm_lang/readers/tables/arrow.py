@@ -4,6 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import pyarrow as pa
+
 from tacmm_lang.diagnostics import Span, note
 from tacmm_lang.network.columns import Column
 from tacmm_lang.network.places import RecordPlaces
@@ -11,7 +13,7 @@ from tacmm_lang.readers.guesses import settled
 from tacmm_lang.readers.places import RowPlaces
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import looks
-from tacmm_lang.readers.tables.arrow_cells import arrow_column, has_text_form
+from tacmm_lang.readers.tables.arrow_cells import arrow_column, has_text_form, time_column
 from tacmm_lang.readers.tables.dialect import SAMPLE_ROWS
 from tacmm_lang.readers.tables.layout import Layout
 from tacmm_lang.readers.tables.records import Record, trimmed
@@ -42,6 +44,8 @@ def _named_columns(reading: Reading, table: Any) -> list[tuple[str, Column]]:
         if fault := _why_unreadable(field):
             message = f"The column `{field.name}` {fault}, so it was left out."
             reading.diagnostics.append(note("column-skipped", message, None, reading.whole_file))
+        elif pa.types.is_timestamp(field.type) and reading.request.purpose != "nodes":
+            columns.append((trimmed(field.name), time_column(cells)))
         else:
             columns.append((trimmed(field.name), arrow_column(cells, reading.options.get("split") or "; ")))
     return columns

@@ -9,7 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from tacmm_lang.network.columns import Codes, Column, sorted_column
-from tacmm_lang.network.texts import Texts
+from tacmm_lang.network.texts import MANY, RowTexts, Texts
 from tacmm_lang.readers.tables.records import cell_text
 
 _BINARY = (pa.binary(), pa.large_binary(), pa.binary_view())
@@ -38,10 +38,19 @@ def arrow_column(cells: Any, list_mark: str = "; ") -> Column:
         codes, values = _encoded(cells)
     except pa.ArrowNotImplementedError:
         return Column.of(map(cell_text, cells.to_pylist()))
-    if values.type == pa.string() and not values.null_count:
-        return Column(codes, Texts.of_arrow(values))
+    if (values.type == pa.string() or pa.types.is_integer(values.type)) and not values.null_count:
+        return Column(codes, Texts.of_arrow(values))  # Distinct values of these types are spelt differently.
     distinct = sorted_column(_texts(values))
     return Column(distinct.codes[codes], distinct.texts)
+
+
+def time_column(cells: Any) -> Column:
+    """Converts a chunked array of timestamps. If it is long and its first values nearly all differ, each is kept."""
+    first = cells.slice(0, MANY)
+    if len(cells) < MANY or len(first.unique()) < 0.9 * MANY:
+        return arrow_column(cells)
+    texts = _texts(cells.combine_chunks())
+    return Column(np.arange(len(texts), dtype=np.int32), RowTexts(texts.block, texts.offsets))
 
 
 def _is_list(kind: Any) -> bool:
@@ -84,9 +93,8 @@ def _binary_texts(values: Any) -> Texts:
 def _of_dictionaries(cells: Any) -> Column:
     """Converts each chunk's distinct values, and never spells a value out for each row."""
     chunks = [chunk for chunk in cells.chunks if len(chunk)]
-    values = arrow_column(
-        pa.chunked_array([*(chunk.dictionary for chunk in chunks), pa.nulls(1, cells.type.value_type)])
-    )
+    null = [pa.nulls(1, cells.type.value_type)] if cells.null_count else []
+    values = arrow_column(pa.chunked_array([*(chunk.dictionary for chunk in chunks), *null]))
     parts, start = [], 0
     for chunk in chunks:
         indices = chunk.indices.cast("int32")

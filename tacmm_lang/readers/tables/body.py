@@ -2,16 +2,25 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from tacmm_lang.diagnostics import Diagnostic, Span, TacmmError
-from tacmm_lang.network.places import RecordPlaces
 from tacmm_lang.readers.decoding import Document
 from tacmm_lang.readers.limits import BYTES_PER_ROW, require_memory
 from tacmm_lang.readers.tables.layout import Layout
 from tacmm_lang.readers.tables.records import BLANKS, COMMENT_MARKS, MOST_REPORTED, Record, records, unclosed_quote
 from tacmm_lang.readers.tables.table import ragged_row
+
+
+class Piece(NamedTuple):
+    """Some whole lines of a text."""
+
+    start: int
+    end: int
+    first_line: int
+    line_count: int
 
 
 @dataclass
@@ -21,10 +30,8 @@ class Body:
     separator: str
     comment_lines: set[int] = field(default_factory=set)
     """The comments that `rows` has passed over so far."""
-    _first_lines: dict[int, int] = field(default_factory=dict)
-    """The line on which each piece starts, by its offset."""
 
-    def pieces(self, size: int) -> list[slice]:
+    def pieces(self, size: int) -> list[Piece]:
         """Cuts the body into pieces of about `size` bytes, between lines and never inside a quoted cell."""
         utf8, line = self.document.utf8, self.layout.rows[0].line
         start = self.document.offset_of(line)
@@ -33,18 +40,20 @@ class Body:
             end = self._end_of_line(start + size)
             if utf8.find(b'"', start, end) >= 0 and self._count('"', start, end) % 2:
                 end = self._end_of_quote(end, size)
-            pieces.append(slice(start, end))
-            self._first_lines[start] = line
-            start, line = end, line + self._count("\n", start, end)
-        require_memory(len(utf8) + line * BYTES_PER_ROW, f"The {line:,} rows of this file", Span(self.document.name))
+            pieces.append(Piece(start, end, line, self._count("\n", start, end - 1) + 1))
+            start, line = end, line + pieces[-1].line_count
+        subject = f"The {line - 1:,} rows of this file"
+        require_memory(len(utf8) + line * BYTES_PER_ROW, subject, Span(self.document.name))
         return pieces
 
-    def rows(self, piece: slice) -> Iterator[Record]:
-        """Yields the rows of a piece, each with one cell for each column. Faulty rows are raised at the end."""
-        utf8, width = self.document.utf8, len(self.layout.names)
+    def text(self, piece: Piece) -> bytes:
+        return self.document.utf8[piece.start : piece.end]
+
+    def rows(self, text: bytes, first_line: int) -> Iterator[Record]:
+        """Yields the rows of a piece's text, each with one cell for each column. Faulty rows are raised at the end."""
+        width = len(self.layout.names)
         faults: list[Diagnostic] = []
-        first_line = self._first_lines[piece.start]
-        for record in records(utf8[piece].decode().split("\n"), first_line, self.separator):
+        for record in records(text.decode().split("\n"), first_line, self.separator):
             cells = record.cells
             is_full = not record.is_unclosed and (len(cells) == width or record.width <= width < len(cells))
             if cells[0].startswith(COMMENT_MARKS) and not (is_full and self._is_data(cells[0])):
@@ -58,13 +67,6 @@ class Body:
                     break
         if faults:
             raise TacmmError(*faults)
-
-    def places(self, piece: slice, row_count: int) -> RecordPlaces:
-        """Finds the line of each row of a piece, without splitting it again if every line is a row."""
-        name = self.document.name
-        if self._count("\n", piece.start, piece.stop - 1) + 1 == row_count:
-            return RecordPlaces.consecutive(name, self._first_lines[piece.start], row_count)
-        return RecordPlaces.in_file(name, [record.line for record in self.rows(piece)])
 
     @property
     def hashtags_only(self) -> bool:

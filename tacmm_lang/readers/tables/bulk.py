@@ -1,84 +1,83 @@
 """Reads large delimited text into columns, a piece at a time and on threads."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import Any, NamedTuple
+from contextlib import contextmanager
+from typing import Any
 
 from tacmm_lang import progress
 from tacmm_lang.network.columns import Column
-from tacmm_lang.network.texts import Texts
-from tacmm_lang.readers.tables.body import Body
+from tacmm_lang.readers.tables.body import Body, Piece
+from tacmm_lang.readers.tables.builders import Builder, DictionaryBuilder, NumberingBuilder, RowBuilder
 from tacmm_lang.readers.tables.layout import Layout
-from tacmm_lang.readers.tables.numbering import WIDTHS, Cells, Numbering
+from tacmm_lang.readers.tables.looks import like_distinct_moments
+from tacmm_lang.readers.tables.numbering import WIDTHS
 from tacmm_lang.readers.tables.splitting import arrow_cells, plain_cells
 
 _MOST_NUMBERED_COLUMNS = 8
 
-
-class _Group(NamedTuple):
-    """Columns that get one list of texts."""
-
-    columns: Sequence[int]
-    numbering: Numbering | None
-    """None for a column of long texts, which pyarrow numbers."""
+Builders = dict[tuple[int, ...], Builder]
+"""Each builder, by the columns that it builds."""
 
 
-def bulk_columns(body: Body, pieces: Sequence[slice], ends: Sequence[int]) -> tuple[list[Column], list[int]]:
-    """Returns the columns, and how many rows each piece has. The columns in `ends` may share their texts."""
-    groups = _groups(body.layout, ends)
-    numberings = {index: group.numbering for group in groups for index in group.columns}
+def read_pieces(body: Body, pieces: Sequence[Piece], builders: Builders) -> list[int]:
+    """Splits the pieces and hands their cells to the builders. Returns how many rows each piece has."""
+    can_use_numpy = all(isinstance(each, NumberingBuilder) for each in builders.values())
 
-    def read(piece: slice) -> tuple[int, list[Any]]:
-        """Returns the number of rows, and for each column its `Numbered` cells or an Arrow array."""
-        if all(numberings.values()) and (plain := plain_cells(body, piece)):
-            return len(plain[0].starts), [_numbered(numberings[index], cells) for index, cells in enumerate(plain)]
-        arrays = arrow_cells(body, piece)
-        return len(arrays[0]), [_numbered(numberings[index], array) for index, array in enumerate(arrays)]
+    def read(piece: Piece) -> tuple[int, list[Any]]:
+        plain = plain_cells(body, piece) if can_use_numpy else None
+        cells = plain or arrow_cells(body, piece)
+        count = piece.line_count if plain else len(cells[0])
+        return count, [builder.prepared([cells[index] for index in group]) for group, builder in builders.items()]
 
-    counts, parts = [], []
+    counts = []
+    with _threads() as pool, progress.task(f"Splitting the rows of {body.document.name}", len(pieces)) as advance:
+        for count, parts in pool.map(read, pieces):
+            counts.append(count)
+            for builder, part in zip(builders.values(), parts, strict=True):
+                builder.add(part)
+            advance(1)
+    return counts
+
+
+def built_columns(builders: Builders) -> list[Column]:
+    """Finishes the columns. Each builder is dropped, with all that it holds, as soon as it is done."""
+    groups = list(builders)
+    with _threads() as pool:
+        built = pool.map(lambda group: builders.pop(group).columns(), groups)
+        columns = dict(pair for group, own in zip(groups, built, strict=True) for pair in zip(group, own, strict=True))
+    return [columns[index] for index in sorted(columns)]
+
+
+@contextmanager
+def _threads() -> Iterator[ThreadPoolExecutor]:
     pool = ThreadPoolExecutor(min(8, os.cpu_count() or 1))
     try:
-        with progress.task(f"Splitting the rows of {body.document.name}", len(pieces)) as advance:
-            for count, part in pool.map(read, pieces):
-                counts.append(count)
-                parts.append(part)
-                advance(1)
-        columns: dict[int, Column] = {}
-        for joined in pool.map(lambda group: _joined(group, parts), groups):
-            columns |= joined
-        return [columns[index] for index in sorted(columns)], counts
+        yield pool
     finally:
         pool.shutdown(cancel_futures=True)
 
 
-def _groups(layout: Layout, ends: Sequence[int]) -> list[_Group]:
-    """Chooses how each column is numbered, by the longest cell in the sample."""
+def builders_for(layout: Layout, ends: Sequence[int], attributes: Sequence[int]) -> Builders:
+    """Chooses a builder for each column, by what a sample of its cells looks like.
 
-    def group(columns: Sequence[int], widths: Sequence[int]) -> _Group:
-        longest = max((len(cell.encode()) for index in columns for cell in layout.sample_of(index)), default=None)
-        if longest is None and columns is not ends:
-            return _Group(columns, None)
-        return _Group(columns, next((Numbering(width) for width in widths if width >= (longest or 0)), None))
+    The columns in `ends` may come to share their texts. A column of times among `attributes` may repeat its texts.
+    """
 
-    shared = [each for each in [group(ends, WIDTHS)] if each.numbering] if ends else []
-    others = [index for index in range(len(layout.names)) if not (shared and index in ends)]
-    widths = WIDTHS[:1] if len(others) <= _MOST_NUMBERED_COLUMNS else ()
-    return [*shared, *(group([index], widths) for index in others)]
+    def width_for(columns: Sequence[int], widths: Sequence[int]) -> int | None:
+        longest = max((len(cell.encode()) for index in columns for cell in layout.sample_of(index)), default=0)
+        return next((width for width in widths if width >= longest > 0), None)
 
-
-def _numbered(numbering: Numbering | None, cells: Any) -> Any:
-    if numbering is None:
-        return cells
-    return numbering.numbered(cells if isinstance(cells, Cells) else Cells.of(Texts.of_arrow(cells)))
-
-
-def _joined(group: _Group, parts: Sequence[Sequence[Any]]) -> dict[int, Column]:
-    pieces_by_column = [[part[index] for part in parts] for index in group.columns]
-    if group.numbering:
-        return dict(zip(group.columns, group.numbering.columns(pieces_by_column), strict=True))
-    import pyarrow as pa
-
-    from tacmm_lang.readers.tables.arrow_cells import arrow_column
-
-    return {group.columns[0]: arrow_column(pa.chunked_array(pieces_by_column[0]))}
+    builders: Builders = {}
+    if width := width_for(ends, WIDTHS):
+        builders[tuple(ends)] = NumberingBuilder(width)
+    others = [index for index in range(len(layout.names)) if not (builders and index in ends)]
+    for index in others:
+        if index in attributes and like_distinct_moments(layout.sample_of(index)):
+            builders[(index,)] = RowBuilder()
+        elif len(others) <= _MOST_NUMBERED_COLUMNS and (width := width_for([index], WIDTHS[:2])):
+            builders[(index,)] = NumberingBuilder(width)
+        else:
+            builders[(index,)] = DictionaryBuilder()
+    return builders

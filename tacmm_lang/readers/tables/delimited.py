@@ -4,22 +4,20 @@ In a large file, numpy or pyarrow splits each piece that is regular. Python spli
 to find the line of a row, so all give the same rows and there is one set of rules.
 """
 
-from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate, islice
 
-from tacmm_lang.diagnostics import Span, TacmmError, note
+from tacmm_lang.diagnostics import TacmmError, note
 from tacmm_lang.network.columns import Column
-from tacmm_lang.network.places import RecordPlaces
 from tacmm_lang.readers.logs import options
-from tacmm_lang.readers.places import RowPlaces
+from tacmm_lang.readers.places import Place
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.body import Body
-from tacmm_lang.readers.tables.bulk import bulk_columns
+from tacmm_lang.readers.tables.bulk import Builders, builders_for, built_columns, read_pieces
 from tacmm_lang.readers.tables.dialect import sampled
-from tacmm_lang.readers.tables.headings import edge_roles
+from tacmm_lang.readers.tables.headings import EdgeRoles, edge_roles
 from tacmm_lang.readers.tables.layout import Layout, find_layout
+from tacmm_lang.readers.tables.row_places import row_places
 from tacmm_lang.readers.tables.table import Table, tidy_table
 from tacmm_lang.wording import counted
 
@@ -27,60 +25,72 @@ LARGE_BYTES = 2**19
 PIECE_BYTES = 2**21
 
 
-def delimited_table(reading: Reading, has_ends: bool = False) -> Table:
+def delimited_table(reading: Reading, has_usual_roles: bool = False) -> Table:
     """Reads a table whose separator and layout are yet to be found.
 
-    `has_ends` says that the usual rules choose its source and target, which can then be numbered together.
+    `has_usual_roles` says that `edge_roles` will give the columns their parts. Knowing those speeds up a large file.
     """
+    layout, separator = _layout_and_separator(reading)
+    roles = _foreseen_roles(reading, layout) if has_usual_roles and _is_large(reading) else None
+    if roles is None:
+        return body_table(reading, layout, separator)
+    are_labels = not options.allows_blank_targets(reading) and "missing" not in reading.options
+    ends = (roles.source, roles.target) if are_labels else ()
+    return body_table(reading, layout, separator, ends, roles.attributes)
+
+
+def _layout_and_separator(reading: Reading) -> tuple[Layout, str]:
     sample = sampled(reading)
     assert sample.separator
-    layout = find_layout(reading, sample)
-    return body_table(reading, layout, sample.separator, _plain_ends(reading, layout) if has_ends else ())
+    return find_layout(reading, sample), sample.separator
 
 
-def _plain_ends(reading: Reading, layout: Layout) -> tuple[int, ...]:
-    """Finds the source and target columns, if each of their cells is just the label of a node."""
-    has_lists = options.allows_blank_targets(reading) or "missing" in reading.options
-    if reading.request.purpose == "nodes" or layout.shape != "table" or has_lists or not _is_large(reading):
-        return ()
-    trial = Reading(replace(reading.request, options=tuple(reading.options.items())))
+def _foreseen_roles(reading: Reading, layout: Layout) -> EdgeRoles | None:
+    if reading.request.purpose == "nodes" or layout.shape != "table":
+        return None
     try:
-        roles = edge_roles(trial, layout)
+        return edge_roles(Reading(replace(reading.request, options=tuple(reading.options.items()))), layout)
     except TacmmError:
-        return ()  # It is raised again when the columns are given their parts in earnest.
-    return roles.source, roles.target
+        return None  # It is raised again when the columns are given their parts in earnest.
 
 
 def _is_large(reading: Reading) -> bool:
     return len(reading.document.utf8) >= LARGE_BYTES
 
 
-def body_table(reading: Reading, layout: Layout, separator: str, ends: Sequence[int] = ()) -> Table:
-    """Reads the rows of a table whose layout is known. The columns in `ends` may come to share their texts."""
-    document = reading.document
-    body = Body(document, layout, separator)
-    pieces = body.pieces(PIECE_BYTES) if layout.rows else []
-    columns: Sequence[Column]
-    if _is_large(reading) and pieces:
-        columns, counts = bulk_columns(body, pieces, ends)
+def body_table(
+    reading: Reading, layout: Layout, separator: str, ends: Sequence[int] = (), attributes: Sequence[int] = ()
+) -> Table:
+    """Reads the rows of a table whose layout is known. `builders_for` says what `ends` and `attributes` allow."""
+    has_rows = layout.rows and reading.document.offset_of(layout.rows[0].line) < len(reading.document.utf8)
+    if _is_large(reading) and has_rows:
+        builders = builders_for(layout, ends, attributes)
+        place = _split_in_bulk(reading, layout, separator, builders)
+        columns = built_columns(builders)
     else:
-        parts = [[record.cells for record in body.rows(piece)] for piece in pieces]
-        counts = list(map(len, parts))
+        body = Body(reading.document, layout, separator)
+        pieces = body.pieces(PIECE_BYTES) if has_rows else []
+        parts = [[record.cells for record in body.rows(body.text(piece), piece.first_line)] for piece in pieces]
         columns = [Column.of(row[index] for part in parts for row in part) for index in range(len(layout.names))]
-    starts = [0, *accumulate(counts)]
-
-    def one_place(row: int) -> Span:
-        index = bisect_right(starts, row) - 1
-        return document.span(next(islice(body.rows(pieces[index]), row - starts[index], None)).line)
-
-    def every_place() -> RecordPlaces:
-        return RecordPlaces.joined([body.places(piece, count) for piece, count in zip(pieces, counts, strict=True)])
-
-    place = RowPlaces(one_place, every_place)
-    if body.comment_lines:
-        message = f"{counted(len(body.comment_lines), 'comment line')} among the rows gave no row."
-        reading.diagnostics.append(note("comments-skipped", message, None, document.span(min(body.comment_lines))))
+        place = row_places(body, pieces, list(map(len, parts)), body.document.span)
+        _note_comments(reading, body)
     # Where files were joined, a commented header is repeated with its mark.
     written = layout.commented_header or ()
     as_written = replace(layout, header=written) if written and len(written) == len(columns) else layout
     return replace(tidy_table(reading, as_written, columns, place, "," if separator == ";" else "."), layout=layout)
+
+
+def _split_in_bulk(reading: Reading, layout: Layout, separator: str, builders: Builders) -> Place:
+    """Hands the cells to the builders. The text is freed on return, before the columns take up their room."""
+    body = Body(reading.document, layout, separator)
+    span = reading.let_go_of_text()
+    pieces = body.pieces(PIECE_BYTES)
+    counts = read_pieces(body, pieces, builders)
+    _note_comments(reading, body)
+    return row_places(body, pieces, counts, span)
+
+
+def _note_comments(reading: Reading, body: Body) -> None:
+    if body.comment_lines:
+        message = f"{counted(len(body.comment_lines), 'comment line')} among the rows gave no row."
+        reading.diagnostics.append(note("comments-skipped", message, None, body.document.span(min(body.comment_lines))))

@@ -93,11 +93,12 @@ def _likeliest(reading: Reading, lines: Sequence[str]) -> Decision[str]:
     body = [line for line in lines if line.strip() and not _is_comment(line)][:SAMPLE_ROWS]
     body = body or [line for line in lines if line.strip()][:SAMPLE_ROWS]
     text = _QUOTED.sub('""', "\n".join(body))
-    rows = {each: _rows(body, each) for each in _NAMES if each == BLANKS or each in text}
+    marks = [each for each in _NAMES if each != BLANKS and each in text]
+    for mark in marks if wants_ends else ():
+        if any(names_ends(row.cells) for row in _rows(body, mark, 30)):
+            return Certain(mark)
+    rows = {each: _rows(body, each) for each in (*marks, BLANKS)}
     shares = {separator: _steadiness(found) for separator, found in rows.items()}
-    for separator, found in rows.items():
-        if wants_ends and separator != BLANKS and any(names_ends(row.cells) for row in found[:30]):
-            return Certain(separator)
     if wants_ends and shares[BLANKS] == 1 and names_ends(rows[BLANKS][0].cells):
         return Certain(BLANKS)
     below_header = body[1:] or body

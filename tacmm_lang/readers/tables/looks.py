@@ -4,8 +4,8 @@ import math
 import re
 from collections.abc import Sequence
 from itertools import pairwise
-from statistics import median
 
+from tacmm_lang.date_spellings import are_dates
 from tacmm_lang.readers.tables.records import looks_numeric
 
 _DATE = re.compile(
@@ -34,6 +34,12 @@ def like_timestamps(cells: Sequence[str]) -> bool:
     return like_dates(cells) or (bool(cells) and all(map(_TIMESTAMP.fullmatch, cells)))
 
 
+def like_distinct_moments(cells: Sequence[str]) -> bool:
+    """Whether the cells are times to the minute or finer, of which few are equal."""
+    is_exact = all(":" in cell or (cell.isdecimal() and len(cell) > 8) for cell in cells)
+    return is_exact and len(set(cells)) > 0.9 * len(cells) and (like_timestamps(cells) or are_dates(cells))
+
+
 def like_times(cells: Sequence[str], ends: Sequence[str]) -> bool:
     """Whether the cells are timestamps, keep rising, or are far larger than the cells of the ends."""
     if like_timestamps(cells):
@@ -44,7 +50,7 @@ def like_times(cells: Sequence[str], ends: Sequence[str]) -> bool:
     largest_end = max(numbers(ends) or [1000])
     if _rises(values) and (len(values) >= _LONG_RUN or values[-1] >= min(1000, 10 * largest_end)):
         return True
-    return median(values) >= _FAR_LARGER * max(largest_end, 100)
+    return sorted(values)[len(values) // 2] >= _FAR_LARGER * max(largest_end, 100)
 
 
 def like_leading_times(first: Sequence[str], second: Sequence[str], third: Sequence[str]) -> bool:

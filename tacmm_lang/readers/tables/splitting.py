@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 
 from tacmm_lang.network.texts import Texts
-from tacmm_lang.readers.tables.body import Body
+from tacmm_lang.readers.tables.body import Body, Piece
 from tacmm_lang.readers.tables.numbering import PADDING, Cells
 from tacmm_lang.readers.tables.records import BLANKS, records
 
 _LINE_FEED, _TAB = ord("\n"), ord("\t")
 
 
-def plain_cells(body: Body, piece: slice) -> list[Cells] | None:
+def plain_cells(body: Body, piece: Piece) -> list[Cells] | None:
     """Splits with numpy. None unless the piece has no quotes, and every line has one cell for each column."""
     utf8, width = body.document.utf8, len(body.layout.names)
-    last_line_end = b"" if utf8.endswith(b"\n", 0, piece.stop) else b"\n"
-    text = b"".join([memoryview(utf8)[piece], last_line_end, PADDING])
+    last_line_end = b"" if utf8.endswith(b"\n", 0, piece.end) else b"\n"
+    text = b"".join([memoryview(utf8)[piece.start : piece.end], last_line_end, PADDING])
     if width < 2 or b'"' in text or _needs_python(body, text):
         return None
     letters = np.frombuffer(text, np.uint8)
@@ -27,9 +27,10 @@ def plain_cells(body: Body, piece: slice) -> list[Cells] | None:
         ends_cell |= letters == _TAB
     ends_cell |= ends_line
     ends = np.flatnonzero(ends_cell)
-    if len(ends) != width * np.count_nonzero(ends_line) or not ends_line.take(ends[width - 1 :: width]).all():
+    if len(ends) != width * piece.line_count or not ends_line.take(ends[width - 1 :: width]).all():
         return None
-    starts = np.zeros_like(ends)
+    starts = np.empty_like(ends)
+    starts[0] = 0
     np.add(ends[:-1], 1, out=starts[1:])
     lengths = ends - starts
     if body.separator == BLANKS and not lengths.all():
@@ -37,11 +38,11 @@ def plain_cells(body: Body, piece: slice) -> list[Cells] | None:
     return [Cells(text, starts[index::width], lengths[index::width]) for index in range(width)]
 
 
-def arrow_cells(body: Body, piece: slice) -> list[Any]:
+def arrow_cells(body: Body, piece: Piece) -> list[Any]:
     """Splits any piece into Arrow arrays: with pyarrow if it is regular, and else row by row."""
     if (arrays := _regular(body, piece)) is not None:
         return arrays
-    rows, width = [record.cells for record in body.rows(piece)], len(body.layout.names)
+    rows, width = [record.cells for record in body.rows(body.text(piece), piece.first_line)], len(body.layout.names)
     return [Texts.of(row[index] for row in rows).to_arrow().cast("string") for index in range(width)]
 
 
@@ -50,12 +51,12 @@ def _needs_python(body: Body, text: bytes) -> bool:
     return not body.separator.isascii() or (has_marks and re.search(rb"(?m)^[ \t]*[#%][\s#%,;|]", text) is not None)
 
 
-def _regular(body: Body, piece: slice) -> list[Any] | None:
+def _regular(body: Body, piece: Piece) -> list[Any] | None:
     """Splits with pyarrow. None if it might read the piece otherwise than Python would."""
     import pyarrow as pa  # A file of plain, short cells never pays for importing it.
     import pyarrow.csv
 
-    text, separator, width = body.document.utf8[piece], body.separator, len(body.layout.names)
+    text, separator, width = body.text(piece), body.separator, len(body.layout.names)
     has_quotes = b'"' in text
     if _needs_python(body, text) or text.startswith(b"\xef\xbb\xbf"):
         return None
@@ -77,7 +78,7 @@ def _regular(body: Body, piece: slice) -> list[Any] | None:
     except pa.ArrowInvalid:
         return None
     arrays = [column.chunk(0) if column.num_chunks == 1 else column.combine_chunks() for column in table.columns]
-    spans_lines = has_quotes and table.num_rows != text.count(b"\n") + (not text.endswith(b"\n"))
+    spans_lines = has_quotes and table.num_rows != piece.line_count
     return None if spans_lines or any(Texts.of_arrow(extra).block for extra in arrays[width:]) else arrays[:width]
 
 
