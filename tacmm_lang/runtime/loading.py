@@ -2,13 +2,16 @@
 
 import math
 import re
+import threading
 import uuid
-from collections.abc import Iterable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Future
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from tacmm_lang import distributed, progress, readers
+from tacmm_lang.diagnostics import TacmmError
 from tacmm_lang.inputs import DataRequest
 from tacmm_lang.network import Attribute, Dataset, Multiplex, assemble, inline_dataset
 from tacmm_lang.readers.logs.many_files import files_named, stands_for_many
@@ -19,13 +22,14 @@ from tacmm_lang.syntax import ast
 
 LEAST_BYTES_AHEAD = 8_000_000
 
-_FILES_AT_ONCE = 2
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".edges")
 _MOST_BYTES_AT_ONCE = 600_000_000
 _MEMORY_PER_BYTE_AT_ONCE = 25
 _QUICK_BYTES = 20_000_000
 _NUMBER = re.compile(r"[-+]?[\d.,]*\d([eE][-+]?\d+)?")
 
 FileState = tuple[int, int, int, int] | None
+_Read = tuple[Dataset, dict[Path, FileState]]
 
 
 @dataclass(frozen=True)
@@ -40,7 +44,7 @@ class Loader:
         self._scheduler = scheduler
         self._cache = cache
         self._loaded: dict[Origin, _Loaded] = {}
-        self._faults: dict[Origin, BaseException] = {}
+        self._faults: dict[Origin, TacmmError] = {}
         self._assembled: tuple[object, Multiplex] | None = None
 
     def supply(self, statement: ast.SuppliedData, dataset: Dataset) -> None:
@@ -55,33 +59,23 @@ class Loader:
         if isinstance(origin, InlineEdges):
             return self._keep(origin, inline_dataset(origin.edges, origin.span), {})
         assert isinstance(origin, DataRequest)
-        before = _states(origin)
-        if dict(origin.options).get("distributed"):
-            dataset = distributed.read(origin, self._scheduler)
-        else:
-            dataset = readers.read(origin, cache=self._cache)
-        # A file that changes while it is read must look changed afterwards.
-        return self._keep(origin, dataset, _states(origin, dataset) | before)
+        return self._keep(origin, *self._read(origin))
 
     def load_ahead(self, origins: Iterable[Origin]) -> None:
-        """Reads several large files at the same time, as much of the work on one file can use only one core.
+        """Reads large tables two at a time, as much of the work on one can use only one core.
 
-        A fault in one is kept for the next `load` of it to raise.
+        A fault in a file is kept for the next `load` of it to raise.
         """
         self._faults.clear()
         requests = [each for each in dict.fromkeys(origins) if isinstance(each, DataRequest)]
-        sizes = {each: size for each in requests if (size := _local_size(each)) >= LEAST_BYTES_AHEAD}
-        sizes = {each: size for each, size in sizes.items() if not self._is_current(each)}
-        if len(sizes) < 2 or sum(sorted(sizes.values())[-_FILES_AT_ONCE:]) > _most_bytes_at_once():
-            return
-        pool = ThreadPoolExecutor(_FILES_AT_ONCE)
-        try:
-            for request, loading in [(each, pool.submit(self.load, each)) for each in sizes]:
-                with progress.task(f"Reading {request.shown_path}"):
-                    if fault := loading.exception():
-                        self._faults[request] = fault
-        finally:
-            pool.shutdown(wait=False, cancel_futures=True)
+        large = [each for each in requests if _table_size(each) >= LEAST_BYTES_AHEAD and not self._is_current(each)]
+        for pair in zip(large[::2], large[1::2], strict=False):
+            if sum(map(_table_size, pair)) > min(_MOST_BYTES_AT_ONCE, free_memory() / _MEMORY_PER_BYTE_AT_ONCE):
+                continue
+            second = _in_background(partial(self._read, pair[1]))
+            self._keep_outcome(pair[0], partial(self._read, pair[0]))
+            with progress.task(f"Reading {pair[1].shown_path}"):
+                self._keep_outcome(pair[1], second.result)
 
     def load_if_quick(self, origin: Origin) -> Contents | None:
         """Like `load`, but only outlines a large file. Nobody should wait for one if the scenario is wrong."""
@@ -112,11 +106,26 @@ class Loader:
         loaded = (self._loaded[origin] for origin in origins)
         return [each.contents.stamp for each in loaded if each.dataset.shown_labels or each.dataset.merge_names]
 
+    def _read(self, request: DataRequest) -> _Read:
+        before = _states(request)
+        if dict(request.options).get("distributed"):
+            dataset = distributed.read(request, self._scheduler)
+        else:
+            dataset = readers.read(request, cache=self._cache)
+        # A file that changes while it is read must look changed afterwards.
+        return dataset, _states(request, dataset) | before
+
     def _is_current(self, origin: Origin) -> bool:
         loaded = self._loaded.get(origin)
         if loaded is None:
             return False
         return not isinstance(origin, DataRequest) or loaded.states == _states(origin, loaded.dataset)
+
+    def _keep_outcome(self, request: DataRequest, read: Callable[[], _Read]) -> None:
+        try:
+            self._keep(request, *read())
+        except TacmmError as fault:
+            self._faults[request] = fault
 
     def _keep(self, origin: Origin, dataset: Dataset, states: dict[Path, FileState]) -> Contents:
         examples = {name: text for name, each in dataset.attributes.items() if (text := stray_text(each))}
@@ -132,15 +141,25 @@ def _states(request: DataRequest, dataset: Dataset | None = None) -> dict[Path, 
     return states | {folder: _folder_state(folder) for folder in (dataset.folders if dataset else ())}
 
 
-def _local_size(request: DataRequest) -> int:
-    """Returns the size of a file that is read in this process. Anything else, such as a pipe, has 0."""
-    state = None if dict(request.options).get("distributed") else file_state(request.path)
+def _table_size(request: DataRequest) -> int:
+    """Returns the size of a text table that is read in this process. Anything else has 0."""
+    is_table = request.path.suffix.lower() in _TABLE_SUFFIXES and not dict(request.options).get("distributed")
+    state = file_state(request.path) if is_table else None
     return state[0] if state else 0
 
 
-def _most_bytes_at_once() -> float:
-    """Files are read together only where that takes little time and memory, even if they are compressed."""
-    return min(_MOST_BYTES_AT_ONCE, free_memory() / _MEMORY_PER_BYTE_AT_ONCE)
+def _in_background(work: Callable[[], _Read]) -> Future[_Read]:
+    """Starts some work on a thread that does not keep the process from ending after Ctrl-C."""
+    outcome: Future[_Read] = Future()
+
+    def run() -> None:
+        try:
+            outcome.set_result(work())
+        except BaseException as fault:
+            outcome.set_exception(fault)
+
+    threading.Thread(target=run, daemon=True).start()
+    return outcome
 
 
 def _folder_state(folder: Path) -> FileState:

@@ -1,14 +1,21 @@
-"""A large file's columns are numbered by a hash table, which must agree with Python's dictionaries."""
+"""Large files take faster paths than small ones, and must give the same."""
 
+import gzip
 import random
 from collections import Counter
 from concurrent.futures import ThreadPoolExecutor
 
+import pandas as pd
 import pytest
 
 from tacmm_lang.network.texts import Texts
-from tacmm_lang.readers.tables import delimited, numbering
-from tests.readers.loading import doubts, edges_of, read_file
+from tacmm_lang.readers.tables import arrow_cells, delimited, numbering
+from tacmm_lang.runtime import loading
+from tests.readers.loading import doubts, edges, edges_of, load, read_file
+
+
+def gzipped(text):
+    return gzip.compress(text.encode("utf-8-sig"))
 
 
 def random_text(chance, start, longest):
@@ -54,3 +61,38 @@ def test_ends_that_share_their_texts_are_doubted_at_the_right_line(tmp_path, mon
     monkeypatch.setattr(delimited, "LARGE_BYTES", 0)
     results = read_file(tmp_path, "x.csv", f"from,to\nn1,n2\nn2,n3\n{last}\n")
     assert [(each.code, each.span.line) for each in doubts(results)] == [(code, 4)]
+
+
+@pytest.mark.parametrize("resave", [str.encode, lambda text: text.replace("\n", "\r\n").encode("utf-16"), gzipped])
+def test_a_fault_shows_its_line_after_the_text_was_let_go(tmp_path, monkeypatch, resave):
+    monkeypatch.setattr(delimited, "LARGE_BYTES", 0)
+    monkeypatch.setattr(delimited, "PIECE_BYTES", 12)
+    results = read_file(tmp_path, "x.csv", resave("from,to,weight\na,b,1\n\nb,é,x\nc,d,1\nd,e,1\ne,f,y\n"))
+    assert [(each.span.line, each.span.excerpt) for each in results.diagnostics] == [(4, "b,é,x"), (7, "e,f,y")]
+
+
+@pytest.mark.parametrize("path", ["log1.csv", "log*.csv", "log1.parquet"])
+def test_times_that_get_no_dictionary_filter_as_others_do(tmp_path, monkeypatch, path):
+    monkeypatch.setattr(delimited, "LARGE_BYTES", 0)
+    monkeypatch.setattr(arrow_cells, "MANY", 50)
+    minutes = [*range(100), 70, 70, None]
+    sent = pd.Timestamp("2024-03-14") + pd.to_timedelta(minutes, "min")
+    log = pd.DataFrame({"sent": sent, "from": [f"p{row % 7}" for row in range(103)], "to": "z"})
+    log.to_parquet(tmp_path / "log1.parquet")
+    for name in ("log1.csv", "log2.csv"):
+        log.to_csv(tmp_path / name, index=False)
+    results = load(f'layer x from "{path}"; layer y = x where time == "2024-03-14 01:10"; rank indegree(y)', tmp_path)
+    copies = 2 if "*" in path else 1
+    assert edges_of(results)["y"] == {("p0", "z"): copies, ("p2", "z"): copies, ("p3", "z"): copies}
+    assert len(results.layers["x"].listed.attributes["sent"].texts) == 102 * copies
+
+
+def test_files_that_are_read_together_give_their_edges_and_their_faults(tmp_path, monkeypatch):
+    monkeypatch.setattr(loading, "LEAST_BYTES_AHEAD", 1)
+    for name, rows in {"a": "p,q", "b": "q,r", "c": "r,p", "bad": "r,"}.items():
+        (tmp_path / f"{name}.csv").write_text(f"from,to\n{rows}\n")
+    results = load("layer a from a.csv; layer b from b.csv; layer c from c.csv", tmp_path)
+    assert edges_of(results) == {"a": edges("p>q"), "b": edges("q>r"), "c": edges("r>p")}
+    for first, second in (("a", "bad"), ("bad", "a")):
+        (fault,) = load(f"layer x from {first}.csv; layer y from {second}.csv", tmp_path).diagnostics
+        assert (fault.code, fault.span.line) == ("empty-cell", 2)
