@@ -138,7 +138,9 @@ def _bad_date(
             hint = f'The whole column fits the other order: `with dates = "{other_order}"`.'
         elif (needs_order := misfits[other_order] & ~misfits[order]).any():
             witness, its_span = place(needs_order)
-            message += f", as `{texts[witness]}`{f' on line {its_span.line}' if its_span.line else ''} must be"
+            where = f" on line {its_span.line}" if its_span.line else ""
+            where += f" in {its_span.file}" if its_span.file != span.file else ""
+            message += f", as `{texts[witness]}`{where} must be"
             hint = "Write all the dates of the column in one order, or best like `2024-03-14`."
     if others := int(np.count_nonzero(misfits[order])) - 1:
         message += f" (nor {'is' if others == 1 else 'are'} {counted(others, 'other value')})"

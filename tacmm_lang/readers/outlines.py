@@ -4,10 +4,11 @@ import re
 from dataclasses import replace
 
 from tacmm_lang.date_spellings import are_dates
+from tacmm_lang.diagnostics import TacmmError
 from tacmm_lang.inputs import AttributeKind, DataRequest, Outline
 from tacmm_lang.readers.detection import format_of
 from tacmm_lang.readers.logs.many_files import part_readings, stands_for_many
-from tacmm_lang.readers.logs.options import FIELD, adds_field
+from tacmm_lang.readers.logs.options import FIELD, adds_field, has_several_targets
 from tacmm_lang.readers.mail.finding import is_mail
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import headings
@@ -49,7 +50,12 @@ def _outline_of_many(reading: Reading) -> Outline | None:
     parts = part_readings(reading)
     if len(parts) > _MOST_FILES or reading.request.purpose == "layers":
         return None
-    outlines = [found for part in parts if (found := outline(part.request))]
+    try:
+        outlines = [found for part in parts if (found := outline(part.request))]
+    except TacmmError as problem:
+        if has_several_targets(reading) and problem.diagnostics[0].code == "no-such-column":
+            return None  # One file may lack a column of targets.
+        raise
     if len(outlines) < len(parts):
         return None
     columns = dict.fromkeys(name for each in outlines for names in each.layers.values() for name in names)

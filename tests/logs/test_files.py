@@ -148,3 +148,14 @@ def test_a_filter_of_a_sum_merges_each_part_by_its_own_rule(tmp_path):
               layer both = once + 0.5 * each; layer law = both where topic == "law" and source == "a" """
     found = edges_of(load(text, tmp_path))
     assert (found["both"], found["law"]) == (edges("a>b=2.5, b>a=1.5"), edges("a>b=2"))
+
+
+def test_a_file_may_lack_a_column_of_targets_but_not_all_may(tmp_path):
+    (tmp_path / "a.csv").write_text("From,To,Bcc\na,b,c\n")
+    (tmp_path / "b.csv").write_text("From,To\nb,a\n")
+    text = 'layer x from "*.csv" with target = {"To", "Bcc"}; layer y = x where field == "To"'
+    results = load(text, tmp_path)
+    assert edges_of(results) == {"x": edges("a>b, a>c, b>a"), "y": edges("a>b, b>a")}
+    assert said(results) == [("files-differ", None)]
+    assert not check(Source("test", text, tmp_path)).diagnostics
+    assert said(load(text.replace("Bcc", "Bc"), tmp_path)) == [("no-such-column", 1)]

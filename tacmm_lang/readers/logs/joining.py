@@ -6,13 +6,15 @@ from pathlib import PurePath
 
 import numpy as np
 
-from tacmm_lang.diagnostics import Diagnostic, TacmmError, warning
+from tacmm_lang.diagnostics import Diagnostic, TacmmError, error, warning
 from tacmm_lang.network.columns import Column, stacked
 from tacmm_lang.readers.layers import both_ways_of
 from tacmm_lang.readers.listing import EdgeList, Listing, NodeList
+from tacmm_lang.readers.logs.options import as_tuple
 from tacmm_lang.readers.logs.times import with_time_column
 from tacmm_lang.readers.places import every_place, joined_place
 from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.tables.headings import NoSuchColumnError
 from tacmm_lang.readers.tables.names import key
 from tacmm_lang.readers.weights import checked_weights
 from tacmm_lang.wording import counted, listed
@@ -21,6 +23,7 @@ from tacmm_lang.wording import counted, listed
 def joined_listing(reading: Reading, parts: Sequence[Reading], listing_of: Callable[[Reading], Listing]) -> Listing:
     """Reads each part by itself, with its own header, encoding and decimal mark, and joins the results."""
     listings = [_settled(part, listing_of) for part in parts]
+    _report_absent_targets(reading, parts)
     _gather_remarks(reading, parts)
     edge_lists = [each.edges for each in listings if each.edges]
     node_lists = [each.nodes for each in listings if each.nodes]
@@ -36,7 +39,7 @@ def joined_listing(reading: Reading, parts: Sequence[Reading], listing_of: Calla
 def _settled(part: Reading, listing_of: Callable[[Reading], Listing]) -> Listing:
     """Reads one part, and applies the rules that depend on its own file."""
     try:
-        listing = listing_of(part)
+        listing = _with_own_targets(part, listing_of)
         edges = listing.edges
         if edges is None or not len(edges.sources):
             return replace(listing, edges=None if part.request.purpose == "nodes" else edges)
@@ -49,6 +52,31 @@ def _settled(part: Reading, listing_of: Callable[[Reading], Listing]) -> Listing
     if edges.layers is None and part.request.purpose == "layers":
         edges = replace(edges, layers=Column.repeated(PurePath(part.file_name).stem, len(edges.sources)))
     return replace(listing, edges=edges)
+
+
+def _with_own_targets(part: Reading, listing_of: Callable[[Reading], Listing]) -> Listing:
+    """Reads a part. Of several columns of targets it may lack some, as an export with no Bcc does."""
+    while True:
+        try:
+            return listing_of(part)
+        except NoSuchColumnError as problem:
+            targets = as_tuple(part.options.get("target"))
+            if problem.option != "target" or len(targets) < 2:
+                raise
+            part.options["target"] = tuple(each for each in targets if each != problem.written)
+
+
+def _report_absent_targets(reading: Reading, parts: Sequence[Reading]) -> None:
+    """Warns of each column of targets that some files lack. One that all lack is misspelt."""
+    for column in as_tuple(reading.options.get("target")):
+        lacking = [part for part in parts if column not in as_tuple(part.options.get("target", column))]
+        if len(lacking) == len(parts):
+            hint = "Check its spelling against the header, or leave it out."
+            raise TacmmError(error("no-such-column", f"No file has a column `{column}` for `target`.", hint))
+        if lacking:
+            message = f"The column `{column}` is absent from {listed([f'`{part.name}`' for part in lacking], most=3)}."
+            hint = "The other recipients there were read. If it has another name there, add that to `target`."
+            reading.diagnostics.append(warning("files-differ", message, hint, lacking[0].whole_file))
 
 
 def _placed(diagnostic: Diagnostic, part: Reading) -> Diagnostic:

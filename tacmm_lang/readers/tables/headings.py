@@ -42,6 +42,13 @@ class NodeRoles:
     merge: int | None = None
 
 
+class NoSuchColumnError(TacmmError):
+    """An option names a column that the file lacks."""
+
+    option: str
+    written: str | int
+
+
 def edge_roles(reading: Reading, layout: Layout) -> EdgeRoles:
     """Gives each column of a table of edges its part, and reports what it had to guess."""
     if len(layout.names) < 2:
@@ -99,7 +106,9 @@ def chosen_column(option: str, written: str | int, choices: Sequence[str], noun:
     if str(written).isdecimal() and 1 <= int(written) <= len(choices):
         return int(written) - 1
     hint = did_you_mean(str(written), choices, f"{noun}s") or f"The file has no {noun}s to choose from."
-    raise TacmmError(error("no-such-column", f"There is no {noun} `{written}` for `{option}`.", hint))
+    fault = NoSuchColumnError(error("no-such-column", f"There is no {noun} `{written}` for `{option}`.", hint))
+    fault.option, fault.written = option, written
+    raise fault
 
 
 def _only_one_column(layout: Layout) -> TacmmError:
