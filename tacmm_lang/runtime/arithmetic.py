@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from tacmm_lang.runtime.cells import Cells
-from tacmm_lang.solver import Vector
+from tacmm_lang.solver import LEAST_SCORE, Vector
 
 _ROUNDING = 2 * float(np.finfo(np.float64).eps)
 _WIDEST_EQUALITY = 1e-9
@@ -30,12 +30,22 @@ def _normalized(values: Vector) -> Vector:
     return np.asarray(modest / np.nansum(modest))
 
 
+def _kept_from_zero(function: Callable[[Vector, Vector], Vector]) -> Callable[[Vector, Vector], Vector]:
+    """`function`, but giving the least score where its result is 0 only because no double is small enough."""
+
+    def kept(left: Vector, right: Vector) -> Vector:
+        result = function(left, right)
+        return np.where((result == 0) & (left != 0) & (right != 0), np.copysign(LEAST_SCORE, result), result)
+
+    return kept
+
+
 _NODE_BY_NODE: dict[str, Callable[..., Vector]] = {
     "+": np.add,
     "-": np.subtract,
-    "*": np.multiply,
-    "/": np.divide,
-    "^": np.power,
+    "*": _kept_from_zero(np.multiply),
+    "/": _kept_from_zero(np.divide),
+    "^": _kept_from_zero(np.power),
     "negate": np.negative,
     "sqrt": np.sqrt,
     "log": np.log,

@@ -15,9 +15,19 @@ from tacmm_lang.solver.factors import (
 )
 from tacmm_lang.solver.operators import apply, row
 from tacmm_lang.solver.routes import solve, spectral_radius
-from tacmm_lang.solver.solution import NO_IDEA, EmptyRingError, Regime, Rung, Settings, Solution, UnprovedRingError
+from tacmm_lang.solver.solution import (
+    LEAST_SCORE,
+    NO_IDEA,
+    EmptyRingError,
+    Regime,
+    Rung,
+    Settings,
+    Solution,
+    UnprovedRingError,
+)
 
 __all__ = [
+    "LEAST_SCORE",
     "NO_IDEA",
     "Adjacency",
     "Diagonal",

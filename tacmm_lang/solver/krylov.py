@@ -12,13 +12,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tacmm_lang.solver.factors import Vector
-from tacmm_lang.solver.products import Product, dot
+from tacmm_lang.solver.products import Product, dot, in_pieces
 
 EPSILON = float(np.finfo(float).eps)
 LONG = 20_000
 """On longer vectors, passes over the basis cost more than calls and small eigenproblems do."""
 Matrix = NDArray[np.float64]
-_FEW_SCATTERED = np.random.default_rng(0).uniform(1, 2, 1 << 13)
+_FEW_SCATTERED = np.random.default_rng(0).uniform(1, 2, 1 << 14)
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,9 @@ def rightmost(multiply: Product, start: Vector, accuracy: float, basis_size: int
             residual, aim = remainder * abs(vectors[-1, 0]) / root, max(accuracy * gap, EPSILON)
             if residual <= aim:
                 mixture = vectors[:, 0].real
-                vector = np.einsum("i,ij", mixture, basis[:filled])
+                # The basis also holds the product with the Ritz vector, which is one step nearer at no cost.
+                rows = filled + bool(remainder)
+                vector = np.einsum("i,ij", projected[:rows, :filled] @ mixture / root, basis[:rows])
                 gain = _gains_at(root, restarts, projected[:filled, : filled - 1]) @ mixture
                 start_share = abs(start_length * vector.sum() / gain) if gain else 0.0
                 positive = _non_negative(vector)
@@ -158,10 +160,9 @@ def _extend(multiply: Product, basis: Matrix, projected: Matrix, column: int) ->
     length = first_length = math.sqrt(dot(vector, vector))
     # Most of the new vector lies along the last two. With those out first, one pass over the rest is usually enough.
     for first in (max(0, column - 1) if len(vector) > LONG else 0, 0, 0, 0):
-        shares = np.einsum("ij,j", known[first:], vector)
-        vector -= np.einsum("i,ij", shares, known[first:])
+        before = length
+        shares, length = _take_out(known[first:], vector)
         projected[first : column + 1, column] += shares
-        before, length = length, math.sqrt(dot(vector, vector))
         if not first and length > 0.5 * before:
             break
     if length <= 4 * EPSILON * first_length or column + 1 == len(vector):
@@ -169,6 +170,17 @@ def _extend(multiply: Product, basis: Matrix, projected: Matrix, column: int) ->
     projected[column + 1, column] = length
     np.divide(vector, length, out=basis[column + 1])
     return length
+
+
+def _take_out(known: Matrix, vector: Vector) -> tuple[Vector, float]:
+    """Subtract from `vector` its share of each row of `known`. Returns those shares, and the length that is left."""
+    shares = sum(in_pieces(lambda piece: np.einsum("ij,j", known[:, piece], vector[piece]), len(vector)))
+
+    def subtract(piece: slice) -> float:
+        vector[piece] -= np.einsum("i,ij", shares, known[:, piece])
+        return dot(vector[piece], vector[piece])
+
+    return np.asarray(shares), math.sqrt(sum(in_pieces(subtract, len(vector))))
 
 
 def _rightmost_span(values: NDArray[np.inexact], vectors: NDArray[np.inexact]) -> Matrix:
@@ -185,7 +197,11 @@ def _restart(basis: Matrix, projected: Matrix, rotation: Matrix) -> int:
     """Shrink the basis to the mixtures of it in `rotation`, and return its new size."""
     size, kept = rotation.shape
     block = np.vstack([rotation.T @ projected[:size] @ rotation, projected[size] @ rotation])
-    basis[:kept] = np.einsum("ik,ij->kj", rotation, basis[:size])
+
+    def rotate(piece: slice) -> None:
+        basis[:kept, piece] = np.einsum("ik,ij->kj", rotation, basis[:size, piece])
+
+    in_pieces(rotate, basis.shape[1])
     basis[kept] = basis[size]
     projected[:] = 0
     projected[: kept + 1, :kept] = block

@@ -9,7 +9,7 @@ import numpy as np
 from tacmm_lang.solver.factors import Vector
 from tacmm_lang.solver.krylov import EPSILON
 from tacmm_lang.solver.operators import lap
-from tacmm_lang.solver.products import Product, distance
+from tacmm_lang.solver.products import Product, distance, in_pieces
 
 FULL_PRECISION_BELOW = 5_000
 """With fewer nodes, a solve goes on to the last digit. With more, it stops near the tolerance."""
@@ -35,13 +35,20 @@ def measured_lap(steps: Sequence[Product], vector: Vector) -> Lap:
     rankings, sums = lap(steps, _OFF_SCALE * vector)
     sums[-1] /= _OFF_SCALE
     after, rounding = rankings[0], 2 * len(steps) * EPSILON
-    spread = math.inf
-    if all(sums) and np.array_equal(after > 0, vector > 0):
-        ratios = (after + NEGLIGIBLE) / (vector + NEGLIGIBLE)
-        spread = float(ratios.max() - ratios.min()) + 2 * rounding
-    return Lap(rankings, sums, distance(after, vector) + rounding, spread)
+    pieces = np.array(in_pieces(lambda piece: _compared(after[piece], vector[piece]), len(vector)))
+    spread = float(pieces[:, 0].max() - pieces[:, 1].min()) if all(sums) else math.inf
+    return Lap(rankings, sums, float(pieces[:, 2].sum()) + rounding, spread + 2 * rounding)
+
+
+def _compared(after: Vector, before: Vector) -> tuple[float, float, float]:
+    """The greatest ratio of the two, the least, and the L1 distance."""
+    if not np.array_equal(after > 0, before > 0):
+        return math.inf, 0.0, distance(after, before)
+    ratios = after + NEGLIGIBLE
+    ratios /= before + NEGLIGIBLE
+    return ratios.max(), ratios.min(), distance(after, before)
 
 
 def least_positive(vector: Vector) -> float:
-    """The least entry above 0, or 1 if there is none."""
-    return float(np.where(vector > 0, vector, 1.0).min())
+    """The least score above 0 in a ranking, or 1 if there is none."""
+    return float((vector + (vector == 0)).min())

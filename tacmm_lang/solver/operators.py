@@ -7,11 +7,10 @@ from fractions import Fraction
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from tacmm_lang.solver.factors import Adjacency, Diagonal, Factor, Google, Identity, Links, Transposed, Vector, Walk
-from tacmm_lang.solver.products import Product, dot, product, with_data
+from tacmm_lang.solver.products import Product, dot, in_pieces, product, with_data
 from tacmm_lang.solver.terms import ONE, Term, decimal, is_filter, node_count, terms
 
 # Weights within this factor of 1 cannot overflow in one step, so their matrix needs no scaled copy.
@@ -93,9 +92,9 @@ def row(factor: Factor, node: int) -> Vector:
 
 
 def jump_shares(google: Google) -> Vector:
-    """Where a jump lands: a share for each node, summing to 1."""
+    """Where a jump lands: a share for each node, summing to 1. The array must not be changed."""
     if google.seeds is None:
-        return np.full(node_count(google), 1 / node_count(google))
+        return np.broadcast_to(1 / node_count(google), node_count(google))
     shares: Vector = google.seeds / google.seeds.max()
     shares /= shares.sum()
     return shares
@@ -145,16 +144,18 @@ class Walker:
     def __init__(self, matrix: Links, damping: float = 1.0) -> None:
         if isinstance(matrix, csr_array):
             least, most = _extremes(matrix.data)
-            lengths = np.diff(matrix.indptr)
             if most and not 1 / SAFE < least <= most < SAFE:
-                peaks = np.maximum.reduceat(matrix.data, matrix.indptr[:-1][lengths > 0])
-                matrix = with_data(matrix, matrix.data / np.repeat(peaks, lengths[lengths > 0]))
-            sums = lengths.astype(np.float64) if least == most == 1 else _row_sums(matrix, lengths > 0)
+                matrix = _over_row_peaks(matrix)
+            is_unweighted = least == most == 1
+            sums = np.diff(matrix.indptr) if is_unweighted else product(matrix, few_uses=True)(np.ones(matrix.shape[1]))
         else:
             least, most = map(Fraction, matrix.weight_range())
             sums = matrix.row_sums()
         self.matrix, self.filled = matrix, sums > 0
-        self.shares: Vector = self.filled * damping / (sums + ~self.filled)
+        # An empty row is divided by 1, and then set to 0. Masks would be several times slower.
+        self.shares: Vector = np.add(sums, ~self.filled, dtype=np.float64)
+        np.divide(damping, self.shares, out=self.shares)
+        self.shares *= self.filled
         self.least = least / most if most else ONE
         """About the least entry of the walk."""
 
@@ -164,10 +165,11 @@ class Walker:
         return (lambda vector: links(shares * vector)) if transposed else lambda vector: shares * links(vector)
 
 
-def _row_sums(matrix: csr_array, filled: NDArray[np.bool_]) -> Vector:
-    sums = np.zeros(len(filled))
-    sums[filled] = np.add.reduceat(matrix.data, matrix.indptr[:-1][filled])
-    return sums
+def _over_row_peaks(matrix: csr_array) -> csr_array:
+    """`matrix` with each row divided by its greatest entry, so that no row's sum overflows."""
+    lengths = np.diff(matrix.indptr)
+    peaks = np.maximum.reduceat(matrix.data, matrix.indptr[:-1][lengths > 0])
+    return with_data(matrix, matrix.data / np.repeat(peaks, lengths[lengths > 0]))
 
 
 def _links(matrix: Links, transposed: bool, few_uses: bool = False) -> Product:
@@ -178,14 +180,17 @@ def _links(matrix: Links, transposed: bool, few_uses: bool = False) -> Product:
 
 def with_jumps(walk: Product, walker: Walker, google: Google, transposed: bool) -> Product:
     """The product with a Google matrix, given the product with its damped walk."""
-    jumps = np.where(walker.filled, float(1 - decimal(google.damping)), 1.0)
+    jumps = walker.filled * float(1 - decimal(google.damping))
+    jumps += ~walker.filled
     landings = jump_shares(google)
     collect, spread = (jumps, landings) if transposed else (landings, jumps)
     is_even = transposed and google.seeds is None
 
     def multiply(vector: Vector) -> Vector:
         result = walk(vector)
-        result += math.fsum(_chunked_dots(collect, vector)) * (spread[0] if is_even else spread)
+        # In pieces, as one running sum over a million nodes would lose digits.
+        jumping = math.fsum(in_pieces(lambda piece: dot(collect[piece], vector[piece]), len(vector)))
+        result += jumping * (spread[0] if is_even else spread)
         return result
 
     return multiply
@@ -198,8 +203,3 @@ def least_entry(walker: Walker, google: Google) -> Fraction:
         least_seed, most_seed = _extremes(google.seeds[google.seeds > 0])
         least = min(least, least_seed / most_seed)
     return least * Fraction(google.damping or 1)
-
-
-def _chunked_dots(left: Vector, right: Vector, chunk: int = 1 << 14) -> list[float]:
-    """The dot product in parts, as one running sum over a million nodes would lose digits."""
-    return [dot(left[first : first + chunk], right[first : first + chunk]) for first in range(0, len(left), chunk)]

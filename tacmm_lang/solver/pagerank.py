@@ -138,7 +138,7 @@ class _Search:
         np.multiply(weights, matrix.data, out=weights, casting="same_kind")
         narrow_walk = product(with_data(matrix, weights), transposed=True)
         landings = inflow / inflow.sum()
-        narrow_landings = landings.astype(np.float32)
+        narrow_landings = np.float32(landings[0]) if not np.ptp(landings) else landings.astype(np.float32)
         x = landings.copy() if start is None or not start.any() else start / start.sum()
         is_done, jumping = False, 1.0
         for _ in range(4):

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
 from itertools import pairwise
+from typing import Any, TypeVar
 from weakref import WeakValueDictionary
 
 import numpy as np
@@ -14,6 +15,7 @@ from scipy.sparse import coo_array, csc_array, csr_array
 from tacmm_lang.solver.factors import Vector
 
 Product = Callable[[Vector], Vector]
+Result = TypeVar("Result")
 
 ENTRIES_PER_BLOCK = 500_000
 # The blocks depend on the matrix alone, never on the machine, so sums are always taken in the same order.
@@ -24,8 +26,8 @@ _MOST_STRIPE_BITS = 5
 _USES_BEFORE_STRIPING = 6
 SHORT_ROWS = 4
 """Where rows are shorter than this, a plain list of entries multiplies faster, as it has no branch to mispredict."""
-NARROW_COLUMNS = 1 << 21
-"""So many single-precision numbers stay in the shared cache without stripes."""
+PIECE = 1 << 15
+"""Work on longer vectors is done in pieces of this length, which stay in a core's cache and can go to any thread."""
 
 
 class _Blocks:
@@ -34,7 +36,7 @@ class _Blocks:
     def __init__(self, matrix: csr_array, count: int) -> None:
         self._matrix, self._uses, self._is_arranged = matrix, 0, False
         self.few_uses = True
-        inner = np.searchsorted(matrix.indptr, np.arange(1, count) * (matrix.nnz // count))
+        inner = np.searchsorted(matrix.indptr, np.arange(1, count, dtype=matrix.indptr.dtype) * (matrix.nnz // count))
         self._spans = [slice(*ends) for ends in pairwise([0, *inner.tolist(), matrix.shape[0]])]
         blocks = [_rows(matrix, span) for span in self._spans]
         self._plain: Sequence[csr_array | coo_array] = blocks
@@ -54,14 +56,13 @@ class _Blocks:
         return total
 
     def _count_use(self) -> None:
-        """Rearrange the entries once there are to be many products. That halves their time, and costs about five."""
+        """Rearrange the entries once there are to be many products. That halves their time, and costs about three."""
         self._uses += 1
         if self._is_arranged or (self.few_uses and self._uses <= _USES_BEFORE_STRIPING):
             return
-        self._is_arranged, columns = True, self._matrix.shape[1]
-        if columns > 2 << STRIPE_BITS:
-            arrange = _listed if self._matrix.dtype == np.float32 and columns <= NARROW_COLUMNS else _striped
-            arranged = _pool(os.getpid()).map(lambda span: arrange(_rows(self._matrix, span)), self._spans)
+        self._is_arranged = True
+        if self._matrix.shape[1] > 2 << STRIPE_BITS:
+            arranged = _pool(os.getpid()).map(lambda span: _striped(_rows(self._matrix, span)), self._spans)
             self._plain, self._transposed = zip(*arranged, strict=True)
 
 
@@ -92,6 +93,16 @@ def dot(left: Vector, right: Vector) -> float:
     return float(np.einsum("i,i", left, right))
 
 
+def in_pieces(work: Callable[[slice], Result], length: int) -> list[Result]:
+    """Do `work` on each piece of a vector of this length, on threads if there are many. The results are in order."""
+    pieces = [slice(first, first + PIECE) for first in range(0, length, PIECE)]
+    if len(pieces) < 2 * MOST_BLOCKS:
+        return [*map(work, pieces)]
+    shares = [pieces[first::MOST_BLOCKS] for first in range(MOST_BLOCKS)]
+    results = list(_pool(os.getpid()).map(lambda share: [*map(work, share)], shares))
+    return [results[place % MOST_BLOCKS][place // MOST_BLOCKS] for place in range(len(pieces))]
+
+
 def distance(left: Vector, right: Vector) -> float:
     """The L1 distance."""
     difference = left - right
@@ -99,12 +110,17 @@ def distance(left: Vector, right: Vector) -> float:
 
 
 def _rows(matrix: csr_array, span: slice) -> csr_array:
-    """A view of some rows. The arrays are set afterwards because scipy's constructor would copy them."""
-    block = csr_array((span.stop - span.start, matrix.shape[1]))
+    """A view of some rows."""
     first, last = matrix.indptr[span.start], matrix.indptr[span.stop]
-    block.indptr = matrix.indptr[span.start : span.stop + 1] - first
-    block.indices, block.data = matrix.indices[first:last], matrix.data[first:last]
-    return block
+    starts = matrix.indptr[span.start : span.stop + 1] - first
+    return _view(matrix.data[first:last], matrix.indices[first:last], starts, matrix.shape[1])
+
+
+def _view(data: NDArray[Any], indices: NDArray[Any], starts: NDArray[Any], width: int) -> csr_array:
+    """A matrix on these very arrays. They are set afterwards because scipy's constructor would copy a slice."""
+    matrix = csr_array((len(starts) - 1, width))
+    matrix.data, matrix.indices, matrix.indptr = data, indices, starts
+    return matrix
 
 
 def _transposed(rows: csr_array) -> csc_array:
@@ -122,9 +138,10 @@ def _listed(rows: csr_array) -> tuple[coo_array, coo_array]:
 def _striped(rows: csr_array) -> tuple[coo_array, coo_array]:
     """The block and its transpose, with the entries by stripe of columns. Each row and column keeps its own order."""
     bits = max(STRIPE_BITS, rows.shape[1].bit_length() - _MOST_STRIPE_BITS)
-    order = np.argsort((rows.indices >> bits).astype(np.uint8), kind="stable")
-    sources = np.repeat(np.arange(rows.shape[0], dtype=rows.indices.dtype), np.diff(rows.indptr))
-    block = coo_array((rows.data.take(order), (sources.take(order), rows.indices.take(order))), shape=rows.shape)
+    stripes, count = rows.indices >> bits, (rows.shape[1] >> bits) + 1
+    # With the stripes as columns, scipy's change of format is a stable counting sort, and the quickest one to be had.
+    weights, columns = (_view(each, stripes, rows.indptr, count).tocsc() for each in (rows.data, rows.indices))
+    block = coo_array((weights.data, (weights.indices, columns.data)), shape=rows.shape)
     return block, block.T
 
 

@@ -176,6 +176,8 @@ class _Search:
             self._advance(2)
             ahead = lap(self._steps, ahead)[0][0] * candidates
             behind = lap(self._steps_backwards, behind)[0][0] * candidates
+            if not ahead.any():
+                break
         return ahead * behind
 
     def _grown_from(self, anchor: int) -> _Start | None:

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from tacmm_lang.solver.factors import Vector
 
 Regime = Literal["simple", "tied", "nilpotent", "unknown"]
-"""It is "unknown" where the effort ran out before the classes were compared, or remote matrices hide it."""
+"""It is "unknown" where the effort ran out before the classes were told apart, or remote matrices hide it."""
 
 LEAST_SCORE = sys.float_info.min
 """Stands for any score that is above 0 but too small for a double, so that 0 always means that nothing arrives."""

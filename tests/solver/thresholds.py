@@ -27,6 +27,7 @@ LOW = [
     (krylov, "LONG", 0),
     (products, "ENTRIES_PER_BLOCK", 2),
     (products, "STRIPE_BITS", 0),
+    (products, "PIECE", 2),
     (blocks, "CHEAP_OPERATIONS", 0),
     (blocks, "PATIENT_FROM", 0),
     (merge, "ROUNDS_BEFORE_LEAP", 1),

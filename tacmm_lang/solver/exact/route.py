@@ -83,7 +83,9 @@ class ExactRoute:
         members = Grouping(classes[: self._length * self._nodes] + 1, count + 1)
         named = tuple(np.unique(members[label + 1] % self._nodes) for label in range(min(count, NAMED_CLASSES)))
         is_proved = first is not None and first.leaders.certain
-        return Solution((), "tied" if first else "unknown", self._eigenvalue(first), NO_IDEA, count, named, is_proved)
+        return Solution(
+            (), "tied" if is_proved else "unknown", self._eigenvalue(first), NO_IDEA, count, named, is_proved
+        )
 
     def _eigenvalue(self, first: Level | None, shift: float = 0.0) -> float | None:
         if first is None:
