@@ -137,8 +137,9 @@ def many_zeros(
         return None
     linked = solver.apply(factor_of(step.matrix), np.ones(len(zero))) > 0
     unlinked, cut_off = np.count_nonzero(zero & ~linked), np.count_nonzero(zero & linked)
-    causes = [f"{unlinked:,} have no link to gain from in {step.matrix.text}"] if unlinked else []
-    causes += [f"{cut_off:,} are cut off from the nodes that keep the score"] if cut_off else []
+    have, are = "has" if unlinked == 1 else "have", "is" if cut_off == 1 else "are"
+    causes = [f"{unlinked:,} {have} no link to gain from in {step.matrix.text}"] if unlinked else []
+    causes += [f"{cut_off:,} {are} cut off from the nodes that keep the score"] if cut_off else []
     message = f"{unlinked + cut_off:,} of {len(zero):,} nodes score exactly 0 in `{ranking.text}`: {listed(causes)}."
     hint = f'`explain {ranking.text} for "LABEL"` gives the reason for one node. With `G` every node gets a score.'
     if solution.regime == "simple":

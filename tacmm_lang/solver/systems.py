@@ -113,6 +113,22 @@ def factorise(weights: csr_array, diagonal: Vector | None = None) -> SuperLU | N
         return None
 
 
+class Factoriser:
+    """Factorises one matrix after another with the same links, and counts the work."""
+
+    def __init__(self, pattern: csr_array, spend: Spend) -> None:
+        self.cost, self._spend = factorising_cost(pattern), spend
+        """The work of one factorisation: a cautious estimate at first, and a closer one once the fill is known."""
+
+    def factorise(self, weights: csr_array, diagonal: Vector | None = None) -> SuperLU | None:
+        """Factorise diag(`diagonal`) - `weights`. None if it is singular."""
+        self._spend(self.cost)
+        factors = factorise(weights, diagonal)
+        if factors:
+            self.cost = min(self.cost, 300 + weights.shape[0] + weights.nnz / 2 + factors.nnz**1.5 / 4000)
+        return factors
+
+
 def _flow_order(weights: csr_array, fed: Indices) -> Indices:
     """The states class by class, and within a class by their distance from the `fed` ones."""
     places = np.full(weights.shape[0], weights.shape[0])

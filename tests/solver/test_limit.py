@@ -80,10 +80,12 @@ def test_many_equal_stars_share_the_score():
     assert solution.rankings[0][::4] == pytest.approx(1e-3, abs=1e-13)
 
 
-def test_the_number_of_threads_changes_no_bit(monkeypatch):
+@pytest.mark.parametrize("word_on", [lambda x: [Transposed(Google(x))], lambda x: [in_links(x), out_links(x)]])
+def test_the_number_of_threads_changes_no_bit(monkeypatch, word_on):
     random = np.random.default_rng(0)
-    word = [Transposed(Google(layer(300, random.integers(0, 300, (3000, 2)).tolist()), 0.85, None))]
+    word = word_on(layer(300, random.integers(0, 300, (3000, 2)).tolist()))
     monkeypatch.setattr(sparse_products, "ENTRIES_PER_BLOCK", 100)
+    monkeypatch.setattr(sparse_products, "PIECE", 32)
     found = []
     for cores in (1, 4):
         monkeypatch.setattr("os.cpu_count", lambda cores=cores: cores)

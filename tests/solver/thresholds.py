@@ -2,6 +2,7 @@
 
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
+from types import SimpleNamespace
 from unittest import mock
 
 import numpy as np
@@ -27,7 +28,8 @@ LOW = [
     (krylov, "LONG", 0),
     (products, "ENTRIES_PER_BLOCK", 2),
     (products, "STRIPE_BITS", 0),
-    (products, "PIECE", 2),
+    # On blocks this small, handing them to threads would take nearly all of the time.
+    (products, "_pool", lambda _: SimpleNamespace(map=map)),
     (blocks, "CHEAP_OPERATIONS", 0),
     (blocks, "PATIENT_FROM", 0),
     (merge, "ROUNDS_BEFORE_LEAP", 1),

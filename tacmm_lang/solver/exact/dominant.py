@@ -56,24 +56,22 @@ def by_krylov(matrix: csr_array, counted: Mask, patience: int, effort: Effort) -
     return Dominant(growth, right.vector / right.vector.max(), int(visits.argmax()))
 
 
-def by_inverse_iteration(matrix: csr_array, counted: Mask, cost: float, effort: Effort) -> Dominant | None:
-    """Solve by Noda's method, which suits thin classes: inverse iteration at shifts that close in from above.
-
-    `cost` is that of one factorisation.
-    """
+def by_inverse_iteration(
+    matrix: csr_array, counted: Mask, factoriser: systems.Factoriser, effort: Effort
+) -> Dominant | None:
+    """Solve by Noda's method, which suits thin classes: inverse iteration at shifts that close in from above."""
     vector = np.ones(len(counted))
     shift, margin = float((matrix @ vector).max()), 64 * EPSILON
     for _ in range(MOST_SHIFTS):
-        effort.spend(cost)
         shift *= 1 + margin
-        factors = systems.factorise(matrix, np.where(counted, shift, 1.0))
+        factors = factoriser.factorise(matrix, np.where(counted, shift, 1.0))
         # Only above the root is the inverse positive.
         if factors is None or not (factors.solve(np.ones(len(vector))) > 0).all():
             margin = min(1e4 * margin, 1e3)
             continue
         changes = [math.inf]
         while len(changes) < SOLVES_PER_SHIFT or changes[-1] < changes[-2] / 3:
-            effort.spend(cost / 50)
+            effort.spend(factoriser.cost / 50)
             before, vector = vector, np.maximum(factors.solve(vector * counted), 1e-200)
             distances = (before / vector)[counted]
             vector /= vector.max()

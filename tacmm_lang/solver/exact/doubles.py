@@ -89,7 +89,8 @@ class _Method:
         self._scaling, self._patience, self._effort = scaling, patience, scaling.effort
         matrix = scaling.matrix()
         self._effort.spend(500 + matrix.nnz / 4)
-        self._cost = systems.factorising_cost(matrix)
+        self._factoriser = systems.Factoriser(matrix, self._effort.spend)
+        self._cost = self._factoriser.cost
         self._factorises = systems.is_worth_factorising(matrix, 3 * self._cost)
 
     def turn_to_factorising(self) -> bool:
@@ -114,13 +115,12 @@ class _Method:
                 return found
             if not self.turn_to_factorising():
                 return dominant.by_swept_shifts(matrix, counted, self._patience, self._effort)
-        return dominant.by_inverse_iteration(matrix, counted, self._cost, self._effort)
+        return dominant.by_inverse_iteration(matrix, counted, self._factoriser, self._effort)
 
     def solver(self, weights: csr_array, held: int) -> Callable[[Vector], Vector] | None:
         """A function that solves x = weights x + inflow for any inflow, to a few digits at least."""
         if self._factorises:
-            self._effort.spend(self._cost)
-            factors = systems.factorise(weights)
+            factors = self._factoriser.factorise(weights)
             return factors.solve if factors else None
         patience = self._patience_beside(systems.sweeping_cost(weights))
         sweeps = systems.GaussSeidel(weights, np.array([held]), self._effort.spend)

@@ -66,6 +66,7 @@ class Search:
             if self.best.error <= self.problem.aim or stuck:
                 return self.best
             arithmetic = replace(arithmetic, bits=2 * arithmetic.bits, doubles=False)
+            arithmetic.effort.spend(self.problem.graph.size * arithmetic.operation_cost)
 
     def _offer(self, found: Limit) -> None:
         if self.best is None or found.error <= self.best.error:
