@@ -34,7 +34,10 @@ Links = csr_array | RemoteMatrix
 
 @dataclass(frozen=True, eq=False)
 class Adjacency:
-    """Entry (i, j) is the weight of i -> j. Square, sorted, with no repeats, and every stored entry above 0."""
+    """A matrix whose entry (i, j) is the weight of i -> j.
+
+    It must be square and sorted, with no repeats, and every stored entry must be above 0.
+    """
 
     matrix: Links
 
@@ -75,7 +78,7 @@ class Transposed:
 
 @dataclass(frozen=True, eq=False)
 class WeightedSum:
-    """One matrix, so it gets one τI, also where a term is a Diagonal. Weights are not negative."""
+    """A sum of factors with weights of 0 or more. It is one matrix, so it gets one τI, even if a term is a filter."""
 
     terms: tuple[tuple[float, "Factor"], ...]
 

@@ -19,6 +19,8 @@ MOST_ITERATIONS = 1_000
 
 @dataclass(frozen=True)
 class Climb:
+    """The rankings on the last rung, and a record of each rung."""
+
     rankings: tuple[Vector, ...]
     trace: tuple[Rung, ...]
 
@@ -52,6 +54,7 @@ def climb(ring: Ring, settings: Settings, most_laps: float = math.inf) -> Climb:
 
 
 def _iterate(steps: list[Product], vector: Vector, tolerance: float, most_laps: float) -> tuple[list[Vector], int]:
+    """Go round the ring until r_0 stands still. Returns the rankings and the number of laps."""
     iterations, change = 0, np.inf
     while change > tolerance and iterations < min(MOST_ITERATIONS, max(most_laps, 1)):
         rankings, _ = lap(steps, vector)

@@ -21,6 +21,8 @@ _OFF_SCALE = 0.7303
 
 @dataclass(frozen=True)
 class Lap:
+    """The rankings after one lap, and how far it moved r_0."""
+
     rankings: list[Vector]
     sums: list[float]
     """What each step multiplied the total score by."""

@@ -61,6 +61,7 @@ class Ring:
         self.steps = [Step(factor) for factor in word]
 
     def at(self, tau: float) -> list[Product]:
+        """The product with each step at this τ."""
         return [step.at(tau) for step in self.steps]
 
 
@@ -101,6 +102,7 @@ def jump_shares(google: Google) -> Vector:
 
 
 def _part(term: Term, few_uses: bool = False) -> _Part:
+    """Prepare the product with one term, scaled if its weights could overflow."""
     plain, scale = term.plain, 1.0
     match plain:
         case Identity():

@@ -34,7 +34,7 @@ QUICK_RATE = 0.72
 
 
 def solve_pagerank(google: Google, tolerance: float, start: Vector | None, advance: Advance) -> Solution | None:
-    """The solution, or None if doubles cannot meet the tolerance. `start` is the PageRank of a similar graph."""
+    """Find the PageRank, or None if doubles cannot meet the tolerance. `start` is that of a similar graph."""
     search = _Search(google, tolerance, advance)
     # With seeds, a start could put score on nodes that they do not reach.
     last = search.polished(search.on_the_core(start if google.seeds is None else None))
@@ -45,6 +45,8 @@ def solve_pagerank(google: Google, tolerance: float, start: Vector | None, advan
 
 
 class _Search:
+    """One PageRank problem, with the ways to guess its answer and the check that they all face."""
+
     def __init__(self, google: Google, tolerance: float, advance: Advance) -> None:
         self._google, self._advance = google, advance
         self._walker, self._seeds = Walker(google.matrix, google.damping), jump_shares(google)
@@ -57,6 +59,7 @@ class _Search:
         self._margin = 1e-5 if len(self._seeds) < FULL_PRECISION_BELOW else 0.5
 
     def is_accurate(self, last: Lap) -> bool:
+        """Whether the lap moved little enough, both in all and for each node."""
         return last.change <= self._most_change and last.spread <= max(self._most_spread, 1e-12)
 
     def may_have_underflowed(self, last: Lap) -> bool:
@@ -66,7 +69,11 @@ class _Search:
         return Fraction(least_positive(last.rankings[0])) * least_entry(self._walker, self._google) < NEGLIGIBLE
 
     def solution(self, last: Lap, depth: float = 0.0) -> Solution:
-        """A score is a sum over paths, each step of which adds the spread to its error. `depth` is for long paths."""
+        """Turn the last lap into a Solution with its errors.
+
+        A score is a sum over paths, each step of which adds the spread to its error. `depth` is how much longer than
+        usual those paths may be.
+        """
         relative_error = last.spread * (1 / self._gap + depth)
         return Solution((last.rankings[0],), "simple", 1.0, last.change / self._gap, relative_error=relative_error)
 
@@ -113,6 +120,7 @@ class _Search:
         return self._by_krylov(walk, inflow, start, BRIEF)
 
     def _by_krylov(self, walk: Product, inflow: Vector, start: Vector | None, most_products: int) -> Vector:
+        """Solve x = walk(x) + inflow by BiCGStab."""
         most_change = max(self._margin * self._most_change, EPSILON)
         most_ratio = max(self._margin * self._most_spread / 2, 16 * EPSILON)
         extra_rounds = count()
@@ -169,7 +177,7 @@ class _Search:
         return bool((np.abs(change) <= self._most_spread * x).all())
 
     def by_structure(self) -> Solution:
-        """For graphs that are deep or mix slowly: factorise, or sweep along the flow from the seeds."""
+        """Solve a graph that is deep or mixes slowly, by factorising or by sweeps along the flow from the seeds."""
         from tacmm_lang.solver import systems  # Most runs need neither scipy's graph search nor SuperLU.
 
         google, size = self._google, len(self._seeds)

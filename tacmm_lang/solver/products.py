@@ -43,11 +43,13 @@ class _Blocks:
         self._transposed: Sequence[csc_array | coo_array] = list(map(_transposed, blocks))
 
     def gather(self, vector: Vector) -> Vector:
+        """The matrix times `vector`."""
         self._count_use()
         # For a list of entries with a single row, scipy returns a number.
         return np.hstack(list(_pool(os.getpid()).map(lambda block: block @ vector, self._plain)))
 
     def scatter(self, vector: Vector) -> Vector:
+        """The transpose of the matrix times `vector`."""
         self._count_use()
         parts = _pool(os.getpid()).map(lambda block, span: block @ vector[span], self._transposed, self._spans)
         total: Vector = next(parts)

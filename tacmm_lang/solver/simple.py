@@ -54,7 +54,7 @@ VISITS_PER_SPREAD = 1e4
 
 
 def solve_simple(ring: Ring, tau: float, tolerance: float, advance: Advance) -> Solution | None:
-    """The solution at this τ, if one class is shown to lead and the tolerance is met. Otherwise None."""
+    """Solve at this τ by products alone. None unless one class is shown to lead and the tolerance is met."""
     if not all(step.most for step in ring.steps):
         return None
     googles = [] if tau else pagerank_steps(ring.word)
@@ -79,6 +79,8 @@ def _weight_span(ring: Ring, tau: float) -> list[Fraction]:
 
 @dataclass(frozen=True)
 class _Found:
+    """The last lap of a search, and the errors that follow from it."""
+
     last: Lap
     error: float
     relative_error: float
@@ -100,6 +102,8 @@ class _Start:
 
 
 class _Search:
+    """One search for the leading class, with the laps that it has left."""
+
     def __init__(self, ring: Ring, tau: float, tolerance: float, advance: Advance) -> None:
         self._ring, self._tau, self._tolerance, self._advance = ring, tau, tolerance, advance
         self._steps, self._size = ring.at(tau), ring.size
@@ -107,7 +111,7 @@ class _Search:
         self._accuracy = 0.0 if ring.size < FULL_PRECISION_BELOW else min(tolerance, 1e-9) / 300
 
     def from_seeds(self, googles: Sequence[Google]) -> _Found | None:
-        """For a ring of damped G^T alone. Each step shrinks differences by its damping, which proves the gap."""
+        """Solve a ring of damped G^T alone. Each step shrinks differences by its damping, which proves the gap."""
         gap = 1 - math.prod(google.damping for google in googles)
         ritz = self._perron(jump_shares(googles[0]))[0]
         return self._settle(ritz, depth=0, proved_gap=gap) if ritz else None

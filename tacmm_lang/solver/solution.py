@@ -22,6 +22,8 @@ NO_IDEA = 2.0
 
 @dataclass(frozen=True)
 class Settings:
+    """The options of a ring."""
+
     tau: float | None = None
     """Stop at this τ. None: take the limit."""
     tolerance: float = 1e-9
@@ -39,12 +41,14 @@ class Rung:
 
 @dataclass(frozen=True, eq=False)
 class Solution:
+    """The rankings of a ring, and how far to trust them."""
+
     rankings: tuple[Vector, ...]
     """r_s for each factor of the word, each summing to 1. A score that is 0 by structure is exactly 0."""
     regime: Regime
-    """Of M(0), whatever the settings."""
+    """The regime of M(0), whatever the settings."""
     eigenvalue: float | None
-    """Of M(0), or of M(τ) at a fixed τ. None where no double holds it."""
+    """The Perron root of M(0), or of M(τ) at a fixed τ. None where no double holds it, or it was not found."""
     error: float
     """How far, in L1, the worst ranking may be from its true value."""
     tied_count: int = 0
@@ -76,4 +80,5 @@ class UnprovedRingError(Exception):
 
 
 def as_double(eigenvalue: Fraction) -> float | None:
+    """`eigenvalue` as a double, or None if it is too large or too small for one."""
     return float(eigenvalue) if not eigenvalue or sys.float_info.min <= eigenvalue <= sys.float_info.max else None

@@ -71,6 +71,7 @@ def is_filter(factor: Factor) -> bool:
 
 
 def node_count(factor: Factor) -> int:
+    """The number of rows of `factor`."""
     match factor:
         case Transposed():
             return node_count(factor.factor)

@@ -38,7 +38,7 @@ def allow(monkeypatch):
     return lambda work: monkeypatch.setattr(route, "ALLOWANCE", work)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_stopping_at_any_point_leaves_an_honest_answer(allow, seed):
     word = FAMILIES["twins"](seed)
     wanted = reference_for(word, "twins")

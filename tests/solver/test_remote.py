@@ -14,9 +14,10 @@ from tacmm_lang.solver import (
     solve,
     spectral_radius,
 )
+from tacmm_lang.solver.exact.route import ExactRoute
 from tests.solver import networks, reference
 from tests.solver.known_rings import faults, known_ring
-from tests.solver.rings import FAMILIES, layer, miss, out_links, reference_for
+from tests.solver.rings import FAMILIES, layer, miss, out_links
 
 
 class Remote:
@@ -61,8 +62,9 @@ def test_an_answer_is_right_or_refused(family):
         except UnprovedRingError:
             continue
         answers += 1
-        assert solve(word).regime == solution.regime == "simple"
-        assert miss(solution, reference_for(word, family)) <= solution.error + 1e-15 <= 1e-9
+        exact = ExactRoute(word, lambda _: None).solve(0.0, 1e-12)
+        assert exact.regime == solution.regime == "simple"
+        assert miss(solution, exact.rankings) <= solution.error + exact.error <= 1e-9
     assert answers
 
 

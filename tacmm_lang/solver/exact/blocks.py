@@ -17,6 +17,7 @@ CHEAP_OPERATIONS = 3_000
 MOST_OPERATIONS = 3_000_000
 ELIMINATIONS_PER_ROOT = 25
 GOOD_DOUBLES = 1e-11
+"""A result in doubles with a smaller relative error needs no more digits."""
 BRIEF, PATIENT = 300, 10_000
 """The products that a Krylov solve may take before elimination is tried, and after."""
 PATIENT_FROM = 1_000
@@ -26,12 +27,15 @@ Result = TypeVar("Result")
 
 
 class Block:
+    """One class. It remembers its plans of elimination and its root, for the next attempt."""
+
     def __init__(self, graph: Graph, noise: Number, effort: Effort) -> None:
         """Each weight may be off by the share `noise`."""
         self.graph, self._noise, self._effort = graph, noise, effort
         self._guess: Root | None = None
 
     def perron(self, arithmetic: Arithmetic) -> tuple[Root, Scores]:
+        """Find the root and the right Perron vector."""
         if self.graph.size == 1:
             root = Root(mpfr(self.graph.values[self.graph.kinds].sum()), self._noise + arithmetic.unit)
             return root, Scores(numbers([mpfr(1)]), mpfr(0))
@@ -46,7 +50,7 @@ class Block:
         return found
 
     def root(self, arithmetic: Arithmetic) -> Root:
-        """Of exact weights, to the full precision."""
+        """Find the root to the full precision of `arithmetic`. The weights must be exact."""
         with arithmetic.active():
             system = self._system(arithmetic, ELIMINATIONS_PER_ROOT)
             if system is None:
@@ -55,7 +59,7 @@ class Block:
         return self._guess
 
     def resolve(self, inflow: list[Number], arithmetic: Arithmetic) -> Scores:
-        """x = W x + inflow."""
+        """Solve x = W x + inflow."""
         return self._by_best_route(
             arithmetic,
             3,
@@ -72,6 +76,7 @@ class Block:
         in_digits: Callable[[System], Result],
         error_of: Callable[[Result], Number],
     ) -> Result:
+        """Try doubles, unless elimination is cheap. Then try about this many `eliminations`, then doubles at length."""
         rough = None
         if arithmetic.doubles and not self._cheap_plan:
             rough = in_doubles(BRIEF if self.graph.size < PATIENT_FROM else PATIENT)
@@ -95,6 +100,7 @@ class Block:
         return digits.perron_root(system, guess)
 
     def _system(self, arithmetic: Arithmetic, eliminations: int) -> System | None:
+        """Prepare for elimination. None if so many eliminations would take more effort than is left."""
         chosen = self._cheap_plan or self._plan
         if chosen and eliminations * chosen.operations * arithmetic.operation_cost < self._effort.left:
             return System(self.graph, chosen, arithmetic)

@@ -69,7 +69,7 @@ def perron_vector(system: System, root: Number, noise: Number) -> tuple[Root, Sc
 
 
 def resolve(system: System, inflow: list[Number], noise: Number) -> Scores:
-    """x = W x + inflow."""
+    """Solve x = W x + inflow."""
     factors = system.eliminate(mpfr(1))
     if factors is None:
         return Scores(numbers([mpfr(1)] * len(inflow)), UNKNOWN)
@@ -77,19 +77,21 @@ def resolve(system: System, inflow: list[Number], noise: Number) -> Scores:
 
 
 def _path_sums(factors: Factors, diagonal: list[Number], inflow: list[Number], noise: Number) -> Scores:
+    """Solve for `inflow`, with an error of `noise` for each step of the mean path."""
     x = factors.solve(inflow)
     error = 2 * noise * max(map(truediv, factors.solve([*map(mul, x, diagonal)]), x))
     return Scores(numbers(x), error if error < 0.01 else UNKNOWN)
 
 
 def _above(system: System, mu: Number, without_row: int = -1) -> Factors:
+    """Eliminate at a μ that is known to be above the root."""
     factors = system.eliminate(mu, without_row)
     assert factors is not None, "only a μ above the root is passed"
     return factors
 
 
 def _bracket(system: System, guess: Root) -> tuple[Number, Number, Factors]:
-    """A μ at or below the root, and one above it by a factor of at most 2."""
+    """Find a μ at or below the root, one above it by a factor of at most 2, and the factors at the latter."""
     stretch = 1 + max(2 * guess.error, system.arithmetic.unit)
     low, high = guess.value / stretch, guess.value * stretch
     while not (factors := system.eliminate(high)):
@@ -108,7 +110,10 @@ def _bracket(system: System, guess: Root) -> tuple[Number, Number, Factors]:
 
 
 def _newton_step(system: System, mu: Number, factors: Factors, reach: Number) -> Number:
-    """By a forward difference, which errs on the short side. `reach` is at least the distance to the root."""
+    """How far Newton's method lowers μ. `reach` must be at least the distance to the root.
+
+    The slope is a forward difference, which errs on the short side.
+    """
     rounding = mu * system.arithmetic.unit / 2**GUARD_BITS
     while True:
         nudge = gmpy2.sqrt(rounding * reach)

@@ -20,6 +20,8 @@ SOLVES_PER_SHIFT = 12
 
 @dataclass(frozen=True)
 class Dominant:
+    """The corrections that a rough solve found."""
+
     growth: float
     """What the root is to be multiplied by."""
     vector: Vector

@@ -94,7 +94,7 @@ class _Method:
         self._factorises = systems.is_worth_factorising(matrix, 3 * self._cost)
 
     def turn_to_factorising(self) -> bool:
-        """False if that was the method already, or would cost too much."""
+        """Factorise from now on. Returns False if that was the method already, or would cost too much."""
         if self._factorises or self._cost > systems.MOST_FACTORISING:
             return False
         self._factorises = True
@@ -129,6 +129,8 @@ class _Method:
 
 @dataclass(frozen=True)
 class _Proof:
+    """The measurements from which the error of a solve follows."""
+
     residual: Number
     """The most that any row of the rescaled matrix sums away from 1."""
     path_length: float
@@ -216,6 +218,7 @@ def _corrected(scaling: Scaling, held: int, method: _Method, root_is_known: bool
 
 
 def _prepared(scaling: Scaling, held: int, method: _Method) -> _Held | None:
+    """Set up Newton's method with one state held. None if no method can bound the length of the paths to it."""
     matrix = scaling.matrix()
     while solve := method.solver(_without_row(matrix, held), held):
         newton = _Held(matrix, scaling.block.counted.astype(np.float64), held, solve)

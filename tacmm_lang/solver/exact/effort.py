@@ -19,13 +19,14 @@ class OutOfReachError(Exception):
 
 
 class Effort:
-    """Work is counted, in about microseconds, and never timed: a busy machine must give the same answer."""
+    """The work that is left, in about microseconds. It is counted, not timed, so a busy machine answers alike."""
 
     def __init__(self, allowance: float, advance: Advance) -> None:
         self.left = allowance
         self._advance = advance
 
     def spend(self, work: float) -> None:
+        """Pay for `work` before doing it. Raises OutOfReachError if too little is left."""
         if work > self.left:
             raise OutOfReachError
         self.left -= work
@@ -34,19 +35,24 @@ class Effort:
 
 @dataclass(frozen=True)
 class Arithmetic:
+    """The precision that one attempt works in, and the effort that it draws on."""
+
     effort: Effort
     bits: int = 128
     doubles: bool = True
     """Large classes are tried in doubles first."""
 
     def active(self) -> AbstractContextManager[object]:
+        """A context in which gmpy2 works at this precision, with some bits to spare."""
         context: AbstractContextManager[object] = gmpy2.context(precision=self.bits + GUARD_BITS)
         return context
 
     @property
     def unit(self) -> Number:
+        """The relative error that this precision stands for."""
         return gmpy2.exp2(-self.bits)
 
     @property
     def operation_cost(self) -> float:
+        """The work of one multiplication and addition."""
         return float(0.2 + (self.bits / 2500) ** 1.55)

@@ -28,7 +28,7 @@ class Plan:
 
 
 def plan(block: Graph, most_operations: float, effort: Effort) -> Plan | None:
-    """Markowitz's order, or None where one elimination would take more operations than this."""
+    """Choose an order of elimination by Markowitz's rule. None if it would take more than `most_operations`."""
     operations = OPERATIONS_PER_STATE * block.size + block.edge_count
     if operations > most_operations:
         return None
@@ -63,6 +63,8 @@ def plan(block: Graph, most_operations: float, effort: Effort) -> Plan | None:
 
 @dataclass(frozen=True)
 class Factors:
+    """The triangular factors that an elimination leaves."""
+
     order: list[int]
     lower: list[Row]
     upper: list[Row]
@@ -103,11 +105,12 @@ class System:
             self._rows[row].append((col, values[kind]))
 
     def diagonal(self, mu: Number) -> list[Number]:
+        """The diagonal of Λ(μ)."""
         one = mpfr(1)
         return [mu if counted else one for counted in self.counted]
 
     def eliminate(self, mu: Number, without_row: int = -1) -> Factors | None:
-        """None where μ is not above the Perron root."""
+        """Factorise at this μ, with the weights of `without_row` left out. None if μ is not above the Perron root."""
         self.arithmetic.effort.spend(self.plan.operations * self.arithmetic.operation_cost)
         zero, size = mpfr(0), len(self.counted)
         lower: list[Row] = [[] for _ in range(size)]

@@ -8,6 +8,8 @@ from tacmm_lang.solver.exact.graph import Numbers
 
 @dataclass(frozen=True)
 class Root:
+    """A Perron root, and the share of itself by which it may be off."""
+
     value: Number
     error: Number
 
@@ -22,5 +24,7 @@ class Root:
 
 @dataclass(frozen=True)
 class Scores:
+    """A score for each state, and the share of itself by which any of them may be off."""
+
     values: Numbers
     error: Number

@@ -13,7 +13,11 @@ from tacmm_lang.solver.exact.orders import reduced_orders, root_order
 
 @dataclass(frozen=True)
 class Frame:
-    """To leading order, the ring's state i scores gains[i] τ^(offsets[i] / denominator) times state owners[i] here."""
+    """A graph at one power of τ, and the way back from its states to the ring's.
+
+    To leading order, the ring's state i scores gains[i] τ^(offsets[i] / denominator) times what state owners[i] scores
+    here.
+    """
 
     graph: Graph
     owners: Ints
@@ -25,10 +29,11 @@ class Frame:
 
     @classmethod
     def of(cls, graph: Graph) -> "Frame":
+        """The frame in which each state stands for itself."""
         return cls(graph, np.arange(graph.size), np.full(graph.size, mpfr(1)), np.zeros(graph.size, dtype=np.int64))
 
     def rescaled(self, effort: Effort) -> "Frame":
-        """With the root's power of τ divided out. The cycles that lead then have order 0."""
+        """Divide out the root's power of τ, so that the cycles which lead have order 0."""
         ratio, potentials = root_order(self.graph, effort)
         if not ratio:
             return self
@@ -37,10 +42,11 @@ class Frame:
         return replace(self, graph=graph, offsets=offsets, denominator=self.denominator * ratio.denominator)
 
     def contracted(self, leaders: Leaders) -> "Frame":
-        """With μ = root · (1 + ν): the eigenproblem for ν, in which each leading class is one counted state.
+        """Replace each leading class by one counted state, which gives the problem at the next power of τ.
 
-        Inside a class the scores keep the shape of its right vector, and what flows in is weighed by its left vector.
-        A single leader gets no edges, as every score then follows from its own.
+        With μ = root · (1 + ν), that is the eigenproblem for ν. Inside a class the scores keep the shape of its right
+        vector, and what flows in is weighed by its left vector. A single leader gets no edges, as every score then
+        follows from its own.
         """
         graph, labels = self.graph, leaders.labels
         leading = np.flatnonzero(labels >= 0)
@@ -70,7 +76,10 @@ class Frame:
 
 
 def _reweighted(graph: Graph, labels: Ints, intakes: Numbers, shapes: Numbers, root: Number) -> Graph:
-    """Each weight times its row's intake and its column's shape. Only edges at a leader need a weight of their own."""
+    """Multiply each weight by its row's intake and its column's shape.
+
+    Only the edges at a leader need a weight of their own. The others are at most divided by the root.
+    """
     touching = (labels[graph.rows] >= 0) | (labels[graph.cols] >= 0)
     edges, values = graph.keep(touching), graph.values * mpfr(1)
     own = values[edges.kinds] * intakes[edges.rows] * shapes[edges.cols]

@@ -22,7 +22,10 @@ Numbers = NDArray[np.object_]
 
 @dataclass(frozen=True, eq=False)
 class Graph:
-    """μ x_i = Σ values[kind] τ^order x_col over the edges of row i. A state that is not `counted` has 1 for μ."""
+    """The equations μ x_i = Σ values[kind] τ^order x_col, each summed over the edges of row i.
+
+    A state that is not `counted` has 1 in place of μ.
+    """
 
     counted: Mask
     rows: Ints
@@ -41,16 +44,18 @@ class Graph:
         return len(self.rows)
 
     def keep(self, edges: Mask | Ints) -> "Graph":
+        """The graph with the same states, and only these edges."""
         return Graph(
             self.counted, self.rows[edges], self.cols[edges], self.orders[edges], self.kinds[edges], self.values
         )
 
     def compact(self) -> "Graph":
-        """Without the weights that no edge has."""
+        """The same graph, without the weights in its table that no edge has."""
         used, kinds = renumber(self.kinds, len(self.values))
         return replace(self, kinds=kinds, values=self.values[used])
 
     def induced(self, states: Mask) -> "Graph":
+        """The graph on these states alone, which are numbered anew."""
         inside, number = self.keep(states[self.rows] & states[self.cols]), np.cumsum(states) - 1
         return replace(
             inside, counted=self.counted[states], rows=number[inside.rows], cols=number[inside.cols]
@@ -76,7 +81,7 @@ class Graph:
         return Graph(np.tile(self.counted, 2), rows, cols, np.tile(self.orders, 2), np.r_[self.kinds, kinds], values)
 
     def at(self, tau: Number) -> "Graph":
-        """With a number for τ. The orders must be 0 or 1."""
+        """The graph with this number put in for τ. The orders must be 0 or 1."""
         kinds, values = self.kinds + self.orders * len(self.values), np.r_[self.values, self.values * tau]
         return replace(self, orders=np.zeros_like(self.orders), kinds=kinds, values=values).compact()
 
@@ -105,6 +110,7 @@ class Graph:
         return self.classes_of(self.rows[self.inner & self.counted[self.rows]])
 
     def classes_of(self, states: Ints | Mask) -> Mask:
+        """All states that share a class with one of `states`."""
         return marked(self.labels[states], self.size)[self.labels]
 
     def parts(self) -> Ints:
@@ -112,6 +118,7 @@ class Graph:
         return connected_components(self._pattern(self.rows, self.cols, self.size), directed=False)[1].astype(np.int64)
 
     def reached_from(self, states: Ints) -> Mask:
+        """The states that edges lead to from `states`, and so the ones that those gain from."""
         rows, cols = np.r_[self.rows, np.full(len(states), self.size)], np.r_[self.cols, states]
         order = breadth_first_order(self._pattern(rows, cols, self.size + 1), self.size, return_predecessors=False)
         return marked(order[1:].astype(np.int64), self.size)
@@ -143,12 +150,14 @@ class Grouping:
         return self.order[self.starts[key] : self.starts[key + 1]]
 
     def of_all(self, keys: Ints) -> Ints:
+        """The items of all these keys, one key after another."""
         lengths = self.starts[keys + 1] - self.starts[keys]
         ends = np.cumsum(lengths)
         items: Ints = self.order[np.repeat(self.starts[keys + 1] - ends, lengths) + np.arange(lengths.sum())]
         return items
 
     def spans(self) -> Iterator[tuple[int, int]]:
+        """For each key, where its items start and end in `order`."""
         return pairwise(self.starts.tolist())
 
 
@@ -161,6 +170,7 @@ class Classes:
         self._edges = Grouping(graph.labels[self._inside.rows], graph.size)
 
     def block(self, label: int) -> Graph:
+        """The class with this label, as a graph of its own."""
         states, edges = self.states[label], self._inside.keep(self._edges[label])
         used, kinds = np.unique(edges.kinds, return_inverse=True)
         rows, cols = np.searchsorted(states, edges.rows), np.searchsorted(states, edges.cols)
@@ -168,6 +178,7 @@ class Classes:
 
 
 def marked(indices: Ints, size: int) -> Mask:
+    """A mask of this size that is True at `indices`."""
     mask = np.zeros(size, dtype=bool)
     mask[indices] = True
     return mask
@@ -188,9 +199,11 @@ def run_starts(*sorted_keys: Ints) -> Ints:
 
 
 def numbers(items: list[Number]) -> Numbers:
+    """An array of many-digit numbers."""
     return np.fromiter(items, dtype=object, count=len(items))
 
 
 def split_binary(values: Numbers) -> tuple[Vector, Ints]:
+    """Split many-digit numbers into mantissas in doubles and powers of two."""
     pairs = [gmpy2.frexp(gmpy2.mpfr(value, 53)) for value in values]
     return np.array([float(pair[1]) for pair in pairs]), np.array([pair[0] for pair in pairs], dtype=np.int64)

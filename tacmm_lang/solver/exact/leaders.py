@@ -1,4 +1,4 @@
-"""Which classes have the largest Perron root. A tie is proved by structure where it can be, else by many digits."""
+"""Finds the classes with the largest root. A tie is proved by structure where it can be, else by many digits."""
 
 import math
 from dataclasses import replace
@@ -54,11 +54,11 @@ class Leaders:
         self.count = int(self.labels.max()) + 1
 
     def right_vectors(self) -> Scores:
-        """For the leading states, in order. Each class has a scale of its own."""
+        """The right Perron vectors, over the leading states in order. Each class has a scale of its own."""
         return self._vectors(self._right[self._leading])
 
     def left_vectors(self) -> Scores:
-        """As `right_vectors`, where several classes lead."""
+        """The left Perron vectors, in the same form. They are known only where several classes lead."""
         means = self._vectors(self._left[self._leading])
         return Scores(means.values * self._sizes[self._leading].astype(object), means.error)
 
@@ -103,7 +103,10 @@ class Leaders:
         return _overlapping_the_best(roots)
 
     def _sieve(self, labels: Ints, floor: Number | None) -> Ints:
-        """The classes that may reach `floor`, the most promising first. A class is below it if all its rows shrink."""
+        """Drop the classes whose root is surely below `floor`, and put the most promising of the others first.
+
+        A class is below it if, divided by `floor`, it shrinks every entry of some positive vector.
+        """
         states = marked(labels, self._merged.size)[self._merged.labels]
         owners = np.unique(self._merged.labels[states], return_inverse=True)[1]
         labels, sweeps = np.sort(labels), Sweeps(self._merged.induced(states), self._arithmetic.effort)
@@ -149,5 +152,6 @@ def weight_bits(graph: Graph) -> int:
 
 
 def _overlapping_the_best(roots: dict[int, Root]) -> dict[int, Root]:
+    """The roots that, given their errors, may be the largest."""
     floor = max(root.low for root in roots.values())
     return {label: root for label, root in roots.items() if root.high >= floor}

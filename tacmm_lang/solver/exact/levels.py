@@ -20,12 +20,17 @@ from tacmm_lang.solver.exact.paths import Limit, follow_paths
 # No two different roots, as functions of τ, have a reason to meet here.
 ARBITRARY = mpq(1009, 2741)
 SETTLED = 1e-14
+GUESS = 1.0
+"""The relative error of scores that are only a guess."""
 
 
 @dataclass(frozen=True)
 class Problem:
+    """A merged graph whose limit is wanted."""
+
     graph: Graph
     steps: Ints
+    """The ranking that each state belongs to, or -1."""
     sizes: Ints
     """How many states were merged into each."""
     source: int
@@ -35,6 +40,8 @@ class Problem:
 
 @dataclass(frozen=True)
 class Level:
+    """A frame, and the classes that lead in it."""
+
     frame: Frame
     leaders: Leaders
 
@@ -48,7 +55,7 @@ def level(frame: Frame, arithmetic: Arithmetic, among: Mask | None = None, sizes
 
 
 class Search:
-    """Keeps the best answer so far, for when the effort runs out."""
+    """Looks for the limit, and keeps the best answer so far for when the effort runs out."""
 
     def __init__(self, problem: Problem, among: Mask | None = None) -> None:
         self.problem, self._among = problem, among
@@ -60,7 +67,8 @@ class Search:
         while True:
             with arithmetic.active():
                 found = self._attempt(arithmetic)
-            stuck = self.best is not None and 1 > self.best.error <= found.error * 2
+            # More digits have stopped helping if they did not halve the error of a real answer.
+            stuck = self.best is not None and self.best.error < GUESS and found.error >= self.best.error / 2
             self._offer(found)
             assert self.best is not None
             if self.best.error <= self.problem.aim or stuck:
@@ -73,27 +81,28 @@ class Search:
             self.best = found
 
     def _attempt(self, arithmetic: Arithmetic) -> Limit:
+        """Go through the levels once, at one precision."""
         first = self.first = level(Frame.of(self.problem.graph), arithmetic, self._among, self.problem.sizes)
         frame = first.frame.contracted(first.leaders)
         if frame.noise >= 1e-3:
-            return replace(self._any_leader(frame, arithmetic), error=1.0)
+            return replace(self._any_leader(frame, arithmetic), error=GUESS)
         if frame.graph.cyclic.any():
             second = level(frame, arithmetic)
             frame = second.frame.contracted(second.leaders)
             tied = frame.graph.counted[frame.owners]
             if second.leaders.count > 1 and not self._tied_for_ever(frame, tied, arithmetic):
-                self._offer(replace(self._any_leader(frame, arithmetic), error=1.0))
+                self._offer(replace(self._any_leader(frame, arithmetic), error=GUESS))
                 if first.leaders.certain:
                     return self._at_small_tau(frame, tied, arithmetic)
                 raise OutOfReachError
         found = follow_paths(frame, self.problem.steps, self.problem.source, arithmetic)
         if first.leaders.certain:
             return found
-        self._offer(replace(found, error=1.0))
+        self._offer(replace(found, error=GUESS))
         raise OutOfReachError
 
     def _any_leader(self, frame: Frame, arithmetic: Arithmetic) -> Limit:
-        """A guess: the leaders share alike."""
+        """Guess the scores by giving all leaders the same share."""
         graph = frame.graph.keep(~frame.graph.counted[frame.graph.rows])
         heads = np.flatnonzero(graph.counted)
         graph = replace(
@@ -131,7 +140,7 @@ class Search:
         while True:
             search = Search(replace(self.problem, graph=graph.at(least / 2**bits), aim=SETTLED), graph.classes_of(tied))
             found = search.run(replace(arithmetic, bits=3 * bits, doubles=False))
-            self._offer(replace(found, error=1.0))
+            self._offer(replace(found, error=GUESS))
             if last is not None and _settled(last, found):
                 lasting = found.scores > last.scores / 2
                 return replace(found, scores=found.scores * lasting, scoring=lasting, error=found.error + SETTLED)
@@ -139,6 +148,7 @@ class Search:
 
 
 def _settled(last: Limit, found: Limit) -> bool:
+    """Whether each score stood still, or is vanishing, from one τ to the next."""
     steady = np.abs(found.scores - last.scores) <= (SETTLED + found.error + last.error) * found.scores
     vanishing = (found.scores <= last.scores / 2) & (found.scores < SETTLED**2)
     return bool((steady | vanishing).all())

@@ -18,7 +18,11 @@ JUMP = -1
 
 @dataclass(frozen=True)
 class Lifted:
-    """State s·n + i is node i in r_s. The jump states follow, and last the source: the uniform start."""
+    """The graph of states of a ring.
+
+    State s·n + i is node i in r_s. The jump states follow, and last comes the source, which stands for the uniform
+    start.
+    """
 
     graph: Graph
     steps: Ints
@@ -27,6 +31,8 @@ class Lifted:
 
 @dataclass(frozen=True)
 class _Entries:
+    """Some entries of one matrix, in the form that a Graph keeps its edges in."""
+
     rows: Ints
     cols: Ints
     kinds: Ints
@@ -35,6 +41,7 @@ class _Entries:
 
 
 def lift(word: Sequence[Factor]) -> Lifted:
+    """Build the graph of states of the ring with this word."""
     n, k = node_count(word[0]), len(word)
     nodes, size = np.arange(n), k * n
     known: dict[Plain, list[_Entries]] = {}
@@ -105,6 +112,7 @@ def _links(matrix: csr_array) -> _Entries:
 
 
 def _walk(matrix: csr_array) -> _Entries:
+    """The entries of `matrix`, each divided exactly by the sum of its row."""
     links, lengths = _links(matrix), np.diff(matrix.indptr)
     if not matrix.nnz:
         return links
@@ -116,6 +124,7 @@ def _walk(matrix: csr_array) -> _Entries:
 
 
 def _google(google: Google) -> Iterator[_Entries]:
+    """The entries of the damped walk, those into the jump state, and those out of it."""
     damping, filled = exact(google.damping), np.diff(in_memory(google.matrix).indptr) > 0
     if damping:
         walk = _walk(in_memory(google.matrix))

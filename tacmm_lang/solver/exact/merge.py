@@ -18,7 +18,7 @@ LEAST_WORK = 5_000_000
 
 
 def merge(graph: Graph, colours: Ints) -> tuple[Graph, Ints]:
-    """The graph on the groups, and the group of each state. States of different colours stay apart."""
+    """Merge interchangeable states, unless their colours differ. Returns the new graph and the group of each state."""
     groups = _refine(graph, np.unique(colours, return_inverse=True)[1])
     if groups is None or groups.max() + 1 == graph.size:
         return graph, np.arange(graph.size)
@@ -29,7 +29,10 @@ def merge(graph: Graph, colours: Ints) -> tuple[Graph, Ints]:
 
 
 def _refine(graph: Graph, groups: Ints) -> Ints | None:
-    """Split groups by their weight into the groups that are new, until none is."""
+    """Split the groups until the members of each have equal weights into every group. None if that takes too long.
+
+    Each round looks only at the edges into the groups that the round before made.
+    """
     random = np.random.default_rng(0)
     tags = random.integers(1, PRIME, graph.size)
     weights = _residues(graph, int(random.integers(1, PRIME)))
@@ -78,6 +81,7 @@ def _split(groups: Ints, totals: Ints, sizes: Ints) -> tuple[Ints, Ints]:
 
 
 def _residues(graph: Graph, tau: int) -> Ints:
+    """Each edge's weight modulo PRIME, with the number `tau` for τ."""
     ratios = map(gmpy2.mpq, graph.values)
     table = np.array([int(gmpy2.divm(ratio.numerator, ratio.denominator, PRIME)) for ratio in ratios], dtype=np.int64)
     by_order = np.concatenate([table, _times(table, np.full(len(table), tau))])
@@ -91,6 +95,7 @@ def _times(left: Ints, right: Ints) -> Ints:
 
 
 def _row_totals(rows: Ints, residues: Ints) -> tuple[Ints, Ints]:
+    """The distinct rows, and the sum of the residues of each modulo PRIME."""
     if len(rows) > rows.max() // 8:
         states, places = np.flatnonzero(np.bincount(rows)), rows
         wanted: Ints | slice = states
@@ -102,6 +107,7 @@ def _row_totals(rows: Ints, residues: Ints) -> tuple[Ints, Ints]:
 
 
 def _add_parallel_edges(graph: Graph) -> Graph:
+    """Replace the edges that have the same ends and order by one, with their total weight."""
     keys = (graph.rows * graph.size + graph.cols) * 2 + graph.orders
     order = np.argsort(keys, kind="stable")
     starts = run_starts(keys[order])

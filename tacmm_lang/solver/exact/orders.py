@@ -1,4 +1,4 @@
-"""The powers of τ, which are integers here and are found by shortest paths, before any digit is computed."""
+"""Finds the powers of τ. They are whole numbers here, and shortest paths give them before any digit is computed."""
 
 from fractions import Fraction
 
@@ -15,10 +15,11 @@ ROUND_COST = 1_000
 
 
 def root_order(graph: Graph, effort: Effort) -> tuple[Fraction, Ints]:
-    """The power of τ in the Perron root, which is the least order per counted state of any cycle, and potentials.
+    """Find the power of τ in the Perron root, and a potential for each state.
 
-    With them, `reduced_orders` is never negative on a cycle, and is 0 along exactly those cycles that attain the
-    least. The graph must have a cycle through a counted state, and no negative order on a cycle.
+    That power is the least order per counted state of any cycle. With the potentials, `reduced_orders` is never
+    negative on a cycle, and is 0 along exactly those cycles that attain the least. The graph must have a cycle through
+    a counted state, and no negative order on a cycle.
     """
     if graph.keep(graph.orders == 0).cyclic.any():
         return Fraction(0), np.zeros(graph.size, dtype=np.int64)
@@ -38,7 +39,10 @@ def reduced_orders(graph: Graph, ratio: Fraction, potentials: Ints) -> Ints:
 
 
 def distances(graph: Graph, lengths: Ints, targets: Ints) -> Vector:
-    """From each state to the nearest target. Lengths may be negative off cycles, if there is just one target."""
+    """The distance from each state to the nearest target.
+
+    An edge on no cycle may have a negative length, if there is just one target.
+    """
     # Lowering each class below those that point to it makes every length fit for Dijkstra.
     heights = graph.labels * -int(lengths.min(initial=0))
     if int(heights.max()) + int(lengths.max(initial=0)) * graph.size >= 2**53:
@@ -87,6 +91,7 @@ def _potentials(graph: Graph, into: Grouping, ratio: Fraction, effort: Effort) -
 
 
 def _least_ratio(cycles: Graph, labels: Ints) -> Fraction:
+    """The least order per counted state among these separate cycles."""
     owners = np.unique(labels[cycles.rows], return_inverse=True)[1]
     orders, counts = np.bincount(owners, cycles.orders), np.bincount(owners, cycles.counted[cycles.rows])
     best = np.argmin(orders / counts)
@@ -94,7 +99,7 @@ def _least_ratio(cycles: Graph, labels: Ints) -> Fraction:
 
 
 def _path_lengths(forest: Graph, lengths: Ints) -> Ints:
-    """From each state to the end of its path, by doubling, so that a long chain takes few rounds."""
+    """The length from each state to the end of its path. Steps are doubled, so a long chain takes few rounds."""
     ahead, totals = np.arange(forest.size), np.zeros(forest.size, dtype=np.int64)
     ahead[forest.rows], totals[forest.rows] = forest.cols, lengths
     while (ahead[ahead] != ahead).any():

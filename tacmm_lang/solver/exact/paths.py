@@ -17,12 +17,14 @@ from tacmm_lang.solver.factors import Vector
 
 @dataclass(frozen=True)
 class Limit:
+    """The scores of all states as τ falls to 0."""
+
     scores: Vector
     """For each state, as a share of the highest in its step."""
     scoring: Mask
     """The states whose score is above 0, even if no double can show it."""
     error: float
-    """Relative, entry by entry."""
+    """The share of itself by which any score may be off."""
     holders: Mask
     """The states of the leading classes from which the scores come."""
     chained: bool
@@ -30,7 +32,10 @@ class Limit:
 
 
 def follow_paths(frame: Frame, steps: Ints, source: int, arithmetic: Arithmetic) -> Limit:
-    """`frame` is contracted, and its counted states have exactly the same root at every τ."""
+    """Work out every score from those of the leaders.
+
+    `frame` must be contracted, and its counted states must have exactly the same root at every τ.
+    """
     graph, heads = frame.graph, np.flatnonzero(frame.graph.counted)
     target, heights = int(heads[0]), np.zeros(graph.size)
     if len(heads) > 1:
@@ -55,6 +60,7 @@ def follow_paths(frame: Frame, steps: Ints, source: int, arithmetic: Arithmetic)
 
 
 def _as_shares(values: Numbers, steps: Ints) -> Vector:
+    """Each value as a share of the highest in its step, in doubles."""
     by_step = Grouping(steps, steps.max() + 1)
     peaks = np.maximum.reduceat(values[by_step.order], by_step.starts[:-1])
     shares: Vector = (values / peaks[steps]).astype(float)
@@ -68,9 +74,10 @@ def _shortest(graph: Graph, lengths: Ints, target: int) -> tuple[Graph, Vector]:
 
 
 def _unrolled(graph: Graph) -> Graph:
-    """Without the cycles through counted states, which are part of the root. Each class has one such state at most.
+    """Cut the cycles through counted states, as those are part of the root.
 
-    The class is doubled: paths reach the counted state in one copy, and leave it by the other.
+    Each class has at most one such state. The class is doubled: paths reach the counted state in one copy, and leave it
+    by the other.
     """
     if not graph.cyclic.any():
         return graph
@@ -88,7 +95,7 @@ def _unrolled(graph: Graph) -> Graph:
 
 
 def _sums(graph: Graph, target: int, noise: Number, arithmetic: Arithmetic) -> Scores:
-    """x = W x with 1 at the target, class by class from the target up."""
+    """Solve x = W x with 1 at the target, class by class from the target up."""
     arithmetic.effort.spend(3 * graph.size + graph.edge_count * 2 * arithmetic.operation_cost)
     noise += arithmetic.unit
     classes, between = Classes(graph), graph.keep(~graph.inner)

@@ -1,4 +1,4 @@
-"""From a word to a Solution, by way of the lifted graph."""
+"""Solves a ring on its graph of states, and turns the result into a Solution."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -23,12 +23,16 @@ from tacmm_lang.solver.terms import node_count
 
 ALLOWANCE = 30e6
 ALLOWANCE_PER_EDGE = 20
+"""The work that one ring may take, in about microseconds."""
 NAMED_CLASSES = 5
+"""How many tied classes have their nodes listed, for a warning."""
 
 
 class ExactRoute:
+    """One ring, lifted to its graph of states and merged, with the effort that is left for it."""
+
     def __init__(self, word: Sequence[Factor], advance: Advance) -> None:
-        """Raises EmptyRingError where M(τ) has no cycle."""
+        """Lift and merge the ring. Raises EmptyRingError where M(τ) has no cycle."""
         self._length, self._nodes = len(word), node_count(word[0])
         lifted = lift(word)
         self._graph = lifted.graph
@@ -41,7 +45,7 @@ class ExactRoute:
         if not self._graph.cyclic.any():
             raise EmptyRingError
         colours = lifted.steps.copy()
-        colours[-1] = -2
+        colours[-1] = -2  # The source must merge with no other state.
         self._merged, self._groups = merge(self._graph, colours)
         self._steps = np.empty(self._merged.size, dtype=np.int64)
         self._steps[self._groups] = lifted.steps
@@ -49,7 +53,7 @@ class ExactRoute:
         self._arithmetic = Arithmetic(Effort(ALLOWANCE + ALLOWANCE_PER_EDGE * self._graph.edge_count, advance))
 
     def regime(self) -> Solution:
-        """What is known of M(0), without rankings."""
+        """Find the regime and the eigenvalue of M(0). The result has no rankings."""
         first = None
         if self._plain.cyclic.any():
             with self._arithmetic.active(), suppress(OutOfReachError):
@@ -57,7 +61,10 @@ class ExactRoute:
         return self._described(first)
 
     def solve(self, tau: float, tolerance: float, regime: Solution | None = None) -> Solution:
-        """Without rankings where the effort ran out before there was even a guess."""
+        """Find the rankings at this τ, or their limit if it is 0. Pass `regime` if that is known already.
+
+        The result has no rankings if the effort ran out before there was even a guess.
+        """
         fixed = bool(tau) and self._needs_tau
         regime = regime or (self.regime() if fixed else None)
         graph = self._merged.at(exact(tau)) if fixed else self._merged
@@ -73,6 +80,7 @@ class ExactRoute:
         return solution if search.best is None else self._with_rankings(solution, search.best)
 
     def _described(self, first: Level | None) -> Solution:
+        """Name the regime and the tied classes, given the first level, or None if that was out of reach."""
         if not self._plain.cyclic.any():
             return Solution((), "nilpotent", 0.0, NO_IDEA)
         labels = first.leaders.labels[self._groups] if first else np.where(self._plain.cyclic, self._plain.labels, -1)
@@ -95,6 +103,7 @@ class ExactRoute:
         return as_double(Fraction(*map(int, mpq(eigenvalue).as_integer_ratio())))
 
     def _with_rankings(self, solution: Solution, limit: Limit) -> Solution:
+        """Add to `solution` the rankings of the ring's own nodes, from the scores of the merged states."""
         groups = self._groups[: self._length * self._nodes].reshape(self._length, self._nodes)
         scores = limit.scores[groups]
         rankings = np.maximum(scores / scores.sum(axis=1, keepdims=True), LEAST_SCORE * limit.scoring[groups])
@@ -103,6 +112,7 @@ class ExactRoute:
         return replace(solution, rankings=tuple(rankings), error=error, relative_error=error, shared_by_start=is_shared)
 
     def _is_shared(self, limit: Limit) -> bool:
+        """Whether the score lies in parts that are not linked, so that the uniform start decided their shares."""
         labels = np.where(self._merged.classes_of(limit.holders), self._merged.labels, -1)
         classes = _closed_classes(self._graph, labels[self._groups])
         if classes.max() == 0 or not limit.chained:
@@ -112,9 +122,10 @@ class ExactRoute:
 
 
 def _closed_classes(graph: Graph, labels: Ints) -> Ints:
-    """The classes that have the root of the merged class `labels` gives them, numbered by first state; else -1.
+    """Number the classes of the unmerged `graph` that lead. Every other state gets -1.
 
-    Of the classes that merge into one, those are the ones that no edge leaves for another of them.
+    `labels` gives the leading merged class of each state, or -1. Several classes can merge into one. Only those from
+    which no edge leads to another of them have its root.
     """
     alike = (labels[graph.rows] == labels[graph.cols]) & ~graph.inner
     closed = (labels >= 0) & ~marked(graph.labels[graph.rows[alike]], graph.size)[graph.labels]

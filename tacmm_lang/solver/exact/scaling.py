@@ -22,7 +22,10 @@ LEAST_WINDOW = 1_000
 
 
 class Scaling:
-    """The score of state i is (mantissas[i] + remainders[i]) · 2^exponents[i], and `mu` is the root."""
+    """The scores and the root `mu` found so far.
+
+    The score of state i is (mantissas[i] + remainders[i]) · 2^exponents[i].
+    """
 
     def __init__(self, block: Graph, logs: Vector, mu: Number, effort: Effort) -> None:
         """Start from log2 of each score. The edges of `block` must be sorted by row."""
