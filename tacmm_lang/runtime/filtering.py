@@ -50,6 +50,7 @@ class OwnValues:
         return self.rows.sources if end == "source" else self.rows.targets
 
     def cells(self, value: plan.EdgeColumn | plan.Label | plan.EdgeTime | plan.EdgeWeight) -> Cells:
+        """The value in each row."""
         match value:
             case plan.EdgeColumn():
                 return Cells.of_attribute(self.rows.attributes[value.name])

@@ -69,6 +69,7 @@ class _Clock:
         return ticks
 
     def times(self, ticks: Numbers) -> Numbers:
+        """The reverse of `ticks`, for the times that were numbered."""
         times: Numbers = ticks * self._unit + self._first if self._distinct is None else self._distinct[ticks]
         return times
 

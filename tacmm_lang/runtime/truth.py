@@ -28,6 +28,7 @@ RELATIONS: Mapping[str, Callable[[Any, Any], Any]] = {
 
 
 def truth_of(holds: Mask, missing: Mask | None = None) -> Truth:
+    """The truth of each row, from where a test holds and where it has no answer."""
     truth: Truth = holds.astype(np.int8) * TRUE
     if missing is not None:
         truth[missing] = MISSING
@@ -40,6 +41,7 @@ def by_code(holds: Mask, codes: Integers) -> Truth:
 
 
 def from_numbers(values: Vector) -> Truth:
+    """The reverse of `as_numbers`."""
     return truth_of(values == 1, np.isnan(values))
 
 

@@ -35,14 +35,17 @@ class _Vocabulary(ABC):
     def _data(self) -> _Data: ...
 
     def labels(self, prefix: str, most: int) -> list[str]:
+        """The labels of nodes."""
         labels = self._data().labels
         return labels.take(matches(labels.texts, prefix)[:most])
 
     def node_values(self, attribute: str, prefix: str, most: int) -> list[str | float]:
+        """The values of an attribute of nodes."""
         found = self._data().attributes.get(attribute)
         return _values(found, prefix, most) if found else []
 
     def edge_values(self, layers: Sequence[str], attribute: str, prefix: str, most: int) -> list[str | float]:
+        """The values of a column in any of these layers."""
         known = {name: layer for name, layer in self._data().layers.items() if not is_remote(layer)}
         columns = [known[name].own_rows().attributes.get(attribute) for name in layers if name in known]
         values = [value for column in columns if column for value in _values(column, prefix, most)]

@@ -50,6 +50,7 @@ class Builtin:
 
     @property
     def signature(self) -> str:
+        """How a call is written, with its settings."""
         more = ["..."] if self.takes_more else []
         return f"{self.name}({', '.join([*self.arguments, *more, *(each.usage for each in self.settings)])})"
 

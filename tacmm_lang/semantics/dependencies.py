@@ -28,6 +28,7 @@ class Definitions(Generic[Resolved]):
         self._done: dict[str, Resolved | None] = {}
 
     def add(self, name: str, resolver: Callable[[], Resolved | None]) -> None:
+        """Declares a name, with the function that will resolve it."""
         self._resolvers[name] = resolver
 
     def resolved(self, name: str, used_at: Span) -> Resolved | None:
@@ -72,6 +73,7 @@ def unless_circular(context: Context, resolve: Callable[[], Resolved | None]) ->
 
 
 def report_too_deep(context: Context, span: Span) -> None:
+    """Reports a chain of definitions that is too long."""
     message = "This builds on too long a chain of other definitions."
     hint = f"Written out, it may be {MOST_DEPTH} levels deep. Define each part above the statement that uses it."
     context.report(error("nested-too-deeply", message, hint, span))

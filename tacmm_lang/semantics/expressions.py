@@ -10,8 +10,6 @@ from tacmm_lang.semantics.mixes import layer_mix
 from tacmm_lang.semantics.names import Names
 from tacmm_lang.syntax import ast
 
-__all__ = ["Expressions", "one_line"]
-
 _DURATION_ARITHMETIC: dict[tuple[bool, str, bool], plan.Kind] = {
     (True, "+", True): "duration",
     (True, "-", True): "duration",

@@ -76,9 +76,11 @@ class Layers:
         return list(self._places)
 
     def all(self) -> tuple[plan.Layer, ...]:
+        """Every layer, resolved, in order of declaration."""
         return tuple(self._named(name, span) for name, span in self._places.items())
 
     def layer(self, node: ast.Expression) -> plan.Layer:
+        """The layer that an argument names, or a stand-in after a mistake."""
         if isinstance(node, ast.NodeLabel | ast.Boolean):
             hint = f'Quote it if a layer has that name: `"{node.written}"`.'
             self._context.report(error("reserved-word", f"`{node.written}` is a reserved word.", hint, node.span))
@@ -126,7 +128,7 @@ class Layers:
             span = statement.file.span if isinstance(statement, ast.FileData) else statement.span
             names = [ast.Name(span, name, name) for name in in_file]
         for position, name in enumerate(names):
-            columns = _columns(contents.outline, position) if contents and in_file else plan.Columns()
+            columns = _columns(contents.outline, position) if contents and in_file else plan.EdgeFields()
             self._declare_stored(name, columns, (contents and contents.stamp) or name.name, position)
         for attribute in contents.outline.node_attributes if contents else ():
             assert contents
@@ -137,7 +139,7 @@ class Layers:
         if origin:
             self.data.append((origin, tuple(name.name for name in names)))
 
-    def _declare_stored(self, name: ast.Name, columns: plan.Columns, stamp: str, position: int) -> None:
+    def _declare_stored(self, name: ast.Name, columns: plan.EdgeFields, stamp: str, position: int) -> None:
         layer = plan.StoredLayer(spelled(name.name), name.span, name.name, len(self._places), columns, stamp, position)
         if self._context.claim(self._places, name, "layer"):
             self._definitions.add(name.name, lambda: layer)
@@ -181,19 +183,19 @@ class Layers:
 
 
 def _unresolved(name: str, span: Span) -> plan.Layer:
-    return plan.MistakenLayer(spelled(name), span, name, -1, plan.Columns())
+    return plan.MistakenLayer(spelled(name), span, name, -1, plan.EdgeFields())
 
 
-def _columns(outline: Outline, position: int) -> plan.Columns:
+def _columns(outline: Outline, position: int) -> plan.EdgeFields:
     """What one of the layers in a file holds."""
-    return plan.Columns(list(outline.layers.values())[position], outline.timed, outline.time_is_named)
+    return plan.EdgeFields(list(outline.layers.values())[position], outline.timed, outline.time_is_named)
 
 
-def _common_columns(layers: Sequence[plan.Layer]) -> plan.Columns:
+def _common_columns(layers: Sequence[plan.Layer]) -> plan.EdgeFields:
     """What a sum of layers holds: the columns that all of them have, and times if all have those."""
     names = None
     if layers and all(layer.columns is not None for layer in layers):
         names = tuple(name for name in layers[0].columns or () if all(name in (each.columns or ()) for each in layers))
     times = {layer.timed for layer in layers}
     timed = False if False in times else True if times == {True} else None
-    return plan.Columns(names, timed, any(layer.holds.time_is_named for layer in layers))
+    return plan.EdgeFields(names, timed, any(layer.holds.time_is_named for layer in layers))

@@ -50,9 +50,11 @@ class NodeNames:
             self._declare_ring(name, ring)
 
     def rings(self) -> tuple[plan.Ring, ...]:
+        """Every ring that could be resolved, in written order."""
         return tuple(filter(None, (self._rings.resolved(*place) for place in self._ring_places.items())))
 
     def scores(self) -> tuple[plan.Score, ...]:
+        """Every score that could be resolved, in written order."""
         return tuple(filter(None, (self._scores.resolved(*place) for place in self._score_places.items())))
 
     def shortest_name(self, ring: str, ranking: str) -> str:

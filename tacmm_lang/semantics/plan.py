@@ -56,7 +56,7 @@ def _flattened(value: object) -> Iterator[object]:
 
 
 @dataclass(frozen=True)
-class Columns:
+class EdgeFields:
     """What a layer's edges hold beside their ends and weights, as far as validation knows."""
 
     names: tuple[str, ...] | None = None
@@ -74,7 +74,7 @@ class _Layer(Plan):
     name: str
     number: int = field(compare=False)
     """Its place among the declarations."""
-    holds: Columns = field(compare=False)
+    holds: EdgeFields = field(compare=False)
 
     @property
     def columns(self) -> tuple[str, ...] | None:
@@ -233,6 +233,7 @@ class Ring:
         return next(turn for turn in range(1, len(keys) + 1) if keys[turn:] + keys[:turn] == keys)
 
     def ranking(self, place: int, text: str, span: Span) -> Ranking:
+        """The ranking at this place of the written ring, as a value."""
         return Ranking(text, span, "number", self.cycle, self.slot(place), self, place)
 
 

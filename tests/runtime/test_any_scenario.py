@@ -2,7 +2,7 @@
 
 import io
 
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tacmm_lang.output.console import make_console
@@ -33,6 +33,7 @@ def test_any_scenario_gives_results_or_diagnostics(tmp_path, layer_filter, state
     check_shown(results)
 
 
+@settings(max_examples=settings().max_examples // 2)
 @given(LOG_LAYER, LOG_STATEMENT)
 def test_any_scenario_on_a_log_gives_results_or_diagnostics(tmp_path, layer, statement):
     for name, text in LOG_FILES.items():

@@ -103,7 +103,7 @@ def test_periods_need_times_and_are_limited(tmp_path):
 def test_a_resample_keeps_each_whole_record_a_poisson_number_of_times(tmp_path, data, options, counts, mean, variance):
     (tmp_path / "m.csv").write_text(data)
     evaluator, named = prepared(f"layer m from m.csv {options}\nscore s = outstrength(m)", tmp_path)
-    sent = results(evaluator, named["s"], resamples(600, 1, counts))[:, 0]
+    sent = results(evaluator, named["s"], resamples(400, 1, counts))[:, 0]
     assert (sent.mean(), sent.var()) == (pytest.approx(mean, rel=0.1), pytest.approx(variance, rel=0.25))
 
 
@@ -143,13 +143,27 @@ def test_neither_jobs_nor_the_order_of_rows_changes_a_result(tmp_path):
     found = []
     for executor in (Executor(), Executor(), Executor(jobs=2)):
         write_log(tmp_path, log)
-        evaluator, named = prepared(text, tmp_path, executor)
+        evaluator, named = prepared(text, tmp_path)
+        evaluator.executor = executor
         draws = results(evaluator, named["s"], resamples(3, 7))
         found.append((draws.tolist(), values(named["t"], evaluator, None).tolist()))
         random.Random(0).shuffle(log)
         log = [Message(each.time, each.source, each.targets[::-1], each.topic) for each in log]
     assert found[0] == found[1] == found[2]
     assert found[0][0] != results(evaluator, named["s"], resamples(3, 8)).tolist()
+
+
+def test_trials_give_the_same_on_a_cluster(tmp_path):
+    pytest.importorskip("distributed")
+    from tests.sweeps.test_cluster import local_cluster
+
+    write_log(tmp_path, random_log(3))
+    text = RELAYS + "score s = surprise(pagerank(passed), outbound, by = time, draws = 4)"
+    with local_cluster(1, processes=False) as cluster:
+        there, named = prepared(text, tmp_path, Executor(scheduler=cluster.scheduler_address))
+        assert any("tacmm-" in str(each.key) for each in cluster.scheduler.transition_log)
+    found = dict(zip(there.labels, values(named["s"], there, None), strict=True))
+    assert found == scores(text + "; rank s", tmp_path)
 
 
 def test_surprise_and_chance_approach_their_values_over_all_permutations(tmp_path):

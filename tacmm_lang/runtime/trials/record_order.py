@@ -36,6 +36,7 @@ class OrderedRecords:
 
     @cached_property
     def record_of_edge(self) -> Places:
+        """The number of each edge's record."""
         return np.repeat(np.arange(len(self.starts)), np.diff(self.starts, append=len(self.edges.weights)))
 
     @cached_property

@@ -40,6 +40,7 @@ class Shuffled:
     """The most common reason why others could not."""
 
     def cells(self, value: plan.Significance) -> Cells:
+        """The values of `surprise` or of `chance`."""
         if value.statistic == "chance":
             return Cells(self.chance)
         return Cells(self.surprise, _ROUNDING * np.abs(np.nan_to_num(self.surprise)))
@@ -114,6 +115,7 @@ class _Tally:
         self._count, self._at_least, self._mean, self._squares = (np.zeros(len(size)) for _ in range(4))
 
     def add(self, values: Vector) -> None:
+        """Counts one draw."""
         with np.errstate(all="ignore"):
             # Differences from the observed value are tallied, so that rounding alone makes no variance.
             difference = values - self._observed
