@@ -167,7 +167,9 @@ class Session:
         scenario, results = None, Results(source, ())
         try:
             # A first pass without data finds plain mistakes, so that nobody waits for a large file to hear of them.
-            is_wrong = has_errors(analyse(program, lambda _origin: None, parameters).diagnostics)
+            without_data = analyse(program, lambda _origin: None, parameters)
+            if not (is_wrong := has_errors(without_data.diagnostics)):
+                self._loader.load_ahead(origin for origin, _ in without_data.data)
             catalog = self._loader.load_if_quick if is_wrong else self._loader.load
             scenario = analyse(program, catalog, parameters, shown_before)
             results = Results(source, scenario.diagnostics, self._loader.files(origin for origin, _ in scenario.data))
