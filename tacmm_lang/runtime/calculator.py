@@ -13,7 +13,7 @@ from tacmm_lang.network.texts import Mask
 from tacmm_lang.runtime import text_tests
 from tacmm_lang.runtime.arithmetic import calculate
 from tacmm_lang.runtime.cells import Cells, find_text, nearest_text, node_index
-from tacmm_lang.runtime.date_tests import DATE_PARTS, Dates, against_range, against_times, date_part
+from tacmm_lang.runtime.date_tests import DATE_PARTS, Dates, against_range, against_times, are_whole_days, date_part
 from tacmm_lang.runtime.results import TextColumn
 from tacmm_lang.runtime.truth import FALSE, MISSING, RELATIONS, TRUE, Truth, as_numbers, from_numbers, truth_of
 from tacmm_lang.semantics import plan
@@ -145,7 +145,7 @@ class Calculator:
         if value.operator == "count":
             return Cells(np.full(self._size, float(self._size)))
         if value.operator in DATE_PARTS:
-            return Cells(date_part(value.operator, self._required_dates(value.operands[0]).times))
+            return self._date_part(value)
         operands = list(map(self.numbers, value.operands))
         if any(operand.kind == "duration" for operand in value.operands):
             values = _with_durations(value.operator, [each.values for each in operands])
@@ -155,6 +155,14 @@ class Calculator:
         if value.operator != "sum":
             return calculate(value.operator, operands)
         return _total(operands[0]) if len(operands) == 1 else reduce(lambda *both: calculate("+", both), operands)
+
+    def _date_part(self, value: plan.Operation) -> Cells:
+        times = self._required_dates(value.operands[0]).times
+        if value.operator == "hour" and are_whole_days(times):
+            message = f"`{value.operands[0].text}` has days but no time of day, so `{value.text}` is always 0."
+            hint = 'If another column holds the time of day, join the two: `with time = {"Date", "Time"}`.'
+            self._report(warning("days-only", message, hint, value.span))
+        return Cells(date_part(value.operator, times))
 
     def _required_dates(self, value: plan.Value) -> Dates:
         if dates := self.dates(value):

@@ -13,6 +13,7 @@ from tacmm_lang.semantics.dates import DateRange
 from tacmm_lang.solver import Vector
 
 DATE_PARTS = ("year", "month", "weekday", "hour")
+_FIRST_FEW = 64
 _THURSDAY = 3
 """1970 began on one, and Monday counts as 0 here."""
 
@@ -49,6 +50,13 @@ def against_times(relation: str, left: Times, right: Times) -> Truth:
     by_clock = left.zone != right.zone and "UTC" in (left.zone, right.zone)
     first, second = (left.local, right.local) if by_clock else (left.instants, right.instants)
     return truth_of(RELATIONS[relation](first, second), left.missing | right.missing)
+
+
+def are_whole_days(times: Times) -> bool:
+    """Whether there are times, and all of them are at midnight."""
+    # The first few rows mostly settle it.
+    parts = (times.rows(slice(_FIRST_FEW)), times)
+    return not any((part.local % DAY)[~part.missing].any() for part in parts) and not times.missing.all()
 
 
 def date_part(part: str, times: Times) -> Vector:

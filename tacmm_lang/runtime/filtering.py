@@ -6,14 +6,15 @@ from typing import TYPE_CHECKING, assert_never
 import numpy as np
 from numpy.typing import NDArray
 
-from tacmm_lang.diagnostics import Diagnostic, TacmmError, warning
+from tacmm_lang.diagnostics import Diagnostic, TacmmError, note, warning
 from tacmm_lang.network import EdgeRows, Labels, Layer
 from tacmm_lang.network.columns import Codes
 from tacmm_lang.network.merging import sources_of
+from tacmm_lang.network.texts import Mask
 from tacmm_lang.network.times import SECOND, Times
 from tacmm_lang.runtime.calculator import Calculator
 from tacmm_lang.runtime.cells import Cells
-from tacmm_lang.runtime.date_tests import Dates, dates_in
+from tacmm_lang.runtime.date_tests import Dates, are_whole_days, dates_in
 from tacmm_lang.runtime.gaps import Events, places_among
 from tacmm_lang.runtime.results import TextColumn
 from tacmm_lang.runtime.truth import Truth
@@ -112,7 +113,7 @@ class _EdgeCalculator(Calculator):
             case plan.AtEnd():
                 return _at(self._own.ends(value.end), self._evaluator.nodes.cells(value.value))
             case plan.InLayer():
-                return Cells(_has_pairs(self._evaluator.layer(value.layer), self._own.rows))
+                return Cells(has_pairs(self._evaluator.layer(value.layer), self._own.rows).astype(np.float64))
             case plan.TimeGap():
                 return self._gaps(value)
         return self._own.cells(value)
@@ -131,10 +132,7 @@ class _EdgeCalculator(Calculator):
         gaps = []
         for weight, planned in gap.mix.terms:
             other = self._evaluator.layer(planned)
-            if count := int(np.count_nonzero(times_of(planned, other, gap).missing)):
-                message = f"`{gap.text}` skips {counted(count, 'edge')} of `{planned.name}` with no time."
-                hint = f"To see such edges, filter with `{planned.text} where missing(time)`."
-                self._report(warning("missing-values", message, hint, gap.span))
+            self._remark_on(planned, times_of(planned, other, gap), gap)
             if weight:
                 events = self._evaluator.remembered(planned, partial(_events, other, is_since), gap.direction)
                 gaps.append(events.time_since_last(nodes, _onwards(times, is_since)))
@@ -142,6 +140,17 @@ class _EdgeCalculator(Calculator):
         seconds /= SECOND
         seconds[times.missing] = np.nan
         return Cells(seconds)
+
+    def _remark_on(self, planned: plan.Layer, times: Times, gap: plan.TimeGap) -> None:
+        """Says where the times of the layer in `since` or `until` fall short."""
+        if count := int(np.count_nonzero(times.missing)):
+            message = f"`{gap.text}` skips {counted(count, 'edge')} of `{planned.name}` with no time."
+            hint = f"To see such edges, filter with `{planned.text} where missing(time)`."
+            self._report(warning("missing-values", message, hint, gap.span))
+        if are_whole_days(times):
+            message = f"`{planned.name}` has days but no time of day, so `{gap.text}` puts its edges at midnight."
+            hint = "The order within a day is unknown. Of two edges with the same time, neither follows the other."
+            self._report(note("days-only", message, hint, gap.span))
 
 
 def _events(layer: Layer, is_since: bool) -> Events:
@@ -167,9 +176,9 @@ def _at(nodes: Codes, cells: Cells) -> Cells:
     )
 
 
-def _has_pairs(layer: Layer, rows: EdgeRows) -> NDArray[np.float64]:
-    """1 for each row whose pair has an edge in the layer, and else 0."""
+def has_pairs(layer: Layer, rows: EdgeRows) -> Mask:
+    """Which of the rows have a pair that has an edge in the layer."""
     size = layer.matrix.shape[0]
     pairs = sources_of(layer.matrix).astype(np.int64) * size + layer.matrix.indices
     wanted = rows.sources.astype(np.int64) * size + rows.targets
-    return np.asarray(np.append(pairs, -1)[places_among(pairs, wanted)] == wanted, dtype=np.float64)
+    return np.asarray(np.append(pairs, -1)[places_among(pairs, wanted)] == wanted)

@@ -83,6 +83,13 @@ def test_shuffling_the_times_of_a_sum_keeps_each_part_its_rule(tmp_path, shuffle
     assert only("draws-all-alike", text + f"rank surprise(s, {shuffled}, by = time, draws = 3)", tmp_path)
 
 
+def test_a_filter_of_a_sum_of_plain_lists_is_shuffled_part_by_part(tmp_path):
+    (tmp_path / "m.csv").write_text("from,to\na,b\na,b\nc,b\nd,b\n")
+    text = "layer once from m.csv with duplicates = once; layer each from m.csv; score s = outstrength(x)\n"
+    text += 'layer x = once + 2 * each where source != "d"; rank s, chance(s, x), chance(-s, x) top 1'
+    assert list(rows(text, tmp_path)[0].values()) == [1, "a", 5, 1, 1]
+
+
 def test_a_record_that_is_in_two_parts_of_a_sum_gets_one_time(tmp_path):
     write_log(tmp_path, random_log(2))
     text = (

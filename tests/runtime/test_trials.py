@@ -153,6 +153,18 @@ def test_neither_jobs_nor_the_order_of_rows_changes_a_result(tmp_path):
     assert found[0][0] != results(evaluator, named["s"], resamples(3, 8)).tolist()
 
 
+@pytest.mark.parametrize("options", ["", "with undirected, duplicates = max"])
+def test_a_plain_list_gives_the_same_trials_whether_its_rows_are_kept_or_read_again(tmp_path, monkeypatch, options):
+    ends = np.random.default_rng(0).integers(0, 6, (60, 2))
+    (tmp_path / "m.csv").write_text("from,to\n" + "".join(f"n{a},n{b}\n" for a, b in ends))
+    text = f'layer m from m.csv {options}; layer x = m where target < "n3"\n'
+    text += "rank outstrength(x), surprise(outstrength(x), m, draws = 5), surprise(outdegree(x), x, draws = 5)"
+    text += " with resamples = 20"
+    kept = rows(text, tmp_path)
+    monkeypatch.setattr("tacmm_lang.readers.layers.MOST_PLAIN_ROWS_KEPT", 0)
+    assert rows(text, tmp_path) == kept
+
+
 def test_trials_give_the_same_on_a_cluster(tmp_path):
     pytest.importorskip("distributed")
     from tests.sweeps.test_cluster import local_cluster

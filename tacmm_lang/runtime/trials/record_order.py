@@ -11,11 +11,13 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from tacmm_lang.distributed import is_remote
 from tacmm_lang.network import EdgeRows, Layer, summed
 from tacmm_lang.network.columns import sorted_column
 from tacmm_lang.network.rows import joined_rows
 from tacmm_lang.network.texts import Integers, Mask
 from tacmm_lang.runtime.evaluation import Evaluator
+from tacmm_lang.runtime.filtering import has_pairs
 from tacmm_lang.semantics import plan
 
 Hashes = NDArray[np.uint64]
@@ -73,11 +75,26 @@ def generator(purpose: str, seed: int, number: int) -> np.random.Generator:
 
 
 def _planned_terms(evaluator: Evaluator, layer: plan.Layer, factor: float) -> Iterator[tuple[float, Layer]]:
-    if not isinstance(layer, plan.SummedLayer):
-        yield from _terms(evaluator.layer(layer), factor)
-        return
-    for weight, part in layer.mix.terms:
-        yield from _planned_terms(evaluator, part, factor * weight) if weight else ()
+    """The parts of a layer that are no sums, each with its weight."""
+    found = evaluator.layer(layer)
+    if isinstance(layer, plan.SummedLayer):
+        for weight, part in layer.mix.terms:
+            yield from _planned_terms(evaluator, part, factor * weight) if weight else ()
+    elif isinstance(layer, plan.FilteredLayer) and not found.listed and _is_sum_in_memory(evaluator, layer.base):
+        # A filter of plain lists keeps whole pairs, and does not remember which part of a sum gave them.
+        for weight, term in _planned_terms(evaluator, layer.base, factor):
+            yield weight, replace(term, directed=found.directed).filtered(has_pairs(found, term.own_rows()))
+    else:
+        yield from _terms(found, factor)
+
+
+def _is_sum_in_memory(evaluator: Evaluator, layer: plan.Layer) -> bool:
+    """Whether a layer is a sum or is filtered from one, with nothing distributed on the way."""
+    if is_remote(evaluator.layer(layer)):
+        return False
+    if isinstance(layer, plan.FilteredLayer):
+        return _is_sum_in_memory(evaluator, layer.base)
+    return isinstance(layer, plan.SummedLayer)
 
 
 def _terms(layer: Layer, factor: float) -> Iterator[tuple[float, Layer]]:
