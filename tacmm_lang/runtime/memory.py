@@ -52,3 +52,10 @@ class Memory:
         part = Memory()
         part._results = {key: result for key, result in self._results.items() if key.partition(" ")[0] in plan_keys}
         return part
+
+    def copy_for(self, labels: Labels) -> "Memory":
+        """A new memory for later questions about one run. It starts empty if another run has had other nodes since."""
+        copy = Memory()
+        if labels is self._labels:
+            copy._results = dict(self._results)
+        return copy
