@@ -45,9 +45,18 @@ def breadth_first(links: csr_array, sources: Indices) -> Indices:
     return breadth_first_order(with_origin, size, return_predecessors=False)[1:].astype(np.intp)
 
 
+def _classes(matrix: csr_array) -> NDArray[np.int32]:
+    """The strongly connected class of each state."""
+    if not matrix.has_canonical_format:
+        # scipy's search can go round for ever if an entry is stored twice.
+        matrix = matrix.copy()
+        matrix.sum_duplicates()
+    return connected_components(matrix, connection="strong")[1]
+
+
 def on_cycles(matrix: csr_array) -> csr_array:
     """`matrix` with only the entries that lie on a cycle."""
-    classes = connected_components(matrix, connection="strong")[1]
+    classes = _classes(matrix)
     kept = matrix.copy()
     kept.data *= np.repeat(classes, np.diff(matrix.indptr)) == classes[matrix.indices]
     kept.eliminate_zeros()
@@ -135,7 +144,7 @@ def _flow_order(weights: csr_array, fed: Indices) -> Indices:
     nearest_first = reached(weights, fed)
     places[nearest_first] = np.arange(len(nearest_first))
     # scipy numbers a class after those that it gains from. Any other order would only be slower.
-    return np.lexsort((places, connected_components(weights, connection="strong")[1]))
+    return np.lexsort((places, _classes(weights)))
 
 
 def _thin_stretches(weights: csr_array) -> NDArray[np.bool_]:
@@ -143,7 +152,7 @@ def _thin_stretches(weights: csr_array) -> NDArray[np.bool_]:
     links = np.maximum(np.diff(weights.indptr), np.bincount(weights.indices, minlength=weights.shape[0]))
     is_thin: NDArray[np.bool_] = links <= MOST_THIN_LINKS
     if is_thin.any():
-        stretches = connected_components(weights[is_thin][:, is_thin], connection="strong")[1]
+        stretches = _classes(weights[is_thin][:, is_thin])
         is_thin[is_thin.copy()] = np.bincount(stretches)[stretches] >= LEAST_STRETCH
     return is_thin
 

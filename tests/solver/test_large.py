@@ -30,7 +30,7 @@ def test_rings_with_known_answers(kind, seed, size):
 
 
 @pytest.mark.parametrize("family", ["small", "close", "every kind", "twins"])
-@pytest.mark.parametrize("seed", range(101, 103))
+@pytest.mark.parametrize("seed", [100, 101])
 def test_small_rings_with_the_thresholds_forced_low(family, seed):
     word = FAMILIES[family](seed)
     wanted = reference_for(word, family)

@@ -103,13 +103,17 @@ def by_swept_shifts(matrix: csr_array, counted: Mask, patience: int, effort: Eff
         divisors = vector * np.where(counted, shift, 1.0)
         weights = with_data(matrix, matrix.data * vector[matrix.indices] / divisors[rows])
         top = np.array([vector.argmax()])
-        gains = systems.GaussSeidel(weights, top, effort.spend).solve(ones, 1e-4, patience)
+        gains = systems.GaussSeidel(weights, top, effort.spend).solve(ones * counted, 1e-4, patience)
         inflow = gains - weights @ gains
-        if not ((inflow > 0.5) & (gains > 0)).all():
-            break
+        if not ((inflow[counted] > 0.5).all() and (gains > 0).all()):
+            if vector is not ones or counted.all():
+                break
+            # Where some states are not counted, the first shift can be below the root.
+            shift *= 1e3
+            continue
         before, vector = vector, vector * gains
         vector = np.maximum(vector / vector.max(), 1e-200)
-        room = float((inflow / gains).min())
+        room = float((inflow / gains)[counted].min())
         if gains.max() > 1e6:
             close = shift * (1 - room), vector, weights
             if gains.max() > 1e10 or (gains.max() > 1e7 and np.abs(vector - before).max() < 1e-2):
