@@ -1,14 +1,13 @@
-"""Solving, beside other libraries: python -m tests.benchmarks.peers [MOSCOW_EDGE_FILE]
+"""Solving the workload, beside other libraries: python -m tests.benchmarks.peers
 
-It needs `pip install scikit-network igraph networkit`. Every contender starts from its own graph in memory. One that
-takes a tolerance gets the loosest power of ten with which it comes within 1e-9 (L1) of a reference from scipy.
+It needs `pip install scikit-network igraph`. Every contender starts from its own graph in memory. One that takes a
+tolerance gets the loosest power of ten with which it comes within 1e-9 (L1) of a reference from scipy.
 """
 
-import sys
 import warnings
+from unittest import mock
 
 import igraph
-import networkit
 import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import LinearOperator, eigs
@@ -16,11 +15,9 @@ from sknetwork.linalg import LanczosSVD
 from sknetwork.ranking import HITS, PageRank
 
 from tacmm_lang.runtime.session import Session
-from tacmm_lang.solver import Adjacency, Google, Settings, Transposed, solve
-from tacmm_lang.solver.ladder import climb
-from tacmm_lang.solver.operators import Ring
+from tacmm_lang.solver import Adjacency, Google, Transposed, products, solve
 from tacmm_lang.syntax.source import Source
-from tests.benchmarks.workload import LAYERS, best_of, moscow, workload
+from tests.benchmarks.workload import LAYERS, best_of, workload
 
 ACCURACY = 1e-9
 TOLERANCES = [10.0**-power for power in range(3, 16)]
@@ -43,24 +40,26 @@ def race(title, word, reference, contenders):
     print(f"| {title} | tacmm | {seconds:.2f} | 1 | {error(solution.rankings[0]):.0e} |")
     for name, (work, tolerances) in contenders.items():
         tolerance = next((each for each in tolerances[:-1] if error(work(each)) <= ACCURACY), tolerances[-1])
-        theirs, found = best_of(2, lambda work=work, tolerance=tolerance: work(tolerance))
+        theirs, found = best_of(3 if tolerance else 1, lambda work=work, tolerance=tolerance: work(tolerance))
         print(f"| | {name} | {theirs:.2f} | {theirs / seconds:.1f} | {error(found):.0e} |", flush=True)
     laps, floor = products_alone(word)
     print(f"| | tacmm's {laps} products alone | {floor:.2f} | {floor / seconds:.1f} | |", flush=True)
 
 
 def products_alone(word):
-    from unittest import mock
+    """How many sparse products a solve takes, and their time."""
+    times = []
 
-    from tacmm_lang.solver import operators
+    def timed(multiply):
+        def measured(*arguments):
+            seconds, result = best_of(1, lambda: multiply(*arguments))
+            times.append(seconds)
+            return result
 
-    times, real = [], operators.product
+        return measured
 
-    def timed(*arguments):
-        multiply = real(*arguments)
-        return lambda vector: (times.append((found := best_of(1, lambda: multiply(vector)))[0]), found[1])[1]
-
-    with mock.patch.object(operators, "product", timed):
+    blocks = products._Blocks
+    with mock.patch.multiple(blocks, gather=timed(blocks.gather), scatter=timed(blocks.scatter)):
         solve(word)
     return len(times), sum(times)
 
@@ -70,14 +69,6 @@ def main(folder):
     a, b = layers["a"].matrix, layers["b"].matrix
     size, edges, legacy = a.shape[0], a.tocoo(), sparse.csr_matrix(a)
     graph = igraph.Graph(size, np.column_stack(edges.coords), directed=True, edge_attrs={"weight": edges.data.tolist()})
-    kit = networkit.GraphFromCoo((edges.data, tuple(each.astype(np.uint64) for each in edges.coords)), size, True, True)
-
-    def networkit_pagerank(tolerance):
-        ranking = networkit.centrality.PageRank(
-            kit, 0.85, tolerance, False, networkit.centrality.SinkHandling.DistributeSinks
-        )
-        ranking.norm = networkit.centrality.Norm.L1_NORM
-        return ranking.run().scores()
 
     def surf(vector, out=a.sum(axis=1)):  # noqa: B008
         moved = 0.85 * (a.T @ (vector / np.maximum(out, 1e-300) * (out > 0)))
@@ -90,10 +81,9 @@ def main(folder):
     contenders = {
         "scikit-network": (
             lambda tolerance: PageRank(n_iter=1000, tol=tolerance).fit_predict(legacy),
-            TOLERANCES[4:10],
+            TOLERANCES[5:10],
         ),
         "igraph": (lambda _: graph.pagerank(weights="weight"), [None]),
-        "NetworKit": (networkit_pagerank, TOLERANCES[4:]),
     }
     race("PageRank", [Transposed(Google(a))], arpack(surf, size, 0), contenders)
     contenders = {
@@ -105,11 +95,10 @@ def main(folder):
     contenders = {
         "scipy `eigs`": (lambda tolerance: arpack(ring, size, tolerance), TOLERANCES[3:]),
         "`eigs`, basis of 6": (lambda tolerance: arpack(ring, size, tolerance, ncv=6), TOLERANCES[3:]),
-        "the ladder": (lambda _: climb(Ring(word), Settings()).rankings[0], [None]),
     }
     race("Four-step ring", word, arpack(ring, size, 0), contenders)
 
 
 if __name__ == "__main__":
     warnings.simplefilter("ignore")
-    main(moscow(sys.argv[1]) if sys.argv[1:] else workload())
+    main(workload())
