@@ -58,6 +58,7 @@ GRAPHOLOGY = {
         ("x.json", json.dumps(D3), "", "b>a=4"),
         ("x.json", json.dumps(GRAPHOLOGY), "", "a-b=2"),
         ("x.json", json.dumps(D3).replace("4", '"friend"'), "", "b>a"),
+        ("x.txt", "nodedef> name\na\nb\nedgedef> node1,node2,weight DOUBLE default 2,color\na,b,,'1,2,3'", "", "a-b=2"),
         ("x.graphml", NESTED, "", "a>b, b-c, c>a"),
         ("x.gexf", CHANGING, "unweighted", "a>b"),
         ("x.gexf", CHANGING, 'weight = "size"', "a>b=7"),

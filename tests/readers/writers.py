@@ -154,6 +154,14 @@ def sif(network, folder):
     return "layers from n.sif"
 
 
+def gdf(network, folder):
+    nodes = (f"{number},'{node}'" for number, node in enumerate(network.nodes, 1))
+    edges = (f'{network.number(u)},{network.number(v)},true,{w},"{name}"' for u, v, w, name in network.rows)
+    edge_head = "edgedef>node1 VARCHAR,node2 VARCHAR,directed BOOLEAN,weight DOUBLE,kind VARCHAR"
+    _lines(folder / "n.gdf", ["nodedef>name VARCHAR,label VARCHAR", *nodes, edge_head, *edges])
+    return f"layers from n.gdf {BY_KIND}"
+
+
 def matrix_market(network, folder):
     for name in network.layers:
         scipy.io.mmwrite(folder / f"{name}.mtx", scipy.sparse.coo_array(np.array(network.matrix(name), dtype=float)))
@@ -180,6 +188,7 @@ WRITERS = {
     "mtx": matrix_market,
     "konect": konect,
     "sif": sif,
+    "gdf": gdf,
     "cyjs": as_json("n.cyjs", nx.cytoscape_data),
     "nodelink": as_json("n.json", lambda graph: nx.node_link_data(graph, edges="edges")),
 }

@@ -44,6 +44,7 @@ FORMATS: Mapping[str, Format] = {
     "dl": Format("dl", (), r"dl[\s,]+(n[rcm]?\s*[=\s]\s*\d|format\b)", (".dl",)),
     "mpx": Format("mpx", _ATTRIBUTES, _MPX_START, (".mpx",)),
     "gml": Format("gml", _ATTRIBUTES, r"((#|creator\s|version\s).*\s++)*+graph\s*\[", (".gml",)),
+    "gdf": Format("gdf", _ATTRIBUTES, r"nodedef>", (".gdf",)),
     "muxviz": Format("muxviz", _DELIMITED, _MUXVIZ_START),
 }
 """By the name that the `format` option gives each. Their starts are tried in this order."""
