@@ -55,7 +55,7 @@ class Column:
 
 
 def united(lists: Sequence[Texts]) -> tuple[Texts, list[Codes]]:
-    """Every text once, in code point order, and where the texts of each list went."""
+    """Lists every text once, in code point order, and tells where the texts of each list went."""
     distinct = list({id(each): each for each in lists}.values())
     whole = sorted_column(distinct[0] if len(distinct) == 1 else Texts.joined(distinct))
     bounds = pairwise([0, *accumulate(map(len, distinct))])
@@ -130,7 +130,7 @@ def word_order(columns_of_words: Iterable[NDArray[np.uint64]]) -> tuple[NDArray[
 
 
 def _words(cells: Texts) -> Iterator[NDArray[np.uint64]]:
-    """Eight bytes of each text at a time, after any shared start, as numbers that sort as code points do."""
+    """Yields eight bytes of each text at a time, after any shared start, as numbers that sort as code points do."""
     starts, lengths = cells.offsets[:-1], cells.lengths
     longest = int(lengths.max())
     block = cells.block + bytes(longest + 2 * _WORD)

@@ -39,12 +39,12 @@ def merged(sources: Integers, targets: Integers, weights: Weights, size: int, ru
 
 
 def sources_of(matrix: csr_array) -> NDArray[np.int32]:
-    """The row of each stored entry."""
+    """Returns the row of each stored entry."""
     return np.repeat(np.arange(matrix.shape[0], dtype=np.int32), np.diff(matrix.indptr))
 
 
 def flatten(terms: Sequence[tuple[float, csr_array]]) -> csr_array:
-    """The weighted sum of layers."""
+    """Adds up the matrices of layers, each times its factor."""
     sources = np.concatenate([sources_of(matrix) for _, matrix in terms])
     targets = np.concatenate([matrix.indices for _, matrix in terms])
     weights = _finite(np.concatenate([scaled(factor, matrix.data) for factor, matrix in terms]))
@@ -103,7 +103,7 @@ def scaled(factor: float, weights: Weights) -> Weights:
 
 
 def _in_decimal_units(weights: Weights) -> tuple[Weights, float]:
-    """Whole numbers and the power of ten that they are to be divided by; or else the weights and 1."""
+    """Returns whole numbers and the power of ten that they are to be divided by, or else the weights and 1."""
     for decimals in range(_MOST_DECIMALS + 1):
         scale = 10.0**decimals
         if weights.max(initial=0) >= _EXACT_INTEGERS / scale:

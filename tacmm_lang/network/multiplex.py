@@ -79,7 +79,7 @@ def _all_nodes(datasets: Sequence[Dataset]) -> tuple[Labels, list[Codes], list[D
 
 
 def _ids_like_addresses(dataset: Dataset, datasets: Sequence[Dataset]) -> Texts:
-    """The ids of a dataset. In a node file, an address is put in lower case, unless a layer spells it as it is."""
+    """Returns a dataset's ids. In a node file, an address is put in lower case, unless a layer spells it so."""
     ids = dataset.labels.texts
     if dataset.layers:
         return ids

@@ -1,4 +1,4 @@
-"""Many texts in one block of UTF-8, so that a million labels are not a million Python objects.
+"""Holds many texts in one block of UTF-8, so that a million labels are not a million Python objects.
 
 The block is laid out as Arrow's, but pyarrow is imported only for long lists: it would double the time to start.
 """
@@ -85,17 +85,17 @@ class Texts(Sequence[str]):
         return [self.block[start:end].decode() for start, end in spans]
 
     def between(self, start: int, end: int) -> "Texts":
-        """The texts from `start` up to `end`."""
+        """Returns the texts from `start` up to `end`."""
         offsets = self.offsets[start : end + 1]
         return Texts(self.block[offsets[0] : offsets[-1]], offsets - offsets[0])
 
     def find(self, text: str) -> int | None:
-        """The first place of a text."""
+        """Finds the first place of a text."""
         places = self.find_all(text)
         return int(places[0]) if len(places) else None
 
     def find_all(self, text: str) -> NDArray[np.intp]:
-        """Every place of a text."""
+        """Finds every place of a text."""
         wanted = text.encode(errors="backslashreplace")
         if wanted[:1] not in self.block or wanted not in self.block:  # One byte is found much faster.
             return np.zeros(0, dtype=np.intp)
@@ -113,7 +113,7 @@ class Texts(Sequence[str]):
         return Texts.of_arrow(self.to_arrow().take(pa.Array.from_buffers(pa.int64(), len(indices), [None, wanted])))
 
     def matching(self, pattern: str) -> Mask:
-        """Which texts the pattern matches whole. It must mean the same to `re` and to RE2."""
+        """Tells which texts the pattern matches whole. It must mean the same to `re` and to RE2."""
         if len(self) < MANY:
             compiled = re.compile(pattern, re.ASCII | re.DOTALL)
             return np.fromiter((compiled.fullmatch(text) is not None for text in self), np.bool_, len(self))
@@ -123,7 +123,7 @@ class Texts(Sequence[str]):
         return np.unpackbits(np.frombuffer(found.buffers()[1], np.uint8), count=len(self), bitorder="little") > 0
 
     def holding(self, characters: bytes) -> Mask:
-        """Which texts hold one of these ASCII characters."""
+        """Tells which texts hold one of these ASCII characters."""
         found = np.zeros(len(self), dtype=np.bool_)
         for character in characters:
             if character in self.block:
@@ -132,11 +132,11 @@ class Texts(Sequence[str]):
         return found
 
     def lowered(self) -> "Texts":
-        """The texts in lower case."""
+        """Returns the texts in lower case."""
         return Texts(self.block.lower(), self.offsets).rewritten(self.beyond_ascii(), str.lower)
 
     def beyond_ascii(self) -> Mask:
-        """Which texts hold a character that is not ASCII."""
+        """Tells which texts hold a character that is not ASCII."""
         found = np.zeros(len(self), dtype=np.bool_)
         if not self.block.isascii():
             high = np.flatnonzero(np.frombuffer(self.block, np.uint8) >= 0xC0)

@@ -1,4 +1,4 @@
-"""Data files become datasets. Importing this loads no numerics, so that validation starts quickly."""
+"""Reads data files into datasets. Importing this loads no numerics, so that validation starts quickly."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path

@@ -117,7 +117,7 @@ def asked_direction(reading: Reading) -> bool | None:
 
 
 def both_ways_of(reading: Reading, edges: EdgeList) -> Mask:
-    """Which edges are undirected: as the options say, or else as the file does."""
+    """Tells which edges are undirected: as the options say, or else as the file does."""
     directed = asked_direction(reading)
     if directed is None and edges.both_ways is not None:
         return edges.both_ways
@@ -152,7 +152,7 @@ def _layer(
 
 
 def _listed_both_ways(rows: EdgeRows, both_ways: Mask, size: int, rule: Rule) -> EdgeRows | None:
-    """The rows, if they list each undirected edge both ways already. None if the ways back are yet to be added."""
+    """Returns the rows if they list each undirected edge both ways. None if the ways back are yet to be added."""
     if not is_symmetric(rows if both_ways.all() else rows.chosen(both_ways), size, rule):
         return None
     if not rows.attributes and not rows.times:

@@ -1,4 +1,4 @@
-"""The one path from any format's listing to a dataset: labels, attributes, and then each layer."""
+"""Turns the listing of any format into a dataset: labels, attributes, and then each layer."""
 
 from collections.abc import Mapping
 from dataclasses import replace

@@ -25,12 +25,12 @@ def _any_spelling(mark: str) -> str:
 
 
 def two_readings(texts: Texts, mark: str) -> Mask:
-    """Such as 1,234: the mark may end the units or the thousands."""
+    """Tells which texts are like `1,234`, where the mark may end the units or the thousands."""
     return texts.matching(rf"{_SIGN}[1-9]\d{{0,2}}[{mark}]\d\d\d")
 
 
 def decimal_mark(texts: Texts, usual: str) -> str | None:
-    """The mark under which the most texts are numbers. None if nothing settles what `1,234` means."""
+    """Finds the mark under which the most texts are numbers. None if nothing settles what `1,234` means."""
     if b"," not in texts.block and usual == ".":
         return "."
     with_point, with_comma = (np.count_nonzero(texts.matching(_any_spelling(mark))) for mark in ".,")
@@ -42,7 +42,7 @@ def decimal_mark(texts: Texts, usual: str) -> str | None:
 
 
 def numbers_of(texts: Texts, mark: str) -> NDArray[np.float64]:
-    """NaN for a text that is no number."""
+    """Reads each text as a number, or as NaN if it is none."""
     values = np.full(len(texts), np.nan)
     is_plain = texts.matching(_plain(mark))
     plain = texts if is_plain.all() else texts.subset(np.flatnonzero(is_plain))
@@ -57,7 +57,7 @@ def numbers_of(texts: Texts, mark: str) -> NDArray[np.float64]:
 
 
 def attribute_of(column: Column, chosen_mark: str | None, usual: str) -> Attribute:
-    """It is numeric if every cell is a number, empty, or a word for no value such as `NA`."""
+    """Makes an attribute. It is numeric if every cell is a number, empty, or a word for no value such as `NA`."""
     texts = column.texts
     if not Texts.of(texts[:_FIRST_FEW]).matching("|".join([_NO_VALUE, *map(_any_spelling, ".,")])).all():
         return text_attribute(column)

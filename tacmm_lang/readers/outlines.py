@@ -1,4 +1,4 @@
-"""The names in a file, found as cheaply as its format allows."""
+"""Finds the names in a file, as cheaply as its format allows."""
 
 import re
 from dataclasses import replace

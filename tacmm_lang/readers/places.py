@@ -25,17 +25,17 @@ class RowPlaces:
 
 
 def every_place(place: Place) -> RecordPlaces | None:
-    """The file and line of each row. None for rows that come from no file."""
+    """Returns the file and line of each row. None for rows that come from no file."""
     return place.every() if isinstance(place, RowPlaces) else None
 
 
 def on_lines(file: str, lines: Callable[[], Integers | Sequence[int]], one: Place) -> Place:
-    """The place of rows in one file, whose `lines` are worked out only if they are needed."""
+    """Makes the place of rows in one file, whose `lines` are worked out only if they are needed."""
     return RowPlaces(one, lambda: RecordPlaces.in_file(file, lines()))
 
 
 def chosen_place(place: Place, rows: Integers) -> Place:
-    """The place of a selection of rows."""
+    """Makes the place of a selection of rows."""
 
     def one(row: int) -> Span:
         return place(int(rows[row]))
@@ -47,7 +47,7 @@ def chosen_place(place: Place, rows: Integers) -> Place:
 
 
 def joined_place(places: Sequence[Place], lengths: Sequence[int]) -> Place:
-    """The place of several listings' rows, put end to end."""
+    """Makes the place of several listings' rows, put end to end."""
     starts = [0, *accumulate(lengths)]
 
     def one(row: int) -> Span:

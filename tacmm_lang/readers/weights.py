@@ -1,4 +1,4 @@
-"""The rules for weights."""
+"""Reads weights, and refuses those that are empty, infinite, negative or no number."""
 
 import numpy as np
 
@@ -14,7 +14,7 @@ from tacmm_lang.wording import counted
 
 
 def checked_weights(reading: Reading, cells: Column | Weights, place: Place, usual_decimal: str) -> Weights:
-    """Finite and not negative. A row that is to give no edge has 0."""
+    """Returns weights that are finite and not negative. A row that is to give no edge has 0."""
     rule = reading.options.get("negative", "error")
     weights = _parsed(reading, cells, place, usual_decimal) if isinstance(cells, Column) else cells
     if rule == "only":
@@ -35,7 +35,7 @@ def checked_weights(reading: Reading, cells: Column | Weights, place: Place, usu
 
 
 def _parsed(reading: Reading, cells: Column, place: Place, usual: str) -> Weights:
-    """Infinite where the number is out of range either way."""
+    """Reads the cells as numbers. One that is too large or too small to be held becomes infinite."""
     is_used = not reading.options.get("unweighted")
     mark = reading.options.get("decimal") or decimal_mark(cells.texts, usual)
     if mark is None and is_used:

@@ -102,7 +102,7 @@ class Loader:
         return self._assembled[1]
 
     def renaming_stamps(self, origins: Iterable[Origin]) -> list[str]:
-        """The stamps of the data that can give a layer's nodes other labels, without its own file changing."""
+        """Lists the stamps of the data that can give a layer's nodes other labels, without its own file changing."""
         loaded = (self._loaded[origin] for origin in origins)
         return [each.contents.stamp for each in loaded if each.dataset.shown_labels or each.dataset.merge_names]
 
@@ -135,7 +135,7 @@ class Loader:
 
 
 def _states(request: DataRequest, dataset: Dataset | None = None) -> dict[Path, FileState]:
-    """The state of each file that a statement names now, and of all that went into its dataset."""
+    """Returns the state of each file that a statement names now, and of all that went into its dataset."""
     named = files_named(request.path) if stands_for_many(request.path) else [request.path]
     states = {path: file_state(path) for path in (*named, *(dataset.files if dataset else ()))}
     return states | {folder: _folder_state(folder) for folder in (dataset.folders if dataset else ())}
@@ -170,7 +170,7 @@ def _folder_state(folder: Path) -> FileState:
 
 
 def file_state(path: Path) -> FileState:
-    """What shows that a file has changed. None for a pipe, which cannot be read again, and for a missing file."""
+    """Returns what shows that a file has changed. None for a missing file, and for a pipe."""
     try:
         status = path.stat()
     except OSError:
@@ -179,7 +179,7 @@ def file_state(path: Path) -> FileState:
 
 
 def stray_text(attribute: Attribute) -> str | None:
-    """A cell that keeps a column of numbers from being one."""
+    """Finds a cell that keeps a column of numbers from being one."""
     if attribute.numbers is not None:
         return None
     sample = [attribute.texts[index] for index in range(0, len(attribute.texts), len(attribute.texts) // 100 + 1)]

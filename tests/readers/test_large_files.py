@@ -29,7 +29,7 @@ def test_threads_that_share_a_growing_table_keep_every_text_apart(monkeypatch, w
     chance, table = random.Random(19), numbering.Numbering(width)
     pieces = [[random_text(chance, start, longest) for _ in range(chance.choice([0, 1, 300]))] for _ in range(24)]
     with ThreadPoolExecutor(4) as pool:
-        numbered = list(pool.map(lambda piece: table.numbered(numbering.Cells.of(Texts.of(piece))), pieces))
+        numbered = list(pool.map(lambda piece: table.numbered(numbering.CellSpans.of(Texts.of(piece))), pieces))
     columns = table.columns([numbered[:12], numbered[12:]])
     cells = [cell for piece in pieces for cell in piece]
     assert [cell for column in columns for cell in column.texts.take(column.codes)] == cells

@@ -6,7 +6,7 @@ from pathlib import PurePath
 
 from tacmm_lang.diagnostics import warning
 from tacmm_lang.readers.collector import Collector, Edge, Node, distinct_labels
-from tacmm_lang.readers.formats.dl_header import Header, read_header, tokens
+from tacmm_lang.readers.formats.dl_header import DlHeader, read_header, tokens
 from tacmm_lang.readers.layers import MOST_LAYERS, asked_direction
 from tacmm_lang.readers.limits import require_nodes_fit
 from tacmm_lang.readers.listing import Listing
@@ -35,7 +35,7 @@ class _EmbeddedLabels:
             self._collector.nodes.append(Node(line, label))
         return label
 
-    def report_surplus(self, header: Header) -> None:
+    def report_surplus(self, header: DlHeader) -> None:
         """Warns if there are more labels than the header announces, which is likely a slip in one of them."""
         announced = header.counts["row"] + (header.counts["column"] if header.is_two_mode else 0)
         if header.embedded and len(self._known) > announced:
@@ -72,7 +72,7 @@ def read(reading: Reading) -> Listing:
     return collector.listing()
 
 
-def _labels(reading: Reading, header: Header, owner: str) -> list[str]:
+def _labels(reading: Reading, header: DlHeader, owner: str) -> list[str]:
     """Returns the labels of the rows, the columns or the layers: those of the header, or else numbers."""
     numbers = list(map(str, range(1, header.counts[owner] + 1)))
     if owner == "layer" and numbers == ["1"] and owner not in header.labels:
@@ -91,7 +91,7 @@ def _labels(reading: Reading, header: Header, owner: str) -> list[str]:
 
 def _listed(
     collector: Collector,
-    header: Header,
+    header: DlHeader,
     labels: dict[str, list[str]],
     embedded: _EmbeddedLabels,
     rows: Sequence[Record],
@@ -124,7 +124,7 @@ def _listed(
 
 def _matrices(
     collector: Collector,
-    header: Header,
+    header: DlHeader,
     labels: dict[str, list[str]],
     embedded: _EmbeddedLabels,
     rows: Sequence[Record],

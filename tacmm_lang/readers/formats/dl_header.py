@@ -20,7 +20,7 @@ _OWNERS = {"": ("row", "column"), "row": ("row",), "col": ("column",), "column":
 
 
 @dataclass
-class Header:
+class DlHeader:
     format: str = "fullmatrix"
     has_diagonal: bool = True
     is_two_mode: bool = False
@@ -36,9 +36,9 @@ def tokens(text: str) -> list[str]:
     return [quoted or bare for quoted, bare in _TOKEN.findall(text)]
 
 
-def read_header(collector: Collector, text: str) -> Header:
+def read_header(collector: Collector, text: str) -> DlHeader:
     """Reads the settings and the lists of labels, which may come in any order."""
-    header, marks = Header(), []
+    header, marks = DlHeader(), []
     for mark in _SECTION.finditer(text):
         marks.append(mark)
         if mark["data"]:
@@ -63,7 +63,7 @@ def read_header(collector: Collector, text: str) -> Header:
     return header
 
 
-def _apply(collector: Collector, header: Header, settings: dict[str, str]) -> None:
+def _apply(collector: Collector, header: DlHeader, settings: dict[str, str]) -> None:
     written = settings.get("format", header.format)
     header.format = _FORMATS.get(written, written)
     if header.format not in _FORMATS.values():

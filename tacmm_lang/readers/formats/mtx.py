@@ -17,7 +17,7 @@ from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.delimited import body_table
 from tacmm_lang.readers.tables.layout import Layout
 from tacmm_lang.readers.tables.records import BLANKS, Record
-from tacmm_lang.readers.tables.table import Table
+from tacmm_lang.readers.tables.table import InputTable
 
 TITLE = "Matrix Market"
 
@@ -75,7 +75,7 @@ def _fault(message: str, hint: str, span: Span) -> TacmmError:
     return TacmmError(error("bad-format", message, hint, span))
 
 
-def _indices(table: Table, index: int, count: int) -> Integers:
+def _indices(table: InputTable, index: int, count: int) -> Integers:
     """Reads a column of numbers from 1 to `count`, and counts them from 0."""
     column = table.columns[index]
     numbers = numbers_of(column.texts, ".")[column.codes]

@@ -12,7 +12,7 @@ from tacmm_lang.readers.listing import Listing
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.arrow import arrow_table
 from tacmm_lang.readers.tables.meaning import table_listing
-from tacmm_lang.readers.tables.table import Table
+from tacmm_lang.readers.tables.table import InputTable
 
 TITLE = "Parquet"
 
@@ -21,7 +21,7 @@ def read(reading: Reading) -> Listing:
     return table_listing(reading, table(reading))
 
 
-def table(reading: Reading) -> Table:
+def table(reading: Reading) -> InputTable:
     """Reads the cells, before it is known which column is which."""
     try:
         metadata = pyarrow.parquet.read_metadata(pa.BufferReader(reading.content))

@@ -9,7 +9,7 @@ from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.conventions import with_row_conventions
 from tacmm_lang.readers.tables.delimited import delimited_table
 from tacmm_lang.readers.tables.meaning import table_listing
-from tacmm_lang.readers.tables.table import Table
+from tacmm_lang.readers.tables.table import InputTable
 
 TITLE = "delimited text"
 
@@ -18,7 +18,7 @@ def read(reading: Reading) -> Listing:
     return table_listing(reading, table(reading))
 
 
-def table(reading: Reading) -> Table:
+def table(reading: Reading) -> InputTable:
     """Reads the cells, before it is known which column is which."""
     cells = with_row_conventions(reading, delimited_table(reading, has_usual_roles=True))
     if list(cells.layout.names[:2]) == ["rank", "node"]:

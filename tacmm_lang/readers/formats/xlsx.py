@@ -24,7 +24,7 @@ from tacmm_lang.readers.tables.headings import chosen_column, edge_roles, node_r
 from tacmm_lang.readers.tables.layout import find_layout
 from tacmm_lang.readers.tables.meaning import table_listing
 from tacmm_lang.readers.tables.records import MOST_REPORTED, Record, cell_text, too_many, trimmed
-from tacmm_lang.readers.tables.table import Table, ragged_row, tidy_table
+from tacmm_lang.readers.tables.table import InputTable, ragged_row, tidy_table
 from tacmm_lang.wording import counted, listed
 
 TITLE = "workbook"
@@ -36,14 +36,14 @@ def read(reading: Reading) -> Listing:
     return table_listing(reading, _without_failed_cells(reading, _sheet_table(reading)))
 
 
-def table(reading: Reading) -> Table:
+def table(reading: Reading) -> InputTable:
     """Reads the cells, for a caller that does not know yet which column is which. Failed cells are empty."""
     cells = _sheet_table(reading)
     columns = [Column.of(map(_blank_if_failed, each.texts.take(each.codes))) for each in cells.columns]
     return replace(cells, columns=columns)
 
 
-def _sheet_table(reading: Reading) -> Table:
+def _sheet_table(reading: Reading) -> InputTable:
     content, true_rows = prepared(reading)
     try:
         workbook = _Workbook(reading, CalamineWorkbook.from_filelike(io.BytesIO(content)), true_rows)
@@ -127,7 +127,7 @@ class _Workbook:
         return str(cell).upper() if isinstance(cell, bool) else trimmed(cell_text(cell))
 
 
-def _table_of_rows(reading: Reading, rows: list[Record]) -> Table:
+def _table_of_rows(reading: Reading, rows: list[Record]) -> InputTable:
     by_line = {row.line: row for row in rows}
 
     def span(line: int) -> Span:
@@ -159,7 +159,7 @@ def _blank_if_failed(cell: str) -> str:
     return "" if cell.startswith(FAILED) else cell
 
 
-def _without_failed_cells(reading: Reading, table: Table) -> Table:
+def _without_failed_cells(reading: Reading, table: InputTable) -> InputTable:
     """Refuses a failed cell in a column that is used. In an attribute, it is a missing value."""
     failed = [index for index, column in enumerate(table.columns) if FAILED.encode() in column.texts.block]
     if not failed:
@@ -185,7 +185,7 @@ def _without_failed_cells(reading: Reading, table: Table) -> Table:
     return replace(table, columns=columns)
 
 
-def _used_columns(reading: Reading, table: Table) -> set[int | None]:
+def _used_columns(reading: Reading, table: InputTable) -> set[int | None]:
     if reading.request.purpose == "nodes":
         nodes = node_roles(reading, table.layout)
         return {nodes.id, nodes.label, nodes.merge}

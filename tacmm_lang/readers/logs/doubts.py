@@ -45,7 +45,7 @@ def doubt_lists(reading: Reading, edges: EdgeList) -> None:
 
 
 def _list_mark(cell: str, labels: set[str], marks_in_names: set[str]) -> str | None:
-    """What seems to part a list in this cell. None if it seems to be one name, as `Lee, Ann` may be."""
+    """Finds what seems to part a list in this cell. None if it seems to be one name, as `Lee, Ann` may be."""
     for mark in _MARKS:
         parts = [part.strip() for part in cell.split(mark) if part.strip()]
         if mark not in cell or not parts:

@@ -70,7 +70,7 @@ def _differ_in_time(one: Copy, other: Copy) -> bool:
 
 
 def _about_lookalikes(kept: list[Copy]) -> list[Diagnostic]:
-    """Some exports give each copy of a message a new Message-ID, so that it counts once for each folder it is in."""
+    """Warns of messages that differ only in Message-ID. Some exports give each copy a new one."""
     firsts: dict[Message, Copy] = {}
     alike = [
         copy

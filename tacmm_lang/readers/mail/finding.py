@@ -64,7 +64,7 @@ def _is_maildir(folder: Path) -> bool:
 
 
 def _is_entered(folder: Path) -> bool:
-    """A maildir keeps its other folders hidden, as `.Sent`. Other hidden folders belong to some program."""
+    """Whether a folder is searched. A hidden one is only if it is a maildir, as `.Sent` is."""
     return folder.name != "__MACOSX" and (not folder.name.startswith(".") or _is_maildir(folder))
 
 

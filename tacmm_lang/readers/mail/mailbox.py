@@ -16,7 +16,7 @@ _PREAMBLE = re.compile(rb"\s*(\d+ *\n(?=[\w-]+:))?")
 """Empty lines, and the count of bytes with which Apple Mail starts a file."""
 
 
-class Header(NamedTuple):
+class MessageHeader(NamedTuple):
     """The header of one message. Each of its lines, the first too, follows a line feed."""
 
     line: int
@@ -33,7 +33,7 @@ def starts_like_mail(start: bytes) -> bool:
     return _looks_like_header(text[separator.end() if separator else 0 :].partition(b"\n\n")[0])
 
 
-def headers_in(blocks: Iterable[bytes]) -> Iterator[Header]:
+def headers_in(blocks: Iterable[bytes]) -> Iterator[MessageHeader]:
     """Yields the header of each message of an mbox, or of the one message that any other file holds."""
     rest = iter(blocks)
     start = next(rest, b"")
@@ -43,7 +43,7 @@ def headers_in(blocks: Iterable[bytes]) -> Iterator[Header]:
     pieces = _pieces(text, rest)
     first = next(pieces)
     if not _SEPARATOR.match(first) and first.strip():
-        yield Header(line + 1, first.partition(b"\n\n")[0])
+        yield MessageHeader(line + 1, first.partition(b"\n\n")[0])
         if starts_like_mail(start):
             return  # What follows is its body. Otherwise this may be an mbox with a damaged start.
     for piece in chain([first], pieces):
@@ -77,8 +77,8 @@ def _pieces(text: bytes, blocks: Iterator[bytes]) -> Iterator[bytes]:
     yield text
 
 
-def _headers_in_piece(piece: bytes, line: int) -> Iterator[Header]:
-    """`line` is the number of line feeds before the piece."""
+def _headers_in_piece(piece: bytes, line: int) -> Iterator[MessageHeader]:
+    """Yields the headers in one piece of an mbox. `line` is the number of line feeds before the piece."""
     separators = list(_SEPARATOR.finditer(piece))
     ends = [*(each.start() for each in separators[1:]), len(piece)]
     counted_to = 0
@@ -89,7 +89,9 @@ def _headers_in_piece(piece: bytes, line: int) -> Iterator[Header]:
         if _ENVELOPE.match(separator[0]) or _looks_like_header(text):
             line += piece.count(b"\n", counted_to, separator.start() + 1)
             counted_to = separator.start() + 1
-            yield Header(line, text, is_cut_short=empty_line < 0 and end == len(piece) and not piece.endswith(b"\n"))
+            yield MessageHeader(
+                line, text, is_cut_short=empty_line < 0 and end == len(piece) and not piece.endswith(b"\n")
+            )
 
 
 def _looks_like_header(text: bytes) -> bool:

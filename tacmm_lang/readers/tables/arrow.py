@@ -18,12 +18,12 @@ from tacmm_lang.readers.tables.dialect import SAMPLE_ROWS
 from tacmm_lang.readers.tables.layout import Layout
 from tacmm_lang.readers.tables.records import Record, trimmed
 from tacmm_lang.readers.tables.shapes import shape_below_header
-from tacmm_lang.readers.tables.table import Table, tidy_table
+from tacmm_lang.readers.tables.table import InputTable, tidy_table
 
 _UNNAMED_INDEX = "__index_level_"
 
 
-def arrow_table(reading: Reading, table: Any) -> Table:
+def arrow_table(reading: Reading, table: Any) -> InputTable:
     """Turns every cell into text. The line of a row is its number, from 1."""
     cells, index_names = _named_columns(reading, table), _index_names(table)
     index_first = sorted(cells, key=lambda each: each[0] not in index_names)
@@ -92,7 +92,7 @@ def _matrix_layout(reading: Reading, cells: Sequence[tuple[str, Column]]) -> Lay
 
 
 def _without_unnamed_index(reading: Reading, cells: list[tuple[str, Column]]) -> list[tuple[str, Column]]:
-    """An index with no name mostly numbers the rows. Only in a table of nodes, where it has words, is it the ids."""
+    """Drops an index that has no name. In a table of nodes, one that holds words is kept for the ids."""
     named = [(name, column) for name, column in cells if not name.startswith(_UNNAMED_INDEX)]
     index = [column for name, column in cells if name.startswith(_UNNAMED_INDEX)]
     is_ids = reading.request.purpose == "nodes" and len(index) == 1 and looks.like_words(index[0].texts[:SAMPLE_ROWS])

@@ -14,7 +14,7 @@ from tacmm_lang.readers.tables.records import BLANKS, COMMENT_MARKS, MOST_REPORT
 from tacmm_lang.readers.tables.table import ragged_row
 
 
-class Piece(NamedTuple):
+class BodyPiece(NamedTuple):
     """Some whole lines of a text."""
 
     start: int
@@ -31,7 +31,7 @@ class Body:
     comment_lines: set[int] = field(default_factory=set)
     """The comments that `rows` has passed over so far."""
 
-    def pieces(self, size: int) -> list[Piece]:
+    def pieces(self, size: int) -> list[BodyPiece]:
         """Cuts the body into pieces of about `size` bytes, between lines and never inside a quoted cell."""
         utf8, line = self.document.utf8, self.layout.rows[0].line
         start = self.document.offset_of(line)
@@ -40,13 +40,13 @@ class Body:
             end = self._end_of_line(start + size)
             if utf8.find(b'"', start, end) >= 0 and self._count('"', start, end) % 2:
                 end = self._end_of_quote(end, size)
-            pieces.append(Piece(start, end, line, self._count("\n", start, end - 1) + 1))
+            pieces.append(BodyPiece(start, end, line, self._count("\n", start, end - 1) + 1))
             start, line = end, line + pieces[-1].line_count
         subject = f"The {line - 1:,} rows of this file"
         require_memory(len(utf8) + line * BYTES_PER_ROW, subject, Span(self.document.name))
         return pieces
 
-    def text(self, piece: Piece) -> bytes:
+    def text(self, piece: BodyPiece) -> bytes:
         return self.document.utf8[piece.start : piece.end]
 
     def rows(self, text: bytes, first_line: int) -> Iterator[Record]:

@@ -8,7 +8,7 @@ import numpy as np
 
 from tacmm_lang.network.columns import Column
 from tacmm_lang.network.texts import Integers, RowTexts, Texts
-from tacmm_lang.readers.tables.numbering import Cells, Numbered, Numbering
+from tacmm_lang.readers.tables.numbering import CellSpans, Numbered, Numbering
 
 
 class Builder(Protocol):
@@ -22,14 +22,14 @@ class Builder(Protocol):
 
 
 class NumberingBuilder:
-    """For short texts, such as labels and weights. It takes `Cells` too, and several columns at once."""
+    """For short texts, such as labels and weights. It takes `CellSpans` too, and several columns at once."""
 
     def __init__(self, width: int) -> None:
         self._numbering = Numbering(width)
         self._pieces: list[list[Numbered]] = []
 
     def prepared(self, cells: Sequence[Any]) -> list[Numbered]:
-        located = (each if isinstance(each, Cells) else Cells.of(Texts.of_arrow(each)) for each in cells)
+        located = (each if isinstance(each, CellSpans) else CellSpans.of(Texts.of_arrow(each)) for each in cells)
         return list(map(self._numbering.numbered, located))
 
     def add(self, prepared: list[Numbered]) -> None:

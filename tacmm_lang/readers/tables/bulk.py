@@ -6,9 +6,11 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import Any
 
+import numpy as np
+
 from tacmm_lang import progress
 from tacmm_lang.network.columns import Column
-from tacmm_lang.readers.tables.body import Body, Piece
+from tacmm_lang.readers.tables.body import Body, BodyPiece
 from tacmm_lang.readers.tables.builders import Builder, DictionaryBuilder, NumberingBuilder, RowBuilder
 from tacmm_lang.readers.tables.layout import Layout
 from tacmm_lang.readers.tables.looks import like_distinct_moments
@@ -16,16 +18,19 @@ from tacmm_lang.readers.tables.numbering import WIDTHS
 from tacmm_lang.readers.tables.splitting import arrow_cells, plain_cells
 
 _MOST_NUMBERED_COLUMNS = 8
+_LARGE_BLOCK_BYTES = 16 * 2**20
 
 Builders = dict[tuple[int, ...], Builder]
 """Each builder, by the columns that it builds."""
 
 
-def read_pieces(body: Body, pieces: Sequence[Piece], builders: Builders) -> list[int]:
+def read_pieces(body: Body, pieces: Sequence[BodyPiece], builders: Builders) -> list[int]:
     """Splits the pieces and hands their cells to the builders. Returns how many rows each piece has."""
+    # Once glibc has seen a large block freed, it keeps freed memory for the next piece, which halves the page faults.
+    np.empty(_LARGE_BLOCK_BYTES, dtype=np.uint8)
     can_use_numpy = all(isinstance(each, NumberingBuilder) for each in builders.values())
 
-    def read(piece: Piece) -> tuple[int, list[Any]]:
+    def read(piece: BodyPiece) -> tuple[int, list[Any]]:
         plain = plain_cells(body, piece) if can_use_numpy else None
         cells = plain or arrow_cells(body, piece)
         count = piece.line_count if plain else len(cells[0])

@@ -15,7 +15,7 @@ from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import looks, names
 from tacmm_lang.readers.tables.header import EITHER_WAY
 from tacmm_lang.readers.tables.headings import EdgeRoles
-from tacmm_lang.readers.tables.table import Table
+from tacmm_lang.readers.tables.table import InputTable
 from tacmm_lang.wording import counted
 
 _BOTH_WAYS = "undirected|mutual"
@@ -26,7 +26,7 @@ _ROUNDED_ID = r"\d([.,]\d{1,5})?E\+\d\d"
 _SPREADSHEET_ERROR = r"#(REF!|N/A|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)"
 
 
-def with_row_conventions(reading: Reading, table: Table) -> Table:
+def with_row_conventions(reading: Reading, table: InputTable) -> InputTable:
     """Applies what holds for a table of any shape: rows that are no data, and totals."""
     table = _without_rule(reading, without_skipped_rows(reading, table))
     _doubt_totals(reading, table)
@@ -36,7 +36,7 @@ def with_row_conventions(reading: Reading, table: Table) -> Table:
     return table
 
 
-def _without_rule(reading: Reading, table: Table) -> Table:
+def _without_rule(reading: Reading, table: InputTable) -> InputTable:
     """Leaves out a row of dashes below the header, as Markdown and database programs write it."""
     first = [column[0] for column in table.columns if len(column) and column[0]]
     if table.layout.header is None or len(first) < 2 or not all(map(_RULE.fullmatch, first)):
@@ -45,7 +45,7 @@ def _without_rule(reading: Reading, table: Table) -> Table:
     return table.rows(np.arange(1, len(table.columns[0])))
 
 
-def _doubt_totals(reading: Reading, table: Table) -> None:
+def _doubt_totals(reading: Reading, table: InputTable) -> None:
     """Warns of a last row, or the last column of a matrix, that is called `Total` and would become a node."""
     if not table.columns or len(table.columns[0]) < 3:
         return
@@ -59,7 +59,7 @@ def _doubt_totals(reading: Reading, table: Table) -> None:
         reading.diagnostics.append(warning("total-as-node", message, hint, layout.span))
 
 
-def without_skipped_rows(reading: Reading, table: Table) -> Table:
+def without_skipped_rows(reading: Reading, table: InputTable) -> InputTable:
     """Leaves out the rows whose `Visibility` is `Skip`, as NodeXL does."""
     keys = list(map(names.key, table.layout.names))
     if "visibility" not in keys or {"vertex1", "vertex"}.isdisjoint(keys):
@@ -101,7 +101,7 @@ def _doubt_direction(reading: Reading, reason: str) -> None:
         reading.diagnostics.append(warning("doubtful-direction", message, hint, reading.whole_file))
 
 
-def doubt_first_row(reading: Reading, table: Table, roles: EdgeRoles) -> None:
+def doubt_first_row(reading: Reading, table: InputTable, roles: EdgeRoles) -> None:
     """Warns where the first edge could be a header, and where a spreadsheet has spoilt an end."""
     ends = [table.columns[roles.source], table.columns[roles.target]]
     if not len(ends[0]):
@@ -143,7 +143,7 @@ def _stands_in(label: str, columns: Sequence[Column], rows: slice) -> bool:
     return any(code is not None and (column.codes[rows] == code).any() for column, code in codes)
 
 
-def _doubt_error_texts(reading: Reading, table: Table, ends: list[Column]) -> None:
+def _doubt_error_texts(reading: Reading, table: InputTable, ends: list[Column]) -> None:
     missing = as_tuple(reading.options.get("missing"))
     for column in (end.compact() for end in ends if b"#" in end.texts.block):
         found = column.texts.take(np.flatnonzero(column.texts.matching(_SPREADSHEET_ERROR)))
@@ -155,7 +155,7 @@ def _doubt_error_texts(reading: Reading, table: Table, ends: list[Column]) -> No
             return
 
 
-def _doubt_rounded_ids(reading: Reading, table: Table, ends: list[Column]) -> None:
+def _doubt_rounded_ids(reading: Reading, table: InputTable, ends: list[Column]) -> None:
     """Warns of ids such as `4.47911E+11`, which is what Excel leaves of a phone number when it saves a CSV file."""
     for column in (end for end in ends if b"+" in end.texts.block and b"E+" in end.texts.block):
         if len(rows := np.flatnonzero(column.matching(_ROUNDED_ID))):

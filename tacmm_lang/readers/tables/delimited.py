@@ -18,14 +18,14 @@ from tacmm_lang.readers.tables.dialect import sampled
 from tacmm_lang.readers.tables.headings import EdgeRoles, edge_roles
 from tacmm_lang.readers.tables.layout import Layout, find_layout
 from tacmm_lang.readers.tables.row_places import row_places
-from tacmm_lang.readers.tables.table import Table, tidy_table
+from tacmm_lang.readers.tables.table import InputTable, tidy_table
 from tacmm_lang.wording import counted
 
 LARGE_BYTES = 2**19
 PIECE_BYTES = 2**21
 
 
-def delimited_table(reading: Reading, has_usual_roles: bool = False) -> Table:
+def delimited_table(reading: Reading, has_usual_roles: bool = False) -> InputTable:
     """Reads a table whose separator and layout are yet to be found.
 
     `has_usual_roles` says that `edge_roles` will give the columns their parts. Knowing those speeds up a large file.
@@ -60,7 +60,7 @@ def _is_large(reading: Reading) -> bool:
 
 def body_table(
     reading: Reading, layout: Layout, separator: str, ends: Sequence[int] = (), attributes: Sequence[int] = ()
-) -> Table:
+) -> InputTable:
     """Reads the rows of a table whose layout is known. `builders_for` says what `ends` and `attributes` allow."""
     has_rows = layout.rows and reading.document.offset_of(layout.rows[0].line) < len(reading.document.utf8)
     if _is_large(reading) and has_rows:

@@ -122,7 +122,7 @@ def _is_comment(line: str) -> bool:
 def _unless_rivalled(
     reading: Reading, best: str, rows: dict[str, list[Record]], shares: dict[str, float]
 ) -> Decision[str]:
-    """The choice is a guess if another mark splits every row as evenly, and is not just a decimal comma."""
+    """Takes `best`: as a guess if another mark splits every row as evenly, and is not just a decimal comma."""
     for rival in ";,|":
         if best in (rival, "\t") or shares.get(rival) != 1:
             continue

@@ -216,7 +216,7 @@ class HeaderSearch:
         return Guess(Start(row, None), self._doubt(message, EITHER_WAY, start.row))
 
     def _with_asked_header(self, row: Record, above: Sequence[Record], later: Sequence[Record]) -> Decision[Start]:
-        """The options say that there is a header. They may mean a line that we skipped."""
+        """Takes the row for the header that the options ask for, though they may mean a line that was skipped."""
         could_be_meant = [each for each in above[-1:] if each.width > 1 and each.line == row.line - 1]
         is_like_data = any(map(looks_numeric, row.cells)) or _recurs(row.cells, later)
         if could_be_meant and is_like_data and not self._asked and not _heads_edges(row, later):
@@ -226,7 +226,7 @@ class HeaderSearch:
         return Certain(_headed_by(row))
 
     def _without_header(self, row: Record, above: Sequence[Record]) -> Decision[Start]:
-        """With no header to mark the start, a line that was skipped may have been meant as a row.
+        """Starts the table at `row`, with no header. A line that was skipped may then have been meant as a row.
 
         Whether `row` is itself a header is doubted later, by `conventions.doubt_first_row`, which sees every row.
         """
@@ -244,7 +244,7 @@ class HeaderSearch:
         return Guess(Start(row, None), warning("line-skipped", message, hint, self._sample.span(doubtful[0].line)))
 
     def _top_of_matrix(self, row: Record, later: Sequence[Record]) -> Decision[Start]:
-        """A first row of numbers may be labels, or the first row of a matrix that has none."""
+        """Decides whether a first row of numbers is labels, or the first row of a matrix that has none."""
         if row.width < self._width or not all(map(looks_numeric, row.cells[: row.width])):
             return Certain(_headed_by(row))
         across, down = row.cells[1 : row.width], column_of(later, 0)

@@ -17,7 +17,7 @@ from tacmm_lang.readers.places import Place, chosen_place
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import looks
 from tacmm_lang.readers.tables.shapes import has_zero_diagonal
-from tacmm_lang.readers.tables.table import Table
+from tacmm_lang.readers.tables.table import InputTable
 
 PREFIX_OPTIONS = ("source_prefix", "target_prefix")
 
@@ -30,7 +30,7 @@ class _Matrix(NamedTuple):
     body: Sequence[Column]
 
 
-def matrix_listing(reading: Reading, table: Table) -> Listing:
+def matrix_listing(reading: Reading, table: InputTable) -> Listing:
     """Lists an edge for each cell that is neither empty nor 0, row by row, and a node for each label."""
     matrix = _with_labels(reading, table)
     _require_distinct_labels(reading, table, matrix)
@@ -64,7 +64,7 @@ def prefixed(labels: Column, prefix: str) -> Column:
     return Column(labels.codes, Texts.of(label and prefix + label for label in labels.texts))
 
 
-def _with_labels(reading: Reading, table: Table) -> _Matrix:
+def _with_labels(reading: Reading, table: InputTable) -> _Matrix:
     """Splits off the labels. A square matrix that has them on one side only uses them for both."""
     layout, (first, *rest) = table.layout, table.columns
     height = len(first)
@@ -102,7 +102,7 @@ def _refuse_marks_for_nothing(reading: Reading, weights: Column, place: Place) -
         raise TacmmError(error("bad-weight", f"The weight `{cells[row]}` is not a number.", hint, place(row)))
 
 
-def _doubt_shared_numbers(reading: Reading, table: Table, matrix: _Matrix) -> None:
+def _doubt_shared_numbers(reading: Reading, table: InputTable, matrix: _Matrix) -> None:
     """Warns where row 1 and column 1 became one node, though the matrix is not square."""
     rows, columns = ({label for label in side.texts if label} for side in (matrix.row_labels, matrix.column_labels))
     is_numbered = all(map(str.isdecimal, rows | columns))
@@ -121,7 +121,7 @@ def _doubt_shared_numbers(reading: Reading, table: Table, matrix: _Matrix) -> No
         reading.diagnostics.append(warning("sides-share-numbers", message, hint, table.layout.span))
 
 
-def _require_distinct_labels(reading: Reading, table: Table, matrix: _Matrix) -> None:
+def _require_distinct_labels(reading: Reading, table: InputTable, matrix: _Matrix) -> None:
     def fault(subject: str, label: str, span: Span) -> TacmmError:
         message = f"{subject} of the matrix " + (f"repeats the label `{label}`." if label else "has no label.")
         hint = "Give each row and column a label of its own. "

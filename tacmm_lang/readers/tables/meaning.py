@@ -15,10 +15,11 @@ from tacmm_lang.readers.places import chosen_place
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import conventions, headings
 from tacmm_lang.readers.tables.matrix import matrix_listing, prefixed
-from tacmm_lang.readers.tables.table import Table
+from tacmm_lang.readers.tables.table import InputTable
 
 
-def table_listing(reading: Reading, table: Table) -> Listing:
+def table_listing(reading: Reading, table: InputTable) -> Listing:
+    """Lists the edges or the nodes of a table, as its shape and the statement ask."""
     if not table.columns:
         nothing = Column.of(())
         if reading.request.purpose == "nodes":
@@ -36,7 +37,7 @@ def table_listing(reading: Reading, table: Table) -> Listing:
     return _edge_listing(reading, table)
 
 
-def _edge_listing(reading: Reading, table: Table) -> Listing:
+def _edge_listing(reading: Reading, table: InputTable) -> Listing:
     roles, names = headings.edge_roles(reading, table.layout), table.layout.names
     conventions.doubt_first_row(reading, table, roles)
     attributes = {names[index]: table.columns[index] for index in roles.attributes}
@@ -65,7 +66,7 @@ def _edge_listing(reading: Reading, table: Table) -> Listing:
     return replace(listing, edges=edges, usual_decimal=table.usual_decimal)
 
 
-def extended_edges(table: Table, layer_names: dict[str, str]) -> EdgeList:
+def extended_edges(table: InputTable, layer_names: dict[str, str]) -> EdgeList:
     """Reads muxViz's rows of `node layer node layer weight`."""
     sources, here, targets, there, *weights = table.columns
     _, places = united([here.texts, there.texts])
@@ -84,7 +85,7 @@ def edge_between_layers(first: str, second: str, span: Span) -> TacmmError:
 
 
 def named_layers(numbers: Column, known: dict[str, str]) -> tuple[Column, list[str]]:
-    """Each row's layer by its name, and the names in order: those that are listed, and then by number."""
+    """Names each row's layer. Also returns the names in order: those that are listed, and then by number."""
     unlisted = sorted(set(numbers.texts) - known.keys(), key=lambda number: (len(number), number))
     taken = list(known.values()) + unlisted
     spelt = {number: name if taken.count(name) == 1 else f"{name} ({number})" for number, name in known.items()}
@@ -92,7 +93,7 @@ def named_layers(numbers: Column, known: dict[str, str]) -> tuple[Column, list[s
     return Column(numbers.codes, renamed), [*spelt.values(), *unlisted]
 
 
-def _nodes(reading: Reading, table: Table) -> NodeList:
+def _nodes(reading: Reading, table: InputTable) -> NodeList:
     roles = headings.node_roles(reading, table.layout)
     if missing := options.missing_markers(reading):
         table = _without_missing(table, roles.id, missing)
@@ -101,7 +102,7 @@ def _nodes(reading: Reading, table: Table) -> NodeList:
     return NodeList(table.columns[roles.id], table.place, labels, attributes, merge_names)
 
 
-def _without_missing(table: Table, id_column: int, missing: frozenset[str]) -> Table:
+def _without_missing(table: InputTable, id_column: int, missing: frozenset[str]) -> InputTable:
     """Blanks the cells that mean no value, and drops the rows whose id is one of them."""
     ids = table.columns[id_column]
     kept = np.flatnonzero(~among(ids.texts, missing)[ids.codes])

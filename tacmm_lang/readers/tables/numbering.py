@@ -28,7 +28,7 @@ _SLOTS_PER_TEXT = 2
 _ODD_FACTOR = np.uint64(0x9E3779B97F4A7C15)
 
 
-class Cells(NamedTuple):
+class CellSpans(NamedTuple):
     """Texts that lie somewhere in a block of bytes. The block ends with `PADDING`."""
 
     block: bytes
@@ -36,8 +36,8 @@ class Cells(NamedTuple):
     lengths: Integers
 
     @staticmethod
-    def of(texts: Texts) -> "Cells":
-        return Cells(texts.block + PADDING, texts.offsets[:-1], texts.lengths)
+    def of(texts: Texts) -> "CellSpans":
+        return CellSpans(texts.block + PADDING, texts.offsets[:-1], texts.lengths)
 
 
 class Numbered(NamedTuple):
@@ -66,7 +66,7 @@ class Numbering:
         self._count = 1
         self._adding = threading.Lock()
 
-    def numbered(self, cells: Cells) -> Numbered:
+    def numbered(self, cells: CellSpans) -> Numbered:
         """Finds the number of each cell, and gives new texts new numbers."""
         block, starts, lengths = cells
         long_rows = np.flatnonzero(lengths > self._width)

@@ -82,7 +82,7 @@ def _likely_weight(layout: Layout, free: Sequence[int]) -> dict[str, int]:
 
 
 def _no_weight(reading: Reading, layout: Layout, free: Sequence[int], ends: Sequence[str]) -> Decision[int | None]:
-    """Each row counts 1. That is a guess if a free column could hold weights."""
+    """Decides that each row counts 1. That is a guess if a free column could hold weights."""
     if "unweighted" not in reading.options:
         for column in free:
             cells = layout.sample_of(column)

@@ -8,10 +8,12 @@ from itertools import accumulate, islice
 from tacmm_lang.diagnostics import Span
 from tacmm_lang.network.places import RecordPlaces
 from tacmm_lang.readers.places import RowPlaces
-from tacmm_lang.readers.tables.body import Body, Piece
+from tacmm_lang.readers.tables.body import Body, BodyPiece
 
 
-def row_places(body: Body, pieces: Sequence[Piece], counts: Sequence[int], span: Callable[[int], Span]) -> RowPlaces:
+def row_places(
+    body: Body, pieces: Sequence[BodyPiece], counts: Sequence[int], span: Callable[[int], Span]
+) -> RowPlaces:
     """Makes the `Place` of the rows. `counts` has the number of rows in each piece, and `span` places a line.
 
     In most pieces each line is a row. Only the text of the others is kept, to be split again when it is asked for.
@@ -29,7 +31,7 @@ def row_places(body: Body, pieces: Sequence[Piece], counts: Sequence[int], span:
             return span(piece.first_line + within)
         return span(next(islice(splitter.rows(irregular[piece], piece.first_line), within, None)).line)
 
-    def of_piece(piece: Piece, count: int) -> RecordPlaces:
+    def of_piece(piece: BodyPiece, count: int) -> RecordPlaces:
         if piece not in irregular:
             return RecordPlaces.consecutive(name, piece.first_line, count)
         return RecordPlaces.in_file(name, [row.line for row in splitter.rows(irregular[piece], piece.first_line)])

@@ -98,7 +98,7 @@ def _asked_shape(reading: Reading) -> Shape | None:
 
 
 def _unlabelled_corner(header: Sequence[str], rows: Sequence[Record], span: Span) -> Decision[Shape]:
-    """An empty corner is the mark of a matrix, but pandas and R also leave it above their row numbers."""
+    """Guesses what an empty corner means: a matrix, or the row numbers that pandas and R write."""
     as_edges = with_clause(source=2, target=3)
     hint = f"If it is a matrix, add {with_clause(format='matrix')}. If it lists edges, name their columns: {as_edges}."
     message = "This table was read as a matrix, from each row to each column."

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 
 from tacmm_lang.network.texts import Texts
-from tacmm_lang.readers.tables.body import Body, Piece
-from tacmm_lang.readers.tables.numbering import PADDING, Cells
+from tacmm_lang.readers.tables.body import Body, BodyPiece
+from tacmm_lang.readers.tables.numbering import PADDING, CellSpans
 from tacmm_lang.readers.tables.records import BLANKS, records
 
 _LINE_FEED, _TAB = ord("\n"), ord("\t")
 
 
-def plain_cells(body: Body, piece: Piece) -> list[Cells] | None:
+def plain_cells(body: Body, piece: BodyPiece) -> list[CellSpans] | None:
     """Splits with numpy. None unless the piece has no quotes, and every line has one cell for each column."""
     utf8, width = body.document.utf8, len(body.layout.names)
     last_line_end = b"" if utf8.endswith(b"\n", 0, piece.end) else b"\n"
@@ -35,10 +35,10 @@ def plain_cells(body: Body, piece: Piece) -> list[Cells] | None:
     lengths = ends - starts
     if body.separator == BLANKS and not lengths.all():
         return None
-    return [Cells(text, starts[index::width], lengths[index::width]) for index in range(width)]
+    return [CellSpans(text, starts[index::width], lengths[index::width]) for index in range(width)]
 
 
-def arrow_cells(body: Body, piece: Piece) -> list[Any]:
+def arrow_cells(body: Body, piece: BodyPiece) -> list[Any]:
     """Splits any piece into Arrow arrays: with pyarrow if it is regular, and else row by row."""
     if (arrays := _regular(body, piece)) is not None:
         return arrays
@@ -51,7 +51,7 @@ def _needs_python(body: Body, text: bytes) -> bool:
     return not body.separator.isascii() or (has_marks and re.search(rb"(?m)^[ \t]*[#%][\s#%,;|]", text) is not None)
 
 
-def _regular(body: Body, piece: Piece) -> list[Any] | None:
+def _regular(body: Body, piece: BodyPiece) -> list[Any] | None:
     """Splits with pyarrow. None if it might read the piece otherwise than Python would."""
     import pyarrow as pa  # A file of plain, short cells never pays for importing it.
     import pyarrow.csv

@@ -18,14 +18,14 @@ from tacmm_lang.wording import counted
 
 
 @dataclass(frozen=True)
-class Table:
+class InputTable:
     layout: Layout
     columns: Sequence[Column]
     place: Place
     usual_decimal: str = "."
     """The decimal mark that goes with the file's separator."""
 
-    def rows(self, kept: Integers) -> "Table":
+    def rows(self, kept: Integers) -> "InputTable":
         """Keeps some rows, and the texts that they use."""
         columns = [column.rows(kept) for column in self.columns]
         sharing: dict[int, list[int]] = {}
@@ -39,7 +39,7 @@ class Table:
 
 def tidy_table(
     reading: Reading, layout: Layout, raw: Sequence[Column], place: Place, usual_decimal: str = "."
-) -> Table:
+) -> InputTable:
     """Makes a table of clean cells, without the rows that are empty or repeat the header."""
     columns = all_cleaned(raw)
     dropped = _rows_holding(columns, [""] * len(columns))
@@ -47,7 +47,7 @@ def tidy_table(
         message = f"The header is repeated on {counted(len(repeats), 'line')}, which gave no row."
         reading.diagnostics.append(note("header-repeated", message, None, place(int(repeats[0]))))
         dropped = np.append(dropped, repeats)
-    table = Table(layout, columns, place, usual_decimal)
+    table = InputTable(layout, columns, place, usual_decimal)
     return table.rows(np.delete(np.arange(len(columns[0])), dropped)) if len(dropped) else table
 
 
@@ -72,3 +72,6 @@ def _rows_holding(columns: Sequence[Column], cells: Sequence[str]) -> np.typing.
             np.flatnonzero(np.isin(column.codes, codes)) if rows is None else rows[np.isin(column.codes[rows], codes)]
         )
     return np.zeros(0, dtype=np.intp) if rows is None else rows
+
+
+Table = InputTable
