@@ -26,7 +26,7 @@ class InputOption:
 
 _ANY: tuple[Purpose, ...] = ("layer", "layers", "nodes")
 _FORMATS = ("csv", "tsv", "xlsx", "parquet", "matrix", "comune", "muxviz", "mpx", "pajek", "dl", "graphml", "gexf",
-            "gml", "mtx", "sif", "konect", "cyjs", "nodelink", "mail")  # fmt: skip
+            "gml", "mtx", "sif", "konect", "cyjs", "nodelink", "gdf", "mail")  # fmt: skip
 
 INPUT_OPTIONS: Mapping[str, InputOption] = {
     "source": InputOption("column", "the column where an edge starts"),
