@@ -11,7 +11,7 @@ from tacmm_lang.wording import counted, listed
 
 
 def show_ring(console: Console, ring: plan.Ring) -> None:
-    """Score flows up the page, from each ranking to the one above it, and from the top round to the bottom."""
+    """Draws a ring. Score flows up from each ranking to the one above it, and from the top round to the bottom."""
     top, side, bottom, up = (
         ("+-- ", "|   ", "+-> ", "^") if console.options.ascii_only else ("╭── ", "│   ", "╰─▶ ", "▲")
     )

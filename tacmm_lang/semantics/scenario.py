@@ -13,7 +13,7 @@ from tacmm_lang.statements.base import Statement
 
 @dataclass(frozen=True)
 class Scenario:
-    """Fit to run only if no diagnostic is an error. Otherwise it holds as much as could be understood."""
+    """The plans of a whole scenario. After an error it holds what could be understood, and must not be run."""
 
     data: tuple[tuple[Origin, tuple[str, ...]], ...]
     layers: tuple[plan.Layer, ...]

@@ -12,12 +12,12 @@ MOST_ROWS = 200_000
 
 
 def count_rows(layer_count: int, length: int | None) -> int:
-    """A row is a shift of a configuration, which is to say any sequence of distinct matrices."""
+    """Counts a sweep's rows. Each is a shift of a configuration, and so a sequence of distinct matrices."""
     return sum(perm(2 * layer_count, each) for each in _lengths(layer_count, length))
 
 
 def configurations(layer_count: int, length: int | None) -> Iterator[Configuration]:
-    """Those of one length, or of every length, shortest first and then in canonical order."""
+    """Lists the configurations of one length, or of every length, shortest first and then in canonical order."""
     matrices = [(layer, transposed) for layer in range(layer_count) for transposed in (False, True)]
     for each in _lengths(layer_count, length):
         for index, least in enumerate(matrices):

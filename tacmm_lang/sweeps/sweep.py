@@ -16,7 +16,7 @@ Mark = TypeVar("Mark", covariant=True)
 
 @dataclass(frozen=True)
 class SweptRing(Generic[Mark]):
-    """The ranking that was graded is r_shift of `configuration`: r0 of its word rotated left by `shift`."""
+    """One graded ranking: the first of the ring `configuration`, after its word is rotated left by `shift`."""
 
     configuration: Configuration
     shift: int
@@ -28,7 +28,7 @@ class SweptRing(Generic[Mark]):
 def graded_rings(
     matrices: Sequence[csr_array], length: int | None, grade: Callable[[Vector], Mark], executor: Executor
 ) -> list[SweptRing[Mark]]:
-    """Every configuration and shift, shortest first and then in canonical order. `grade` must be picklable."""
+    """Grades every configuration and shift, shortest first and then in canonical order. `grade` must be picklable."""
     classes = list(configurations(len(matrices), length))
     solved = dict(executor.map("Sweeping configurations", _graded_shifts, (tuple(matrices), grade), classes))
     return [ring for configuration in classes for ring in solved[configuration]]

@@ -1,1 +1,1 @@
-"""Text to Program: tokens, the parser and the syntax tree."""
+"""Turns a scenario's text into a syntax tree, and formats it."""

@@ -26,7 +26,7 @@ class _Line:
 
 
 def formatted(source: Source) -> str:
-    """Raises TacmmError where the text has a syntax mistake."""
+    """Gives the text its tidy layout. A syntax mistake raises TacmmError."""
     program = parse(source)
     if has_errors(program.diagnostics):
         raise TacmmError(*program.diagnostics)
@@ -75,7 +75,7 @@ def _lines(text: str) -> Iterator[_Line]:
 
 
 def _indent_comments(lines: list[_Line]) -> None:
-    """A comment on a line of its own belongs to the code below it."""
+    """Indents each comment on a line of its own like the code below it."""
     depth = 0
     for line in reversed(lines):
         if line.code:
@@ -87,7 +87,7 @@ def _indent_comments(lines: list[_Line]) -> None:
 def _widths(
     lines: list[_Line], group: Callable[[_Line], object], width: Callable[[_Line], int]
 ) -> Iterator[tuple[_Line, int]]:
-    """Neighbouring lines of one group get the same width, unless they differ a lot. Lines in no group get 0."""
+    """Finds the width to pad each line to: one for neighbours in a group, unless they differ a lot, and else 0."""
     for key, members in groupby(lines, group):
         run = list(members)
         widest, narrowest = max(map(width, run)), min(map(width, run))

@@ -30,7 +30,7 @@ _TABLES = GRAMMAR.with_name("tables.json")
 
 
 class _FedByHand(Lexer):
-    """Tokens come from `tokens.scan`, so lark need not build a lexer of its own."""
+    """Stands in for lark's lexer, as the tokens come from `tokens.scan`."""
 
     __future_interface__ = True
 

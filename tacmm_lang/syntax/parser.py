@@ -1,4 +1,4 @@
-"""Source to Program. Each statement is parsed alone, so one mistake does not hide the next."""
+"""Parses a scenario. Each statement is parsed alone, so one mistake does not hide the next."""
 
 from collections.abc import Callable, Container, Sequence
 from dataclasses import replace
@@ -23,7 +23,7 @@ class _StumbledError(Exception):
 
 
 def parse(source: Source, *, bare_expressions: bool = False) -> ast.Program:
-    """Never raises for a mistake. With `bare_expressions`, `a * b` alone means `rank a * b`."""
+    """Parses a text, and returns any mistakes with it. With `bare_expressions`, `a * b` alone means `rank a * b`."""
     try:
         refuse_oversized(source.name, len(source.text))
     except TacmmError as problem:

@@ -34,7 +34,7 @@ def spaced(statement: Sequence[Token], text: str) -> Iterator[tuple[Token, str]]
 
 
 def formatted_expression(written: str) -> str:
-    """On one line, without comments."""
+    """Spells a statement on one line, without comments."""
     text = f"expect ({written}\n)"
     return "".join(spelling for _, spelling in list(spaced(next(statements(text)), text))[2:-1])
 

@@ -120,3 +120,17 @@ def test_neither_jobs_nor_the_order_of_rows_changes_a_result(folder):
     write(folder, random.Random(0).sample(messages(), 160))
     found = results_document(Session(cache=False, executor=Executor(jobs=2)).run(Source("", text, folder)))
     assert found["outputs"][0]["rows"] == [pytest.approx(row, abs=1e-9) for row in wanted]
+
+
+@pytest.mark.parametrize(
+    ("edges", "claim", "certainty"),
+    [
+        ("a -> z: 900, b -> z: 300", "a ranks first by `s` among the 3 nodes, with 900 against 300 for b", "is firm"),
+        ("a -> z: 3, b -> z: 2, c -> z: 2, d -> z: 2", "luck alone could change that", "is not firm"),
+        ("a -> b, b -> a", "No one stands out", ""),
+    ],
+)
+def test_a_finding_sounds_no_surer_than_the_resamples(edges, claim, certainty):
+    text = f"layer m = {{{edges}}}; score s = outstrength(m); rank s top 1 with resamples = 200, counts"
+    (finding,) = Session(cache=False).run(Source("test", text)).outputs[0].findings()
+    assert claim in finding.claim and certainty in finding.certainty

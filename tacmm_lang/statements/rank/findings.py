@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from tacmm_lang.statements.rank.output import RankOutput
 
 _NAMED = 3
+_MORE_OFTEN_THAN_NOT = 0.5
 _LIKELY_BY_LUCK = 0.5
 
 
@@ -28,6 +29,8 @@ def findings_of(table: "RankOutput") -> Iterator[Finding]:
         yield Finding(claim, "", () if table.by else named, question=f"{question}, in each {table.per}?")
     else:
         claim, named = _first(table, scores)
+        if named and table.intervals and table.intervals.in_top[0] < _MORE_OFTEN_THAN_NOT:
+            claim = f"{claim.removesuffix('.')}, but luck alone could change that."
         certainty = " ".join(_certainty(table, named[0])) or "How firm this order is was not tested." if named else ""
         yield Finding(claim, certainty, () if table.by else named, question=f"{question}?")
 
@@ -61,6 +64,7 @@ def _certainty(table: "RankOutput", first: str) -> Iterator[str]:
         low, high = int(found.low[0]), int(found.high[0])
         stood = "came first" if high == 1 else f"stood at rank {low}" + f" to {high}" * (high > low)
         share = "all" if found.in_top[0] == 1 else numbers.whole_percent(found.in_top[0])
+        yield "This first place is firm." if high == 1 and table.level[0] == 1 else "This first place is not firm."
         yield (
             f"To see how much luck matters, the ranking was repeated on {found.resamples:,} random redraws of the "
             f"records. {first} {stood} in at least 9 of 10, and was in the top {table.top or USUAL_TOP} in {share} "

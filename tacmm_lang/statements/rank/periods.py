@@ -27,6 +27,8 @@ MakeTable = Callable[[Evaluator, Rank, Grouping, Ordering], RankOutput]
 
 @dataclass(frozen=True)
 class _InPeriod:
+    """One period's table, and the standing of its leading nodes."""
+
     table: RankOutput
     leaders: Indices
     """More rows than the table has, so that a timeline can follow a node while it is not at the top."""

@@ -66,13 +66,13 @@ class _Beginnings:
         return np.zeros(len(self), np.int64) if times is None else times[self.places[0]]
 
     def durations(self) -> Integers:
-        """Of each one's best ending. Where chains have no duration this is 0."""
+        """How long each chain takes with its best ending. Where chains have no duration this is 0."""
         if self.hops[0].edges.times is None or self.hops[-1].edges.times is None:
             return np.zeros(len(self), np.int64)
         return self.endings[len(self.places) - 1].end_times[self.places[-1]] - self.start_times()
 
     def best(self, most: int) -> "_Beginnings":
-        """Those with the best endings, in listing order."""
+        """Keeps the beginnings with the best endings, in listing order."""
         # Sorting by every key is slow, so the two leading keys thin the field first.
         kept = (
             self.chosen(_may_be_among_first([self.durations(), self.start_times()], most)) if len(self) > most else self
@@ -91,7 +91,7 @@ def order_by(keys: Sequence[Integers]) -> Integers:
 
 
 def _may_be_among_first(keys: Sequence[Integers], most: int) -> Mask:
-    """Leaves out only rows that these keys alone put after the first `most`."""
+    """Marks the rows that may be among the first `most`, as far as these keys can tell."""
     is_ahead, is_level = np.zeros(len(keys[0]), np.bool_), np.ones(len(keys[0]), np.bool_)
     for key in keys:
         room = most - int(is_ahead.sum())
@@ -102,6 +102,7 @@ def _may_be_among_first(keys: Sequence[Integers], most: int) -> Mask:
 
 
 def first_chains(hops: Sequence[Hop], most: int) -> list[Integers]:
+    """Lists the first `most` chains: for each hop, the number of each chain's edge there."""
     chains = _Beginnings(hops, _best_endings(hops), [np.arange(len(hops[0].edges))]).best(most)
     for _ in hops[1:]:
         chains = _extended(chains, most)
