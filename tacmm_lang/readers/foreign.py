@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from tacmm_lang.diagnostics import TacmmError, error
 from tacmm_lang.readers.guesses import with_clause
+from tacmm_lang.readers.mail.mailbox import starts_like_mail
 from tacmm_lang.readers.reading import Reading
 
 _UNPACK = "Unpack it, and name the file to read."
@@ -45,7 +46,9 @@ def refuse_foreign_binary(reading: Reading, suffix: str) -> None:
 
 
 def refuse_foreign_text(reading: Reading, start: str, suffix: str) -> None:
-    """Refuses a network format whose lines could pass for rows, unless the options name the columns."""
+    """Refuses text whose lines could pass for rows. A network format is let through if the options name columns."""
+    if "file in the zip" in reading.findings and starts_like_mail(start.encode()):
+        raise TacmmError(error("unknown-format", "This zip holds mail.", _UNPACK, reading.whole_file))
     if {"source", "target", "id"} & reading.options.keys():
         return
     kinds = (kind for kind, pattern in _TEXT_STARTS.items() if re.match(pattern, start, re.IGNORECASE))

@@ -55,6 +55,7 @@ def test_a_compressed_file_that_is_cut_short(tmp_path, name):
     ("name", "content", "words"),
     [
         ("x.zip", zipped({"edges.csv": "a,b", "nodes.csv": "a"}), "`edges.csv` and `nodes.csv`"),
+        ("x.zip", zipped({"box": "From: a@x\nTo: b@x\n"}), "holds mail"),
         ("x.tar.bz2", tarred(), "tar archive"),
         ("x.pst", b"!BDN\0", "Outlook"),
         ("x.msg", b"\xd0\xcf\x11\xe0\0", "Outlook"),
