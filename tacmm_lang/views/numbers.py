@@ -1,4 +1,4 @@
-"""Numbers for people to read."""
+"""Spells numbers for people to read."""
 
 import math
 from collections.abc import Sequence
@@ -10,30 +10,27 @@ _MOST_DIGITS = 10
 
 
 def number(value: float, digits: int = _DIGITS) -> str:
+    """Spells one number with `digits` significant digits, or whole if it is."""
     return column([value], digits)[0]
 
 
 def column(values: Sequence[float], digits: int = _DIGITS) -> list[str]:
-    """With the same decimals throughout. A value too small for those is never shown as 0."""
-    present = [abs(value) for value in values if not math.isnan(value)]
-    largest = max(present, default=0)
-    whole = all(float(value).is_integer() for value in present)
-    decimals = 0 if whole else max(digits - 1 - math.floor(math.log10(largest)), 0)
-
-    def shown(value: float) -> str:
-        if math.isnan(value):
-            return MISSING
-        if value == 0:
-            return "0"
-        if not 1e-4 <= largest < 1e12:
-            return f"{value:.{digits - 1}e}"
-        return f"{value:.1e}" if abs(value) < 10.0**-decimals else f"{value:,.{decimals}f}"
-
-    return list(map(shown, values))
+    """Spells numbers with the same decimals throughout. A value too small for those is never shown as 0."""
+    sizes = [abs(float(value)) for value in values if math.isfinite(value)]
+    largest = max(sizes, default=0)
+    decimals = 0 if all(map(float.is_integer, sizes)) else max(digits - 1 - math.floor(math.log10(largest)), 0)
+    if 1e-4 <= largest < 1e12:
+        usual, smallest = f",.{decimals}f", 10.0**-decimals
+    else:
+        usual, smallest = f".{digits - 1}e", 0.0
+    return [
+        MISSING if value != value else "0" if value == 0 else format(value, ".1e" if abs(value) < smallest else usual)
+        for value in values
+    ]
 
 
 def telling_digits(values: Sequence[float], ranks: Sequence[int]) -> int:
-    """Enough to show why one row ranks above the next."""
+    """How many digits it takes to show why each row ranks above the next."""
     for digits in range(_DIGITS, _MOST_DIGITS):
         texts = column(values, digits)
         if all(a != b or above == below for (a, above), (b, below) in pairwise(zip(texts, ranks, strict=True))):
@@ -52,7 +49,7 @@ def coefficient(value: float) -> str:
 
 
 def whole_percent(share: float) -> str:
-    """Never rounds up to 100% or down to 0%, which would sound surer than the data."""
+    """Spells a share as a whole percentage. It never rounds to 100% or 0%, which would sound surer than the data."""
     if math.isnan(share):
         return MISSING
     return "<1%" if 0 < share < 0.005 else ">99%" if 0.995 <= share < 1 else f"{share:.0%}"

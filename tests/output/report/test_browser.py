@@ -9,6 +9,7 @@ from selenium.webdriver import ActionChains, Keys
 from selenium.webdriver.common.by import By
 from selenium.webdriver.support.wait import WebDriverWait
 
+from tacmm_lang.output.report import nodes
 from tests.output.report.cases import CASE, LAYERS, MAIL, SUBJECTS, write_mail
 from tests.scenarios import HOSTILE, hostile_layer
 
@@ -154,7 +155,8 @@ def test_without_records_a_page_still_counts_them(page):
     assert "3 records" in text and "4 received" in text and "mail.csv" not in text
 
 
-def test_a_hundred_thousand_nodes_are_paged_searched_and_opened(page):
+def test_a_hundred_thousand_nodes_are_paged_searched_and_opened(page, monkeypatch):
+    monkeypatch.setattr(nodes, "MOST_FULL_PAGES", 20)
     Path("big.csv").write_text("source,target,weight\n" + "".join(f"n{i},n0,{i}\n" for i in range(1, 100_000)))
     shown = page("layer x from big.csv; rank outstrength(x)")
     press(shown, "Next")
