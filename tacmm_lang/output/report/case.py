@@ -77,11 +77,15 @@ class Case:
         assert results.scenario and results.evaluator
         self.results = results
         self.scenario = results.scenario
-        self.evaluator = results.evaluator
+        self.later_diagnostics: list[Diagnostic] = []
+        """What came up while the report worked out more than the run had, such as a score over all periods."""
+        ran = results.evaluator
+        memory = ran.memory.copy_for(ran.labels)
+        self.evaluator = type(ran)(ran.multiplex, memory, self.later_diagnostics.append, ran.executor)
         self.comments = comments_of(results.source.text)
-        self.ledgers = Ledgers(results.evaluator)
-        shown = [each if room.records else without_cells(each, results) for each in results.diagnostics]
-        self.diagnostics = list(dict.fromkeys(shown))
+        self.ledgers = Ledgers(self.evaluator)
+        self._shows_records = room.records
+        self.diagnostics = list(dict.fromkeys(map(self.discreet, results.diagnostics)))
         self._dependencies = Dependencies(self.scenario, self.diagnostics)
         unnumbered = [
             Exhibit(0, statement, output, list(output.view(room)), list(output.findings()))
@@ -109,6 +113,10 @@ class Case:
         """What the main findings rest on; or with none, what all exhibits do."""
         exhibits = [exhibit for exhibit, _ in self.main] or self.exhibits
         return self._dependencies.grounds_of([exhibit.statement for exhibit in exhibits])
+
+    def discreet(self, diagnostic: Diagnostic) -> Diagnostic:
+        """The diagnostic as this report may show it."""
+        return diagnostic if self._shows_records else without_cells(diagnostic, self.results)
 
     def grounds_of(self, exhibit: Exhibit) -> Grounds:
         return self._dependencies.grounds_of([exhibit.statement])

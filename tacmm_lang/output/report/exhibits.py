@@ -6,13 +6,13 @@ from tacmm_lang import views
 from tacmm_lang.output.report.basis import terms
 from tacmm_lang.output.report.case import Case, Exhibit
 from tacmm_lang.output.report.headline import both_ranks
-from tacmm_lang.output.report.markup import Child, tag
+from tacmm_lang.output.report.markup import tag
 from tacmm_lang.output.report.medium import Medium
 from tacmm_lang.output.report.sections import drawn_view, warnings
 
 
 def drawn_exhibit(case: Case, exhibit: Exhibit, medium: Medium) -> Element:
-    in_words: list[Child] = []
+    in_words: list[Element | None] = []
     if not any(exhibit is each for each, _ in case.main):
         for finding in filter(None, [*exhibit.findings, both_ranks(case, exhibit)]):
             certainty = tag("span.aside", " ", *medium.sentences(finding.certainty, ())) if finding.certainty else None
@@ -26,5 +26,6 @@ def drawn_exhibit(case: Case, exhibit: Exhibit, medium: Medium) -> Element:
         in_words.append(warnings(case.own_warnings(exhibit), medium))
     has_title = bool(exhibit.shapes) and isinstance(exhibit.shapes[0], views.Title)
     drawn = drawn_view(exhibit.shapes[1:] if has_title else exhibit.shapes, medium)
-    content = [tag("p.eyebrow", exhibit.name), tag("h3", exhibit.title) if has_title else None, *in_words, *drawn]
-    return tag("section.exhibit", *content, id=exhibit.anchor, data_name=exhibit.name, tabindex=-1)
+    heading = tag("div.heading", tag("p.eyebrow", exhibit.name), tag("h3", exhibit.title) if has_title else None)
+    heading.extend(each for each in in_words if each is not None)
+    return tag("section.exhibit", heading, *drawn, id=exhibit.anchor, data_name=exhibit.name, tabindex=-1)

@@ -91,4 +91,4 @@ def _certainties(case: Case, medium: Medium) -> Iterator[Element]:
             said.add(finding.certainty)
             yield tag("p", *medium.sentences(finding.certainty, ()), _pointer(exhibit))
     if case.main and not case.main[0][1].certainty:
-        yield tag("p", "How firm the first finding is was not tested.")
+        yield tag("p", "It was not tested how firm the main finding is.")

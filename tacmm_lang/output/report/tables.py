@@ -12,7 +12,7 @@ from tacmm_lang.views import Grid, GridColumn
 
 FIRST_ROWS = 20
 _FIRST_ENTRIES = 8
-_MOST_ROOMY_COLUMNS = 7
+_LETTERS_ON_PAPER, _LETTERS_BETWEEN = 95, 4
 _SHORT_TEXT, _LONG_TEXT = 10, 40
 
 
@@ -51,7 +51,9 @@ def _plain_table(grid: Grid, medium: Medium, most_rows: int | None = None) -> El
         tag("tr.continued" if number % grid.entry_rows else "tr", *cells)
         for number, cells in enumerate(zip(*columns, strict=True))
     )
-    frame = "div.scrolls.crowded" if len(columns) > _MOST_ROOMY_COLUMNS else "div.scrolls"
+    letters = sum(min(_longest(column), _LONG_TEXT) + _LETTERS_BETWEEN for column in grid.columns)
+    titles_letters = sum(max(map(len, column.title.split()), default=0) + _LETTERS_BETWEEN for column in grid.columns)
+    frame = "div.scrolls.crowded" if max(letters, titles_letters) > _LETTERS_ON_PAPER else "div.scrolls"
     return tag(frame, tag("table", tag("thead", tag("tr", *titles)), tag("tbody", *rows)))
 
 
@@ -59,16 +61,21 @@ def _style(column: GridColumn) -> str:
     """The class of a column's cells. Only long texts may be broken within a word."""
     if column.values is not None:
         return ".number"
-    longest = max(map(len, column.cells), default=0)
+    longest = _longest(column)
     return ".long" if longest > _LONG_TEXT else ".whole" if longest <= _SHORT_TEXT else ""
+
+
+def _longest(column: GridColumn) -> int:
+    return max(map(len, column.cells), default=0)
 
 
 def _cells(column: GridColumn, medium: Medium, most_rows: int | None) -> list[Element]:
     texts, cell = column.cells[:most_rows], f"td{_style(column)}"
     if column.holds_nodes:
         return [tag(cell, medium.node(text)) for text in texts]
-    if bars := _bars(column):
-        return [tag("td.number.bar", text, style=f"--bar: {bar}%") for text, bar in zip(texts, bars, strict=False)]
+    if bars := column.bars():
+        pairs = zip(texts, bars, strict=False)
+        return [tag("td.number.bar", text, style=f"--bar: {share:.0%}") for text, share in pairs]
     return [tag(cell, text) for text in texts]
 
 

@@ -84,6 +84,21 @@ def test_a_checksum_is_of_the_bytes_that_were_read(report):
     assert hashlib.sha256(read).hexdigest() in Path("later.html").read_text("utf-8")
 
 
+def test_a_report_of_an_earlier_result_is_about_its_own_nodes(report):
+    session = tacmm_lang.Session()
+    earlier = session.run(f"{LAYERS}rank pagerank(mail)")
+    earlier.save_report("before.html")
+    session.run("layer more = {x -> y}; rank pagerank(mail)")
+    earlier.save_report("after.html")
+    assert Path("after.html").read_text("utf-8") == Path("before.html").read_text("utf-8")
+
+
+def test_a_page_warns_of_a_score_that_only_it_works_out(report):
+    html = report(f"{LAYERS}rank eigenvector(secrets) per year")
+    assert "has no cycle" in " ".join(node_data(html)["warnings"])
+    assert not node_data(report(f"{LAYERS}rank eigenvector(secrets)"))["warnings"]
+
+
 def test_a_report_of_one_input_says_that_earlier_ones_are_missing(report):
     session = tacmm_lang.Session()
     session.run(LAYERS)

@@ -22,7 +22,8 @@ function nodePage(data, tables, label, extent) {
   );
   const topic = (title, ...content) => make("section", make("h2", title), ...content);
   const page = make("article.node-page", header);
-  if (data.scores.length) page.append(topic("Ranks", standings(data, tables, label, place)));
+  const warnings = data.warnings.map((text) => make("div.remark.warning", make("p", make("b", "Warning: "), text)));
+  if (data.scores.length) page.append(topic("Ranks", standings(data, tables, label, place), ...warnings));
   if (detail?.activity.length) {
     const { periods, unit } = data.calendar;
     const caption = `From ${periods[0]} to ${periods.at(-1)}. Each row has its own scale. A peak is the most in one ${unit}.`;

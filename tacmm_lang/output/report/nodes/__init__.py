@@ -26,8 +26,8 @@ from tacmm_lang.statements.explain.output import Explanation
 from tacmm_lang.statements.explain.run import Explainer
 
 MOST_FULL_PAGES = 500
-LEAST_FULL_PAGES = 20
-MOST_WORK = 500_000_000
+LEAST_FULL_PAGES = 40
+MOST_WORK = 200_000_000
 """How many edges the full pages may pass over in all. Each passes over every edge that its scores rest on."""
 _WORK_OF_A_NODE = 10
 _MOST_EXPLAINED = 4
@@ -77,9 +77,17 @@ def node_pages(case: Case, medium: Medium) -> NodePages:
             places[node]: details.of(node, parts, is_leading=node in leading) for node, parts in explanations.items()
         },
         "records": pool.spelt(),
+        "warnings": _new_warnings(case),
         "printed": list(map(printable, labels.take(leading[:1]))),
     }
     return NodePages(data, len(nodes), len(explanations), pool, max(len(layers) - _MOST_LAYERS, 0))
+
+
+def _new_warnings(case: Case) -> list[str]:
+    """The warnings about scores on the pages that the run itself did not give."""
+    given = {each.message for each in case.results.diagnostics}
+    new = [each for each in case.later_diagnostics if each.severity != "note" and each.message not in given]
+    return list(dict.fromkeys(printable(case.discreet(each).message.replace("`", "")) for each in new))
 
 
 def _nodes_of(labels: Labels, texts: Iterable[str]) -> list[int]:

@@ -30,7 +30,7 @@ def chain_flow(shape: views.Chains, medium: Medium) -> Element | None:
         lines = (
             tag(
                 "path",
-                tag("title", counted(count, "chain")),
+                tag("title", counted(count, _noun(shape))),
                 d=f"M0 {before.level(start)}C50 {before.level(start)} 50 {after.level(end)} 100 {after.level(end)}",
                 stroke_width=max(_THICKEST_LINE * count / max(busiest, 4), 1),
             )
@@ -38,7 +38,7 @@ def chain_flow(shape: views.Chains, medium: Medium) -> Element | None:
         )
         curves = tag("svg", *lines, viewBox="0 0 100 100", preserveAspectRatio="none", aria_hidden="true")
         drawing.extend([tag("div.layer", f"{layer} →"), tag("div.lines", curves), after.drawn(medium)])
-    caption = f"{_coverage(shape)} A number counts the chains through that name, and a thicker line is more chains."
+    caption = f"{_coverage(shape)} A number counts the {_noun(shape)}s at that name. A thicker line is more of them."
     return figure("From layer to layer", drawing, (), caption)
 
 
@@ -54,7 +54,7 @@ def chain_times(shape: views.Chains, medium: Medium) -> Element | None:
     chains = [chain for route in routes.values() for chain in route]
     every_time = [time for chain in chains for time in chain]
     axis = time_axis(min(every_time), max(every_time))
-    noun = "chain" if len(shape.layers) > 1 else "record"
+    noun = _noun(shape)
     rows = [
         Strip(_route(route, medium), list(_marks(routes[route], axis)), counted(len(routes[route]), noun))
         for route in sorted(busiest, key=lambda route: min(routes[route]))
@@ -97,10 +97,14 @@ class _Stop:
         return tag("div.stop", *boxes)
 
 
+def _noun(shape: views.Chains) -> str:
+    return "chain" if len(shape.layers) > 1 else "edge"
+
+
 def _coverage(shape: views.Chains) -> str:
     if len(shape.nodes) == shape.count:
-        return "Drawn from every chain that was found."
-    return f"Drawn from the first {len(shape.nodes):,} of {counted(shape.count, 'chain')}."
+        return f"Drawn from every {_noun(shape)} that was found."
+    return f"Drawn from the first {len(shape.nodes):,} of {counted(shape.count, _noun(shape))}."
 
 
 def _route(labels: Sequence[str], medium: Medium) -> list[Child]:
