@@ -1,4 +1,4 @@
-// Draws a node's page from the data that the report holds. The module `nodes` describes that data.
+// Draws a node's page from the data that the report holds. The Python package `nodes` gathers that data.
 
 const ON_SCREEN = { openShares: 1, records: 5, latest: 10 };
 const IN_PRINT = { openShares: 3, records: 8, latest: 0 };

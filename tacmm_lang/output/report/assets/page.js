@@ -5,7 +5,7 @@ const byId = (id) => document.getElementById(id);
 const data = JSON.parse(byId("node-data").textContent);
 const caseTitle = document.title;
 /** Where the reader left the case, so that going back returns there. */
-let left = null;
+const left = { hash: "", top: 0, link: document.body };
 
 const rankedTables = [...document.querySelectorAll(".live")].flatMap((holder) => {
   const columns = enliven(holder);
@@ -25,20 +25,24 @@ function labelInAddress() {
 function followAddress() {
   const label = labelInAddress();
   const wasOnCase = !byId("case").hidden;
-  if (label !== null && wasOnCase) left = { top: scrollY, link: document.activeElement, hash: left?.next ?? "" };
+  if (label !== null && wasOnCase) Object.assign(left, { top: scrollY, link: document.activeElement });
   byId("case").hidden = label !== null;
   byId("open-page").replaceChildren();
   document.title = label === null ? caseTitle : `${label} · ${caseTitle}`;
   if (label !== null) return openPage(label);
-  if (!wasOnCase && left?.hash === location.hash) {
+  if (!wasOnCase) returnToCase();
+  left.hash = location.hash;
+}
+
+function returnToCase() {
+  if (location.hash === left.hash) {
     left.link.focus({ preventScroll: true });
     scrollTo(0, left.top);
-  } else if (!wasOnCase) {
+  } else {
     const target = byId(location.hash.slice(1)) ?? byId("case");
     target.focus({ preventScroll: true });
     target.scrollIntoView();
   }
-  left = { next: location.hash };
 }
 
 function openPage(label) {
@@ -81,5 +85,4 @@ addEventListener("keydown", (event) => {
   if (event.key === "Escape" && event.target.tagName !== "INPUT") document.querySelector(".back a")?.click();
 });
 addEventListener("beforeprint", () => document.querySelectorAll(".facts").forEach((each) => (each.open = true)));
-history.scrollRestoration = "manual";
 followAddress();
