@@ -21,7 +21,7 @@ from tacmm_lang.semantics.builtins import BUILTINS
 from tacmm_lang.statements.base import Output, Statement
 
 _MOST_SUPPORTING = 4
-_MOST_TERMS = 6
+_MOST_TERMS = 10
 
 
 @dataclass(frozen=True)

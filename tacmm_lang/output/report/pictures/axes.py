@@ -8,6 +8,7 @@ from datetime import datetime, timedelta
 _MOST_TICKS = 6
 _MOST_EVEN_RANKS = 30
 _MOST_RANKS_ALL_MARKED = 12
+_MOST_DAYS_MARKED = 120
 _EPOCH = datetime(1970, 1, 1)
 _DAY = 86400
 
@@ -63,7 +64,7 @@ def time_axis(first: float, last: float) -> Axis:
     if days == 1:
         moments = [first_day + timedelta(hours=hour) for hour in range(0, 24, 6)]
         texts = [f"{first_day.day} {first_day:%b %Y}", *(f"{each:%H:%M}" for each in moments[1:])]
-    elif days <= 62:
+    elif days <= _MOST_DAYS_MARKED:
         moments = [first_day + timedelta(days=day) for day in range(0, days, math.ceil(days / _MOST_TICKS))]
         texts = [f"{each.day} {each:%b}" + (f" {each.year}" if each == first_day else "") for each in moments]
     else:

@@ -52,7 +52,7 @@ def against_chance(shape: views.AgainstChance, medium: Medium) -> Element | None
     ]
     keys = [("dot", "observed"), ("notch", "average by chance"), ("chance", "usual range by chance")]
     caption = (
-        f"The axis is {shape.subject}. Chance is what the same records give when they are shuffled, and its usual "
+        f"The axis is “{shape.subject}”. Chance is what the same records give when they are shuffled, and its usual "
         "range is two standard deviations either way. A dot within its range is nothing out of the ordinary."
     )
     return figure("Observed against chance", strips(rows, axis), keys, caption)
