@@ -121,7 +121,10 @@ def _as_small_bars(timeline: views.Timeline, console: Console) -> Iterator[views
         known = [score for score in scores if score == score]
         if not known:
             return " "
-        return levels[0] if max(known) == low else levels[max(round(8 * (max(known) - low) / (high - low)), 1)]
+        if max(known) / 2 == low / 2:
+            return levels[0]
+        # Halves, since the difference of two huge scores can overflow.
+        return levels[max(round(8 * ((max(known) / 2 - low / 2) / (high / 2 - low / 2))), 1)]
 
     starts = range(0, len(periods), per_bar)
     rows = ["".join(bar(scores[start : start + per_bar]) for start in starts) for scores in timeline.scores]

@@ -44,9 +44,10 @@ def test_a_title_folds_before_a_label_does():
     assert label in screen(f'layer correspondence = {{"{label}" -> b}}; rank outstrength(correspondence)', 58)
 
 
-def test_a_timeline_has_a_bar_for_each_period():
+@pytest.mark.parametrize("unit", [1, 2e307])
+def test_a_timeline_has_a_bar_for_each_period(unit):
     console = make_console(file=io.StringIO(), width=80)
-    scores = [[0, 4, float("nan"), 8]]
+    scores = [[0, 4 * unit, float("nan"), 8 * unit]]
     show_view(console, [Timeline("s", ["2021", "2022", "2023", "2024"], ["ann"], scores, scores)])
     assert "ann   ·▄ █" in console.file.getvalue()
 

@@ -31,7 +31,7 @@ def texts(browser, selector):
 
 
 def column(browser, number):
-    return texts(browser, f".live tbody td:nth-child({number})")
+    return texts(browser, f"#evidence .live tbody td:nth-child({number})")
 
 
 def press(browser, text):

@@ -57,7 +57,7 @@ def test_a_flow_counts_every_listed_chain_and_says_how_many_it_lacks():
 
 
 @settings(max_examples=60)
-@given(st.lists(st.floats(-1e300, 1e300), max_size=3), st.integers(1, 10**9), MOMENTS, MOMENTS)
+@given(st.lists(st.floats(), max_size=3), st.integers(1, 10**9), MOMENTS, MOMENTS)
 def test_every_axis_has_a_few_ticks_and_all_lie_on_it(values, rank, one, other):
     for axis in (number_axis(values), rank_axis(rank), time_axis(*sorted(map(seconds_of, (one, other))))):
         assert 1 <= len(axis.ticks) <= 12 and all(-1e-6 <= axis.at(value) <= 100 + 1e-6 for value, _ in axis.ticks)

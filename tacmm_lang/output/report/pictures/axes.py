@@ -24,7 +24,9 @@ class Axis:
     def at(self, value: float) -> float:
         """How far along the axis a value lies, from 0 to 100."""
         start, end = self.stretch(self.start), self.stretch(self.end)
-        return 100 * (self.stretch(value) - start) / (end - start) if end > start else 50
+        # Halves, since the difference of two huge numbers can overflow.
+        length = end / 2 - start / 2
+        return 100 * ((self.stretch(value) / 2 - start / 2) / length) if length > 0 else 50
 
     def percent(self, value: float) -> str:
         return f"{self.at(value):.2f}%"
@@ -45,7 +47,7 @@ def number_axis(values: Iterable[float]) -> Axis:
     """An axis that holds 0 and all the values."""
     finite = [0, *filter(math.isfinite, values)]
     low, high = min(finite), max(finite)
-    rough = max((high - low) / _MOST_TICKS, 1e-300) if high > low else 1
+    rough = max(high / _MOST_TICKS - low / _MOST_TICKS, 1e-300) if high > low else 1
     unit = 10.0 ** math.floor(math.log10(rough))
     step = next(factor * unit for factor in (1, 2, 5, 10) if factor * unit >= rough)
     ticks = [count * step for count in range(math.ceil(low / step), math.floor(high / step) + 1)]
