@@ -27,6 +27,15 @@ _FOREIGN_MARKS = {
     "—": "That is a dash. Type `-`.",
     "$": "A parameter is `$` and then its name, with no space.",
 }
+_FOREIGN_TESTS = {
+    **dict.fromkeys(
+        ("contains", "like", "matches", "has"), 'To look for a part of a text, write `contains(subject, "plan")`.'
+    ),
+    "is": "Write `==` to compare, or `missing(title)` for an empty cell.",
+    "between": 'Join two comparisons with `and`: `time >= "2024-03" and time <= "2024-06"`.',
+    "after": 'Write `>`, as in `time > "2024-03-31"`.',
+    "before": 'Write `<`, as in `time < "2024-03-31"`.',
+}
 
 
 @dataclass(frozen=True)
@@ -202,6 +211,8 @@ def _known_slip(stumble: Stumble, source: Source) -> str | None:
         return hint
     if found.value in _FOREIGN_MARKS:
         return _FOREIGN_MARKS[found.value]
+    if "COMPARISON" in expected and found.value.lower() in _FOREIGN_TESTS:
+        return _FOREIGN_TESTS[found.value.lower()]
     if found.kind in ("MINUS", "LINK", "COMPARISON") and "ARROW" in expected:
         return f"The arrow of a step points to the left, with no space in it: `{_STEP_FORM}`."
     if found.kind == "EQUAL" and "COMPARISON" in expected:
