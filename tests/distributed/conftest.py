@@ -29,6 +29,6 @@ def cluster(workers):
 @pytest.fixture
 def inline(monkeypatch):
     """Runs the workers' part in this process, for the many tests of rules."""
-    made = InlineCluster(Sizes(piece=40, block=60, threads=1))
+    made = InlineCluster(Sizes(piece=40, block=90, threads=1))
     monkeypatch.setattr(connection, "cluster_at", lambda _scheduler: made)
     return made

@@ -4,6 +4,7 @@ import pytest
 
 from tacmm_lang.cli import main
 from tacmm_lang.distributed import stand_in
+from tacmm_lang.distributed.cluster import Sizes
 from tacmm_lang.semantics.analysis import analyse
 from tacmm_lang.syntax.parser import parse
 from tacmm_lang.syntax.source import Source
@@ -18,7 +19,6 @@ from tests.distributed.logs import (
     write_csv,
 )
 
-pytestmark = pytest.mark.usefixtures("inline")
 
 DATA = """
 layer calls from calls.csv with distributed
@@ -27,6 +27,12 @@ layer friends = { p1 -> p2: 2, p2 -> p3, p3 -> p1, p4 -> outsider, p5 -> p1 }
 nodes from staff.csv
 """
 COUNTING = ("missing-values", "dates-as-text")
+
+
+@pytest.fixture(autouse=True)
+def few_blocks(inline):
+    """Three stripes are enough to have blocks of every kind."""
+    inline.sizes = Sizes(piece=400, block=240, threads=1)
 
 
 @pytest.fixture(scope="module")
