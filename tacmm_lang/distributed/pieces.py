@@ -13,6 +13,7 @@ import pyarrow.parquet
 from tacmm_lang.diagnostics import Diagnostic, Span, TacmmError, error
 from tacmm_lang.distributed.cluster import Cluster
 from tacmm_lang.distributed.files import File, not_a_table
+from tacmm_lang.readers.compression import compression_of
 from tacmm_lang.readers.contents import damaged
 from tacmm_lang.readers.detection import format_of
 from tacmm_lang.readers.dispatch import announce
@@ -24,7 +25,7 @@ from tacmm_lang.readers.tables.conventions import without_skipped_rows
 from tacmm_lang.readers.tables.delimited import body_table
 from tacmm_lang.readers.tables.dialect import SAMPLE_ROWS, sampled
 from tacmm_lang.readers.tables.layout import find_layout
-from tacmm_lang.readers.tables.table import Table
+from tacmm_lang.readers.tables.table import InputTable
 
 _HEAD_BYTES = 2**20
 """So much of a file's start settles its layout, for all its pieces."""
@@ -32,7 +33,7 @@ _BYTES_PER_ROW = 16
 _CELLS_PER_ROW = 4
 """A piece of a wider table has fewer rows."""
 _LONGEST_QUOTE = 2**20
-_WHOLE_STARTS = (b"\x1f\x8b", codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
+_WHOLE_STARTS = (b"PK\x03\x04", codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 
 
 @dataclass(frozen=True)
@@ -41,7 +42,7 @@ class Piece:
 
     file: File
 
-    def table(self, reading: Reading) -> Table:
+    def table(self, reading: Reading) -> InputTable:
         """Reads the cells. What is noticed on the way goes into `reading`."""
         if _table_format(reading) == "parquet":
             message = f"`{reading.name}` is a packed Parquet file, which cannot be read in parts."
@@ -73,7 +74,7 @@ class ParquetPiece(Piece):
     row_count: int
     rows_before: int
 
-    def table(self, reading: Reading) -> Table:
+    def table(self, reading: Reading) -> InputTable:
         announce(reading, "parquet", parquet.TITLE)
         with _parquet_file(self.file) as file:
             cells = self._cells(file)
@@ -108,7 +109,7 @@ class TextPiece(Piece):
     top_lines: int
     """How many lines the file has above its first row. They are read with every piece."""
 
-    def table(self, reading: Reading) -> Table:
+    def table(self, reading: Reading) -> InputTable:
         head = _head(self.file)
         _table_format(head)
         top = b"".join(line + b"\n" for line in head.content.split(b"\n", self.top_lines)[:-1]) if self.start else b""
@@ -170,7 +171,8 @@ def _survey(file: File, rows: int) -> Sequence[Piece]:
     if start.startswith(b"PAR1"):
         with _parquet_file(file) as opened:
             return list(_parquet_pieces(file, opened.metadata, rows))
-    if file.size <= rows * _BYTES_PER_ROW or start.startswith(_WHOLE_STARTS) or b"\0" in start:
+    is_plain_text = not (compression_of(start) or start.startswith(_WHOLE_STARTS) or b"\0" in start)
+    if file.size <= rows * _BYTES_PER_ROW or not is_plain_text:
         return [Piece(file)]
     head = _head(file)
     _table_format(head)

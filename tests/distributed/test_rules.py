@@ -1,5 +1,6 @@
 """Files that are read in pieces give what they give in memory."""
 
+import bz2
 import gzip
 import subprocess
 import sys
@@ -72,6 +73,7 @@ SAVED = {
     "spaces and no last line end": lines(200, pattern="{0} {1}\t{2}\n").strip().encode(),
     "UTF-16": ("from,to,count\n" + lines(200)).encode("utf-16"),
     "gzip": gzip.compress(("from,to,count\n" + lines(200)).encode()),
+    "bzip2": bz2.compress(("from,to,count\n" + "".join(f"{each**3},p1,1\n" for each in range(300))).encode()),
     "late Windows-1252": ("from,to,count\n" + lines(200) + "Zoë,p1,1\n").encode("cp1252"),
     "late decimal comma": ("from;to;count\n" + lines(200, pattern="p{0};p{1};{2}.000\n") + "a;b;0,5\n").encode(),
     "stray quote": ('from,to,count\n5" disk,p1,1\n' + lines(200)).encode(),

@@ -19,7 +19,6 @@ from tests.distributed.logs import (
     write_csv,
 )
 
-
 DATA = """
 layer calls from calls.csv with distributed
 layer texts from texts.csv with distributed, undirected
