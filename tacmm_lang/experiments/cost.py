@@ -49,7 +49,7 @@ def measure(trial: Trial) -> list[Row]:
 
 
 def _seconds_a_lap(words: Sequence[rings.Word]) -> float:
-    """The best of a few, since other work on the machine can only add time."""
+    """Time one lap of these rings. The best of a few counts, since other work can only add time."""
     laps = [(ring.at(0), np.ones(ring.size)) for ring in map(Ring, words)]
     return min(repeat(lambda: [lap(steps, start) for steps, start in laps], number=1, repeat=7))
 

@@ -18,7 +18,7 @@ def pagerank_like(matrices: Sequence[csr_array]) -> Word:
 
 
 def hits_like(matrices: Sequence[csr_array]) -> Word:
-    """Its rankings are the authorities and then the hubs of each layer in turn."""
+    """The ring form of HITS. Its rankings are the authorities and then the hubs of each layer in turn."""
     return [factor for links in map(Adjacency, matrices) for factor in (Transposed(links), links)]
 
 
@@ -27,12 +27,12 @@ def versatile_like(matrices: Sequence[csr_array]) -> Word:
 
 
 def versatile(matrices: Sequence[csr_array]) -> Word:
-    """Its one ranking is over the copies of the nodes, layer by layer."""
+    """The ring for versatility. Its one ranking is over the copies of the nodes, layer by layer."""
     return versatile_like([Supra(matrices, omega=1).stored()])
 
 
 def end_to_end(solutions: Sequence[Solution], shift: int = 0) -> Vector:
-    """The paper compares methods that give several rankings by joining those into one."""
+    """Join several rankings into one, as the paper does to compare methods that give several."""
     rankings = [ranking for solution in solutions for ranking in solution.rankings]
     joined = np.concatenate(rankings[shift:] + rankings[:shift])
     return merge_ties(joined, max(solution.error for solution in solutions))

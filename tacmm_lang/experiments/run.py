@@ -14,7 +14,7 @@ from tacmm_lang.sweeps.executor import Executor
 
 
 def file_names(study: Study, figures: bool) -> list[str]:
-    """The summary, the trials and then the charts."""
+    """The names of a study's files: the summary, the trials and then the charts."""
     return [f"{study.name}.csv", f"{study.name}-trials.csv", *(f"{each.name}.png" for each in study.charts if figures)]
 
 

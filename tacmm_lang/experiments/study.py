@@ -36,7 +36,7 @@ class Trial:
     seed: int
     layers: int = 2
     probability: float = 0.5
-    """That a layer takes an edge."""
+    """The chance that a layer takes an edge."""
     degree: int | None = None
     """The mean out-degree in a layer. None: the paper's edge probabilities."""
 

@@ -195,7 +195,7 @@ def _rightmost_span(values: NDArray[np.inexact], vectors: NDArray[np.inexact]) -
 
 def _restart(basis: Matrix, projected: Matrix, rotation: Matrix) -> int:
     """Shrink the basis to the mixtures of it in `rotation`, and return its new size."""
-    size, kept = rotation.shape
+    size, kept = len(rotation), len(rotation.T)
     block = np.vstack([rotation.T @ projected[:size] @ rotation, projected[size] @ rotation])
 
     def rotate(piece: slice) -> None:
