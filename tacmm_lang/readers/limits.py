@@ -9,8 +9,6 @@ from typing import Any
 from tacmm_lang.diagnostics import Span, TacmmError, error
 from tacmm_lang.resources.memory import free_memory, is_lack_of_memory, out_of_memory, size_in_words
 
-__all__ = ["free_memory", "size_in_words"]
-
 BYTES_PER_NODE = 400
 BYTES_PER_ROW = 80
 BYTES_PER_TEXT_BYTE = 2.2
@@ -36,6 +34,8 @@ def require_memory(needed: float, subject: str, span: Span | None) -> None:
     if needed > _ALWAYS_FITS and needed > (free := free_memory()):
         message = f"{subject} would need about {size_in_words(needed)} of memory, and {size_in_words(free)} is free."
         hint = "Check that the size is right. If it is, use a part of the data or a machine with more memory."
+        if span and span.file.lower().endswith((".csv", ".tsv", ".parquet")):
+            hint += " A list of edges can stay on disk: `layer NAME from FILE with distributed`."
         raise TacmmError(error("too-large", message, hint, span))
 
 

@@ -173,6 +173,3 @@ def _as_finished(client: Any, futures: list[Any], address: str) -> Iterator[tupl
         left -= 1
         future.release()
         yield future.key[1], result
-
-
-_connect, _await_worker = connect, await_worker
