@@ -46,7 +46,8 @@ class _Commands(click.Group):
 def tacmm() -> None:
     """Rank the nodes of a multiplex network.
 
-    `tacmm FILE` runs a scenario, and `tacmm` alone opens the REPL. To begin, try `tacmm example`.
+    `tacmm FILE` runs a scenario, and `tacmm` alone opens the REPL. To begin, try `tacmm start` on your data
+    files, or `tacmm example`.
     """
 
 

@@ -15,10 +15,14 @@ Command = TypeVar("Command", bound=Callable[..., Any])
 def executor_options(command: Command) -> Command:
     """Adds `--jobs` and `--scheduler` to a command."""
     command = click.option(
-        "--scheduler", metavar="ADDRESS", help="Run sweeps and experiments on the Dask cluster at this address."
+        "--scheduler", metavar="ADDRESS", help="Run repeated work and distributed layers on this Dask cluster."
     )(command)
     return click.option(
-        "--jobs", type=click.IntRange(min=1), default=1, metavar="N", help="Run sweeps and experiments in N processes."
+        "--jobs",
+        type=click.IntRange(min=1),
+        default=1,
+        metavar="N",
+        help="Run sweeps, resamples and draws in N processes.",
     )(command)
 
 

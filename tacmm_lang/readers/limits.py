@@ -13,7 +13,7 @@ BYTES_PER_NODE = 400
 BYTES_PER_ROW = 80
 BYTES_PER_TEXT_BYTE = 2.2
 
-BYTES_PER_WORD = {"gml": 150, "mpx": 200, "pajek": 200, "dl": 200, "sif": 200}
+BYTES_PER_WORD = {"gml": 150, "mpx": 200, "pajek": 200, "dl": 200, "sif": 200, "gdf": 200}
 """What reading takes for each word or number, in the formats that are parsed word by word. The others count their
 rows, tags or objects as they are read."""
 

@@ -14,7 +14,6 @@ def test_a_broken_input_gets_the_messages_of_its_snapshot(case):
     assert "internal-error" in case.codes or "internal-error" not in codes_in(messages)
 
 
-@pytest.mark.xfail(reason="some codes have no snapshot yet")
 def test_every_code_has_a_snapshot():
     covered = {code for case in CASES for code in codes_in(case.snapshot)}
     missing = sorted(surface.diagnostic_codes() - covered)
