@@ -195,6 +195,11 @@ def test_totals_that_became_nodes_are_said(tmp_path, content, statement, lines):
     [
         ("from,to\n1,2.0\n2,3.0\n", "", ["labels-differ-in-decimals"]),
         ("from,to\n1.0,2.0\n1.1,1.10\n", "", []),
+        ("from,to\nEGFR,2-Sep\nEGFR,TP53\n", "", ["name-as-date"]),
+        ("from,to\nAnn,2-Sep\nBob,3-Sep\n", "", []),
+        ("from,to\na,b\nTo,From\nb,c\n", "", ["doubtful-header"]),
+        ("from,to\na,b\n\nid,label\na,Ann\n", "", ["doubtful-header"]),
+        ("from,to\nto,from\nto,be\n", "", []),
         ("from,to\nAnn,4.47911E+11\n", "", ["rounded-ids"]),
         ("from,to,layer\na,b,mail\nb,c,Mail\n", 'name = "mail"', ["labels-differ-in-case"]),
         ("\t1\t3\n0\t2\t3\n0\t3\t1\n", "", ["empty-cell"]),

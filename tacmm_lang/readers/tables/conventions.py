@@ -9,12 +9,12 @@ from tacmm_lang.diagnostics import note, warning
 from tacmm_lang.network.columns import Column
 from tacmm_lang.network.texts import Mask
 from tacmm_lang.readers.guesses import with_clause
-from tacmm_lang.readers.logs.options import as_tuple
 from tacmm_lang.readers.numbers import numbers_of
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import looks, names
 from tacmm_lang.readers.tables.header import EITHER_WAY
 from tacmm_lang.readers.tables.headings import EdgeRoles
+from tacmm_lang.readers.tables.spoilt_ends import doubt_spoilt_ends
 from tacmm_lang.readers.tables.table import InputTable
 from tacmm_lang.wording import counted
 
@@ -22,8 +22,6 @@ _BOTH_WAYS = "undirected|mutual"
 _DIRECTIONS = f"(?i:directed|{_BOTH_WAYS})"
 _TOTAL = re.compile(r"((grand )?totals?|sum|all):?", re.IGNORECASE)
 _RULE = re.compile(r":?(--+|==+):?")
-_ROUNDED_ID = r"\d([.,]\d{1,5})?E\+\d\d"
-_SPREADSHEET_ERROR = r"#(REF!|N/A|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)"
 
 
 def with_row_conventions(reading: Reading, table: InputTable) -> InputTable:
@@ -106,8 +104,7 @@ def doubt_first_row(reading: Reading, table: InputTable, roles: EdgeRoles) -> No
     ends = [table.columns[roles.source], table.columns[roles.target]]
     if not len(ends[0]):
         return
-    _doubt_error_texts(reading, table, ends)
-    _doubt_rounded_ids(reading, table, ends)
+    doubt_spoilt_ends(reading, table, roles.source, roles.target)
     layout, first = table.layout, [column[0] for column in table.columns]
     if layout.header is not None and not layout.commented_header:
         return
@@ -141,28 +138,3 @@ def _states_the_size(first: Sequence[str], ends: Sequence[Column]) -> bool:
 def _stands_in(label: str, columns: Sequence[Column], rows: slice) -> bool:
     codes = [(column, column.texts.find(label)) for column in columns]
     return any(code is not None and (column.codes[rows] == code).any() for column, code in codes)
-
-
-def _doubt_error_texts(reading: Reading, table: InputTable, ends: list[Column]) -> None:
-    missing = as_tuple(reading.options.get("missing"))
-    for column in (end.compact() for end in ends if b"#" in end.texts.block):
-        found = column.texts.take(np.flatnonzero(column.texts.matching(_SPREADSHEET_ERROR)))
-        if errors := [text for text in found if text not in missing]:
-            row = int((column.codes == column.texts.find(errors[0])).argmax())
-            message = f"`{errors[0]}` is how a spreadsheet shows a failed formula, and it was read as a node."
-            hint = f"Mend the formula, or let such cells give no edge: {with_clause(missing=(*missing, *errors))}."
-            reading.diagnostics.append(warning("error-cell", message, hint, table.place(row)))
-            return
-
-
-def _doubt_rounded_ids(reading: Reading, table: InputTable, ends: list[Column]) -> None:
-    """Warns of ids such as `4.47911E+11`, which is what Excel leaves of a phone number when it saves a CSV file."""
-    for column in (end for end in ends if b"+" in end.texts.block and b"E+" in end.texts.block):
-        if len(rows := np.flatnonzero(column.matching(_ROUNDED_ID))):
-            message = (
-                f"`{column[int(rows[0])]}` seems to be a long number that a spreadsheet has rounded. "
-                "Different ids may have become one node."
-            )
-            hint = "Go back to the original export, or format the column as text before saving it."
-            reading.diagnostics.append(warning("rounded-ids", message, hint, table.place(int(rows[0]))))
-            return
