@@ -126,10 +126,10 @@ def test_one_note_names_all_the_layers_that_are_listed_both_ways(tmp_path):
 )
 def test_any_text_is_read_alike_in_bulk_and_row_by_row(tmp_path, pieces):
     (tmp_path / "x.csv").write_text(CLEAN + "".join(pieces), "utf-8")
-    small = load("layer x from x.csv", tmp_path)
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(delimited, "LARGE_BYTES", 0)
         patch.setattr(delimited, "PIECE_BYTES", 2**21 if '"' in pieces else 8)
+        small = load("layer x from x.csv", tmp_path)
+        patch.setattr(delimited, "LARGE_BYTES", 0)
         large = load("layer x from x.csv", tmp_path)
     assert said(large) == said(small)
     assert small.failed or edges_of(large) == edges_of(small)

@@ -72,6 +72,3 @@ def _rows_holding(columns: Sequence[Column], cells: Sequence[str]) -> np.typing.
             np.flatnonzero(np.isin(column.codes, codes)) if rows is None else rows[np.isin(column.codes[rows], codes)]
         )
     return np.zeros(0, dtype=np.intp) if rows is None else rows
-
-
-Table = InputTable
