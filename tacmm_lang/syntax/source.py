@@ -38,7 +38,7 @@ class Source:
         return Span(self.name, line, column, end_line, end_column, self.lines[line - 1])
 
     def offsets(self, span: Span) -> tuple[int, int]:
-        """Finds the place in the text that a line and a column stand for."""
+        """Finds where in the text a span starts and ends."""
         assert span.line and span.column and span.end_line and span.end_column
         starts = self._line_starts
         return starts[span.line - 1] + span.column - 1, starts[span.end_line - 1] + span.end_column - 1

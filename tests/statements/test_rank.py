@@ -125,7 +125,7 @@ def test_neither_jobs_nor_the_order_of_rows_changes_a_result(folder):
 @pytest.mark.parametrize(
     ("edges", "claim", "certainty"),
     [
-        ("a -> z: 900, b -> z: 300", "a ranks first by `s` among the 3 nodes, with 900 against 300 for b", "is firm"),
+        ("a -> z: 900, b -> z: 300", "a ranks first by `s` among the 3 nodes, with 900.", "is firm"),
         ("a -> z: 3, b -> z: 2, c -> z: 2, d -> z: 2", "luck alone could change that", "is not firm"),
         ("a -> b, b -> a", "No one stands out", ""),
     ],
@@ -134,3 +134,10 @@ def test_a_finding_sounds_no_surer_than_the_resamples(edges, claim, certainty):
     text = f"layer m = {{{edges}}}; score s = outstrength(m); rank s top 1 with resamples = 200, counts"
     (finding,) = Session(cache=False).run(Source("test", text)).outputs[0].findings()
     assert claim in finding.claim and certainty in finding.certainty
+
+
+def test_groups_that_rest_on_a_layer_are_formed_anew_in_each_period(tmp_path):
+    (tmp_path / "m.csv").write_text("from,to,sent\na,b,2024-01-05\nc,b,2024-01-06\nc,a,2024-02-05\n")
+    found = rows("layer m from m.csv; rank count() by indegree(m) per month", tmp_path)
+    wanted = [("2024-01", "0", 2), ("2024-01", "2", 1), ("2024-02", "0", 2), ("2024-02", "1", 1)]
+    assert [(row["period"], row["node"], row["count()"]) for row in found] == wanted

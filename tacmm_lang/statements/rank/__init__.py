@@ -20,6 +20,7 @@ INTERVAL_COLUMNS = ("rank_low", "rank_high", "in_top")
 USUAL_TOP = 10
 """What `in_top` counts where there is no `top`."""
 _LEAST_RESAMPLES = 20
+_OTHER_TIMES = ("second", "minute", "hour", "weekday", "time", "date")
 _UNITS: dict[str, plan.PeriodUnit] = {unit: unit for unit in plan.PERIOD_UNITS}
 
 
@@ -78,7 +79,7 @@ class Rank(Statement):
             where,
             checker.column(per) if per and not period else None,
             period,
-            checker.column(by) if by else None,
+            _groups(by, checker) if by else None,
             _resampling(written, checker, [next(iter(columns.values())), *filter(None, [where])]),
         )
         _check_summaries(statement, checker)
@@ -113,11 +114,22 @@ def _period(per: ast.Expression, checker: Checker) -> plan.PeriodUnit | None:
             hint = f'For the attribute, write `per attr("{per.name}")`. A score needs another name.'
             checker.report(note("shadowed-name", f"`{per.name}` means the period here.", hint, per.span))
         return unit
-    if unit and not nearest(word, names) and checker.layers.all_attributes_known:
-        hint = f"Did you mean `{unit}`? The periods are {listed([f'`{each}`' for each in plan.PERIOD_UNITS])}."
+    if (unit or word in _OTHER_TIMES) and not nearest(word, names) and checker.layers.all_attributes_known:
+        guess = f"Did you mean `{unit}`? " if word not in _OTHER_TIMES else ""
+        hint = f"{guess}The periods are {listed([f'`{each}`' for each in plan.PERIOD_UNITS])}."
         checker.report(error("unknown-name", f"There is no period, score or attribute `{per.name}`.", hint, per.span))
-        return unit
+        return unit or "day"
     return None
+
+
+def _groups(by: ast.Expression, checker: Checker) -> plan.Value:
+    """What `by` names. A period is refused, as it belongs after `per`."""
+    is_period = isinstance(by, ast.Name) and by.name.lower() in _UNITS and by.name not in checker.value_names()
+    if not is_period or not checker.layers.all_attributes_known:
+        return checker.column(by)
+    hint = f"For a table for each {by.written}, write `per {by.written}`."
+    checker.report(error("unknown-name", f"There is no score or attribute `{by.written}`.", hint, by.span))
+    return plan.mistaken(by.written, by.span)
 
 
 def _resampling(written: ast.OutputStatement, checker: Checker, repeated: Sequence[plan.Value]) -> Resampling | None:
@@ -159,6 +171,8 @@ def _outermost(value: plan.Value) -> Iterator[plan.Value]:
 
 def _check_summaries(statement: Rank, checker: Checker) -> None:
     """With `by` every column must sum up a group. Without it, a summary ignores `where` and `per`."""
+    if statement.by and plan.is_mistaken(statement.by):
+        return
     for column in statement.columns.values():
         parts = list(_outermost(column))
         if statement.by and (bare := next((part for part in parts if not is_summary(part)), None)):

@@ -65,10 +65,10 @@ def _certainty(table: "RankOutput", first: str) -> Iterator[str]:
         stood = "came first" if high == 1 else f"stood at rank {low}" + f" to {high}" * (high > low)
         share = "all" if found.in_top[0] == 1 else numbers.whole_percent(found.in_top[0])
         yield "This first place is firm." if high == 1 and table.level[0] == 1 else "This first place is not firm."
+        in_top = f", and was in the top {table.top or USUAL_TOP} in {share} of them" * table.top_leaves_some_out
         yield (
             f"To see how much luck matters, the ranking was repeated on {found.resamples:,} random redraws of the "
-            f"records. {first} {stood} in at least 9 of 10, and was in the top {table.top or USUAL_TOP} in {share} "
-            "of them."
+            f"records. {first} {stood} in at least 9 of 10{in_top}."
         )
     if test := table.against_chance:
         matched, by_luck = round(test.chance * (test.draws + 1)) - 1, test.candidates * test.chance

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from tacmm_lang.diagnostics import warning
 from tacmm_lang.runtime.calculator import Calculator
-from tacmm_lang.runtime.cells import Cells
+from tacmm_lang.runtime.cells import Cells, ranks_of
 from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.runtime.results import Indices
 from tacmm_lang.solver import Vector
@@ -73,10 +73,18 @@ def ordered(evaluator: Evaluator, statement: Rank, grouping: Grouping) -> Orderi
 
     levelled = next(iter(cells.values())).levelled()[cell_places]
     # Nodes and groups are numbered in the order of their names, so a stable sort lists equal scores by name.
-    order = np.lexsort((-levelled, sections)) if grouping.per else np.argsort(-levelled, kind="stable")
+    order = np.lexsort((-levelled, sections)) if grouping.per else _falling_order(levelled)
     sections, levelled = sections[order], levelled[order]
     ranks, level, places = _ranks(sections, levelled)
     return Ordering(sections, subjects[order], ranks, level, places, levelled, cells, cell_places[order])
+
+
+def _falling_order(values: Vector) -> Indices:
+    """Sorts from the top, with equal values in their present order. Two quick sorts beat one stable sort."""
+    order = np.argsort(-values)
+    keys = ranks_of(values[order]) << 32 | order
+    keys.sort()
+    return keys & (2**32 - 1)
 
 
 def _members(evaluator: Evaluator, statement: Rank, grouping: Grouping) -> Indices:

@@ -70,6 +70,11 @@ class RankOutput(Output):
         """The column that decides the order."""
         return next(iter(self.columns))
 
+    @property
+    def top_leaves_some_out(self) -> bool:
+        """Whether being in the top says anything: it does not if there is room for every row."""
+        return self.section is not None or self.matching > (self.top or USUAL_TOP)
+
     def table(self) -> Columns:
         return self._table(slice(None))
 
@@ -119,7 +124,8 @@ class RankOutput(Output):
                 ends = zip(found.low[rows].tolist(), found.high[rows].tolist(), strict=True)
                 ranges = [f"{low:,}" if low == high else f"{low:,} to {high:,}" for low, high in ends]
                 yield GridColumn("rank range", ranges, found.high[rows].tolist())
-                yield GridColumn.of_shares(f"in top {self.top or USUAL_TOP}", found.in_top[rows].tolist())
+                if self.top_leaves_some_out:
+                    yield GridColumn.of_shares(f"in top {self.top or USUAL_TOP}", found.in_top[rows].tolist())
 
     def _grid_column(self, title: str, cells: Column, rows: Indices) -> GridColumn:
         if not isinstance(cells, np.ndarray):
@@ -137,7 +143,9 @@ class RankOutput(Output):
 
     def _interval_view(self, found: Intervals, rows: Indices) -> Iterator[views.Shape]:
         resamples = counted(found.resamples, "resample")
-        yield views.Note(f"The rank range holds 9 in 10 of {resamples} of the records.")
+        tied = " A shared rank of 1 is a tie, and no lead."
+        is_tie_at_top = bool(((self.ranks[rows] == 1) & (self.level[rows] > 1)).any())
+        yield views.Note(f"The rank range holds 9 in 10 of {resamples} of the records.{tied * is_tie_at_top}")
         if not self.section:
             labels = list(map(str, self.nodes.spelt(rows)))
             yield views.RankIntervals(labels, *(each[rows].tolist() for each in (self.ranks, found.low, found.high)))

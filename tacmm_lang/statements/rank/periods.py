@@ -35,13 +35,14 @@ class _InPeriod:
     scores: Vector
     ranks: Vector
     sharing: Vector
+    group_names: Sequence[str]
+    """With `by`, what the numbers in `table` and `leaders` stand for in this period."""
 
 
 def rank_per_period(evaluator: Evaluator, statement: Rank, make_table: MakeTable) -> RankOutput:
     assert statement.period
-    grouping = Grouping.of(evaluator, statement)
     cuts = periods(evaluator, statement.plans, statement.period, statement.span)
-    work = partial(_in_period, statement, grouping, make_table)
+    work = partial(_in_period, statement, make_table)
     trials = list(run_trials(evaluator, f"Ranking each {statement.period}", statement.plans, cuts, work))
     found = {trial.alteration.label: trial.result for trial in trials if trial.result}
     if trials and not found:
@@ -52,18 +53,21 @@ def rank_per_period(evaluator: Evaluator, statement: Rank, make_table: MakeTable
         evaluator.report(
             warning("no-rows", "No period has an edge.", "Check the layers with `describe`.", statement.span)
         )
+        grouping = Grouping.of(evaluator, statement)
         nothing = ordered(evaluator, replace(statement, resampling=None), grouping).first(-1)
         return make_table(evaluator, replace(statement, resampling=None), grouping, nothing)
-    names = grouping.by.names if grouping.by else evaluator.labels
+    group_names = list(dict.fromkeys(name for each in found.values() for name in each.group_names))
+    if statement.by:
+        found = {period: _with_groups_among(group_names, each) for period, each in found.items()}
+    names = group_names if statement.by else evaluator.labels
     joined = _joined(list(found), [each.table for each in found.values()])
     joined = replace(joined, nodes=TextColumn(joined.nodes.codes, names), scores=statement.columns)
     timeline = _timeline(joined, [cut.label for cut in cuts], found)
     return replace(joined, timeline=timeline, empty_periods=cuts[-1].number - cuts[0].number + 1 - len(cuts))
 
 
-def _in_period(
-    statement: Rank, grouping: Grouping, make_table: MakeTable, evaluator: Evaluator, _: object
-) -> _InPeriod:
+def _in_period(statement: Rank, make_table: MakeTable, evaluator: Evaluator, _: object) -> _InPeriod:
+    grouping = Grouping.of(evaluator, statement)
     rows = ordered(evaluator, statement, grouping)
     table = make_table(evaluator, statement, grouping, rows)
     # This may travel between processes, so it leaves behind all that is as large as the network.
@@ -71,8 +75,21 @@ def _in_period(
     table = replace(table, nodes=TextColumn(table.nodes.codes, []), columns=columns, scores={}, against_chance=None)
     leaders = rows.first(_RANKS_KEPT_FOR_TIMELINE)
     return _InPeriod(
-        table, leaders.subjects, leaders.levelled, leaders.ranks.astype(float), leaders.level.astype(float)
+        table,
+        leaders.subjects,
+        leaders.levelled,
+        leaders.ranks.astype(float),
+        leaders.level.astype(float),
+        grouping.by.names if grouping.by else (),
     )
+
+
+def _with_groups_among(names: Sequence[str], period: _InPeriod) -> _InPeriod:
+    """Numbers a period's groups by their place among the groups of all periods."""
+    places = {name: place for place, name in enumerate(names)}
+    numbers = np.array([places[name] for name in period.group_names], dtype=np.intp)
+    table = replace(period.table, nodes=TextColumn(numbers[period.table.nodes.codes], []))
+    return replace(period, table=table, leaders=numbers[period.leaders])
 
 
 def _troubles(by_period: dict[str, Sequence[Diagnostic]]) -> Iterator[Diagnostic]:

@@ -1,6 +1,6 @@
 """`trace`: the chains of records that lead through some layers in turn."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 from tacmm_lang.diagnostics import error
@@ -9,6 +9,8 @@ from tacmm_lang.semantics.edge_names import no_time
 from tacmm_lang.statements.base import Output, Run, Statement
 from tacmm_lang.statements.checker import Checker
 from tacmm_lang.syntax import ast
+from tacmm_lang.syntax.tokens import quoted, spelled
+from tacmm_lang.wording import did_you_mean, nearest
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ class Trace(Statement):
 
     @classmethod
     def check(cls, written: ast.OutputStatement, checker: Checker) -> Self:
-        layers = tuple(map(checker.layers.layer, written.arguments))
+        layers = tuple(_layer(each, written, checker) for each in written.arguments)
         within = _within(written.clauses["within"], checker) if "within" in written.clauses else None
         if within and all(layer.timed is False for layer in layers):
             checker.report(no_time(layers[0], "within", within.span))
@@ -42,6 +44,18 @@ class Trace(Statement):
         from tacmm_lang.statements.trace.run import trace
 
         return trace(self, run)
+
+
+def _layer(node: ast.Expression, written: ast.OutputStatement, checker: Checker) -> plan.Layer:
+    """Resolves one argument. A lone name that is like no layer's name is likely a node."""
+    names = checker.layers.names
+    is_alone = len(written.arguments) == 1 and "for" not in written.clauses and checker.layers.all_layers_known
+    if not (is_alone and names and isinstance(node, ast.Name)) or nearest(node.name, names):
+        return checker.layers.layer(node)
+    for_node = f"trace {spelled(names[0])} for {quoted(node.name)}"
+    hint = f"{did_you_mean(node.name, map(spelled, names), 'layers')} If that is a node, write `{for_node}`."
+    checker.report(error("unknown-layer", f"There is no layer `{node.name}`.", hint, node.span))
+    return checker.layers.layer(replace(node, name=names[0]))
 
 
 def _within(node: ast.Expression, checker: Checker) -> plan.Duration | None:

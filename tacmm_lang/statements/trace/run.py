@@ -17,6 +17,7 @@ from tacmm_lang.statements.records import Records
 from tacmm_lang.statements.trace import Trace
 from tacmm_lang.statements.trace.chains import ChainSearch
 from tacmm_lang.statements.trace.counting import Edges
+from tacmm_lang.statements.trace.grid import duration_text
 from tacmm_lang.statements.trace.output import TraceOutput
 from tacmm_lang.statements.trace.ranges import Mask
 from tacmm_lang.wording import counted
@@ -49,7 +50,7 @@ def trace(statement: Trace, run: Run) -> TraceOutput:
     output = TraceOutput(
         records=records,
         search=ChainSearch(layers, len(evaluator.labels), within, node),
-        within=statement.within.text if statement.within else None,
+        within=_spelt(statement.within) if statement.within else None,
         node=None if node is None else evaluator.labels[node],
         top=statement.top,
         span=statement.span,
@@ -57,6 +58,11 @@ def trace(statement: Trace, run: Run) -> TraceOutput:
     if statement.to or statement.top:
         output.require_every_row()
     return output
+
+
+def _spelt(within: plan.Duration) -> str:
+    """The duration as it was written, unless that was with a parameter."""
+    return duration_text(float(within.value)) if "$" in within.text else within.text
 
 
 def _check_within(evaluator: Evaluator, within: plan.Duration, first: plan.Layer, timed: Sequence[bool]) -> None:
