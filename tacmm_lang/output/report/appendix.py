@@ -9,6 +9,7 @@ from tacmm_lang import __version__
 from tacmm_lang.escapes import printable
 from tacmm_lang.output.report.basis import layer_table
 from tacmm_lang.output.report.case import Case
+from tacmm_lang.output.report.ledgers import time_zones
 from tacmm_lang.output.report.markup import Child, prose, tag, verbatim
 from tacmm_lang.output.report.medium import Medium
 from tacmm_lang.output.report.nodes import NodePages
@@ -74,7 +75,8 @@ def method(case: Case, medium: Medium) -> Iterator[Child]:
         yield from (tag("h3", "The layers behind the other exhibits"), layer_table(case, further, medium))
     yield from map(ring_figure, results.rings)
     yield tag("h3", "The scenario")
-    yield tag("p.aside", f"Run by tacmm {__version__}. {_clocks(case)}")
+    zones = time_zones(filter(None, map(case.ledgers.of, layers.values())))
+    yield tag("p.aside", f"Run by tacmm {__version__}. {zones}")
     yield verbatim("pre", "\n".join(printable(line.expandtabs(4)) for line in results.source.lines).strip("\n"))
     if results.parameters:
         values = ", ".join(f"{name} = {constant_text(value)}" for name, value in results.parameters.items())
@@ -87,13 +89,6 @@ def method(case: Case, medium: Medium) -> Iterator[Child]:
         yield tag("h3", "The data files")
         yield tag("p.aside", "Each checksum is of the bytes that were read. It changes if a single one of them does.")
         yield tag("div.checksums.wide", table(Grid(columns), medium))
-
-
-def _clocks(case: Case) -> str:
-    """Says in which time zone the report shows times, if it shows any."""
-    ledgers = filter(None, map(case.ledgers.of, case.grounds.layers))
-    zones = dict.fromkeys(ledger.rows.times.zone for ledger in ledgers if ledger.rows.times and ledger.dates)
-    return f"Times are in {listed(list(zones), 'or')}; one without an offset is shown as written." if zones else ""
 
 
 def _near(file: Path, folder: Path) -> str:

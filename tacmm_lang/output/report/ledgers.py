@@ -1,5 +1,6 @@
 """A layer's records as the report needs them: counted, dated, and looked up by node."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -14,6 +15,7 @@ from tacmm_lang.network.times import NO_TIME, Times, stray_times
 from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.runtime.results import Indices
 from tacmm_lang.semantics import plan
+from tacmm_lang.wording import listed
 
 Clock = NDArray[np.int64]
 """Microseconds since 1970 on a layer's own clock."""
@@ -93,6 +95,12 @@ class Ledgers:
             origin = self.of(declared.base) if isinstance(declared, plan.FilteredLayer) else None
             self._made[declared.key] = None if is_remote(layer) else Ledger(layer, origin)
         return self._made[declared.key]
+
+
+def time_zones(ledgers: Iterable[Ledger]) -> str:
+    """A sentence on the clock that the times of these ledgers are shown on, or nothing if they have none."""
+    zones = dict.fromkeys(ledger.rows.times.zone for ledger in ledgers if ledger.rows.times and ledger.dates)
+    return f"Times are in {listed(list(zones), 'or')}; one without an offset is shown as written." if zones else ""
 
 
 def moment(clock: int) -> datetime:

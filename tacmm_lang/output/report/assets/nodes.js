@@ -42,7 +42,7 @@ function nodePage(data, tables, label, extent) {
     page.append(topic("Latest records", recordTable(data, detail.latest, extent.latest, true)));
   }
   if (!detail) page.append(make("div.remark", make("p", WHY_BRIEF)));
-  page.append(make("p.aside.on-screen", "A rank is a lead, not proof."));
+  page.append(make("p.aside", detail && `${data.zones} `, make("span.on-screen", "A rank is a lead, not proof.")));
   return page;
 }
 
@@ -76,13 +76,14 @@ function inTable({ columns, keys, among, range, exhibit }, label, all) {
 
 /** One of the scores that go into an explanation, with the neighbours it comes from. */
 function scorePart(data, label, part, isHeaded, extent) {
+  const open = data.calendar ? part.shares.filter((share) => share.records).slice(0, extent.openShares) : [];
   return make(
     "div",
     isHeaded && make("h3", part.subject, make("span.aside", ` = ${part.value}`)),
     part.meaning && make("p.lede", part.meaning),
     part.formula && make("p.aside.lede", "Worked out as ", make("code", part.formula), "."),
     part.reason && make("p.lede", part.reason),
-    part.shares.map((share, order) => giver(data, label, share, data.calendar && order < extent.openShares, extent)),
+    part.shares.map((share) => giver(data, label, share, open.includes(share), extent)),
   );
 }
 

@@ -22,7 +22,7 @@ function recordTable(data, listing, atFirst, withEnds) {
   const topics = [...new Set(records.filter((record) => record.subject).map((record) => record.topic))];
   const columns = [
     records.some((record) => record.time) && ["date", (record) => make("td.whole", record.time || "no date")],
-    withEnds && ["from and to", (record) => make("td", record.ends)],
+    withEnds && ["from and to", (record) => make("td.ends", record.ends)],
     records.some((record) => record.subject || record.others) && [
       topics.join(" / ") || "details",
       (record) => make("td", make("bdi", record.subject), record.others && [" ", make("bdi.particulars", record.others)]),

@@ -14,6 +14,7 @@ from tacmm_lang.distributed import is_remote
 from tacmm_lang.escapes import printable
 from tacmm_lang.network import Labels, Layer
 from tacmm_lang.output.report.case import Case
+from tacmm_lang.output.report.ledgers import time_zones
 from tacmm_lang.output.report.medium import Medium
 from tacmm_lang.output.report.nodes.activity import Calendar
 from tacmm_lang.output.report.nodes.details import Details
@@ -73,6 +74,7 @@ def node_pages(case: Case, medium: Medium) -> NodePages:
         "scores": [standings(evaluator, score, nodes) for score in scores],
         "layers": list(_links({each.name: evaluator.layer(each) for each in layers[-_MOST_LAYERS:]}, nodes)),
         "calendar": details.calendar and details.calendar.spelt(),
+        "zones": time_zones(rows.ledger for rows in details.layers.values()),
         "details": {
             places[node]: details.of(node, parts, is_leading=node in leading) for node, parts in explanations.items()
         },
