@@ -51,6 +51,9 @@ def _target(output: Path | None) -> Path:
     target = output if output.suffix or not output.name else output.with_name(f"{output.name}.tacmm")
     if _is_taken(target):
         raise _would_overwrite(target)
+    if not target.absolute().parent.is_dir():
+        hint = "Make that folder first, or name another file with `-o FILE`."
+        raise TacmmError(error("cannot-write", f"There is no folder `{target.parent}` to write into.", hint))
     return target
 
 

@@ -11,7 +11,7 @@ from tacmm_lang.wording import listed
 
 _CLOCK = r"\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?"
 _EPOCH = r"\d{9,13}(\.\d+)?"
-_TIME_WORDS = ("sent", "timestamp", "datetime", "time", "date", "ts", "when")
+_TIME_WORDS = ("sent", "timestamp", "datetime", "time", "date", "ts", "when", "start", "created", "at")
 _LAYER_WORDS = ("layer", "channel", "relation", "relationship", "type", "medium", "network")
 _DIRECTIONS = "directed|undirected|mutual"
 _MOST_LAYERS = 30

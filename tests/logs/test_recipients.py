@@ -29,6 +29,7 @@ CELLS = {
     "O'Neil@x.org; ZOË@x.org": ["o'neil@x.org", "zoë@x.org"],
     "Lee, Ann; Board": ["Lee, Ann", "Board"],
     '"Lee, Ann", "Bob" <bob@x.org>': ["Lee, Ann", "bob@x.org"],
+    '"Mark" <"D@mark"@x.org>, legal."a b"@x.org': ['"d@mark"@x.org', 'legal."a b"@x.org'],
     "undisclosed-recipients:;": [],
     "": [],
 }

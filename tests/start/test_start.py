@@ -77,6 +77,7 @@ def test_a_mail_export_and_a_staff_list_give_a_ranking_of_people(started, call):
         ("x a b\nx b c\ny c a\ny a b\n", "source = 2, target = 3, layer = 1", {"x": 2, "y": 2, "together": 3}),
         ("1 5 6 1\n1 6 7 1\n2 7 5 3\n2 5 6 1\n", "format = comune", {"1": 2, "2": 2, "together": 3}),
         ("from,to,date\na,b,2024-01-02\nb,a,2024-13-45\n", 'target = "to" describe', {"t": 2}),
+        ("caller,callee,start,duration\na,b,1712000000,5\nb,a,1712000100,7\n", 'time = "start"', {"t": 2}),
         (",a,b\na,0,1\nb,2,0\n", "layer t from t.csv describe", {"t": 2}),
     ],
 )
@@ -138,6 +139,7 @@ def test_nothing_is_overwritten(call):
     for taken in ("start.tacmm", "a.csv"):
         status, _, err = call("start", "a.csv", "-o", taken)
         assert status == 1 and "would-overwrite" in err
+    assert "no folder `no`" in call("start", "a.csv", "-o", "no/x.tacmm")[2]
     assert Path("start.tacmm").read_text() == "# mine" and Path("a.csv").read_text() == "from,to\na,b\n"
     assert call("start", "a.csv", "-o", "-")[1] == Path("start-2.tacmm").read_text()
 

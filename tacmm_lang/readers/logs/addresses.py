@@ -11,6 +11,8 @@ from tacmm_lang.readers.logs.lists import Lists, split_cells
 _QUOTED_OR_COMMENT = r'"(?:[^"\\]|\\.)*"|\([^()]*\)'
 _IN_ANGLES = re.compile(r"<([^<>]*@[^<>]*)>")
 _ADDRESS = re.compile(r'[^\s<>()\[\],;:"]+@(?:[^\s<>()\[\],;:"]+|\[[\d.]+\])')
+_WITH_QUOTED_START = re.compile(r'[^\s<>",;]*"[^"]*"@[^\s<>()\[\],;:"]+')
+"""An address may have quotes before its `@`, as in `"d@mark"@x.org`."""
 _DISPLAY_NAME = r'"[^"\\]*" *<'
 _MARKS_OF_MORE = b" \t\n<>()[],;:\"'"
 """A text with none of these is one address or one word."""
@@ -72,6 +74,8 @@ def _parts(cell: str, mark: str | None) -> list[str]:
 
 def _addresses(part: str) -> list[str]:
     """Usually one. There are more where a list mixes its separators, and none in `undisclosed-recipients:`."""
+    if found_quoted := _WITH_QUOTED_START.search(part):
+        return [found_quoted[0].lower()]
     unquoted = re.sub(_QUOTED_OR_COMMENT, " ", part)
     found = []
     for piece in unquoted.split(","):

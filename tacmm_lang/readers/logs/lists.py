@@ -8,6 +8,9 @@ import numpy as np
 
 from tacmm_lang.network.columns import Codes, Column, distinct_column, stacked
 from tacmm_lang.network.texts import MANY, Integers, Mask, Texts
+from tacmm_lang.readers.limits import require_memory
+
+_BYTES_PER_ITEM = 60
 
 
 @dataclass(frozen=True)
@@ -76,6 +79,7 @@ def split_cells(cells: Texts, mark: str) -> Lists:
         return Lists.single(cells)
     if len(cells) < MANY:
         return Lists.of(cell.split(mark) for cell in cells)
+    require_memory(cells.block.count(mark.encode()) * _BYTES_PER_ITEM, "The lists in this file", None)
     import pyarrow.compute as pc
 
     lists = pc.split_pattern(cells.to_arrow(), mark)
