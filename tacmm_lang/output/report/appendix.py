@@ -17,7 +17,7 @@ from tacmm_lang.output.report.nodes.records import LONGEST_CELL
 from tacmm_lang.output.report.nodes.scores import SHARES_OF_A_SCORE
 from tacmm_lang.output.report.ring_figure import ring_figure
 from tacmm_lang.output.report.sections import remark
-from tacmm_lang.output.report.tables import FIRST_ROWS, table
+from tacmm_lang.output.report.tables import table
 from tacmm_lang.semantics.context import constant_text
 from tacmm_lang.views import Grid, GridColumn
 from tacmm_lang.wording import counted, listed
@@ -59,7 +59,7 @@ def _omissions(case: Case, pages: NodePages, medium: Medium) -> Iterator[str]:
     lines = case.results.source.lines
     if any(each.span.excerpt not in lines for each in [*case.scenario.layers, *case.scenario.scores]):
         yield "Some layers or scores were declared by a program or an earlier input, and are not in the scenario below."
-    yield f"On paper, a long table has only the {FIRST_ROWS} rows in view, and only the finding's node has its page."
+    yield "On paper, a table of over 100 rows has only those in view, and only the finding's node has its page."
 
 
 def method(case: Case, medium: Medium) -> Iterator[Child]:

@@ -10,7 +10,7 @@ from selenium.webdriver.common.by import By
 from selenium.webdriver.support.wait import WebDriverWait
 
 from tacmm_lang.output.report import nodes
-from tests.output.report.cases import CASE, LAYERS, MAIL, SUBJECTS, write_mail
+from tests.output.report.cases import CASE, LAYERS, MAIL, write_mail
 from tests.scenarios import HOSTILE, hostile_layer
 
 EVERY_PICTURE = f"""{CASE}
@@ -204,9 +204,13 @@ def test_text_is_legible_in_each_scheme_and_paper_is_white(page, media, scheme):
 
 @pytest.mark.skipif(not shutil.which("pdftotext"), reason="needs pdftotext")
 def test_the_printed_report_opens_with_the_finding_and_holds_its_records(page):
-    Path("report.pdf").write_bytes(base64.b64decode(page(CASE).execute_cdp_cmd("Page.printToPDF", {})["data"]))
+    write_mail(MAIL * 4)
+    shown = page(CASE)
+    Path("report.pdf").write_bytes(base64.b64decode(shown.execute_cdp_cmd("Page.printToPDF", {})["data"]))
     printed = subprocess.run(["pdftotext", "report.pdf", "-"], capture_output=True, text=True, check=True).stdout
     first, *others = (" ".join(each.split()) for each in printed.split("\f"))
     assert all(part in first for part in ["Who hears most?", "mole ranks first", "5 Jan 2024", "lead, not proof"])
-    assert any("What makes up hears" in each and SUBJECTS[4] in each for each in others)
+    assert "Board minutes" in " ".join(others).partition("What makes up hears")[2]
+    # All 32 chains are printed, and the screen goes back to its first 8.
+    assert printed.count("2024-01-20 09:15") == 16 and len(texts(shown, "#exhibit-2 tbody tr")) == 16
     assert not re.search("Find a name|Click|Show more", printed)

@@ -1,6 +1,7 @@
 // Pages, sorts and searches a table. Only one page of it is ever in the document, so its length does not matter.
 
 const FEW_ROWS = 10;
+const MOST_ROWS_PRINTED = 100;
 const alphabet = new Intl.Collator(undefined, { numeric: true });
 
 /** Brings a table to life, and returns its columns. */
@@ -30,9 +31,9 @@ function enliven(holder) {
     return make(`td${column.style}`, column.nodes ? nodeLink(text) : text);
   }
 
-  function show(start) {
+  function show(start, count = pageSize) {
     first = start;
-    const shown = found.slice(first, first + pageSize);
+    const shown = found.slice(first, first + count);
     const line = (row) => make(row % entryRows ? "tr.continued" : "tr", columns.map((column) => cell(column, row)));
     holder.querySelector("tbody").replaceChildren(...shown.flatMap(rowsOf).map(line));
     const range = `${grouped(first + 1)} to ${grouped(first + shown.length)} of ${grouped(found.length)}`;
@@ -72,6 +73,13 @@ function enliven(holder) {
   }
   if (headings[0].textContent === "rank") headings[0].ariaSort = "ascending";
   search.oninput = filter;
+  // Paper has no Next button, so a table of moderate length is printed whole.
+  addEventListener("beforeprint", () => {
+    if (found.length * entryRows > MOST_ROWS_PRINTED) return;
+    const inView = first;
+    show(0, found.length);
+    addEventListener("afterprint", () => show(inView), { once: true });
+  });
   show(0);
   return columns;
 }

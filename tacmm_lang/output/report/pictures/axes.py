@@ -79,6 +79,6 @@ def time_axis(first: float, last: float) -> Axis:
 def _month_starts(first: datetime, last: datetime) -> list[datetime]:
     """The starts of a few evenly spaced months between two moments."""
     months = range(12 * first.year + first.month - (first.day == 1), 12 * last.year + last.month)
-    steps = (1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 2400, 24000)
+    steps = (1, 2, 3, 6, 12, 24, 60, 120, 240, 600, 1200, 2400, 6000, 12000, 24000)
     step = next(each for each in steps if len(months) <= each * _MOST_TICKS)
     return [datetime(month // 12, month % 12 + 1, 1) for month in months if month % step == 0]

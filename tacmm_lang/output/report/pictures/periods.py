@@ -31,7 +31,8 @@ def ranks_over_periods(shape: views.Timeline, medium: Medium) -> Element:
             rank if score and held <= _MOST_SHARING else math.nan
             for score, rank, held in zip(scores, ranks, holders, strict=True)
         ]
-        reading = f"first in {earned.count(1):,} of {count:,}" if 1 in earned else _best(earned)
+        wins = sum(rank == held == 1 for rank, held in zip(earned, holders, strict=True))
+        reading = f"first in {wins:,} of {count:,}" if wins else _best(earned)
         rows.append(Strip([medium.node(node)], list(_cells(shape.periods, scores, earned, axis)), reading))
     caption = (
         f"Ranks by {shape.subject}, worked out anew for each period from {shape.periods[0]} to {shape.periods[-1]}. "
