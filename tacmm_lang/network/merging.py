@@ -24,14 +24,16 @@ def merged(sources: Integers, targets: Integers, weights: Weights, size: int, ru
     pairs = sources.astype(np.int64)
     pairs <<= bits
     pairs |= targets
-    pairs, weights = _by_pair_and_weight(pairs, weights, 63 - 2 * bits)
-    is_last = np.ones(len(pairs), dtype=np.bool_)
-    np.not_equal(pairs[1:], pairs[:-1], out=is_last[:-1])
-    if not is_last.all():
-        pairs = pairs[is_last]
-        weights = weights[is_last] if rule in ("max", "once") else _sums(weights, is_last, rule)
+    if rule == "sum" and (weights == 1).all():
+        pairs, weights = _counted(pairs)
+    else:
+        pairs, weights = _by_pair_and_weight(pairs, weights, 63 - 2 * bits)
+        if not (is_last := _last_of_each(pairs)).all():
+            pairs = pairs[is_last]
+            weights = weights[is_last] if rule in ("max", "once") else _sums(weights, is_last, rule)
     index = np.int32 if len(pairs) < 2**31 else np.int64
-    starts = np.searchsorted(pairs, np.arange(size + 1) << bits).astype(index)
+    starts = np.zeros(size + 1, dtype=index)
+    np.cumsum(np.bincount(pairs >> bits, minlength=size), out=starts[1:])
     pairs &= (1 << bits) - 1
     matrix: csr_array = csr_array((weights, pairs.astype(index), starts), shape=(size, size))
     matrix.has_canonical_format = True
@@ -50,6 +52,23 @@ def flatten(terms: Sequence[tuple[float, csr_array]]) -> csr_array:
     weights = _finite(np.concatenate([scaled(factor, matrix.data) for factor, matrix in terms]))
     kept = weights > 0
     return merged(sources[kept], targets[kept], weights[kept], terms[0][1].shape[0])
+
+
+def _counted(pairs: NDArray[np.int64]) -> tuple[NDArray[np.int64], Weights]:
+    """Sorts the pairs, and returns each once with how often it came."""
+    pairs.sort()
+    is_last = _last_of_each(pairs)
+    repeats = np.flatnonzero(~is_last)
+    counts = np.ones(len(pairs) - len(repeats))
+    # A repeat belongs to the pair that ends up at its own place, less the repeats before it.
+    np.add.at(counts, repeats - np.arange(len(repeats)), 1.0)
+    return pairs[is_last] if len(repeats) else pairs, counts
+
+
+def _last_of_each(pairs: NDArray[np.int64]) -> NDArray[np.bool_]:
+    is_last = np.ones(len(pairs), dtype=np.bool_)
+    np.not_equal(pairs[1:], pairs[:-1], out=is_last[:-1])
+    return is_last
 
 
 def _by_pair_and_weight(

@@ -170,7 +170,8 @@ def _differing(one: Words, other: Words) -> NDArray[np.intp]:
 
 def _sorted(words: Words) -> tuple[SortedTexts, Codes]:
     """Spells distinct texts out in code point order. Also returns where each one went."""
-    order = word_order(_sort_keys(words))[0]
+    keys = _sort_keys(words)
+    order = np.argsort(keys[0]) if len(keys) == 1 else word_order(keys)[0]
     places = np.empty(len(words), dtype=np.int32)
     places[order] = np.arange(len(words), dtype=np.int32)
     letters = words.take(order, axis=0).view(np.uint8)
