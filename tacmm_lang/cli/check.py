@@ -14,7 +14,6 @@ from tacmm_lang.diagnostics import has_errors
 @click.option("--format", "form", type=click.Choice(["table", "json"]), default="table", help="How to print.")
 def check(file: Path | None, text: str | None, parameters: dict[str, str], form: str) -> None:
     """Validate a scenario, and read its rings aloud. Nothing is solved."""
-    from tacmm_lang.output import json_document
     from tacmm_lang.runtime import outlines
 
     read = source_reader(file, text)
@@ -22,12 +21,16 @@ def check(file: Path | None, text: str | None, parameters: dict[str, str], form:
         scenario = outlines.check(read(), parameters)
     except Exception as problem:
         if form == "json":
-            click.echo(json_document.dumps(json_document.failure_document(diagnostics_of(problem))))
+            from tacmm_lang.output.json_document import dumps, failure_document
+
+            click.echo(dumps(failure_document(diagnostics_of(problem))))
         raise
     say(scenario.diagnostics)
     failed = has_errors(scenario.diagnostics)
     if form == "json":
-        click.echo(json_document.dumps(json_document.check_document(scenario)))
+        from tacmm_lang.output.json_document import check_document, dumps
+
+        click.echo(dumps(check_document(scenario)))
     elif not failed:
         from tacmm_lang.output.console import make_console
         from tacmm_lang.output.ring_drawing import show_checked
