@@ -9,6 +9,7 @@ from tacmm_lang import solver
 from tacmm_lang.diagnostics import Diagnostic, Span, note, warning
 from tacmm_lang.network import Labels, Layer
 from tacmm_lang.semantics import plan
+from tacmm_lang.solver.terms import terms
 from tacmm_lang.wording import counted, listed
 
 _FEW_SHARED = 0.02
@@ -135,13 +136,16 @@ def many_zeros(
     present = np.logical_or.reduce([layer_of(layer).present for layer in layers])
     if 2 * np.count_nonzero(zero & present) <= np.count_nonzero(present):
         return None
-    linked = solver.apply(factor_of(step.matrix), np.ones(len(zero))) > 0
+    factor = factor_of(step.matrix)
+    linked = solver.apply(factor, np.ones(len(zero))) > 0
     unlinked, cut_off = np.count_nonzero(zero & ~linked), np.count_nonzero(zero & linked)
     have, are = "has" if unlinked == 1 else "have", "is" if cut_off == 1 else "are"
     causes = [f"{unlinked:,} {have} no link to gain from in {step.matrix.text}"] if unlinked else []
     causes += [f"{cut_off:,} {are} cut off from the nodes that keep the score"] if cut_off else []
     message = f"{unlinked + cut_off:,} of {len(zero):,} nodes score exactly 0 in `{ranking.text}`: {listed(causes)}."
-    hint = f'`explain {ranking.text} for "LABEL"` gives the reason for one node. With `G` every node gets a score.'
+    has_seeds = any(isinstance(term.plain, solver.Google) and term.plain.seeds is not None for term in terms(factor))
+    remedy = "Without `seeds`" if has_seeds else "With `G`"
+    hint = f'`explain {ranking.text} for "LABEL"` gives the reason for one node. {remedy} every node gets a score.'
     if solution.regime == "simple":
         return note("many-zeros", message, hint, ranking.ring.span)
     return warning("many-zeros", message, hint, ranking.ring.span)

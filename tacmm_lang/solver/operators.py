@@ -182,7 +182,8 @@ def _links(matrix: Links, transposed: bool, few_uses: bool = False) -> Product:
 
 def with_jumps(walk: Product, walker: Walker, google: Google, transposed: bool) -> Product:
     """The product with a Google matrix, given the product with its damped walk."""
-    jumps: Vector = walker.filled * float(1 - decimal(google.damping))
+    jumps: Vector = walker.filled.astype(np.float64)
+    jumps *= float(1 - decimal(google.damping))
     jumps += ~walker.filled
     landings = jump_shares(google)
     collect, spread = (jumps, landings) if transposed else (landings, jumps)
