@@ -22,7 +22,8 @@ def test_random_rings_meet_the_tolerance_and_their_stated_error(family, seed):
 
 @pytest.mark.parametrize("seed", range(25))
 @pytest.mark.parametrize("settings", [Settings(tau=0.25), Settings(tau=1e-7), Settings(method="ladder")], ids=repr)
-def test_a_fixed_tau_and_the_ladder_state_their_error(seed, settings):
+def test_a_fixed_tau_and_the_ladder_state_their_error(monkeypatch, seed, settings):
+    monkeypatch.setattr("tacmm_lang.solver.ladder.MOST_ITERATIONS", 100)
     word = FAMILIES["small"](seed)
     solution = solve(word, settings)
     assert miss(solution, reference.rankings(word, settings.tau)) <= solution.error + 1e-15
