@@ -7,7 +7,7 @@ import pytest
 
 from tacmm_lang.solver import Adjacency, Diagonal, Google, Transposed, Walk, apply, products, solve
 from tests.solver import networks
-from tests.solver.known_rings import KINDS, faults, known_ring, sine
+from tests.solver.known_rings import KINDS, faults, known_ring, sine, walk
 from tests.solver.rings import FAMILIES, held_against, in_links, layer, miss, out_links, reference_for
 from tests.solver.thresholds import MODES, PADDINGS, forced, padded
 
@@ -38,6 +38,38 @@ def test_small_rings_with_the_thresholds_forced_low(family, seed):
         with forced(mode):
             _, stated, true = held_against(word, wanted)
         assert true <= stated + 1e-15 and stated <= 1e-9, mode
+
+
+@pytest.mark.parametrize("mode", ["thresholds forced low", "and no factorising"])
+@pytest.mark.parametrize("is_seeded", [False, True])
+def test_pagerank_on_a_small_core_from_any_start(mode, is_seeded):
+    matrix = networks.messages(np.random.default_rng(0), 400, per_node=1)
+    seeds = (np.arange(400) < 5) * 1.0 if is_seeded else np.ones(400)
+    wanted = np.linalg.solve(np.eye(400) - 0.85 * walk(matrix).T.toarray(), seeds)
+    word = [Transposed(Google(matrix, 0.85, seeds if is_seeded else None))]
+    for start in (None, np.arange(400.0)):
+        with forced(mode):
+            solution = solve(word, start=start)
+        assert miss(solution, [wanted / wanted.sum()]) <= solution.error <= 1e-9
+
+
+@pytest.mark.parametrize("mode", ["thresholds forced low", "and no factorising"])
+def test_pagerank_down_a_chain_too_long_for_products(mode):
+    chain = layer(1_000, pairwise(range(1_000)))
+    with forced(mode):
+        solution = solve([Transposed(Google(chain, 0.85, np.eye(1, 1_000)[0]))])
+    assert solution.rankings[0] == pytest.approx(0.15 * 0.85 ** np.arange(1_000), rel=1e-9, abs=0)
+
+
+@pytest.mark.parametrize("mode", ["and no products route", "and neither"])
+def test_a_large_class_below_the_leader(mode):
+    with forced(mode):
+        assert faults(known_ring("downstream", 0, 1_000))[0] == []
+
+
+def test_a_walk_on_weights_whose_sum_overflows():
+    matrix = layer(3, [(0, 1, 1.5e308), (0, 2, 0.5e308), (1, 0, 1e-300), (2, 0, 1e-300)])
+    assert solve([Transposed(Google(matrix, 0.5))]).rankings[0] == pytest.approx([4 / 9, 1 / 3, 2 / 9], abs=1e-12)
 
 
 @pytest.mark.parametrize("extra", PADDINGS)
