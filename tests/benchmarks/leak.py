@@ -72,6 +72,7 @@ RANKED = (
 CHANCES = """
 score by_time = chance(relays, outbound, by = time)
 score by_own_mail = chance(share, sent)
+score by_both = max(by_time, by_own_mail)
 """
 
 
@@ -97,7 +98,7 @@ def count_wins(kind, plant, seeds, hours):
 
 
 def count_false_alarms(kind, plant, seeds, hours):
-    chances = {"by_time": [], "by_own_mail": []}
+    chances = {"by_time": [], "by_own_mail": [], "by_both": []}
     for result, _ in worlds(plant, seeds, hours, CHANCES):
         for name, found in chances.items():
             found.extend(result[name][result["candidate"] == 1])
