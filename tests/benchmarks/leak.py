@@ -113,7 +113,7 @@ def main():
     parser.add_argument("--kinds", nargs="+", help="only these kinds of leak")
     parser.add_argument("--hours", type=float, default=4, help="how soon a message must follow to count as a relay")
     options = parser.parse_args()
-    warnings.filterwarnings("ignore", ".*empty-filtered-layer")
+    warnings.filterwarnings("ignore", ".*(empty-filtered-layer|ranked-by-chance)")
     kinds = {
         "seniors": partial(in_companies, contacts="seniors"),
         "aides": partial(in_companies, contacts="aides"),
