@@ -58,12 +58,12 @@ def _stamp() -> list[int | str]:
 
 
 def _from_tables() -> Lark:
-    def numbered(pairs: list[tuple[str, Any]]) -> dict[int | str, Any]:
-        return {int(key) if key.isdecimal() else key: value for key, value in pairs}
-
-    tables = json.loads(_TABLES.read_bytes(), object_pairs_hook=numbered)
+    tables = json.loads(_TABLES.read_bytes())
     if tables["stamp"] != _stamp():
         raise ValueError("the tables are of another grammar")
+    # JSON has turned these numbers into texts.
+    for holder, name in ((tables, "memo"), (tables["data"]["parser"]["parser"], "states")):
+        holder[name] = {int(number): entry for number, entry in holder[name].items()}
     tables["data"]["options"]["lexer"] = tables["data"]["parser"]["lexer_conf"]["lexer_type"] = _FedByHand
     loaded: Lark = Lark.load(tables)
     return loaded
