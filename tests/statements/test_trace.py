@@ -152,6 +152,15 @@ def test_explain_gives_the_records_behind_each_share(tmp_path):
         assert [record["line"] for record in share["records"]] == [line for _, line in sent[:3]]
 
 
+@pytest.mark.parametrize("fraction", ["", ".5"])
+def test_records_of_one_time_stay_in_the_order_of_the_file(fraction, tmp_path):
+    seconds = [number * 7 % 5 for number in range(40)]
+    lines = "".join(f"a,b,2024-03-01T09:00:0{each}{fraction}\n" for each in seconds)
+    (tmp_path / "m.csv").write_text("from,to,sent\n" + lines)
+    found = [row["hops"][0]["line"] - 2 for row in rows("layer m from m.csv; trace m", tmp_path)]
+    assert found == sorted(range(40), key=seconds.__getitem__)
+
+
 def test_durations_in_words():
     wanted = {0.5: "0.5 seconds", 60: "1 minute", 349: "5 minutes 49 seconds", 93_700: "1 day 2 hours"}
     assert {seconds: duration_text(seconds) for seconds in wanted} == wanted

@@ -20,9 +20,15 @@ class ChainSearch:
         found = (counted_hops(_reachable(part, node_count), within) for part in parts)
         self._parts = [hops for hops in found if hops]
         self.count = sum(exact_sum(hops[0].counts) for hops in self._parts)
+        self._listed = [np.empty(0, np.int64)] * len(layers)
 
     def first(self, most: int) -> list[Integers]:
         """The first chains in listing order: for each layer, the number of each chain's edge there."""
+        if min(most, self.count) > len(self._listed[0]):
+            self._listed = self._list(most)
+        return [numbers[:most] for numbers in self._listed]
+
+    def _list(self, most: int) -> list[Integers]:
         none = [np.empty(0, np.int64)] * len(self._layers)
         found = [none, *(first_chains(hops, most) for hops in self._parts)]
         chains = [np.concatenate(places) for places in zip(*found, strict=True)]

@@ -1,6 +1,6 @@
 """Prepares the edges of a `trace` statement's layers, and starts the search for chains."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -19,7 +19,7 @@ from tacmm_lang.statements.trace.chains import ChainSearch
 from tacmm_lang.statements.trace.counting import Edges
 from tacmm_lang.statements.trace.grid import duration_text
 from tacmm_lang.statements.trace.output import TraceOutput
-from tacmm_lang.statements.trace.ranges import Mask
+from tacmm_lang.statements.trace.ranges import Integers, Mask
 from tacmm_lang.wording import counted
 
 _FAR_OFF = 2**60
@@ -36,17 +36,7 @@ def trace(statement: Trace, run: Run) -> TraceOutput:
         _check_within(evaluator, statement.within, statement.layers[0], timed)
     node = node_index(evaluator.labels, str(statement.node.value), statement.node.span) if statement.node else None
 
-    layers = []
-    for place, each in enumerate(records):
-        kept = each.rows.sources != each.rows.targets
-        if any(timed[other] for other in (place - 1, place + 1) if 0 <= other < len(timed)):
-            kept &= _dated(evaluator, statement.layers[place], statement)
-        if len(records) == 1 and not evaluator.layer(statement.layers[0]).directed:
-            # Alone, an undirected edge read both ways would be the same record twice.
-            kept &= each.rows.sources < each.rows.targets
-        # A chain with an undated end is listed last: as the latest, or where chains have a duration as the longest.
-        starts_a_duration = place == 0 and len(timed) > 1 and timed[-1]
-        layers.append(_in_order_of_time(each.rows, kept, -_FAR_OFF if starts_a_duration else _FAR_OFF))
+    layers = list(_edges_of_each_layer(evaluator, statement, records))
     output = TraceOutput(
         records=records,
         search=ChainSearch(layers, len(evaluator.labels), within, node),
@@ -87,10 +77,41 @@ def _dated(evaluator: Evaluator, layer: plan.Layer, statement: Trace) -> Mask | 
     return ~times.missing
 
 
+def _edges_of_each_layer(evaluator: Evaluator, statement: Trace, records: Sequence[Records]) -> Iterator[Edges]:
+    """The edges that each hop may take. A layer that comes again is sorted only once."""
+    timed = [each.rows.times is not None for each in records]
+    sorted_edges: dict[tuple[str, bool, int], Edges] = {}
+    for place, layer in enumerate(statement.layers):
+        rows = records[place].rows
+        kept = rows.sources != rows.targets
+        is_compared = any(timed[other] for other in (place - 1, place + 1) if 0 <= other < len(timed))
+        if is_compared:
+            kept &= _dated(evaluator, layer, statement)
+        if len(records) == 1 and not evaluator.layer(layer).directed:
+            # Alone, an undirected edge read both ways would be the same record twice.
+            kept &= rows.sources < rows.targets
+        # A chain with an undated end is listed last: as the latest, or where chains have a duration as the longest.
+        starts_a_duration = place == 0 and len(timed) > 1 and timed[-1] and not is_compared
+        time_if_missing = -_FAR_OFF if starts_a_duration else _FAR_OFF
+        key = layer.key, is_compared, time_if_missing
+        if key not in sorted_edges:
+            sorted_edges[key] = _in_order_of_time(rows, kept, time_if_missing)
+        yield sorted_edges[key]
+
+
 def _in_order_of_time(rows: EdgeRows, kept: Mask, time_if_missing: int) -> Edges:
     numbers, instants = np.flatnonzero(kept), None
     if rows.times is not None:
         instants = np.where(rows.times.missing, time_if_missing, rows.times.instants)[numbers]
-        order = np.argsort(instants, kind="stable")
+        order = _rising_order(instants)
         numbers, instants = numbers[order], instants[order]
     return Edges(numbers, rows.sources[numbers].astype(np.int64), rows.targets[numbers].astype(np.int64), instants)
+
+
+def _rising_order(instants: Integers) -> Integers:
+    """Sorts stably. Where a time and its place fit in one number, sorting those is several times faster."""
+    if len(instants) and not (instants % SECOND).any():
+        seconds = (instants - instants.min()) // SECOND
+        if int(seconds.max()) * len(seconds) < _FAR_OFF:
+            return np.sort(seconds * len(seconds) + np.arange(len(seconds))) % len(seconds)
+    return np.argsort(instants, kind="stable")
