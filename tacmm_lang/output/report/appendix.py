@@ -49,7 +49,7 @@ def _omissions(case: Case, pages: NodePages, medium: Medium) -> Iterator[str]:
     elif pool.count:
         yield f"The pages list {counted(pool.count, 'record')}: those behind each share, and each node's latest."
     if pool.lists_cut:
-        yield f"In {counted(pool.lists_cut, 'list')} of records only the latest are held. Each says so."
+        yield f"In {counted(pool.lists_cut, 'list')} of records only the latest are held. Such a list says so."
     if pool.columns_left_out:
         yield f"A record is shown without {listed(list(pool.columns_left_out))}."
     if pool.has_cut_cells:
