@@ -60,10 +60,15 @@ _MULTIRANK = (
 )
 
 _ALL = (
-    Measure("pagerank", "Where a random walk spends its time.", settings=(DAMPING, SEEDS), ring=(("G", True),)),
+    Measure(
+        "pagerank",
+        "High when much comes to it from nodes that get much themselves.",
+        settings=(DAMPING, SEEDS),
+        ring=(("G", True),),
+    ),
     Measure("eigenvector", "High when high nodes point to it.", ring=(("A", True),)),
-    Measure("authorities", "HITS: good hubs point to it.", ring=(("A", True), ("A", False))),
-    Measure("hubs", "HITS: it points to good authorities.", ring=(("A", False), ("A", True))),
+    Measure("authorities", "High when good hubs point to it.", ring=(("A", True), ("A", False))),
+    Measure("hubs", "High when it points to good authorities.", ring=(("A", False), ("A", True))),
     Measure(
         "katz",
         "How many paths lead to it, with long ones counting less.",
@@ -94,7 +99,7 @@ _ALL = (
     ),
     Measure(
         "closeness",
-        "How short a way others must go to reach it, by networkx's convention.",
+        "How short a way others must go to reach it.",
         "paths.closeness.closeness",
         "paths.closeness.explain",
         (_DISTANCE,),
@@ -108,7 +113,7 @@ _ALL = (
     ),
     Measure(
         "betweenness",
-        "How many shortest paths pass through it, by networkx's convention.",
+        "How many shortest paths pass through it.",
         "paths.betweenness.betweenness",
         "paths.betweenness.explain",
         (_DISTANCE,),
@@ -127,7 +132,7 @@ _ALL = (
     ),
     Measure(
         "versatility",
-        "A measure on the layers joined through each node's copies, combined over those copies.",
+        "How central it is in all the layers together, with each layer kept apart.",
         "walks.versatility.versatility",
         "walks.versatility.explain",
         _VERSATILITY,

@@ -4,6 +4,7 @@ With no sizes it runs the whole table, each row beside the pandas script.
 """
 
 import sys
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import numpy as np
@@ -54,7 +55,9 @@ def log(rows, kind="plain"):
 
 
 def measure(millions, kind, repeats):
-    folder = log(millions * 10**6, kind)
+    # A child starts with the peak memory of its parent, so the log is written by another process.
+    with ProcessPoolExecutor(1) as writer:
+        folder = writer.submit(log, millions * 10**6, kind).result()
     query = QUERY.format(options='with split = ";"' if kind == "lists" else "")
     ours = [sys.executable, "-m", "tacmm_lang", "--no-cache", "--format", "csv", "-e", query]
     seconds, (found, memory) = best_of(repeats, lambda: process(ours, folder))
