@@ -5,13 +5,26 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from tacmm_lang.diagnostics import Diagnostic, Span
 from tacmm_lang.inputs import DataRequest
 from tacmm_lang.readers.compression import compression_of, without_compression_suffix
 from tacmm_lang.readers.contents import contents
 from tacmm_lang.readers.decoding import Document, decoded, span_in_file
+
+T = TypeVar("T")
+
+
+class _ReadOnce(Generic[T]):
+    """Like `cached_property`, which in Python 3.11 has one lock for all objects and so reads files in turn."""
+
+    def __init__(self, read: Callable[[Any], T]) -> None:
+        self._read = read
+
+    def __get__(self, reading: object, _owner: object = None) -> T:
+        value = vars(reading)[self._read.__name__] = self._read(reading)
+        return value
 
 
 @dataclass
@@ -47,7 +60,7 @@ class Reading:
     def whole_file(self) -> Span:
         return Span(self.name)
 
-    @cached_property
+    @_ReadOnce
     def content(self) -> bytes:
         """The file's bytes, decompressed if need be."""
         content = contents(self.request.path, self.name, self.request.span)
@@ -64,7 +77,7 @@ class Reading:
             self.findings["file in the zip"] = inner_name
         return content
 
-    @cached_property
+    @_ReadOnce
     def document(self) -> Document:
         """The file as text."""
         document = decoded(self.name, self.content, self.options.get("encoding"), self.diagnostics.append)

@@ -22,7 +22,7 @@ from tacmm_lang.readers.tables.table import InputTable, tidy_table
 from tacmm_lang.wording import counted
 
 LARGE_BYTES = 2**19
-PIECE_BYTES = 2**21
+PIECE_BYTES = 2**22
 
 
 def delimited_table(reading: Reading, has_usual_roles: bool = False) -> InputTable:
