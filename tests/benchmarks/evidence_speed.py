@@ -41,7 +41,8 @@ import pyarrow.csv, raphtory
 graph = raphtory.Graph()
 graph.load_edges(pyarrow.csv.read_csv("log.csv"), time="sent", src="source", dst="target")
 for month in graph.rolling("1 month"):
-    print(raphtory.algorithms.pagerank(month).max_item()[0].name)
+    first = raphtory.algorithms.pagerank(month).top_k({"pagerank_score": "desc"}, 1)
+    print(*(node.name for node in first.nodes()))
 """
 
 
