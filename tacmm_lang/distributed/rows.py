@@ -43,9 +43,8 @@ class Rows:
 
     def chosen(self, which: Mask | Integers) -> "Rows":
         columns = {name: only_used(column.rows(which)) for name, column in self.columns.items()}
-        arrays = self.sources, self.targets, self.weights, self.both_ways, self.records
-        sources, targets, weights, both_ways, records = (each[which] for each in arrays)
-        return Rows(sources, targets, weights, both_ways, records, columns)
+        ends = self.sources[which], self.targets[which]
+        return Rows(*ends, self.weights[which], self.both_ways[which], self.records[which], columns)
 
     @staticmethod
     def joined(parts: Sequence["Rows"], column_names: Sequence[str]) -> "Rows":

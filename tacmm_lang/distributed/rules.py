@@ -74,9 +74,9 @@ class Rules:
             rows.targets,
             rows.weights.astype(np.float64),
             {name: self._attribute(name, rows.columns[name]) for name in self.witnesses},
-            self.time and self._times(self.time, rows.columns[self.time.cells]),
+            self._times(self.time, rows.columns[self.time.cells]) if self.time else None,
             # A distributed layer can have more records than 32 bits hold.
-            rows.records.astype(np.int64),  # type: ignore[arg-type]
+            rows.records.astype(np.int64),
             self.places,
         )
 

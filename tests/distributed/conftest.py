@@ -22,7 +22,7 @@ def workers(tmp_path_factory):
 def cluster(workers):
     """The real cluster, with sizes that cut a small log into several pieces and blocks."""
     connected = connection.cluster_at(workers.address)
-    connected.sizes = Sizes(piece=400, block=500, threads=2)
+    connected.sizes = Sizes(piece=400, block=1800, threads=2)
     return connected
 
 

@@ -13,7 +13,9 @@ from tacmm_lang.distributed import connection, files, health, versions
 from tacmm_lang.distributed.local import LocalWorkers
 from tests.distributed.logs import assert_as_in_memory, descriptions_of_work, errors, log, run, write_csv, write_parquet
 
-SCENARIO = 'layer calls from "calls.parquet" with distributed\nrank pagerank(calls), indegree(calls)'
+SCENARIO = """layer calls from "calls.parquet" with distributed
+layer spring = calls where month(time) in {3, 4, 5}
+rank pagerank(calls, damping = 0.5), indegree(calls), instrength(spring)"""
 
 
 @pytest.fixture
@@ -38,7 +40,7 @@ def test_it_gives_the_result_in_memory_and_again_when_a_worker_dies(cluster, fol
 
     def end_a_worker():
         tiles = {worker: sum("tile" in str(key) for key in keys) for worker, keys in cluster.client.has_what().items()}
-        assert max(tiles.values()) > 0
+        assert sum(tiles.values()) >= 4
         doomed.append(cluster.client.run(os.getpid)[max(tiles, key=tiles.get)])
         os.kill(doomed[0], signal.SIGKILL)
 
@@ -68,7 +70,7 @@ def test_ctrl_c_frees_the_workers(cluster, folder):
 def test_a_bad_row_comes_back_from_a_worker(cluster, tmp_path):
     columns = {"from": ["a"] * 3000, "to": ["b"] * 3000, "weight": [1] * 2999 + ["heavy"]}
     write_csv(tmp_path / "calls.csv", columns)
-    (fault,) = errors(run(SCENARIO.replace("parquet", "csv"), tmp_path, cluster.address))
+    (fault,) = errors(run("layer calls from calls.csv with distributed", tmp_path, cluster.address))
     assert (fault["code"], fault["line"]) == ("bad-weight", 3001)
 
 
