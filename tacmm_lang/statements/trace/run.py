@@ -113,5 +113,6 @@ def _rising_order(instants: Integers) -> Integers:
     if len(instants) and not (instants % SECOND).any():
         seconds = (instants - instants.min()) // SECOND
         if int(seconds.max()) * len(seconds) < _FAR_OFF:
-            return np.sort(seconds * len(seconds) + np.arange(len(seconds))) % len(seconds)
+            keys: Integers = np.sort(seconds * len(seconds) + np.arange(len(seconds)))
+            return keys % len(seconds)
     return np.argsort(instants, kind="stable")
