@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Literal
 
-from tacmm_lang.escapes import printable
+from tacmm_lang.common.escapes import printable
 
 Severity = Literal["error", "warning", "note"]
 

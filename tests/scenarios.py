@@ -5,8 +5,8 @@ import subprocess
 import sys
 from pathlib import Path
 
+from tacmm_lang.interpreter.session import Session
 from tacmm_lang.output.json_document import results_document
-from tacmm_lang.runtime.session import Session
 from tacmm_lang.syntax.source import Source
 
 TWO_LAYERS = """

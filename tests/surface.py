@@ -7,8 +7,8 @@ from pathlib import Path
 import tacmm_lang
 from tacmm_lang.api.result import Table
 from tacmm_lang.cli import app
+from tacmm_lang.data_requests import INPUT_OPTIONS
 from tacmm_lang.diagnostics import Diagnostic, Span
-from tacmm_lang.inputs import INPUT_OPTIONS
 from tacmm_lang.semantics.builtins import BUILTINS, RING_OPTIONS
 
 

@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 
-from tacmm_lang.shipped import EXAMPLES
+from tacmm_lang.common.shipped import EXAMPLES
 from tests.scenarios import document, scores
 
 FOLDERS = sorted(scenario.parent for scenario in EXAMPLES.glob("*/*.tacmm"))

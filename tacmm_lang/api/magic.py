@@ -8,8 +8,8 @@ import click
 
 from tacmm_lang.api.result import Result
 from tacmm_lang.api.session import Session
+from tacmm_lang.common.wording import did_you_mean
 from tacmm_lang.diagnostics import TacmmError, error
-from tacmm_lang.wording import did_you_mean
 
 _ARGUMENTS = click.Command(
     "%%tacmm",

@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from tacmm_lang.common.extras import require_extra
+from tacmm_lang.common.wording import did_you_mean
 from tacmm_lang.diagnostics import Diagnostic, TacmmError
-from tacmm_lang.extras import require_extra
+from tacmm_lang.interpreter.results import Results
 from tacmm_lang.output.json_document import results_document
-from tacmm_lang.runtime.results import Results
 from tacmm_lang.statements.base import Output
-from tacmm_lang.wording import did_you_mean
 
 
 class Table(Mapping[str, NDArray[Any]]):

@@ -14,13 +14,13 @@ import numpy as np
 
 from tacmm_lang import readers
 from tacmm_lang.api.result import Result
+from tacmm_lang.data_requests import OptionValue, Purpose
 from tacmm_lang.diagnostics import Span, TacmmError, error
-from tacmm_lang.inputs import OptionValue, Purpose
+from tacmm_lang.interpreter import session
+from tacmm_lang.interpreter.results import Results
+from tacmm_lang.interpreter.sources import read_source
 from tacmm_lang.output.exports import write_exports
 from tacmm_lang.readers.objects import own_order
-from tacmm_lang.runtime import session
-from tacmm_lang.runtime.results import Results
-from tacmm_lang.runtime.sources import read_source
 from tacmm_lang.semantics.context import Constant, Context
 from tacmm_lang.semantics.settings import input_options
 from tacmm_lang.syntax import ast
@@ -103,7 +103,7 @@ def _once(source: Source, layers: Mapping[str, object], parameters: Parameters |
     for name, data in layers.items():
         fresh.add_layer(name, data)
     statements = parse(source).statements if layers else ()
-    names = [each.name for each in statements if isinstance(each, ast.FileData | ast.InlineLayer | ast.FilteredLayer)]
+    names = [each.name for each in statements if isinstance(each, ast.FileData | ast.InlineLayer | ast.DerivedLayer)]
     if declared := [name for name in names if name and name.name in layers]:
         message = f"The layer `{declared[0].name}` is both declared here and given in `layers`."
         hint = "Remove one of them. A `Session` can replace a layer after loading the scenario."

@@ -12,9 +12,9 @@ from tacmm_lang.assist.open_ring import is_ring, loose_ends
 from tacmm_lang.assist.paths import paths_starting_with
 from tacmm_lang.assist.topics import STATEMENT_HELP
 from tacmm_lang.assist.values import Vocabulary, data_suggestions, filtered_layers
-from tacmm_lang.inputs import INPUT_OPTIONS, InputOption
+from tacmm_lang.data_requests import INPUT_OPTIONS, InputOption
+from tacmm_lang.interpreter.scenario import Scenario
 from tacmm_lang.semantics.builtins import RING_OPTIONS, Setting
-from tacmm_lang.semantics.scenario import Scenario
 from tacmm_lang.statements import STATEMENTS
 from tacmm_lang.syntax.parser import as_parsed, expected_after
 from tacmm_lang.syntax.tokens import STATEMENT_WORDS, Token, scan, spelled, statements

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from tacmm_lang.assist.places import wants_layer
 from tacmm_lang.assist.topics import Entry, topic
+from tacmm_lang.data_requests import DataRequest
 from tacmm_lang.diagnostics import Span
-from tacmm_lang.inputs import DataRequest
+from tacmm_lang.interpreter.scenario import Scenario
 from tacmm_lang.semantics.node_names import named_rings
-from tacmm_lang.semantics.reading import passages
-from tacmm_lang.semantics.scenario import Scenario
+from tacmm_lang.semantics.read_aloud import passages
 from tacmm_lang.syntax import ast
 from tacmm_lang.syntax.parser import as_parsed
 from tacmm_lang.syntax.source import Source
@@ -57,11 +57,11 @@ class Lookup:
         start, end = self._source.offsets(span)
         return start <= self._offset <= end
 
-    def _rings_here(self) -> list[tuple[str, ast.Ring]]:
+    def _rings_here(self) -> list[tuple[str, ast.RingDeclaration]]:
         rings = named_rings(self._program.statements)
         return [(name, ring) for name, ring in rings if self._is_in(ring.span) or self._step_here(ring)]
 
-    def _step_here(self, ring: ast.Ring) -> str | None:
+    def _step_here(self, ring: ast.RingDeclaration) -> str | None:
         return next((step.target.name for step in ring.steps if self._is_in(step.span)), None)
 
     def _reading(self, name: str, ranking: str | None) -> Iterator[Entry]:
@@ -102,7 +102,7 @@ class Lookup:
                 yield _Definition(each.name.span, [(each.written[:300], "")])
 
     def _layers(self, name: str) -> Iterator[_Definition]:
-        yield from self._declared(name, (ast.FileData, ast.InlineLayer, ast.FilteredLayer))
+        yield from self._declared(name, (ast.FileData, ast.InlineLayer, ast.DerivedLayer))
         for layer in self._scenario.layers:
             if layer.name == name:
                 yield _Definition(layer.span, [((layer.span.excerpt or "").strip(), "")])

@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+from tacmm_lang.interpreter.scenario import Scenario
 from tacmm_lang.semantics.builtins import BUILTINS
-from tacmm_lang.semantics.scenario import Scenario
 from tacmm_lang.syntax.tokens import is_name, quoted, spelled
 
 Kind = Literal["keyword", "layer", "score", "attribute", "function", "option", "parameter", "label", "value", "path"]

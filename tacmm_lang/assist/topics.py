@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 
 from tacmm_lang.assist.keywords import clauses_of
-from tacmm_lang.inputs import INPUT_OPTIONS
+from tacmm_lang.data_requests import INPUT_OPTIONS
 from tacmm_lang.semantics.builtins import BUILTINS, RING_OPTIONS, Builtin, Setting
 from tacmm_lang.statements import STATEMENTS
 

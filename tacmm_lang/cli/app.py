@@ -7,10 +7,11 @@ from pathlib import Path
 
 import click
 
-from tacmm_lang import __version__, progress
+from tacmm_lang import __version__
 from tacmm_lang.cli.faults import diagnostics_of, drop_unwritten, say
 from tacmm_lang.cli.progress_display import ProgressDisplay
-from tacmm_lang.wording import nearest
+from tacmm_lang.common import progress
+from tacmm_lang.common.wording import nearest
 
 COMMANDS = ("start", "run", "check", "repl", "fmt", "example", "generate", "experiment", "lsp")
 """Each is the click command of that name in the module of that name, imported only when it is used."""

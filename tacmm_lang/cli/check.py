@@ -14,11 +14,11 @@ from tacmm_lang.diagnostics import has_errors
 @click.option("--format", "form", type=click.Choice(["table", "json"]), default="table", help="How to print.")
 def check(file: Path | None, text: str | None, parameters: dict[str, str], form: str) -> None:
     """Validate a scenario, and read its rings aloud. Nothing is solved."""
-    from tacmm_lang.runtime import outlines
+    from tacmm_lang.interpreter import checking
 
     read = source_reader(file, text)
     try:
-        scenario = outlines.check(read(), parameters)
+        scenario = checking.check(read(), parameters)
     except Exception as problem:
         if form == "json":
             from tacmm_lang.output.json_document import dumps, failure_document

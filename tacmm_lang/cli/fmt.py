@@ -8,10 +8,10 @@ from pathlib import Path
 import click
 
 from tacmm_lang.cli.faults import say
+from tacmm_lang.common.escapes import printable
 from tacmm_lang.diagnostics import TacmmError
-from tacmm_lang.escapes import printable
+from tacmm_lang.interpreter.sources import read_source
 from tacmm_lang.output.atomic import replacing
-from tacmm_lang.runtime.sources import read_source
 from tacmm_lang.syntax.formatter import formatted
 from tacmm_lang.syntax.source import encoding_of
 

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from tacmm_lang.common.wording import listed
 from tacmm_lang.diagnostics import TacmmError, error
-from tacmm_lang.wording import listed
 
 
 @contextmanager

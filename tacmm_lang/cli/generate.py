@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 from tacmm_lang.cli.folders import filling
+from tacmm_lang.common.progress import task
+from tacmm_lang.common.wording import counted
 from tacmm_lang.output.atomic import all_or_none, replacing
-from tacmm_lang.progress import task
-from tacmm_lang.wording import counted
 
 if TYPE_CHECKING:
     from tacmm_lang.network.generators import BlockModel

@@ -2,7 +2,7 @@
 
 import click
 
-from tacmm_lang.extras import require_extra
+from tacmm_lang.common.extras import require_extra
 
 
 @click.command()

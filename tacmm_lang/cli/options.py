@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 import click
 
-from tacmm_lang.runtime.sources import read_source
+from tacmm_lang.interpreter.sources import read_source
 from tacmm_lang.syntax.source import Source
 
 Command = TypeVar("Command", bound=Callable[..., Any])

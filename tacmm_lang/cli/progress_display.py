@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 
-from tacmm_lang.progress import Advance
+from tacmm_lang.common.progress import Advance
 
 _PATIENCE_SECONDS = 0.6
 _REDRAW_SECONDS = 0.1

@@ -15,9 +15,9 @@ from tacmm_lang.cli.options import executor_options
 @executor_options
 def repl(file: Path | None, no_cache: bool, jobs: int, scheduler: str | None) -> None:
     """Try rings one after another. A FILE is loaded first."""
-    from tacmm_lang.repl.inputs import piped
+    from tacmm_lang.interpreter.session import Session
+    from tacmm_lang.repl.input_ends import piped
     from tacmm_lang.repl.workbench import Workbench
-    from tacmm_lang.runtime.session import Session
     from tacmm_lang.sweeps.executor import Executor
     from tacmm_lang.syntax.tokens import quoted
 

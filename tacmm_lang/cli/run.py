@@ -13,7 +13,7 @@ from tacmm_lang.diagnostics import Diagnostic, TacmmError, has_errors, note
 from tacmm_lang.syntax.source import Source
 
 if TYPE_CHECKING:
-    from tacmm_lang.runtime.results import Results
+    from tacmm_lang.interpreter.results import Results
 
 
 @click.command()
@@ -43,8 +43,8 @@ def run(
     if watch and file == Path("-"):
         raise click.UsageError("--watch needs a file or `-e TEXT`: standard input can be read only once.")
     load_numpy_lightly()
-    from tacmm_lang.runtime.results import Results
-    from tacmm_lang.runtime.session import Session
+    from tacmm_lang.interpreter.results import Results
+    from tacmm_lang.interpreter.session import Session
     from tacmm_lang.sweeps.executor import Executor
 
     session = Session(cache=not no_cache, executor=Executor(jobs, scheduler))

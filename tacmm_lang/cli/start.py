@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING
 
 import click
 
+from tacmm_lang.common.escapes import printable
+from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.diagnostics import TacmmError, error
-from tacmm_lang.escapes import printable
-from tacmm_lang.wording import counted, listed
 
 if TYPE_CHECKING:
     from tacmm_lang.start import FirstScenario

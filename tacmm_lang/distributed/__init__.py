@@ -8,9 +8,9 @@ client keeps the labels, and multiplies vectors by the `matrix` that the blocks 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from tacmm_lang.common.extras import require_extra
+from tacmm_lang.data_requests import DataRequest
 from tacmm_lang.distributed.stand_in import StandIn
-from tacmm_lang.extras import require_extra
-from tacmm_lang.inputs import DataRequest
 
 if TYPE_CHECKING:
     from scipy.sparse import csr_array

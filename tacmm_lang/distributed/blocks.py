@@ -15,7 +15,7 @@ from tacmm_lang.network import EdgeRows, Layer
 from tacmm_lang.network.columns import Codes
 from tacmm_lang.network.layer import LazyRows
 from tacmm_lang.network.rows import first_of_each_record, paired
-from tacmm_lang.readers.layers import is_symmetric
+from tacmm_lang.readers.edge_rules import is_symmetric
 from tacmm_lang.readers.logs.doubts import doubt_direction
 from tacmm_lang.readers.reading import Reading
 

@@ -11,7 +11,7 @@ from typing import Any
 import dask.dataframe
 import distributed
 
-from tacmm_lang import progress
+from tacmm_lang.common import progress
 from tacmm_lang.distributed import tasks
 from tacmm_lang.distributed.health import Watch, explained
 

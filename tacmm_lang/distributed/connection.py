@@ -4,7 +4,7 @@ import atexit
 import logging
 from typing import Any
 
-from tacmm_lang import progress
+from tacmm_lang.common import progress
 from tacmm_lang.distributed.cluster import Cluster, Sizes
 from tacmm_lang.distributed.health import explained
 from tacmm_lang.distributed.local import LocalWorkers

@@ -4,21 +4,21 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import cast
 
+from tacmm_lang.common.wording import counted, did_you_mean, listed
+from tacmm_lang.data_requests import DataRequest
 from tacmm_lang.diagnostics import TacmmError, error
 from tacmm_lang.distributed.blocks import NumberedPiece
 from tacmm_lang.distributed.cluster import Cluster, Task
 from tacmm_lang.distributed.files import files_of
 from tacmm_lang.distributed.layer import ReadLayer
 from tacmm_lang.distributed.numbering import numbered
+from tacmm_lang.distributed.piece_reading import ReadPiece, Report, read_piece
 from tacmm_lang.distributed.pieces import Piece, pieces_of
-from tacmm_lang.distributed.reading import ReadPiece, Report, read_piece
 from tacmm_lang.distributed.rows import Rows
 from tacmm_lang.distributed.settling import Reports, corrections, settled
-from tacmm_lang.inputs import DataRequest
 from tacmm_lang.network import Dataset, Labels, Layer
 from tacmm_lang.network.dataset import no_edges
 from tacmm_lang.readers.reading import Reading
-from tacmm_lang.wording import counted, did_you_mean, listed
 
 
 def load(cluster: Cluster, request: DataRequest) -> Dataset:

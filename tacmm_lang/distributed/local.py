@@ -12,8 +12,8 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+from tacmm_lang.common.folders import cache_folder
 from tacmm_lang.diagnostics import TacmmError, error
-from tacmm_lang.folders import cache_folder
 
 _MOST_WORKERS = 8
 _WORKER_BYTES = 2 * 10**9

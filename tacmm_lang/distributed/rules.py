@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tacmm_lang.data_requests import DataRequest
 from tacmm_lang.diagnostics import Diagnostic
 from tacmm_lang.distributed.rows import Rows
-from tacmm_lang.inputs import DataRequest
 from tacmm_lang.network import Attribute, EdgeRows
 from tacmm_lang.network.columns import Column
 from tacmm_lang.network.labels import place_of
@@ -15,7 +15,7 @@ from tacmm_lang.network.merging import Rule
 from tacmm_lang.network.places import RecordPlaces
 from tacmm_lang.network.texts import Texts
 from tacmm_lang.network.times import Times
-from tacmm_lang.readers.layers import dated_attribute
+from tacmm_lang.readers.edge_rules import dated_attribute
 from tacmm_lang.readers.listing import EdgeList
 from tacmm_lang.readers.logs.times import times_of
 from tacmm_lang.readers.reading import Reading

@@ -10,18 +10,18 @@ from itertools import accumulate
 
 import numpy as np
 
+from tacmm_lang.data_requests import DataRequest, OptionValue
 from tacmm_lang.diagnostics import Diagnostic, Span
 from tacmm_lang.distributed.files import File
-from tacmm_lang.distributed.reading import Report
+from tacmm_lang.distributed.piece_reading import Report
 from tacmm_lang.distributed.rows import TIME
 from tacmm_lang.distributed.rules import FileRules, Rules, TimeRules
 from tacmm_lang.distributed.witnesses import time_witnesses, witnesses
-from tacmm_lang.inputs import DataRequest, OptionValue
 from tacmm_lang.network.columns import Column
 from tacmm_lang.network.places import RecordPlaces
 from tacmm_lang.network.texts import Texts
 from tacmm_lang.network.times import time_span
-from tacmm_lang.readers.layers import asked_direction
+from tacmm_lang.readers.edge_rules import asked_direction
 from tacmm_lang.readers.listing import EdgeList, Listing
 from tacmm_lang.readers.logs.joining import joined_listing
 from tacmm_lang.readers.logs.times import times_of, with_time_column

@@ -1,8 +1,8 @@
 """Section 4.3: the six configurations of four matrices, at each shift, against HITS on each layer."""
 
 from tacmm_lang.experiments import rings
-from tacmm_lang.experiments.study import PAPER_REPEATS, Chart, Plan, Row, Study, Trial, overlap_trials
-from tacmm_lang.measures.layers import multi_jaccard
+from tacmm_lang.experiments.study import PAPER_REPEATS, Chart, Row, Study, StudySize, Trial, overlap_trials
+from tacmm_lang.measures.layer_shapes import multi_jaccard
 from tacmm_lang.solver import solve
 from tacmm_lang.sweeps.configurations import Configuration, configurations
 from tacmm_lang.sweeps.sweep import word_of
@@ -49,8 +49,8 @@ def _chart(name: str, lines: str, across: str) -> Chart:
 
 STUDY = Study(
     name="configurations",
-    paper=Plan((256,), PAPER_REPEATS),
-    quick=Plan((48,), 3, quick=True),
+    paper=StudySize((256,), PAPER_REPEATS),
+    quick=StudySize((48,), 3, quick=True),
     trials=overlap_trials,
     measure=measure,
     settings=("model", "nodes", "configuration", "shift", "member", "probability"),

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from tacmm_lang.experiments.rings import hits_like
-from tacmm_lang.experiments.study import MODELS, PAPER_REPEATS, PAPER_SIZES, Chart, Plan, Row, Study, Trial
+from tacmm_lang.experiments.study import MODELS, PAPER_REPEATS, PAPER_SIZES, Chart, Row, Study, StudySize, Trial
 from tacmm_lang.solver import Settings, Vector, solve
 
 HALVINGS = 20
@@ -20,7 +20,7 @@ MOST_ITERATIONS = 1_000
 _DEGREES = (None, 4, 1)
 
 
-def trials(plan: Plan) -> list[Trial]:
+def trials(plan: StudySize) -> list[Trial]:
     return [
         Trial(model, nodes, repeat, plan.seed, layers, degree=degree)
         for model in MODELS
@@ -90,8 +90,8 @@ _ERROR = Chart(
 
 STUDY = Study(
     name="convergence",
-    paper=Plan(PAPER_SIZES, PAPER_REPEATS),
-    quick=Plan((32, 64), 2, quick=True),
+    paper=StudySize(PAPER_SIZES, PAPER_REPEATS),
+    quick=StudySize((32, 64), 2, quick=True),
     trials=trials,
     measure=measure,
     settings=("model", "density", "nodes", "layers", "halvings"),

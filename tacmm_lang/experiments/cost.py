@@ -7,8 +7,8 @@ from timeit import repeat
 import numpy as np
 
 from tacmm_lang.experiments import rings
-from tacmm_lang.experiments.study import PAPER_REPEATS, PAPER_SIZES, Chart, Plan, Row, Study, Trial
-from tacmm_lang.solver.operators import Ring, lap
+from tacmm_lang.experiments.study import PAPER_REPEATS, PAPER_SIZES, Chart, Row, Study, StudySize, Trial
+from tacmm_lang.solver.operators import RingOperator, lap
 
 
 def operations(nodes: int, layers: int) -> dict[str, int]:
@@ -27,7 +27,7 @@ def operations(nodes: int, layers: int) -> dict[str, int]:
     }
 
 
-def trials(plan: Plan) -> list[Trial]:
+def trials(plan: StudySize) -> list[Trial]:
     return [Trial("er", nodes, count, plan.seed) for nodes in plan.sizes for count in range(plan.repeats)]
 
 
@@ -50,7 +50,7 @@ def measure(trial: Trial) -> list[Row]:
 
 def _seconds_a_lap(words: Sequence[rings.Word]) -> float:
     """Time one lap of these rings. The best of a few counts, since other work can only add time."""
-    laps = [(ring.at(0), np.ones(ring.size)) for ring in map(Ring, words)]
+    laps = [(ring.at(0), np.ones(ring.size)) for ring in map(RingOperator, words)]
     return min(repeat(lambda: [lap(steps, start) for steps, start in laps], number=1, repeat=7))
 
 
@@ -69,8 +69,8 @@ _TIME = Chart(
 
 STUDY = Study(
     name="cost",
-    paper=Plan((*PAPER_SIZES, 2048, 4096), PAPER_REPEATS),
-    quick=Plan((64, 128, 256), 3, quick=True),
+    paper=StudySize((*PAPER_SIZES, 2048, 4096), PAPER_REPEATS),
+    quick=StudySize((64, 128, 256), 3, quick=True),
     trials=trials,
     measure=measure,
     settings=("model", "nodes", "method", "operations"),

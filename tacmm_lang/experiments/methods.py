@@ -1,8 +1,8 @@
 """Section 4.2: PageRank, HITS and versatility against their ring forms, as the layers grow alike."""
 
 from tacmm_lang.experiments import rings
-from tacmm_lang.experiments.study import PAPER_REPEATS, PAPER_SIZES, Chart, Plan, Row, Study, Trial, overlap_trials
-from tacmm_lang.measures.layers import multi_jaccard
+from tacmm_lang.experiments.study import PAPER_REPEATS, PAPER_SIZES, Chart, Row, Study, StudySize, Trial, overlap_trials
+from tacmm_lang.measures.layer_shapes import multi_jaccard
 from tacmm_lang.solver import solve
 
 
@@ -22,8 +22,8 @@ def measure(trial: Trial) -> list[Row]:
 
 STUDY = Study(
     name="methods",
-    paper=Plan(PAPER_SIZES, PAPER_REPEATS),
-    quick=Plan((32, 64), 3, quick=True),
+    paper=StudySize(PAPER_SIZES, PAPER_REPEATS),
+    quick=StudySize((32, 64), 3, quick=True),
     trials=overlap_trials,
     measure=measure,
     settings=("model", "method", "nodes", "probability"),

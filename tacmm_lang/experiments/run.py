@@ -7,7 +7,7 @@ from contextlib import closing
 from pathlib import Path
 
 from tacmm_lang.experiments.journal import Journal
-from tacmm_lang.experiments.study import Plan, Row, Study, Trial
+from tacmm_lang.experiments.study import Row, Study, StudySize, Trial
 from tacmm_lang.experiments.summary import summarise
 from tacmm_lang.output.atomic import replacing
 from tacmm_lang.sweeps.executor import Executor
@@ -22,7 +22,7 @@ def journal_in(folder: Path, study: Study) -> Journal:
     return Journal(folder / f".{study.name}-unfinished.jsonl")
 
 
-def run_trials(study: Study, plan: Plan, journal: Journal, executor: Executor) -> list[Row]:
+def run_trials(study: Study, plan: StudySize, journal: Journal, executor: Executor) -> list[Row]:
     """The rows of every trial, in the plan's order. Only those that the journal lacks are run."""
     trials = study.trials(plan)
     missing = [trial for trial in trials if trial not in journal]

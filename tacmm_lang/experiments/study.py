@@ -18,7 +18,7 @@ _COMMUNITIES = 4
 
 
 @dataclass(frozen=True)
-class Plan:
+class StudySize:
     sizes: tuple[int, ...]
     repeats: int
     seed: int = 0
@@ -74,9 +74,9 @@ class Chart:
 @dataclass(frozen=True)
 class Study:
     name: str
-    paper: Plan
-    quick: Plan
-    trials: Callable[[Plan], list[Trial]]
+    paper: StudySize
+    quick: StudySize
+    trials: Callable[[StudySize], list[Trial]]
     measure: Callable[[Trial], list[Row]]
     settings: tuple[str, ...]
     """The columns that stay the same over the repeats."""
@@ -85,7 +85,7 @@ class Study:
     charts: Sequence[Chart]
 
 
-def overlap_trials(plan: Plan) -> list[Trial]:
+def overlap_trials(plan: StudySize) -> list[Trial]:
     """Two layers that share ever more edges. The paper's first step, 0, leaves no edge to rank by."""
     steps = 4 if plan.quick else 20
     return [

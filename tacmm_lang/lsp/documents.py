@@ -8,11 +8,11 @@ from lsprotocol import types
 from pygls.uris import to_fs_path
 from pygls.workspace import TextDocument
 
+from tacmm_lang.data_requests import DataRequest
 from tacmm_lang.diagnostics import Diagnostic, Span
-from tacmm_lang.inputs import DataRequest
-from tacmm_lang.runtime.outlines import outline_catalog
-from tacmm_lang.semantics.analysis import analyse
-from tacmm_lang.semantics.scenario import Scenario
+from tacmm_lang.interpreter.analysis import analyse
+from tacmm_lang.interpreter.checking import outline_catalog
+from tacmm_lang.interpreter.scenario import Scenario
 from tacmm_lang.syntax import ast
 from tacmm_lang.syntax.parser import parse
 from tacmm_lang.syntax.source import Source

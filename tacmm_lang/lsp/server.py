@@ -17,7 +17,7 @@ from tacmm_lang.lsp.documents import Document
 from tacmm_lang.syntax.formatter import formatted
 
 if TYPE_CHECKING:
-    from tacmm_lang.runtime.vocabulary import FileVocabulary
+    from tacmm_lang.interpreter.vocabulary import FileVocabulary
 
 _POLL_SECONDS = 1.0
 _REST_PER_WORK = 20
@@ -90,7 +90,7 @@ def _publish(uri: str, found: list[types.Diagnostic]) -> None:
 @cache
 def _vocabulary() -> "FileVocabulary":
     """The labels and values in the data files. It loads numerics, so it waits for the first completion."""
-    from tacmm_lang.runtime.vocabulary import FileVocabulary
+    from tacmm_lang.interpreter.vocabulary import FileVocabulary
 
     return FileVocabulary()
 

@@ -6,9 +6,9 @@ It loads no numerics: a measure's function is named here, and imported when it i
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
+from tacmm_lang.common.wording import listed
 from tacmm_lang.diagnostics import Diagnostic, error
 from tacmm_lang.measures.declarations import Measure, Setting
-from tacmm_lang.wording import listed
 
 DAMPING = Setting("damping", 0.85, "the chance of following a link rather than jumping", bounds=(0, 1))
 SEEDS = Setting(

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
+from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.measures.signature import Graph, Question, Share
 from tacmm_lang.solver.factors import Vector
-from tacmm_lang.wording import counted, listed
 
 Nodes = NDArray[np.intp]
 _NEIGHBOURS_NAMED = 3

@@ -6,10 +6,10 @@ import numpy as np
 import scipy
 from scipy.sparse import csr_array
 
+from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.measures.compiling import Array, runnable
 from tacmm_lang.measures.shares import Inflow, Nodes, edges_at, largest_shares
 from tacmm_lang.measures.signature import Answer, Graph, Measured, Question, summed
-from tacmm_lang.wording import counted, listed
 
 _NODES_NAMED = 5
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
-from tacmm_lang import progress
+from tacmm_lang.common import progress
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")

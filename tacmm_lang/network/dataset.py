@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+from tacmm_lang.data_requests import Outline
 from tacmm_lang.diagnostics import Diagnostic, Span, warning
-from tacmm_lang.inputs import Outline
 from tacmm_lang.network.attributes import Attribute
 from tacmm_lang.network.columns import Codes, sorted_column
 from tacmm_lang.network.labels import Labels

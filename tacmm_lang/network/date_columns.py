@@ -7,14 +7,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tacmm_lang.date_spellings import NO_DATE, are_dates
+from tacmm_lang.common.date_spellings import NO_DATE, are_dates
+from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import Diagnostic, Span, error
 from tacmm_lang.network.columns import Codes
 from tacmm_lang.network.date_digits import ReadDates, read_dates
 from tacmm_lang.network.texts import Mask, Texts
 from tacmm_lang.network.times import Times
 from tacmm_lang.network.zones import NO_TIME, Microseconds, from_clock
-from tacmm_lang.wording import counted
 
 CHUNK = 2**16
 """So many dates are read at a time, as that keeps the work in the processor's cache."""

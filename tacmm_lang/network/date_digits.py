@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tacmm_lang.date_spellings import DIGITS_TO_ZERO, Spelling, spelling_of
+from tacmm_lang.common.date_spellings import DIGITS_TO_ZERO, Spelling, spelling_of
 from tacmm_lang.network.columns import distinct_column
 from tacmm_lang.network.texts import Mask, Texts
 from tacmm_lang.network.zones import DAY, FIRST_DAY, LAST_DAY, MINUTE, NO_TIME, SECOND, Microseconds

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.diagnostics import Diagnostic, Span, warning
 from tacmm_lang.network.attributes import Attribute
 from tacmm_lang.network.columns import Codes, united
@@ -20,7 +21,6 @@ from tacmm_lang.network.lookalikes import (
 )
 from tacmm_lang.network.renaming import by_name, relabelled
 from tacmm_lang.network.texts import Texts
-from tacmm_lang.wording import counted, listed
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,7 +5,7 @@ from typing import IO
 from rich.console import Console
 from rich.text import Text
 
-from tacmm_lang.escapes import printable
+from tacmm_lang.common.escapes import printable
 
 
 class _Console(Console):

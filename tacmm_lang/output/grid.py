@@ -10,7 +10,7 @@ from rich.console import Console
 from rich.segment import Segment, Segments
 from rich.table import Table
 
-from tacmm_lang.escapes import printable
+from tacmm_lang.common.escapes import printable
 from tacmm_lang.output.console import plain
 from tacmm_lang.views import Grid
 

@@ -6,13 +6,13 @@ from dataclasses import asdict
 from typing import TYPE_CHECKING
 
 from tacmm_lang.diagnostics import Diagnostic
+from tacmm_lang.interpreter.scenario import Scenario
 from tacmm_lang.semantics import plan
-from tacmm_lang.semantics.reading import read_step
-from tacmm_lang.semantics.scenario import Scenario
+from tacmm_lang.semantics.read_aloud import read_step
 from tacmm_lang.statements.base import Json, Output, with_nulls
 
 if TYPE_CHECKING:
-    from tacmm_lang.runtime import results
+    from tacmm_lang.interpreter import results
 
 FORMAT = 1
 

@@ -7,8 +7,8 @@ from rich.cells import cell_len
 from rich.console import Console
 from rich.text import Text
 
+from tacmm_lang.common.escapes import printable
 from tacmm_lang.diagnostics import Diagnostic, Span
-from tacmm_lang.escapes import printable
 from tacmm_lang.output.console import plain, print_indented
 
 _COLOURS = {"error": "red", "warning": "yellow", "note": "blue"}

@@ -3,11 +3,11 @@
 from rich.console import Console
 from rich.text import Text
 
+from tacmm_lang.common.wording import counted, listed
+from tacmm_lang.interpreter.scenario import Scenario
 from tacmm_lang.output.console import plain, print_indented, wrapped
 from tacmm_lang.semantics import plan
-from tacmm_lang.semantics.reading import passages
-from tacmm_lang.semantics.scenario import Scenario
-from tacmm_lang.wording import counted, listed
+from tacmm_lang.semantics.read_aloud import passages
 
 
 def show_ring(console: Console, ring: plan.Ring) -> None:

@@ -8,9 +8,9 @@ from rich.console import Console
 from rich.text import Text
 
 from tacmm_lang import views
+from tacmm_lang.interpreter.results import Results, SolvedRing
 from tacmm_lang.output.console import plain, print_indented, wrapped
 from tacmm_lang.output.grid import show_grid
-from tacmm_lang.runtime.results import Results, SolvedRing
 from tacmm_lang.statements.base import rings_behind
 from tacmm_lang.views import numbers
 

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from tacmm_lang.inputs import DataRequest, OptionValue, Purpose
+from tacmm_lang.data_requests import DataRequest, OptionValue, Purpose
 from tacmm_lang.readers.limits import require_room_to_rank
 from tacmm_lang.readers.outlines import outline
 from tacmm_lang.readers.reading import Reading

@@ -6,11 +6,11 @@ import zipfile
 from pathlib import PurePosixPath
 from typing import IO, NamedTuple
 
+from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.diagnostics import Span, TacmmError, error
 from tacmm_lang.readers import compression
 from tacmm_lang.readers.contents import damaged
 from tacmm_lang.readers.limits import require_unpackable
-from tacmm_lang.wording import counted, listed
 
 _BLOCK = 2**25
 _PART_OF_WORKBOOK = re.compile(r"\[Content_Types\]\.xml|mimetype|content\.xml|xl[/\\].*", re.IGNORECASE)

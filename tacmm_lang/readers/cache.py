@@ -14,7 +14,7 @@ from functools import cache
 from pathlib import Path
 
 from tacmm_lang import __version__
-from tacmm_lang.folders import cache_folder
+from tacmm_lang.common.folders import cache_folder
 from tacmm_lang.network import Dataset
 from tacmm_lang.readers import packing
 from tacmm_lang.readers.limits import require_cached_fits
@@ -73,7 +73,7 @@ def _code_digest() -> str:
     sources = [
         *(package / "readers").rglob("*.py"),
         *(package / "network").rglob("*.py"),
-        package / "date_spellings.py",
+        package / "common" / "date_spellings.py",
     ]
     for source in sorted(sources):
         digest.update(source.read_bytes())

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.diagnostics import Span, TacmmError, error, note, warning
 from tacmm_lang.network import Attribute
 from tacmm_lang.network.columns import Column
@@ -23,7 +24,6 @@ from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import names
 from tacmm_lang.readers.tables.headings import chosen_column
 from tacmm_lang.readers.tables.records import looks_numeric
-from tacmm_lang.wording import counted, listed
 
 _NONE: Mapping[str, str] = MappingProxyType({})
 _GENERATED_ID = re.compile(r"(n\d+(::)?)+|\d+")

@@ -8,9 +8,9 @@ from functools import cache
 from pathlib import Path
 from typing import BinaryIO
 
+from tacmm_lang.common.wording import nearest
 from tacmm_lang.diagnostics import Span, TacmmError, error
 from tacmm_lang.readers.limits import BYTES_PER_TEXT_BYTE, require_memory
-from tacmm_lang.wording import nearest
 
 _BLOCK = 2**25
 

@@ -2,7 +2,7 @@
 
 import importlib
 
-from tacmm_lang import progress
+from tacmm_lang.common import progress
 from tacmm_lang.diagnostics import Diagnostic, TacmmError, warning
 from tacmm_lang.network import Dataset
 from tacmm_lang.readers.detection import format_of

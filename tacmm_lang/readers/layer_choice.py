@@ -4,12 +4,12 @@ from pathlib import PurePath
 
 import numpy as np
 
+from tacmm_lang.common.wording import did_you_mean, listed
 from tacmm_lang.diagnostics import TacmmError, error, warning
 from tacmm_lang.network.dataset import no_edges
 from tacmm_lang.network.texts import Integers
 from tacmm_lang.readers.listing import EdgeList
 from tacmm_lang.readers.reading import Reading
-from tacmm_lang.wording import did_you_mean, listed
 
 MOST_LAYERS = 1000
 

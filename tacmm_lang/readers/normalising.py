@@ -10,8 +10,8 @@ from tacmm_lang.network import Attribute, Dataset, Labels
 from tacmm_lang.network.columns import Codes, Column, compacted, united
 from tacmm_lang.network.renaming import relabelled
 from tacmm_lang.network.texts import Texts
+from tacmm_lang.readers.edge_rules import dated_attribute, layers_of
 from tacmm_lang.readers.guesses import with_clause
-from tacmm_lang.readers.layers import dated_attribute, layers_of
 from tacmm_lang.readers.listing import Listing, NodeList, Place
 from tacmm_lang.readers.logs.options import as_tuple
 from tacmm_lang.readers.numbers import text_attribute

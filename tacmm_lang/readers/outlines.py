@@ -3,9 +3,9 @@
 import re
 from dataclasses import replace
 
-from tacmm_lang.date_spellings import are_dates
+from tacmm_lang.common.date_spellings import are_dates
+from tacmm_lang.data_requests import AttributeKind, DataRequest, Outline
 from tacmm_lang.diagnostics import TacmmError
-from tacmm_lang.inputs import AttributeKind, DataRequest, Outline
 from tacmm_lang.readers.detection import format_of
 from tacmm_lang.readers.logs.many_files import part_readings, stands_for_many
 from tacmm_lang.readers.logs.options import FIELD, adds_field, has_several_targets

@@ -7,8 +7,8 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
+from tacmm_lang.data_requests import DataRequest
 from tacmm_lang.diagnostics import Diagnostic, Span
-from tacmm_lang.inputs import DataRequest
 from tacmm_lang.readers.compression import compression_of, without_compression_suffix
 from tacmm_lang.readers.contents import contents
 from tacmm_lang.readers.decoding import Document, decoded, span_in_file

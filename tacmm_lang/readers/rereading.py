@@ -3,8 +3,8 @@
 from dataclasses import replace
 from functools import cache, partial
 
+from tacmm_lang.data_requests import DataRequest
 from tacmm_lang.diagnostics import TacmmError, error
-from tacmm_lang.inputs import DataRequest
 from tacmm_lang.network import Dataset, EdgeRows
 from tacmm_lang.network.layer import LazyRows
 from tacmm_lang.readers.dispatch import dataset

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import Diagnostic, TacmmError, error, warning
 from tacmm_lang.network.columns import Column
 from tacmm_lang.network.merging import Weights
@@ -10,7 +11,6 @@ from tacmm_lang.readers.listing import Place
 from tacmm_lang.readers.numbers import decimal_mark, numbers_of, two_readings
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.records import MOST_REPORTED, too_many
-from tacmm_lang.wording import counted
 
 
 def checked_weights(reading: Reading, cells: Column | Weights, place: Place, usual_decimal: str) -> Weights:

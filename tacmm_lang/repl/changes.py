@@ -1,12 +1,12 @@
 """Says in words what `:undo` took back, and what `:redo` brought back."""
 
-from tacmm_lang.runtime.redefinition import replacements
-from tacmm_lang.runtime.session import State
+from tacmm_lang.common.wording import listed
+from tacmm_lang.interpreter.redefinition import replacements
+from tacmm_lang.interpreter.session import State
 from tacmm_lang.semantics.context import shown
 from tacmm_lang.semantics.node_names import named_rings
 from tacmm_lang.syntax import ast
 from tacmm_lang.syntax.tokens import spelled, statements
-from tacmm_lang.wording import listed
 
 _LONGEST_QUOTE = 60
 
@@ -41,7 +41,7 @@ def differences(before: State, after: State) -> list[str]:
 
 def _name(declaration: ast.Declaration, state: State) -> str:
     match declaration:
-        case ast.Ring():
+        case ast.RingDeclaration():
             return next(f"ring {name}" for name, ring in named_rings(state.declarations) if ring is declaration)
         case ast.Score():
             return f"score {declaration.name.name}"

@@ -4,8 +4,8 @@ from bisect import bisect_right
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
-from tacmm_lang.runtime.redefinition import replacements
-from tacmm_lang.runtime.session import State
+from tacmm_lang.interpreter.redefinition import replacements
+from tacmm_lang.interpreter.session import State
 from tacmm_lang.syntax import ast
 from tacmm_lang.syntax.source import Source
 from tacmm_lang.syntax.tokens import Token, scan, statements
@@ -78,7 +78,7 @@ def _with_comments(
     starts = [tokens[0].start for tokens in token_lists]
     for statement in added:
         # The steps of a ring may stand on lines of their own, each of which is a piece.
-        parts = [statement, *(statement.steps if isinstance(statement, ast.Ring) else ())]
+        parts = [statement, *(statement.steps if isinstance(statement, ast.RingDeclaration) else ())]
         places = sorted({bisect_right(starts, source.offsets(part.span)[0]) - 1 for part in parts})
         whole, *steps = (pieces[place] for place in places)
         for step in steps:

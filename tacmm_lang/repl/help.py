@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from rich.console import Console
 
 from tacmm_lang.assist.topics import OVERVIEWS, STATEMENT_HELP, TOPICS, Entry, topic
+from tacmm_lang.common.wording import did_you_mean
 from tacmm_lang.diagnostics import TacmmError, error
 from tacmm_lang.output.console import plain, print_indented
-from tacmm_lang.wording import did_you_mean
 
 _COMMANDS = (
     (":help [TOPIC]", "This page, or help on one topic."),

@@ -8,7 +8,7 @@ from prompt_toolkit.formatted_text.utils import split_lines
 from prompt_toolkit.lexers import Lexer
 
 from tacmm_lang.assist.keywords import keyword_starts
-from tacmm_lang.repl.inputs import is_command
+from tacmm_lang.repl.input_ends import is_command
 from tacmm_lang.syntax.tokens import scan
 
 _KEYWORD = "ansimagenta bold"

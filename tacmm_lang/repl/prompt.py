@@ -17,14 +17,14 @@ from tacmm_lang.assist.names import Suggestion
 from tacmm_lang.assist.paths import paths_starting_with
 from tacmm_lang.assist.topics import TOPICS
 from tacmm_lang.assist.values import Vocabulary
-from tacmm_lang.escapes import printable
-from tacmm_lang.folders import state_folder
+from tacmm_lang.common.escapes import printable
+from tacmm_lang.common.folders import state_folder
+from tacmm_lang.interpreter.scenario import Scenario
+from tacmm_lang.interpreter.session import Session
+from tacmm_lang.interpreter.vocabulary import SessionVocabulary
 from tacmm_lang.repl.help import command_names
 from tacmm_lang.repl.highlighting import Highlighter
-from tacmm_lang.repl.inputs import is_command, is_unfinished
-from tacmm_lang.runtime.session import Session
-from tacmm_lang.runtime.vocabulary import SessionVocabulary
-from tacmm_lang.semantics.scenario import Scenario
+from tacmm_lang.repl.input_ends import is_command, is_unfinished
 
 
 def typed(session: Session) -> Iterator[str]:

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from tacmm_lang.assist.paths import seen_from
 from tacmm_lang.diagnostics import TacmmError, error, has_errors
+from tacmm_lang.interpreter.session import Session
 from tacmm_lang.repl.comments import Comments
-from tacmm_lang.runtime.session import Session
 from tacmm_lang.semantics.context import Context, constant_text
 from tacmm_lang.statements.base import rings_behind
 from tacmm_lang.statements.rank import Rank
@@ -83,7 +83,7 @@ def _text(session: Session, comments: Comments, statements: Sequence[ast.Stateme
 
 def _starts_paragraph(before: ast.Statement | None, statement: ast.Statement) -> bool:
     is_first_output = isinstance(statement, ast.OutputStatement) and not isinstance(before, ast.OutputStatement)
-    return is_first_output or isinstance(before, ast.Ring) or isinstance(statement, ast.Ring)
+    return is_first_output or isinstance(before, ast.RingDeclaration) or isinstance(statement, ast.RingDeclaration)
 
 
 def _code(statement: ast.Statement, typed: str, context: Context, folder: Path) -> str:

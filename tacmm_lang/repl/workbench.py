@@ -4,7 +4,11 @@ from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from tacmm_lang import __version__
+from tacmm_lang.common.wording import counted, did_you_mean, listed
 from tacmm_lang.diagnostics import Diagnostic, TacmmError, error, has_errors
+from tacmm_lang.interpreter.results import Results
+from tacmm_lang.interpreter.session import Session, State
+from tacmm_lang.interpreter.sources import read_source
 from tacmm_lang.output.atomic import replacing
 from tacmm_lang.output.console import make_console, plain, print_indented
 from tacmm_lang.output.exports import refuse_input, write_exports
@@ -14,15 +18,11 @@ from tacmm_lang.output.terminal import show_results
 from tacmm_lang.repl import changes, saving
 from tacmm_lang.repl.comments import Comments
 from tacmm_lang.repl.help import command_names, show_help
-from tacmm_lang.repl.inputs import is_command
+from tacmm_lang.repl.input_ends import is_command
 from tacmm_lang.repl.show import show
-from tacmm_lang.runtime.results import Results
-from tacmm_lang.runtime.session import Session, State
-from tacmm_lang.runtime.sources import read_source
 from tacmm_lang.statements.base import rings_behind
 from tacmm_lang.syntax.source import Source
 from tacmm_lang.syntax.tokens import scan, unquoted
-from tacmm_lang.wording import counted, did_you_mean, listed
 
 _ALIASES = {"h": "help", "?": "help", "q": "quit", "exit": "quit"}
 _WITHOUT_ARGUMENT = ("list", "check", "undo", "redo", "reset")

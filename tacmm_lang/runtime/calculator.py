@@ -6,6 +6,7 @@ from functools import reduce
 
 import numpy as np
 
+from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.diagnostics import Diagnostic, TacmmError, error, warning
 from tacmm_lang.measures.signature import SUMMING_ERROR
 from tacmm_lang.network import Labels
@@ -13,14 +14,13 @@ from tacmm_lang.network.texts import Mask
 from tacmm_lang.runtime import text_tests
 from tacmm_lang.runtime.arithmetic import calculate
 from tacmm_lang.runtime.cells import Cells, find_text, nearest_text, node_index
-from tacmm_lang.runtime.date_tests import DATE_PARTS, Dates, against_range, against_times, are_whole_days, date_part
-from tacmm_lang.runtime.results import TextColumn
+from tacmm_lang.runtime.date_tests import DATE_PARTS, DateCells, against_range, against_times, are_whole_days, date_part
+from tacmm_lang.runtime.table_columns import TextColumn
 from tacmm_lang.runtime.truth import FALSE, MISSING, RELATIONS, TRUE, Truth, as_numbers, from_numbers, truth_of
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.comparisons import ORDERINGS, text_of
 from tacmm_lang.semantics.dates import date_range, not_a_date
 from tacmm_lang.solver import Vector
-from tacmm_lang.wording import counted, listed
 
 _SIDES_SWAPPED = {"==": "==", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
 _ON_DURATIONS: dict[str, Callable[..., Vector]] = {
@@ -51,7 +51,7 @@ class Calculator:
         noun: str,
         look_up: Callable[[plan.Value], Cells],
         report: Callable[[Diagnostic], None],
-        look_up_dates: Callable[[plan.Value], Dates | None] = lambda _value: None,
+        look_up_dates: Callable[[plan.Value], DateCells | None] = lambda _value: None,
     ) -> None:
         self._size = size
         self._noun = noun
@@ -91,7 +91,7 @@ class Calculator:
             raise TacmmError(error("wrong-type", f"`{value.text}` is text, not a number.", hint, value.span))
         return cells
 
-    def dates(self, value: plan.Value) -> Dates | None:
+    def dates(self, value: plan.Value) -> DateCells | None:
         """The dates of a value, if it holds dates. It is an error if they could be read in two ways."""
         try:
             return self.dates(value.definition) if isinstance(value, plan.Score) else self._look_up_dates(value)
@@ -164,7 +164,7 @@ class Calculator:
             self._report(warning("days-only", message, hint, value.span))
         return Cells(date_part(value.operator, times))
 
-    def _required_dates(self, value: plan.Value) -> Dates:
+    def _required_dates(self, value: plan.Value) -> DateCells:
         if dates := self.dates(value):
             return dates
         hint = 'Name it with `with time = "COLUMN"` to learn which cell is no date, or to read numbers as times.'

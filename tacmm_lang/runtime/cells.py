@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from tacmm_lang.common.wording import nearest
 from tacmm_lang.diagnostics import Span, TacmmError, error
-from tacmm_lang.measures import merge_ties
+from tacmm_lang.measures.ties import merge_ties
 from tacmm_lang.network import Attribute, Labels
 from tacmm_lang.network.texts import Texts
-from tacmm_lang.runtime.results import TextColumn
+from tacmm_lang.runtime.table_columns import TextColumn
 from tacmm_lang.solver import Vector
-from tacmm_lang.wording import nearest
 
 _MOST_CANDIDATES = 20_000
 _ROUNDING_NOISE = 1e-12

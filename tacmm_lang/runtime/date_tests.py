@@ -19,7 +19,7 @@ _THURSDAY = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Dates:
+class DateCells:
     """A value that holds a date for each row."""
 
     times: Times
@@ -27,10 +27,10 @@ class Dates:
     """Set for ISO dates that compare as text, as they always have. It says how to compare them as dates."""
 
 
-def dates_in(column: Attribute, fix_if_iso: str | None = None) -> Dates | None:
+def dates_in(column: Attribute, fix_if_iso: str | None = None) -> DateCells | None:
     """The dates in a column, or None if it holds something else."""
     found = column.dates()
-    return Dates(found.times, fix_if_iso if found.is_iso else None) if found else None
+    return DateCells(found.times, fix_if_iso if found.is_iso else None) if found else None
 
 
 def against_range(relation: str, times: Times, period: DateRange) -> Truth:

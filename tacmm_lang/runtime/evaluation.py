@@ -15,12 +15,12 @@ from tacmm_lang.measures.signature import SUMMING_ERROR, Graph, Measured
 from tacmm_lang.network import Layer, Multiplex, flatten, summed
 from tacmm_lang.runtime.calculator import Calculator
 from tacmm_lang.runtime.cells import Cells
-from tacmm_lang.runtime.date_tests import Dates, dates_in
+from tacmm_lang.runtime.date_tests import DateCells, dates_in
 from tacmm_lang.runtime.filtering import filtered
 from tacmm_lang.runtime.memory import Memory
-from tacmm_lang.runtime.results import TextColumn
 from tacmm_lang.runtime.ring_warnings import many_zeros, ring_warnings
 from tacmm_lang.runtime.seeds import seed_weights
+from tacmm_lang.runtime.table_columns import TextColumn
 from tacmm_lang.semantics import plan
 from tacmm_lang.sweeps.executor import Executor
 
@@ -238,7 +238,7 @@ class Evaluator:
                 return shuffled.cells(value)
         assert_never(value)
 
-    def _node_dates(self, value: plan.Value) -> Dates | None:
+    def _node_dates(self, value: plan.Value) -> DateCells | None:
         if not isinstance(value, plan.Attribute):
             return None
         fix = 'Use `>=` and `<` with the start of a period: for March, `>= "2024-03"` and `< "2024-04"`.'

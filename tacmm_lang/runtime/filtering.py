@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, assert_never
 import numpy as np
 from numpy.typing import NDArray
 
+from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import Diagnostic, TacmmError, note, warning
 from tacmm_lang.network import EdgeRows, Labels, Layer
 from tacmm_lang.network.columns import Codes
@@ -14,13 +15,12 @@ from tacmm_lang.network.texts import Mask
 from tacmm_lang.network.times import SECOND, Times
 from tacmm_lang.runtime.calculator import Calculator
 from tacmm_lang.runtime.cells import Cells
-from tacmm_lang.runtime.date_tests import Dates, are_whole_days, dates_in
+from tacmm_lang.runtime.date_tests import DateCells, are_whole_days, dates_in
 from tacmm_lang.runtime.gaps import Events, places_among
-from tacmm_lang.runtime.results import TextColumn
+from tacmm_lang.runtime.table_columns import TextColumn
 from tacmm_lang.runtime.truth import Truth
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.edge_names import no_time
-from tacmm_lang.wording import counted
 
 if TYPE_CHECKING:
     from tacmm_lang.runtime.evaluation import Evaluator, Report
@@ -63,15 +63,17 @@ class OwnValues:
                 return Cells(self._layer.rows().weights)
         assert_never(value)
 
-    def dates(self, value: plan.Value) -> Dates | None:
+    def dates(self, value: plan.Value) -> DateCells | None:
         """The times that a value holds. None if it holds something else."""
         if isinstance(value, plan.EdgeTime):
-            return Dates(times_of(self._planned, self._layer, value))
+            return DateCells(times_of(self._planned, self._layer, value))
         if not isinstance(value, plan.EdgeColumn):
             return None
         column, time_columns = self.rows.attributes[value.name], self._layer.time_columns
         if self._layer.time_is_named and value.name in time_columns:
-            return Dates(times_of(self._planned, self._layer, value)) if len(time_columns) == 1 else dates_in(column)
+            return (
+                DateCells(times_of(self._planned, self._layer, value)) if len(time_columns) == 1 else dates_in(column)
+            )
         if time_columns == (value.name,) and "time" not in map(str.lower, self.rows.attributes):
             return dates_in(column, f"Write `time` in place of `{value.text}`.")
         return dates_in(column, f'Read the layer `with time = "{value.name}"`.')
@@ -118,11 +120,11 @@ class _EdgeCalculator(Calculator):
                 return self._gaps(value)
         return self._own.cells(value)
 
-    def _edge_dates(self, value: plan.Value) -> Dates | None:
+    def _edge_dates(self, value: plan.Value) -> DateCells | None:
         if not isinstance(value, plan.AtEnd):
             return self._own.dates(value)
         of_nodes = self._evaluator.nodes.dates(value.value)
-        return of_nodes and Dates(of_nodes.times.rows(self._own.ends(value.end)), of_nodes.text_fix)
+        return of_nodes and DateCells(of_nodes.times.rows(self._own.ends(value.end)), of_nodes.text_fix)
 
     def _gaps(self, gap: plan.TimeGap) -> Cells:
         """`since` or `until`, in seconds."""

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tacmm_lang import solver
+from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.diagnostics import Diagnostic, Span, note, warning
 from tacmm_lang.network import Labels, Layer
 from tacmm_lang.semantics import plan
 from tacmm_lang.solver.terms import terms
-from tacmm_lang.wording import counted, listed
 
 _FEW_SHARED = 0.02
 _MANY_ZEROS = 10

@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from tacmm_lang.common.wording import listed
 from tacmm_lang.diagnostics import Diagnostic, TacmmError, error, warning
 from tacmm_lang.network import Labels
 from tacmm_lang.runtime.cells import find_text, node_index
 from tacmm_lang.semantics import plan
 from tacmm_lang.solver import Vector
-from tacmm_lang.wording import listed
 
 if TYPE_CHECKING:
     from tacmm_lang.runtime.evaluation import Evaluator

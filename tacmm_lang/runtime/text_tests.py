@@ -8,7 +8,7 @@ import numpy as np
 from tacmm_lang.network import Labels
 from tacmm_lang.network.columns import united
 from tacmm_lang.network.texts import MANY, Mask, Texts
-from tacmm_lang.runtime.results import TextColumn
+from tacmm_lang.runtime.table_columns import TextColumn
 from tacmm_lang.runtime.truth import RELATIONS, Truth, by_code, truth_of
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, assert_never
 
+from tacmm_lang.common.wording import counted, did_you_mean, listed
 from tacmm_lang.diagnostics import error
 from tacmm_lang.measures.catalog import MEASURES
 from tacmm_lang.measures.declarations import Measure
@@ -11,11 +12,10 @@ from tacmm_lang.semantics.builtins import BUILTINS, Builtin
 from tacmm_lang.semantics.comparisons import is_column
 from tacmm_lang.semantics.context import Context, one_line
 from tacmm_lang.semantics.edge_names import require_times
-from tacmm_lang.semantics.limits import check_draws
 from tacmm_lang.semantics.seeds import resolve_seeds
 from tacmm_lang.semantics.settings import SettingValue, settings
+from tacmm_lang.semantics.trial_limits import check_draws
 from tacmm_lang.syntax import ast
-from tacmm_lang.wording import counted, did_you_mean, listed
 
 if TYPE_CHECKING:
     from tacmm_lang.semantics.expressions import Expressions

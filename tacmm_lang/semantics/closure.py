@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator, Sequence
 
+from tacmm_lang.common.wording import counted, listed, nearest
 from tacmm_lang.diagnostics import Diagnostic, error
 from tacmm_lang.syntax import ast
-from tacmm_lang.wording import counted, listed, nearest
 
 
 def in_cycle_order(steps: Sequence[ast.Step]) -> list[ast.Step]:

@@ -7,11 +7,11 @@ from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
 
+from tacmm_lang.common.wording import did_you_mean
 from tacmm_lang.diagnostics import Diagnostic, Span, error
 from tacmm_lang.semantics.plan import number_text
 from tacmm_lang.syntax import ast
 from tacmm_lang.syntax.tokens import is_name, quoted
-from tacmm_lang.wording import did_you_mean
 
 Constant = float | str | bool
 

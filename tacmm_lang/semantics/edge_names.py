@@ -2,12 +2,12 @@
 
 from collections.abc import Iterable
 
+from tacmm_lang.common.wording import did_you_mean, in_any_case, listed
 from tacmm_lang.diagnostics import Diagnostic, Span, error
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.context import Context, name_spelling
 from tacmm_lang.semantics.names import Names
 from tacmm_lang.syntax import ast
-from tacmm_lang.wording import did_you_mean, in_any_case, listed
 
 _ENDS: dict[str, plan.End] = {"source": "source", "target": "target"}
 _USUAL_HEADERS = {"from": "source", "sender": "source", "to": "target", "recipient": "target", "receiver": "target"}

@@ -6,22 +6,22 @@ from dataclasses import replace
 from functools import partial
 from itertools import count
 
+from tacmm_lang.common.wording import did_you_mean, in_any_case, listed, nearest
 from tacmm_lang.diagnostics import Span, error, warning
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.builtins import BUILTINS
 from tacmm_lang.semantics.context import Context, name_spelling
 from tacmm_lang.semantics.dependencies import MOST_DEPTH, Definitions, report_too_deep, unless_circular
 from tacmm_lang.semantics.expressions import Expressions
-from tacmm_lang.semantics.layers import Layers
+from tacmm_lang.semantics.layer_names import LayerNames
 from tacmm_lang.semantics.rings import Rings, ranking_names
 from tacmm_lang.syntax import ast
 from tacmm_lang.syntax.tokens import quoted
-from tacmm_lang.wording import did_you_mean, in_any_case, listed, nearest
 
 
-def named_rings(statements: Sequence[ast.Statement]) -> Iterator[tuple[str, ast.Ring]]:
+def named_rings(statements: Sequence[ast.Statement]) -> Iterator[tuple[str, ast.RingDeclaration]]:
     """Each ring with its name. Those that were given none are `ring1`, `ring2` and so on."""
-    rings = [statement for statement in statements if isinstance(statement, ast.Ring)]
+    rings = [statement for statement in statements if isinstance(statement, ast.RingDeclaration)]
     taken = {ring.name.name for ring in rings if ring.name}
     spare = (name for number in count(1) if (name := f"ring{number}") not in taken)
     return ((ring.name.name if ring.name else next(spare), ring) for ring in rings)
@@ -32,7 +32,7 @@ class NodeNames:
 
     tested_layer = None
 
-    def __init__(self, context: Context, program: ast.Program, layers: Layers) -> None:
+    def __init__(self, context: Context, program: ast.Program, layers: LayerNames) -> None:
         self._context = context
         self._layers = layers
         layers.node_names = self
@@ -111,7 +111,7 @@ class NodeNames:
         defined = {each: each for each in [*self._score_places, *self._rings_with]}
         return defined | {each: name_spelling(each) for each in self._layers.attributes}
 
-    def _declare_ring(self, name: str, ring: ast.Ring) -> None:
+    def _declare_ring(self, name: str, ring: ast.RingDeclaration) -> None:
         if self._context.claim(self._ring_places, ring.name or ast.Name(ring.span, name, name), "ring"):
             self._rings.add(name, partial(Rings(self._context, self.expressions.matrices).ring, name, ring))
             self._rankings_of[name] = ranking_names(ring)

@@ -10,7 +10,7 @@ from tacmm_lang.semantics.settings import settings
 from tacmm_lang.syntax import ast
 
 
-def ranking_names(ring: ast.Ring) -> list[str]:
+def ranking_names(ring: ast.RingDeclaration) -> list[str]:
     """The names of a ring's rankings, in written order."""
     if ring.word:
         return [f"r{place}" for place in range(factor_count(ring.word))]
@@ -24,7 +24,7 @@ class Rings:
         self._context = context
         self._matrices = matrices
 
-    def ring(self, name: str, statement: ast.Ring) -> plan.Ring | None:
+    def ring(self, name: str, statement: ast.RingDeclaration) -> plan.Ring | None:
         """The plan of a ring. None if it is too long, or is not one closed cycle."""
         span = statement.name.span if statement.name else statement.span
         given = [(option.name, option.value) for option in statement.options]
@@ -48,7 +48,7 @@ class Rings:
         ladder = options["method"] == "ladder"
         return canonical.ring(name, span, word, rankings, tau, tolerance, "ladder" if ladder else "auto")
 
-    def _is_closed(self, statement: ast.Ring) -> bool:
+    def _is_closed(self, statement: ast.RingDeclaration) -> bool:
         """Whether the steps form one cycle. If not, that is reported, unless a syntax mistake already was."""
         if statement.damaged:
             return False

@@ -6,13 +6,13 @@ from collections.abc import Callable, Iterable, Sequence
 from fractions import Fraction
 from functools import cache
 
+from tacmm_lang.common.wording import did_you_mean, listed, nearest
+from tacmm_lang.data_requests import INPUT_OPTIONS, InputOption, OptionValue, Purpose
 from tacmm_lang.diagnostics import error
-from tacmm_lang.inputs import INPUT_OPTIONS, InputOption, OptionValue, Purpose
 from tacmm_lang.semantics.builtins import Setting
 from tacmm_lang.semantics.context import Context
 from tacmm_lang.semantics.plan import Seeds, number_text
 from tacmm_lang.syntax import ast
-from tacmm_lang.wording import did_you_mean, listed, nearest
 
 Given = Iterable[tuple[ast.Name, ast.Expression | None]]
 SettingValue = float | str | Seeds | None

@@ -6,9 +6,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from tacmm_lang.progress import task
+from tacmm_lang.common.progress import task
 from tacmm_lang.solver.factors import Vector
-from tacmm_lang.solver.operators import Ring, lap
+from tacmm_lang.solver.operators import RingOperator, lap
 from tacmm_lang.solver.products import Product, distance
 from tacmm_lang.solver.solution import Rung, Settings
 
@@ -25,7 +25,7 @@ class Climb:
     trace: tuple[Rung, ...]
 
 
-def climb(ring: Ring, settings: Settings, most_laps: float = math.inf) -> Climb:
+def climb(ring: RingOperator, settings: Settings, most_laps: float = math.inf) -> Climb:
     """Run the ladder until two rungs agree, the last τ is reached, or `most_laps` are spent over all rungs."""
     last_tau = settings.tau or 0.0
     # Beside a τ far above the weights, two rungs would agree on the uniform start.

@@ -52,7 +52,7 @@ class Step:
         return lambda vector: sum((share * multiply(vector) for share, multiply in shares), np.zeros(len(vector)))
 
 
-class Ring:
+class RingOperator:
     """The steps of a word, ready to be applied at any τ."""
 
     def __init__(self, word: Sequence[Factor]) -> None:

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from tacmm_lang.progress import Advance
+from tacmm_lang.common.progress import Advance
 from tacmm_lang.solver.factors import Google, Vector
 from tacmm_lang.solver.krylov import EPSILON, solve_linear
 from tacmm_lang.solver.laps import FULL_PRECISION_BELOW, NEGLIGIBLE, Lap, least_positive, measured_lap

@@ -4,10 +4,10 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 
-from tacmm_lang.progress import Advance, task
+from tacmm_lang.common.progress import Advance, task
 from tacmm_lang.solver.factors import Adjacency, Diagonal, Factor, Identity, Links, Vector
 from tacmm_lang.solver.ladder import climb
-from tacmm_lang.solver.operators import SAFE, Ring
+from tacmm_lang.solver.operators import SAFE, RingOperator
 from tacmm_lang.solver.pagerank import solve_pagerank
 from tacmm_lang.solver.products import distance
 from tacmm_lang.solver.simple import solve_simple
@@ -32,12 +32,14 @@ def solve(word: Sequence[Factor], settings: Settings = DEFAULTS, start: Vector |
         best = None
         if len(googles) == 1 and not settings.tau and not is_remote(googles[0]):
             best = solve_pagerank(googles[0], settings.tolerance, start, advance)
-        best = best or _best(Ring(word), settings.tau or 0.0, settings.tolerance, advance)
+        best = best or _best(RingOperator(word), settings.tau or 0.0, settings.tolerance, advance)
     if best.rankings and settings.method == "auto":
         return best
     # The ladder was asked for, or it is the last resort for a guess. It cannot tell when it has stalled, so its error
     # is measured against the other route.
-    climbed = climb(Ring(word), settings, math.inf if settings.method == "ladder" else GUESSING_WORK / _lap_cost(word))
+    climbed = climb(
+        RingOperator(word), settings, math.inf if settings.method == "ladder" else GUESSING_WORK / _lap_cost(word)
+    )
     error = min(NO_IDEA, best.error + max(map(distance, climbed.rankings, best.rankings), default=0.0))
     return replace(best, rankings=climbed.rankings, error=error, relative_error=math.inf, trace=climbed.trace)
 
@@ -55,7 +57,7 @@ def spectral_radius(matrix: Links) -> float:
     It is 0 if there is no cycle, infinite if no double holds it, and NaN if the effort ran out.
     """
     with task("Finding the largest eigenvalue") as advance:
-        solution = solve_simple(Ring([Adjacency(matrix)]), 0.0, 1e-10, advance)
+        solution = solve_simple(RingOperator([Adjacency(matrix)]), 0.0, 1e-10, advance)
         if solution is None:
             if is_remote(Adjacency(matrix)):
                 raise UnprovedRingError
@@ -71,7 +73,7 @@ def spectral_radius(matrix: Links) -> float:
     return math.inf if solution.eigenvalue is None else solution.eigenvalue
 
 
-def _best(ring: Ring, tau: float, tolerance: float, advance: Advance) -> Solution:
+def _best(ring: RingOperator, tau: float, tolerance: float, advance: Advance) -> Solution:
     """Solve by products if that can be proved right, else on the graph of states. The regime is that of τ = 0."""
     quick = solve_simple(ring, tau, tolerance, advance)
     unperturbed = solve_simple(ring, 0.0, ROUGH, advance) if tau else quick

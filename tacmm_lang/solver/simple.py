@@ -21,11 +21,11 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from tacmm_lang.progress import Advance
+from tacmm_lang.common.progress import Advance
 from tacmm_lang.solver.factors import Google, Transposed, Vector
 from tacmm_lang.solver.krylov import Ritz, rightmost, scatter
 from tacmm_lang.solver.laps import FULL_PRECISION_BELOW, Lap, least_positive, measured_lap
-from tacmm_lang.solver.operators import Ring, jump_shares, lap
+from tacmm_lang.solver.operators import RingOperator, jump_shares, lap
 from tacmm_lang.solver.products import Product
 from tacmm_lang.solver.solution import Solution, as_double
 from tacmm_lang.solver.terms import is_remote, pagerank_steps
@@ -53,7 +53,7 @@ LEAST_VISITS = 1e-9
 VISITS_PER_SPREAD = 1e4
 
 
-def solve_simple(ring: Ring, tau: float, tolerance: float, advance: Advance) -> Solution | None:
+def solve_simple(ring: RingOperator, tau: float, tolerance: float, advance: Advance) -> Solution | None:
     """Solve at this τ by products alone. None unless one class is shown to lead and the tolerance is met."""
     if not all(step.most for step in ring.steps):
         return None
@@ -71,7 +71,7 @@ def solve_simple(ring: Ring, tau: float, tolerance: float, advance: Advance) -> 
     return Solution(tuple(found.last.rankings), "simple", eigenvalue, found.error, relative_error=found.relative_error)
 
 
-def _weight_span(ring: Ring, tau: float) -> list[Fraction]:
+def _weight_span(ring: RingOperator, tau: float) -> list[Fraction]:
     """For each step, its greatest entry over its least."""
     shifts = [[Fraction(tau)] if tau and step.perturbed else [] for step in ring.steps]
     return [max([step.most, *own]) / min([step.least, *own]) for step, own in zip(ring.steps, shifts, strict=True)]
@@ -104,7 +104,7 @@ class _Start:
 class _Search:
     """One search for the leading class, with the laps that it has left."""
 
-    def __init__(self, ring: Ring, tau: float, tolerance: float, advance: Advance) -> None:
+    def __init__(self, ring: RingOperator, tau: float, tolerance: float, advance: Advance) -> None:
         self._ring, self._tau, self._tolerance, self._advance = ring, tau, tolerance, advance
         self._steps, self._size = ring.at(tau), ring.size
         self._laps_left = PATIENT if ring.size >= LARGE or any(map(is_remote, ring.word)) else BRIEF
@@ -171,7 +171,7 @@ class _Search:
 
     @cached_property
     def _steps_backwards(self) -> list[Product]:
-        return Ring([Transposed(factor) for factor in reversed(self._ring.word)]).at(self._tau)
+        return RingOperator([Transposed(factor) for factor in reversed(self._ring.word)]).at(self._tau)
 
     def _scouted(self, candidates: Mask) -> Vector:
         """For each candidate, how many long chains pass through it. Only nodes on strong cycles have many."""

@@ -6,12 +6,12 @@ from pathlib import Path
 
 from tacmm_lang.assist.paths import seen_from
 from tacmm_lang.diagnostics import TacmmError
-from tacmm_lang.runtime.results import Results
+from tacmm_lang.interpreter.results import Results
+from tacmm_lang.start.attempts import Attempts
 from tacmm_lang.start.candidates import candidates
 from tacmm_lang.start.declaration import Ask, Choice, Declaration, comment
 from tacmm_lang.start.first_ranking import first_ranking
 from tacmm_lang.start.survey import LeftOut, Surveyor
-from tacmm_lang.start.trials import Trials
 from tacmm_lang.syntax.formatter import formatted
 from tacmm_lang.syntax.source import Source
 
@@ -34,13 +34,13 @@ def first_scenario(paths: Sequence[Path], folder: Path, ask: Ask | None = None) 
 
     Raises TacmmError if the files give no scenario that runs.
     """
-    trials = Trials(folder)
-    survey = Surveyor(trials).survey(candidates(paths))
+    attempts = Attempts(folder)
+    survey = Surveyor(attempts).survey(candidates(paths))
     declarations = [*(each.declaration for each in survey.networks), *survey.node_files]
     if ask:
         _ask_each_once(declarations, ask)
     data = ["\n".join([*each.comments(), each.code(folder)]) for each in declarations]
-    loaded = _run(trials, "\n".join(data))
+    loaded = _run(attempts, "\n".join(data))
     parts = [
         "# Who is central in this network?",
         *data,
@@ -49,7 +49,7 @@ def first_scenario(paths: Sequence[Path], folder: Path, ask: Ask | None = None) 
         first_ranking(loaded),
     ]
     text = formatted(Source("<draft>", "\n\n".join(parts), folder))
-    _run(trials, text)
+    _run(attempts, text)
     return FirstScenario(text, loaded, survey.left_out)
 
 
@@ -65,8 +65,8 @@ def _ask_each_once(declarations: Sequence[Declaration], ask: Ask) -> None:
             choice.chosen, choice.is_confirmed = answer, True
 
 
-def _run(trials: Trials, text: str) -> Results:
-    results = trials.run(text)
+def _run(attempts: Attempts, text: str) -> Results:
+    results = attempts.run(text)
     if results.failed:
         raise TacmmError(*(each for each in results.diagnostics if each.severity == "error"))
     return results

@@ -5,12 +5,12 @@ import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from tacmm_lang.common.escapes import printable
+from tacmm_lang.common.wording import nearest
+from tacmm_lang.data_requests import DataRequest
 from tacmm_lang.diagnostics import TacmmError, error
-from tacmm_lang.escapes import printable
-from tacmm_lang.inputs import DataRequest
 from tacmm_lang.readers.mail.finding import is_mail
 from tacmm_lang.readers.reading import Reading
-from tacmm_lang.wording import nearest
 
 _PROSE = re.compile(r"(readme|licen[cs]e|copying|changelog)(?![a-z]).*|.*\.(md|tacmm|html?|pdf|docx?|png|jpe?g|py|r)")
 _DEEPEST = 3

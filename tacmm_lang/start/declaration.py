@@ -7,8 +7,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from tacmm_lang.assist.paths import seen_from
-from tacmm_lang.escapes import printable
-from tacmm_lang.inputs import Purpose
+from tacmm_lang.common.escapes import printable
+from tacmm_lang.data_requests import Purpose
 from tacmm_lang.syntax.tokens import is_name, spelled_path
 
 LINE_WIDTH = 100

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from tacmm_lang.common.wording import listed
 from tacmm_lang.start.declaration import Answer, Choice, Declaration
 from tacmm_lang.start.ends import NUMBER, Ends
 from tacmm_lang.start.tables import RawTable, TableColumn
 from tacmm_lang.syntax.tokens import quoted
-from tacmm_lang.wording import listed
 
 _CLOCK = r"\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?"
 _EPOCH = r"\d{9,13}(\.\d+)?"

@@ -4,8 +4,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from tacmm_lang.escapes import printable
-from tacmm_lang.runtime.results import Results
+from tacmm_lang.common.escapes import printable
+from tacmm_lang.interpreter.results import Results
 from tacmm_lang.start.declaration import LINE_WIDTH, comment
 from tacmm_lang.syntax.tokens import quoted, spelled
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 import numpy as np
 
+from tacmm_lang.interpreter.results import Results
 from tacmm_lang.network import Layer
-from tacmm_lang.runtime.results import Results
 from tacmm_lang.start.declaration import Declaration
 
 _LEAST_SHARED_NAMES = 0.2

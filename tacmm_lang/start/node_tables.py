@@ -4,10 +4,10 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
+from tacmm_lang.common.wording import counted
 from tacmm_lang.start.declaration import Answer, Choice, Declaration
 from tacmm_lang.start.ends import ADDRESS, NUMBER
 from tacmm_lang.start.tables import RawTable, TableColumn
-from tacmm_lang.wording import counted
 
 _NAME_HEADERS = ("name", "fullname", "displayname", "label", "nodelabel", "nodename", "person", "employeename")
 _ID_WORDS = ("id", "node", "number", "no", "key", "code")

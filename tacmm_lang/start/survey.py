@@ -5,17 +5,17 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from tacmm_lang.common.wording import listed
+from tacmm_lang.data_requests import Purpose
 from tacmm_lang.diagnostics import Diagnostic, TacmmError, error
-from tacmm_lang.inputs import Purpose
+from tacmm_lang.start.attempts import Attempts, with_line
 from tacmm_lang.start.declaration import Answer, Choice, Declaration, layer_name
 from tacmm_lang.start.edge_tables import edge_declaration
 from tacmm_lang.start.ends import Ends, find_ends
 from tacmm_lang.start.networks import Network, grouped
 from tacmm_lang.start.node_tables import Join, find_join, node_declaration
 from tacmm_lang.start.tables import RawTable, raw_table
-from tacmm_lang.start.trials import Trials, with_line
 from tacmm_lang.syntax.tokens import quoted
-from tacmm_lang.wording import listed
 
 _FORMATS_WITHOUT_DIRECTION = ("CoMuNe", "muxViz")
 
@@ -43,8 +43,8 @@ class _TableFile:
 
 
 class Surveyor:
-    def __init__(self, trials: Trials) -> None:
-        self._trials = trials
+    def __init__(self, attempts: Attempts) -> None:
+        self._attempts = attempts
         self._survey = Survey()
         self._faults: dict[Path, tuple[Diagnostic, ...]] = {}
         self._names: set[str] = set()
@@ -110,7 +110,7 @@ class Surveyor:
         """Settles a declaration of edges. Returns its network, or nothing if the file cannot be read."""
         declaration.name = self._free_name(declaration.path)
         try:
-            results = self._trials.settle(declaration)
+            results = self._attempts.settle(declaration)
         except TacmmError as problem:
             self._faults[declaration.path] = problem.diagnostics
             return []
@@ -174,7 +174,7 @@ class Surveyor:
             return False
         declaration = node_declaration(path, table, join, len(labels))
         try:
-            self._trials.settle(declaration)
+            self._attempts.settle(declaration)
         except TacmmError as problem:
             self._faults[path] = problem.diagnostics
             return True

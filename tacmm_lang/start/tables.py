@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from tacmm_lang.date_spellings import are_dates
-from tacmm_lang.escapes import printable
-from tacmm_lang.inputs import DataRequest, Purpose
+from tacmm_lang.common.date_spellings import are_dates
+from tacmm_lang.common.escapes import printable
+from tacmm_lang.data_requests import DataRequest, Purpose
 from tacmm_lang.network.columns import Column
 from tacmm_lang.readers.detection import format_of
 from tacmm_lang.readers.mail.finding import is_mail

@@ -14,7 +14,7 @@ from tacmm_lang.syntax import ast
 
 if TYPE_CHECKING:
     from tacmm_lang.runtime.evaluation import Evaluator
-    from tacmm_lang.runtime.results import Columns
+    from tacmm_lang.runtime.table_columns import Columns
     from tacmm_lang.views import Finding, Room, Shape
 
 Json = dict[str, Any]

@@ -6,14 +6,14 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from tacmm_lang.common.wording import listed
+from tacmm_lang.data_requests import DataRequest
 from tacmm_lang.diagnostics import Diagnostic, Span, error, warning
-from tacmm_lang.inputs import DataRequest
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.context import Context, one_line, shown
-from tacmm_lang.semantics.layers import Layers
+from tacmm_lang.semantics.layer_names import LayerNames
 from tacmm_lang.semantics.node_names import NodeNames
 from tacmm_lang.syntax import ast
-from tacmm_lang.wording import listed
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".json", ".parquet", ".xlsx")
 
@@ -28,7 +28,7 @@ class Destination:
 
 
 class Checker:
-    def __init__(self, context: Context, layers: Layers, names: NodeNames) -> None:
+    def __init__(self, context: Context, layers: LayerNames, names: NodeNames) -> None:
         self.context = context
         self.layers = layers
         self.names = names

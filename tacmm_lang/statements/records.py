@@ -8,7 +8,7 @@ from tacmm_lang.network import Attribute, EdgeRows, Labels
 from tacmm_lang.network.texts import Integers
 from tacmm_lang.runtime.cells import Cells
 from tacmm_lang.runtime.evaluation import Evaluator
-from tacmm_lang.runtime.results import TextColumn
+from tacmm_lang.runtime.table_columns import TextColumn
 from tacmm_lang.semantics import plan
 
 _TELLING_NAMES = ("subject", "title", "topic", "message", "text", "description")

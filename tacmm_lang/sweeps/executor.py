@@ -5,8 +5,8 @@ from contextlib import closing, nullcontext
 from dataclasses import dataclass
 from typing import TypeVar
 
-from tacmm_lang import progress
-from tacmm_lang.extras import require_extra
+from tacmm_lang.common import progress
+from tacmm_lang.common.extras import require_extra
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from tacmm_lang.data_requests import Purpose
 from tacmm_lang.diagnostics import Diagnostic, Span
-from tacmm_lang.inputs import Purpose
 
 
 @dataclass(frozen=True)
@@ -252,7 +252,7 @@ class InlineLayer(Node):
 
 
 @dataclass(frozen=True)
-class FilteredLayer(Node):
+class DerivedLayer(Node):
     """A layer made of others: `base` is a layer or a sum of layers, and `condition` picks among its edges."""
 
     name: Name
@@ -269,7 +269,7 @@ class Param(Node):
 
 
 @dataclass(frozen=True)
-class Ring(Node):
+class RingDeclaration(Node):
     """Has `steps`, with the bare steps below it already joined on, or else a `word` in the paper's notation."""
 
     name: Name | None
@@ -308,7 +308,7 @@ class OutputStatement(Node):
     options: tuple[Option, ...] = ()
 
 
-Declaration = FileData | SuppliedData | InlineLayer | FilteredLayer | Param | Ring | Score
+Declaration = FileData | SuppliedData | InlineLayer | DerivedLayer | Param | RingDeclaration | Score
 Statement = Declaration | OutputStatement
 
 

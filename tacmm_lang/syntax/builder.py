@@ -18,7 +18,7 @@ UNIT_SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400, "week": 
 
 _LISTS = ("edges", "options", "arguments", "columns", "layer_references")
 _PLAIN: dict[str, Callable[..., ast.Node]] = {
-    "filtered_layer": ast.FilteredLayer,
+    "filtered_layer": ast.DerivedLayer,
     "param": ast.Param,
     "option": ast.Option,
     "negative_term": ast.Negated,
@@ -103,16 +103,16 @@ class Builder:
 
     # Rings
 
-    def unnamed_ring(self, at: Place, steps: Steps, options: Options) -> ast.Ring:
-        return ast.Ring(*at, None, options or (), steps)
+    def unnamed_ring(self, at: Place, steps: Steps, options: Options) -> ast.RingDeclaration:
+        return ast.RingDeclaration(*at, None, options or (), steps)
 
     def headed_ring(
         self, at: Place, name: ast.Name | None, options: Options, steps: Steps | None, later_options: Options
-    ) -> ast.Ring:
-        return ast.Ring(*at, name, (options or ()) + (later_options or ()), steps or ())
+    ) -> ast.RingDeclaration:
+        return ast.RingDeclaration(*at, name, (options or ()) + (later_options or ()), steps or ())
 
-    def word_ring(self, at: Place, name: ast.Name, word: ast.Matrix, options: Options) -> ast.Ring:
-        return ast.Ring(*at, name, options or (), word=word)
+    def word_ring(self, at: Place, name: ast.Name, word: ast.Matrix, options: Options) -> ast.RingDeclaration:
+        return ast.RingDeclaration(*at, name, options or (), word=word)
 
     def more_steps(self, at: Place, steps: Steps, options: Options) -> ast.MoreSteps:
         return ast.MoreSteps(*at, steps, options or ())

@@ -17,7 +17,7 @@ from lark import Lark, Token
 from lark.grammar import Rule
 from lark.lexer import Lexer, PatternStr, TerminalDef
 
-from tacmm_lang.shipped import GRAMMAR
+from tacmm_lang.common.shipped import GRAMMAR
 
 # It is a promise that this never grows.
 RESERVED_WORDS = frozenset((

@@ -4,12 +4,12 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from tacmm_lang.common.wording import listed, nearest
 from tacmm_lang.diagnostics import Diagnostic, Span, error
 from tacmm_lang.syntax.builder import UNIT_SECONDS
 from tacmm_lang.syntax.grammar import reserved_words, spellings, statement_examples
 from tacmm_lang.syntax.source import Source
 from tacmm_lang.syntax.tokens import CLOSERS, STATEMENT_WORDS, Token
-from tacmm_lang.wording import listed, nearest
 
 _STEP_FORM = "a <- A(wayne)^T h"
 _UNITS = "`seconds`, `minutes`, `hours`, `days` and `weeks`"

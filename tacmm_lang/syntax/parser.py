@@ -135,7 +135,7 @@ class _Draft:
         if isinstance(statement, ast.MoreSteps):
             self._join(statement)
             return
-        if isinstance(statement, ast.Ring):
+        if isinstance(statement, ast.RingDeclaration):
             self._ring_index = len(self.statements) if statement.word is None else None
             self._below_broken_ring = False
         self.statements.append(statement)
@@ -151,9 +151,9 @@ class _Draft:
         elif self._ring_index is not None and (is_step or not tokens[0].is_keyword):
             self.statements[self._ring_index] = replace(self._ring(self._ring_index), damaged=True)
 
-    def _ring(self, index: int) -> ast.Ring:
+    def _ring(self, index: int) -> ast.RingDeclaration:
         ring = self.statements[index]
-        assert isinstance(ring, ast.Ring)
+        assert isinstance(ring, ast.RingDeclaration)
         return ring
 
     def _join(self, more: ast.MoreSteps) -> None:
@@ -161,7 +161,7 @@ class _Draft:
             if not self._below_broken_ring and not self.doubtful:
                 hint = f"Start one with `ring {more.written}`."
                 self.diagnostics.append(error("step-outside-ring", "This step has no ring above it.", hint, more.span))
-            self.add(ast.Ring(more.span, more.written, None, more.options, more.steps, damaged=True))
+            self.add(ast.RingDeclaration(more.span, more.written, None, more.options, more.steps, damaged=True))
             return
         ring = self._ring(self._ring_index)
         self.statements[self._ring_index] = replace(

@@ -9,7 +9,7 @@ from scipy import sparse
 
 import tacmm_lang
 from tacmm_lang import Session, TacmmError
-from tacmm_lang.shipped import EXAMPLES
+from tacmm_lang.common.shipped import EXAMPLES
 
 PAGERANK = "ring pr <- G(x)^T pr"
 

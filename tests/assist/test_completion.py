@@ -6,11 +6,11 @@ from tacmm_lang.assist.completion import suggestions
 from tacmm_lang.assist.keywords import clauses_of, keywords_among
 from tacmm_lang.assist.lookup import Lookup
 from tacmm_lang.assist.topics import STATEMENT_HELP, TOPICS, topic
-from tacmm_lang.inputs import INPUT_OPTIONS
+from tacmm_lang.data_requests import INPUT_OPTIONS
+from tacmm_lang.interpreter.checking import check
+from tacmm_lang.interpreter.session import Session
+from tacmm_lang.interpreter.vocabulary import FileVocabulary, SessionVocabulary, matches
 from tacmm_lang.network.texts import MANY, Texts
-from tacmm_lang.runtime.outlines import check
-from tacmm_lang.runtime.session import Session
-from tacmm_lang.runtime.vocabulary import FileVocabulary, SessionVocabulary, matches
 from tacmm_lang.semantics.builtins import BUILTINS
 from tacmm_lang.statements import STATEMENTS
 from tacmm_lang.syntax.grammar import clause_terminals

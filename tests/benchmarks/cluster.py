@@ -73,8 +73,8 @@ def client(folder, nodes, address):
     """One run, in this process. Prints what it measured."""
     if address:
         resource.setrlimit(resource.RLIMIT_AS, (CLIENT_BYTES, CLIENT_BYTES))
-    from tacmm_lang import progress
-    from tacmm_lang.runtime.session import Session
+    from tacmm_lang.common import progress
+    from tacmm_lang.interpreter.session import Session
     from tacmm_lang.sweeps.executor import Executor
     from tacmm_lang.syntax.source import Source
 

@@ -18,10 +18,11 @@ from scipy.sparse import csr_array, triu
 from scipy.stats import spearmanr
 
 from tacmm_lang import solver
-from tacmm_lang.measures import merge_ties, running
-from tacmm_lang.measures.layers import has_an_edge
+from tacmm_lang.interpreter.session import Session
+from tacmm_lang.measures import running
+from tacmm_lang.measures.layer_shapes import has_an_edge
 from tacmm_lang.measures.signature import Graph
-from tacmm_lang.runtime.session import Session
+from tacmm_lang.measures.ties import merge_ties
 from tacmm_lang.syntax.source import Source
 
 SCENARIO = """

@@ -10,10 +10,10 @@ from statistics import median
 
 import numpy as np
 
-from tacmm_lang.runtime.session import Session
+from tacmm_lang.interpreter.session import Session
 from tacmm_lang.solver import Settings, solve
 from tacmm_lang.solver.ladder import climb
-from tacmm_lang.solver.operators import Ring
+from tacmm_lang.solver.operators import RingOperator
 from tacmm_lang.sweeps.configurations import configurations
 from tacmm_lang.sweeps.sweep import word_of
 from tacmm_lang.syntax.source import Source
@@ -24,7 +24,7 @@ from tests.solver.rings import in_links, layer, miss, out_links
 def report(title, words):
     solved = [(word, *best_of(1, lambda word=word: solve(word))) for word in words]
     hard = [(word, seconds, solution) for word, seconds, solution in solved if solution.regime != "simple"]
-    ladders = [best_of(1, lambda word=word: climb(Ring(word), Settings())) for word, _, _ in hard]
+    ladders = [best_of(1, lambda word=word: climb(RingOperator(word), Settings())) for word, _, _ in hard]
     ours, theirs = [seconds for _, seconds, _ in hard], [seconds for seconds, _ in ladders]
     misses = [miss(climbed, solution.rankings) for (_, climbed), (_, _, solution) in zip(ladders, hard, strict=True)]
     print(

@@ -14,7 +14,7 @@ from scipy.sparse.linalg import LinearOperator, eigs
 from sknetwork.linalg import LanczosSVD
 from sknetwork.ranking import HITS, PageRank
 
-from tacmm_lang.runtime.session import Session
+from tacmm_lang.interpreter.session import Session
 from tacmm_lang.solver import Adjacency, Google, Transposed, products, solve
 from tacmm_lang.syntax.source import Source
 from tests.benchmarks.workload import LAYERS, best_of, workload

@@ -7,7 +7,7 @@ from collections import defaultdict
 from datetime import datetime, timedelta
 from functools import cache
 
-from tacmm_lang.shipped import EXAMPLES
+from tacmm_lang.common.shipped import EXAMPLES
 
 EXAMPLE = runpy.run_path(str(EXAMPLES / "leak" / "generate.py"))
 EXECUTIVES = ("CEO", "President", "Vice President", "Managing Director")

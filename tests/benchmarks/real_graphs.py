@@ -12,7 +12,7 @@ import igraph
 import numpy as np
 from scipy import sparse
 
-from tacmm_lang.runtime.session import Session
+from tacmm_lang.interpreter.session import Session
 from tacmm_lang.solver import Adjacency, Diagonal, Google, Transposed, solve
 from tacmm_lang.syntax.source import Source
 from tests.benchmarks.workload import LAYERS, best_of, moscow

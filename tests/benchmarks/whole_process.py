@@ -7,7 +7,7 @@ import sys
 from pathlib import Path
 
 import tacmm_lang
-from tacmm_lang.shipped import EXAMPLES
+from tacmm_lang.common.shipped import EXAMPLES
 from tests.benchmarks.workload import FOLDER, LAYERS, RING, best_of, moscow, process, workload
 
 TACMM = [sys.executable, "-m", "tacmm_lang"]

@@ -4,8 +4,8 @@ from contextlib import nullcontext
 
 from click.testing import CliRunner
 
-from tacmm_lang import progress
 from tacmm_lang.cli.experiment import experiment
+from tacmm_lang.common import progress
 
 SMALL = "--quick --nodes 32 --repeats 2"
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from tacmm_lang import __version__
-from tacmm_lang.runtime import session
+from tacmm_lang.interpreter import session
 from tests.scenarios import TWO_LAYERS, tacmm
 
 RING = f"{TWO_LAYERS}ring r0 <- A(a)^T r1, r1 <- A(b) r0\n"

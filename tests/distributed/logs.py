@@ -7,9 +7,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet
 
-from tacmm_lang import progress
+from tacmm_lang.common import progress
+from tacmm_lang.interpreter.session import Session
 from tacmm_lang.output.json_document import results_document
-from tacmm_lang.runtime.session import Session
 from tacmm_lang.sweeps.executor import Executor
 from tacmm_lang.syntax.source import Source
 

@@ -4,7 +4,7 @@ import datetime
 
 import pytest
 
-from tacmm_lang.inputs import INPUT_OPTIONS
+from tacmm_lang.data_requests import INPUT_OPTIONS
 from tests.distributed.logs import assert_as_in_memory, codes, errors, in_memory, run, write_csv, write_parquet
 
 pytestmark = pytest.mark.usefixtures("inline")

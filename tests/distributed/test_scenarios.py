@@ -5,7 +5,7 @@ import pytest
 from tacmm_lang.cli import main
 from tacmm_lang.distributed import stand_in
 from tacmm_lang.distributed.cluster import Sizes
-from tacmm_lang.semantics.analysis import analyse
+from tacmm_lang.interpreter.analysis import analyse
 from tacmm_lang.syntax.parser import parse
 from tacmm_lang.syntax.source import Source
 from tests.distributed.logs import (

@@ -24,7 +24,7 @@ from pathlib import Path
 from unittest import mock
 
 from tacmm_lang.cli import app, main
-from tacmm_lang.inputs import INPUT_OPTIONS
+from tacmm_lang.data_requests import INPUT_OPTIONS
 from tacmm_lang.semantics.builtins import BUILTINS, RING_OPTIONS
 from tacmm_lang.syntax.parser import parse
 from tacmm_lang.syntax.source import Source

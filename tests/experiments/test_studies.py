@@ -9,7 +9,7 @@ from scipy.stats import weightedtau
 from tacmm_lang.experiments import NAMES, configurations, convergence, cost, methods
 from tacmm_lang.experiments.figures import draw
 from tacmm_lang.experiments.run import journal_in, run_trials
-from tacmm_lang.experiments.study import Plan, Trial
+from tacmm_lang.experiments.study import StudySize, Trial
 from tacmm_lang.experiments.summary import summarise
 from tacmm_lang.sweeps.executor import Executor
 from tests.measures.graphs import digraph
@@ -84,7 +84,7 @@ def test_a_trial_has_the_degree_it_names_and_repeats_differ():
 @pytest.mark.parametrize("name", NAMES)
 def test_every_panel_of_every_chart_has_data(name, tmp_path):
     study = import_module(f"tacmm_lang.experiments.{name}").STUDY
-    rows = run_trials(study, Plan((20,), 1, quick=True), journal_in(tmp_path, study), Executor())
+    rows = run_trials(study, StudySize((20,), 1, quick=True), journal_in(tmp_path, study), Executor())
     for chart in study.charts:
         panels = draw(chart, summarise(rows, study.settings, study.results)).axes
         assert all(panel.lines and np.isfinite(panel.lines[0].get_xydata()).all() for panel in panels)

@@ -1,7 +1,7 @@
 """An editor validates after each key, which must not read a data file again."""
 
+from tacmm_lang.interpreter.checking import check
 from tacmm_lang.readers import dispatch
-from tacmm_lang.runtime.outlines import check
 from tacmm_lang.syntax.source import Source
 
 

@@ -3,7 +3,14 @@ import math
 import networkx as nx
 import pytest
 
-from tacmm_lang.measures.layers import MOST_COMPARED_IN_PAIRS, Components, components, jaccard, multi_jaccard, overlaps
+from tacmm_lang.measures.layer_shapes import (
+    MOST_COMPARED_IN_PAIRS,
+    Components,
+    components,
+    jaccard,
+    multi_jaccard,
+    overlaps,
+)
 from tests.measures.graphs import digraph, layer, random_layer
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy.sparse import csr_array
 
-from tacmm_lang import progress
+from tacmm_lang.common import progress
 from tacmm_lang.diagnostics import TacmmError
 from tacmm_lang.measures import compiling
 from tacmm_lang.measures.paths import closeness, searches

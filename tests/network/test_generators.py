@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 
-from tacmm_lang.measures import multi_jaccard
+from tacmm_lang.measures.layer_shapes import multi_jaccard
 from tacmm_lang.network.generators import BlockModel, even_sizes, exclusive_layers, independent_layers
 
 

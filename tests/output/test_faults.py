@@ -9,9 +9,9 @@ from pathlib import Path
 import pytest
 
 from tacmm_lang.cli.faults import diagnostics_of
+from tacmm_lang.interpreter.session import Session
 from tacmm_lang.output import atomic
 from tacmm_lang.repl.workbench import Workbench
-from tacmm_lang.runtime.session import Session
 from tests.scenarios import TWO_LAYERS, tacmm
 
 OLD = f"{TWO_LAYERS}rank   hubs( a )"

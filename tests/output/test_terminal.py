@@ -5,10 +5,10 @@ import pytest
 from rich.console import Console
 
 from tacmm_lang.diagnostics import Span, error
+from tacmm_lang.interpreter.session import Session
 from tacmm_lang.output.console import make_console
 from tacmm_lang.output.messages import show_diagnostics
 from tacmm_lang.output.terminal import show_results, show_view
-from tacmm_lang.runtime.session import Session
 from tacmm_lang.syntax.source import Source
 from tacmm_lang.views import Timeline, numbers
 from tests.scenarios import TWO_LAYERS

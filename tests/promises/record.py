@@ -12,10 +12,10 @@ from pathlib import Path
 
 from prompt_toolkit.history import FileHistory
 
+from tacmm_lang.interpreter.session import Session
+from tacmm_lang.interpreter.sources import read_source
 from tacmm_lang.output.exports import write_exports
 from tacmm_lang.output.json_document import results_document
-from tacmm_lang.runtime.session import Session
-from tacmm_lang.runtime.sources import read_source
 from tacmm_lang.syntax.source import Source
 from tests import surface
 

@@ -1,6 +1,6 @@
 import re
 
-from tacmm_lang.runtime.session import Session
+from tacmm_lang.interpreter.session import Session
 from tacmm_lang.syntax.source import Source
 
 

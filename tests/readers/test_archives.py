@@ -10,7 +10,7 @@ import zipfile
 import pyarrow as pa
 import pytest
 
-from tacmm_lang.inputs import INPUT_OPTIONS
+from tacmm_lang.data_requests import INPUT_OPTIONS
 from tacmm_lang.readers.formats import FORMATS
 from tests.readers.loading import added, edges, edges_of, offered, read_file
 

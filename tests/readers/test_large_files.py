@@ -8,9 +8,9 @@ from concurrent.futures import ThreadPoolExecutor
 import pandas as pd
 import pytest
 
+from tacmm_lang.interpreter import loading
 from tacmm_lang.network.texts import Texts
 from tacmm_lang.readers.tables import arrow_cells, delimited, numbering
-from tacmm_lang.runtime import loading
 from tests.readers.loading import doubts, edges, edges_of, load, read_file
 
 

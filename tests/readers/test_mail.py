@@ -13,8 +13,8 @@ from email.utils import getaddresses
 import pyarrow as pa
 import pytest
 
+from tacmm_lang.data_requests import DataRequest
 from tacmm_lang.diagnostics import TacmmError
-from tacmm_lang.inputs import DataRequest
 from tacmm_lang.readers.formats import mail
 from tacmm_lang.readers.mail.fields import iso_time, message_of
 from tacmm_lang.readers.mail.finding import is_mail

@@ -5,11 +5,11 @@ import io
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tacmm_lang.interpreter.session import Session
 from tacmm_lang.output.console import make_console
 from tacmm_lang.output.json_document import dumps, results_document
 from tacmm_lang.output.messages import show_diagnostics
 from tacmm_lang.output.terminal import show_results
-from tacmm_lang.runtime.session import Session
 from tacmm_lang.syntax.source import Source
 from tests.strategies import (
     DATA,

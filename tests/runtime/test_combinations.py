@@ -7,8 +7,8 @@ from datetime import timedelta
 
 import pytest
 
+from tacmm_lang.interpreter.session import Session
 from tacmm_lang.output.json_document import results_document
-from tacmm_lang.runtime.session import Session
 from tacmm_lang.syntax.source import Source
 from tests.runtime.logs import MAIL, grade, random_log, strengths_of, write_log
 from tests.scenarios import only, rows

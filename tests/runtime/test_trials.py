@@ -13,7 +13,7 @@ from scipy.stats import kstest
 
 from tacmm_lang import solver
 from tacmm_lang.diagnostics import TacmmError
-from tacmm_lang.runtime.session import Session
+from tacmm_lang.interpreter.session import Session
 from tacmm_lang.runtime.trials import Replacement, periods, resamples, run_trials, running
 from tacmm_lang.runtime.trials.nesting import may_cut_first
 from tacmm_lang.sweeps.executor import Executor
@@ -161,7 +161,7 @@ def test_a_plain_list_gives_the_same_trials_whether_its_rows_are_kept_or_read_ag
     text += "rank outstrength(x), surprise(outstrength(x), m, draws = 5), surprise(outdegree(x), x, draws = 5)"
     text += " with resamples = 20"
     kept = rows(text, tmp_path)
-    monkeypatch.setattr("tacmm_lang.readers.layers.MOST_PLAIN_ROWS_KEPT", 0)
+    monkeypatch.setattr("tacmm_lang.readers.edge_rules.MOST_PLAIN_ROWS_KEPT", 0)
     assert rows(text, tmp_path) == kept
 
 

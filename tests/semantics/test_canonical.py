@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tacmm_lang.runtime.outlines import check
+from tacmm_lang.interpreter.checking import check
 from tacmm_lang.syntax.source import Source
 
 LAYERS = "layer a = {x -> y}; layer b = {y -> x}; layer c = {x -> z}\n"

@@ -1,7 +1,7 @@
 import pytest
 
-from tacmm_lang.runtime.outlines import check
-from tacmm_lang.semantics.reading import read_step
+from tacmm_lang.interpreter.checking import check
+from tacmm_lang.semantics.read_aloud import read_step
 from tacmm_lang.syntax.source import Source
 
 DATA = "layer wayne from wayne.csv; layer lex from wayne.csv; nodes from people.csv; param cut = 2\n"

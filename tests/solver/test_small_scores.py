@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from tacmm_lang.measures import merge_ties
+from tacmm_lang.measures.ties import merge_ties
 from tacmm_lang.solver import Google, Transposed, solve
 from tests.scenarios import outputs, scores
 from tests.solver import networks

@@ -8,8 +8,8 @@ from collections import Counter
 import numpy as np
 import pytest
 
+from tacmm_lang.interpreter.session import Session
 from tacmm_lang.output.json_document import results_document
-from tacmm_lang.runtime.session import Session
 from tacmm_lang.sweeps.executor import Executor
 from tacmm_lang.syntax.source import Source
 from tests.scenarios import diagnostics, only, rows

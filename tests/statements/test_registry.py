@@ -4,9 +4,9 @@ import re
 
 import pytest
 
+from tacmm_lang.common.shipped import GRAMMAR
+from tacmm_lang.interpreter.session import Session
 from tacmm_lang.output.exports import write_exports
-from tacmm_lang.runtime.session import Session
-from tacmm_lang.shipped import GRAMMAR
 from tacmm_lang.statements import STATEMENTS
 from tacmm_lang.syntax.formatter import formatted
 from tacmm_lang.syntax.source import Source

@@ -7,7 +7,7 @@ import pytest
 
 import tacmm_lang
 from tacmm_lang import views
-from tacmm_lang.runtime.session import Session
+from tacmm_lang.interpreter.session import Session
 from tacmm_lang.statements.trace import output as trace_output
 from tacmm_lang.statements.trace.grid import duration_text
 from tacmm_lang.syntax.source import Source

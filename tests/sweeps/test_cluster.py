@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 from distributed import LocalCluster
 
-from tacmm_lang import progress
+from tacmm_lang.common import progress
 from tacmm_lang.diagnostics import TacmmError
 from tacmm_lang.sweeps import cluster as module
 from tacmm_lang.sweeps.executor import Executor

@@ -6,7 +6,7 @@ from contextlib import nullcontext
 
 import pytest
 
-from tacmm_lang import progress
+from tacmm_lang.common import progress
 from tacmm_lang.diagnostics import TacmmError
 from tacmm_lang.sweeps.executor import Executor
 from tests.sweeps.tasks import Parcel, die_once, unpacked_as

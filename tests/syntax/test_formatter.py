@@ -4,8 +4,8 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from tacmm_lang.runtime.outlines import check
-from tacmm_lang.shipped import EXAMPLES
+from tacmm_lang.common.shipped import EXAMPLES
+from tacmm_lang.interpreter.checking import check
 from tacmm_lang.syntax.formatter import formatted
 from tacmm_lang.syntax.parser import parse
 from tacmm_lang.syntax.source import Source

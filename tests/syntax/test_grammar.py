@@ -3,7 +3,7 @@ import re
 
 import pytest
 
-from tacmm_lang.shipped import EXAMPLES, GRAMMAR
+from tacmm_lang.common.shipped import EXAMPLES, GRAMMAR
 from tacmm_lang.syntax import grammar
 from tacmm_lang.syntax.grammar import reserved_words
 from tacmm_lang.syntax.parser import parse

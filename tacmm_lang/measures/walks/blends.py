@@ -8,16 +8,16 @@ import scipy
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
+from tacmm_lang.common.progress import task
+from tacmm_lang.common.wording import listed
 from tacmm_lang.diagnostics import Diagnostic, TacmmError, error, note, warning
-from tacmm_lang.measures.layers import has_an_edge
+from tacmm_lang.measures.layer_shapes import has_an_edge
 from tacmm_lang.measures.shares import Inflow, edges_at, largest_shares, main_neighbours
 from tacmm_lang.measures.signature import Answer, Graph, Measured, Question
 from tacmm_lang.measures.walks.solving import TOLERANCE, Scores, pagerank
 from tacmm_lang.measures.walks.supra import Supra, row_maxima, with_weights
-from tacmm_lang.progress import task
 from tacmm_lang.solver.factors import Vector
 from tacmm_lang.solver.solution import NO_IDEA
-from tacmm_lang.wording import listed
 
 MOST_ROUNDS = 500
 _SETTLED = 1e-12

@@ -6,13 +6,13 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csr_array
 
+from tacmm_lang.common.wording import listed
 from tacmm_lang.diagnostics import warning
 from tacmm_lang.measures.shares import Inflow, edges_at, largest_shares, main_neighbours
 from tacmm_lang.measures.signature import Answer, Graph, Measured, Question
 from tacmm_lang.measures.walks.solving import Scores, pagerank
 from tacmm_lang.measures.walks.supra import Supra, row_maxima, with_weights
 from tacmm_lang.solver.factors import Vector
-from tacmm_lang.wording import listed
 
 _STEERS_WALK = ("multiplicative", "combined")
 _STEERS_JUMPS = ("additive", "combined")

@@ -10,8 +10,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from tacmm_lang.common.progress import task
 from tacmm_lang.measures.signature import EPSILON
-from tacmm_lang.progress import task
 from tacmm_lang.solver.factors import Vector
 from tacmm_lang.solver.solution import NO_IDEA
 

@@ -6,10 +6,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from tacmm_lang.diagnostics import Diagnostic, Span, TacmmError
+from tacmm_lang.interpreter.results import Results
 from tacmm_lang.output import json_document
 from tacmm_lang.output.atomic import all_or_none, replacing
 from tacmm_lang.output.exports.delimited import print_csv, write_delimited
-from tacmm_lang.runtime.results import Results
 from tacmm_lang.semantics.context import shown
 from tacmm_lang.statements.base import Output
 from tacmm_lang.statements.checker import overwrites_input

@@ -11,10 +11,11 @@ from typing import IO, Final
 
 import numpy as np
 
+from tacmm_lang.common.escapes import looks_like_formula, printable
+from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import Diagnostic, note, warning
-from tacmm_lang.escapes import looks_like_formula, printable
-from tacmm_lang.runtime.results import Column, Columns, Results
-from tacmm_lang.wording import counted
+from tacmm_lang.interpreter.results import Results
+from tacmm_lang.runtime.table_columns import Column, Columns
 
 _ROWS_AT_ONCE = 50_000
 _ALTERED_NUMBER = re.compile(r"0\d+|\d{16,}|\d+\.\d*0|\d+[eE]\d+")

@@ -10,7 +10,7 @@ import numpy as np
 from tacmm_lang.diagnostics import TacmmError, error
 from tacmm_lang.distributed import edges_near
 from tacmm_lang.network import Layer
-from tacmm_lang.runtime.results import Columns
+from tacmm_lang.runtime.table_columns import Columns
 from tacmm_lang.statements.rank.output import RankOutput
 
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")

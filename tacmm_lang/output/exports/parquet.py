@@ -6,7 +6,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from tacmm_lang.runtime.results import Columns
+from tacmm_lang.runtime.table_columns import Columns
 
 
 def write_parquet(table: Columns, path: Path) -> None:

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import xlsxwriter
 
-from tacmm_lang import progress
+from tacmm_lang.common import progress
 from tacmm_lang.diagnostics import TacmmError, error
-from tacmm_lang.runtime.results import Columns
+from tacmm_lang.runtime.table_columns import Columns
 
 _MOST_ROWS = 1_048_575
 _MOST_CHARACTERS = 32_767

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from tacmm_lang import progress
+from tacmm_lang.common import progress
 from tacmm_lang.diagnostics import Diagnostic, TacmmError, error
+from tacmm_lang.interpreter.results import Results
 from tacmm_lang.output.atomic import replacing
 from tacmm_lang.output.exports import refuse_input
 from tacmm_lang.output.report.page import page
-from tacmm_lang.runtime.results import Results
 
 __all__ = ["write_report"]
 

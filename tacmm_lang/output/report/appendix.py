@@ -6,7 +6,8 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from tacmm_lang import __version__
-from tacmm_lang.escapes import printable
+from tacmm_lang.common.escapes import printable
+from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.output.report.basis import layer_table
 from tacmm_lang.output.report.case import Case
 from tacmm_lang.output.report.ledgers import time_zones
@@ -20,7 +21,6 @@ from tacmm_lang.output.report.sections import remark
 from tacmm_lang.output.report.tables import table
 from tacmm_lang.semantics.context import constant_text
 from tacmm_lang.views import Grid, GridColumn
-from tacmm_lang.wording import counted, listed
 
 MOST_FILES = 10_000
 

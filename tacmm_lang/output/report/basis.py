@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from xml.etree.ElementTree import Element
 
+from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.output.report.case import Case
 from tacmm_lang.output.report.ledgers import Dates, day_text
 from tacmm_lang.output.report.markup import Child, tag
 from tacmm_lang.output.report.medium import Medium, in_words
 from tacmm_lang.semantics import plan
-from tacmm_lang.wording import counted, listed
 
 _MOST_LAYERS = 12
 

@@ -8,14 +8,14 @@ from itertools import islice
 from pathlib import Path
 
 from tacmm_lang import views
+from tacmm_lang.data_requests import DataRequest
 from tacmm_lang.diagnostics import Diagnostic
-from tacmm_lang.inputs import DataRequest
+from tacmm_lang.interpreter.results import Results
 from tacmm_lang.output.report.comments import comments_of
 from tacmm_lang.output.report.grounds import Dependencies, Grounds
 from tacmm_lang.output.report.ledgers import Ledgers
 from tacmm_lang.output.report.medium import in_words
 from tacmm_lang.output.report.privacy import without_cells
-from tacmm_lang.runtime.results import Results
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.builtins import BUILTINS
 from tacmm_lang.statements.base import Output, Statement

@@ -3,10 +3,10 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from tacmm_lang.data_requests import DataRequest
 from tacmm_lang.diagnostics import Diagnostic, Span
-from tacmm_lang.inputs import DataRequest
+from tacmm_lang.interpreter.scenario import Scenario
 from tacmm_lang.semantics import plan
-from tacmm_lang.semantics.scenario import Scenario
 from tacmm_lang.statements.base import Statement
 
 _NOTES_ON_CERTAINTY = ("few-known-cases",)

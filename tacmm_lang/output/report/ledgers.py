@@ -8,14 +8,14 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from tacmm_lang.common.wording import listed
 from tacmm_lang.distributed import is_remote
 from tacmm_lang.network import Layer
 from tacmm_lang.network.texts import Integers
 from tacmm_lang.network.times import NO_TIME, Times, stray_times
 from tacmm_lang.runtime.evaluation import Evaluator
-from tacmm_lang.runtime.results import Indices
+from tacmm_lang.runtime.table_columns import Indices
 from tacmm_lang.semantics import plan
-from tacmm_lang.wording import listed
 
 Clock = NDArray[np.int64]
 """Microseconds since 1970 on a layer's own clock."""

@@ -4,7 +4,7 @@ import json
 from importlib.resources import files
 from xml.etree.ElementTree import Element, tostring
 
-from tacmm_lang.escapes import printable
+from tacmm_lang.common.escapes import printable
 
 Child = Element | str | None
 

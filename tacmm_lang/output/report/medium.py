@@ -7,7 +7,7 @@ from pathlib import Path
 from urllib.parse import quote
 from xml.etree.ElementTree import Element
 
-from tacmm_lang.escapes import printable
+from tacmm_lang.common.escapes import printable
 from tacmm_lang.output.report.markup import Child, tag
 from tacmm_lang.views import Room
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from tacmm_lang import views
+from tacmm_lang.interpreter.results import Results
 from tacmm_lang.output.report.appendix import left_out, method
 from tacmm_lang.output.report.case import Case, Exhibit
 from tacmm_lang.output.report.exhibits import drawn_exhibit
@@ -15,7 +16,6 @@ from tacmm_lang.output.report.medium import Medium
 from tacmm_lang.output.report.nodes import node_pages
 from tacmm_lang.output.report.opening import glossary, opening, other_findings, topic
 from tacmm_lang.output.report.privacy import privacy_notice
-from tacmm_lang.runtime.results import Results
 from tacmm_lang.semantics.context import shown
 
 MOST_ROWS = 250_000

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from xml.etree.ElementTree import Element
 
+from tacmm_lang.common.wording import listed
 from tacmm_lang.diagnostics import Diagnostic
+from tacmm_lang.interpreter.results import Results
 from tacmm_lang.output.report.markup import tag
-from tacmm_lang.runtime.results import Results
-from tacmm_lang.wording import listed
 
 _QUOTATION = re.compile(r"`(.*?)`(?!\w)")
 

@@ -2,9 +2,9 @@
 
 from xml.etree.ElementTree import Element
 
+from tacmm_lang.interpreter.results import SolvedRing
 from tacmm_lang.output.report.markup import tag
-from tacmm_lang.runtime.results import SolvedRing
-from tacmm_lang.semantics.reading import passages
+from tacmm_lang.semantics.read_aloud import passages
 
 
 def ring_figure(solved: SolvedRing) -> Element:

@@ -5,7 +5,7 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from tacmm_lang.escapes import printable
+from tacmm_lang.common.escapes import printable
 from tacmm_lang.output.report.markup import data_block, tag
 from tacmm_lang.output.report.medium import Medium
 from tacmm_lang.views import Grid, GridColumn

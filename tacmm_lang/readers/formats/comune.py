@@ -2,13 +2,13 @@
 
 import re
 
+from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import TacmmError, error
 from tacmm_lang.readers.formats.side_files import layer_names, node_list, report_unlisted
 from tacmm_lang.readers.listing import EdgeList, Listing
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.delimited import delimited_table
 from tacmm_lang.readers.tables.meaning import named_layers, table_listing
-from tacmm_lang.wording import counted
 
 TITLE = "CoMuNe multiplex"
 

@@ -1,12 +1,12 @@
 """Gephi's GEXF."""
 
+from tacmm_lang.common.wording import listed
 from tacmm_lang.diagnostics import note
 from tacmm_lang.readers.collector import Collector, Edge, Node
 from tacmm_lang.readers.formats.xml import Element, tree
 from tacmm_lang.readers.listing import Listing
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import names
-from tacmm_lang.wording import listed
 
 TITLE = "GEXF"
 

@@ -12,7 +12,8 @@ from typing import IO
 import numpy as np
 from numpy.typing import NDArray
 
-from tacmm_lang import progress
+from tacmm_lang.common import progress
+from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.diagnostics import Span, TacmmError, error, note, warning
 from tacmm_lang.network.columns import Column
 from tacmm_lang.readers import compression
@@ -24,7 +25,6 @@ from tacmm_lang.readers.mail.fields import DamagedMessageError, Message, message
 from tacmm_lang.readers.mail.finding import FoundFile, files_below, is_pipe
 from tacmm_lang.readers.mail.mailbox import headers_in, starts_like_mail
 from tacmm_lang.readers.reading import Reading
-from tacmm_lang.wording import counted, listed
 
 TITLE = "mail"
 COLUMNS = ("from", *Message._fields[1:])

@@ -5,13 +5,13 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from pathlib import PurePath
 
+from tacmm_lang.common.wording import counted, did_you_mean
 from tacmm_lang.diagnostics import note, warning
 from tacmm_lang.readers.collector import Collector, Edge, Node, distinct_labels
 from tacmm_lang.readers.limits import require_nodes_fit
 from tacmm_lang.readers.listing import Listing
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.records import Record, looks_numeric, trimmed
-from tacmm_lang.wording import counted, did_you_mean
 
 TITLE = "Pajek"
 

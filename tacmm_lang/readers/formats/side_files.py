@@ -5,13 +5,13 @@ import unicodedata
 
 import numpy as np
 
+from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import TacmmError, error, warning
 from tacmm_lang.network.columns import Column, united
 from tacmm_lang.readers.cleaning import cleaned
 from tacmm_lang.readers.listing import EdgeList, NodeList
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.records import COMMENT_MARKS, trimmed
-from tacmm_lang.wording import counted
 
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 

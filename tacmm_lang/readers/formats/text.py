@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from tacmm_lang.escapes import unguarded
+from tacmm_lang.common.escapes import unguarded
 from tacmm_lang.network.columns import Column, sorted_column
 from tacmm_lang.readers.listing import Listing
 from tacmm_lang.readers.reading import Reading

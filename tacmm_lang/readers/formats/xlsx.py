@@ -7,6 +7,7 @@ from typing import Any
 
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
+from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.diagnostics import Span, TacmmError, error, warning
 from tacmm_lang.network.columns import Column
 from tacmm_lang.readers.contents import damaged
@@ -25,7 +26,6 @@ from tacmm_lang.readers.tables.layout import find_layout
 from tacmm_lang.readers.tables.meaning import table_listing
 from tacmm_lang.readers.tables.records import MOST_REPORTED, Record, cell_text, too_many, trimmed
 from tacmm_lang.readers.tables.table import InputTable, ragged_row, tidy_table
-from tacmm_lang.wording import counted, listed
 
 TITLE = "workbook"
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import note, warning
 from tacmm_lang.network import Layer
 from tacmm_lang.network.columns import Column
@@ -14,7 +15,6 @@ from tacmm_lang.readers.listing import EdgeList
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.names import key
 from tacmm_lang.readers.tables.records import looks_numeric
-from tacmm_lang.wording import counted
 
 _MARKS = ";|,"
 _NOBODY = ("NA", "N/A", "n/a", "NULL", "null", "NaN", "nan", "-")

@@ -6,9 +6,10 @@ from pathlib import PurePath
 
 import numpy as np
 
+from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.diagnostics import Diagnostic, TacmmError, error, warning
 from tacmm_lang.network.columns import Column, stacked
-from tacmm_lang.readers.layers import both_ways_of
+from tacmm_lang.readers.edge_rules import both_ways_of
 from tacmm_lang.readers.listing import EdgeList, Listing, NodeList
 from tacmm_lang.readers.logs.options import as_tuple
 from tacmm_lang.readers.logs.times import with_time_column
@@ -17,7 +18,6 @@ from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.headings import NoSuchColumnError
 from tacmm_lang.readers.tables.names import key
 from tacmm_lang.readers.weights import checked_weights
-from tacmm_lang.wording import counted, listed
 
 
 def joined_listing(reading: Reading, parts: Sequence[Reading], listing_of: Callable[[Reading], Listing]) -> Listing:

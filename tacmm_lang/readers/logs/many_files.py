@@ -5,9 +5,9 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
+from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.diagnostics import TacmmError, error, note
 from tacmm_lang.readers.reading import Reading
-from tacmm_lang.wording import counted, listed
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xls", ".ods", ".parquet", ".edges", ".edgelist")
 _PLAIN_SUFFIXES = (".txt", ".log", ".dat")

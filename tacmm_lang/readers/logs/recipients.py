@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import TacmmError, error, note, warning
 from tacmm_lang.network.columns import Codes, Column, stacked
 from tacmm_lang.network.rows import first_of_each_record
@@ -18,7 +19,6 @@ from tacmm_lang.readers.logs.options import FIELD, allows_blank_targets, has_add
 from tacmm_lang.readers.normalising import require_filled
 from tacmm_lang.readers.places import chosen_place
 from tacmm_lang.readers.reading import Reading
-from tacmm_lang.wording import counted
 
 
 def edges_of_records(reading: Reading, records: EdgeList, targets: Mapping[str, Column], add_field: bool) -> Listing:

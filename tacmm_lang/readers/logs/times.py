@@ -5,7 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from tacmm_lang.date_spellings import NO_DATE, are_dates
+from tacmm_lang.common.date_spellings import NO_DATE, are_dates
+from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.diagnostics import Span, TacmmError, error, note
 from tacmm_lang.network.columns import Column
 from tacmm_lang.network.date_columns import DateStyle, dates_of, looks_like_dates
@@ -19,7 +20,6 @@ from tacmm_lang.readers.numbers import numbers_of
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.headings import chosen_column
 from tacmm_lang.readers.tables.records import looks_numeric
-from tacmm_lang.wording import counted, listed
 
 _SAMPLE = 200
 _CLOCK = re.compile(r"\d\d?:\d\d(:\d\d(\.\d+)?)?\s*([AaPp]\.?[Mm]\.?)?")

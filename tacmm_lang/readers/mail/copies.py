@@ -4,9 +4,9 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import Diagnostic, Span, note, warning
 from tacmm_lang.readers.mail.fields import Message, instant_of
-from tacmm_lang.wording import counted
 
 _BRACKETED = re.compile(r"<([^<>]*)>")
 

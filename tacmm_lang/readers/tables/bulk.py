@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from tacmm_lang import progress
+from tacmm_lang.common import progress
 from tacmm_lang.network.columns import Column
 from tacmm_lang.readers.tables.body import Body, BodyPiece
 from tacmm_lang.readers.tables.builders import Builder, DictionaryBuilder, NumberingBuilder, RowBuilder

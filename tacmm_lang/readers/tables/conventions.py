@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import note, warning
 from tacmm_lang.network.columns import Column
 from tacmm_lang.network.texts import Mask
@@ -16,7 +17,6 @@ from tacmm_lang.readers.tables.header import EITHER_WAY
 from tacmm_lang.readers.tables.headings import EdgeRoles
 from tacmm_lang.readers.tables.spoilt_ends import doubt_spoilt_ends
 from tacmm_lang.readers.tables.table import InputTable
-from tacmm_lang.wording import counted
 
 _BOTH_WAYS = "undirected|mutual"
 _DIRECTIONS = f"(?i:directed|{_BOTH_WAYS})"

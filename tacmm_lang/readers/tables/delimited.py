@@ -7,6 +7,7 @@ to find the line of a row, so all give the same rows and there is one set of rul
 from collections.abc import Sequence
 from dataclasses import replace
 
+from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import TacmmError, note
 from tacmm_lang.network.columns import Column
 from tacmm_lang.readers.logs import options
@@ -19,7 +20,6 @@ from tacmm_lang.readers.tables.headings import EdgeRoles, edge_roles
 from tacmm_lang.readers.tables.layout import Layout, find_layout
 from tacmm_lang.readers.tables.row_places import row_places
 from tacmm_lang.readers.tables.table import InputTable, tidy_table
-from tacmm_lang.wording import counted
 
 LARGE_BYTES = 2**19
 PIECE_BYTES = 2**22

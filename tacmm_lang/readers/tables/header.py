@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from tacmm_lang.common.wording import listed
 from tacmm_lang.diagnostics import Diagnostic, warning
 from tacmm_lang.readers.guesses import Certain, Decision, Guess, with_clause
 from tacmm_lang.readers.reading import Reading
@@ -11,7 +12,6 @@ from tacmm_lang.readers.tables import looks, names
 from tacmm_lang.readers.tables.dialect import Sample
 from tacmm_lang.readers.tables.records import BLANKS, COMMENT_MARKS, Record, column_of, looks_numeric, usual_width
 from tacmm_lang.readers.tables.shapes import has_numeric_body, has_zero_diagonal
-from tacmm_lang.wording import listed
 
 EITHER_WAY = f"Say which it is: {with_clause(header=True)} or {with_clause(header=False)}."
 

@@ -5,6 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from tacmm_lang.common.wording import did_you_mean, listed
 from tacmm_lang.diagnostics import TacmmError, error, note, warning
 from tacmm_lang.readers.guesses import Certain, Decision, Guess, settled, with_clause
 from tacmm_lang.readers.reading import Reading
@@ -12,7 +13,6 @@ from tacmm_lang.readers.tables import looks, names
 from tacmm_lang.readers.tables.layout import Layout
 from tacmm_lang.readers.tables.positions import Roles, ends_by_position, weight_by_position
 from tacmm_lang.readers.tables.records import looks_numeric
-from tacmm_lang.wording import did_you_mean, listed
 
 _ENDS = ("source", "target")
 _ID_ENDING = re.compile(r"(id|mail|code|key|username|login)$")

@@ -4,6 +4,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import Span, TacmmError, warning
 from tacmm_lang.readers.guesses import settled, with_clause
 from tacmm_lang.readers.reading import Reading
@@ -12,7 +13,6 @@ from tacmm_lang.readers.tables.dialect import Sample
 from tacmm_lang.readers.tables.header import HeaderSearch
 from tacmm_lang.readers.tables.records import COMMENT_MARKS, Record, column_of, unclosed_quote, usual_width
 from tacmm_lang.readers.tables.shapes import Shape, lacks_corner, shape_below_header, shape_without_header
-from tacmm_lang.wording import counted
 
 _SAYS_UNDIRECTED = re.compile(r"[#%\s]*(an? |type: *|graph: *)?undirected\b", re.IGNORECASE)
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Sequence
 from itertools import pairwise
 
-from tacmm_lang.date_spellings import are_dates
+from tacmm_lang.common.date_spellings import are_dates
 from tacmm_lang.readers.tables.records import looks_numeric
 
 _DATE = re.compile(

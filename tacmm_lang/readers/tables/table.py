@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import Diagnostic, Span, error, note
 from tacmm_lang.network.columns import Column, compacted
 from tacmm_lang.network.texts import Integers
@@ -14,7 +15,6 @@ from tacmm_lang.readers.places import chosen_place
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.layout import Layout
 from tacmm_lang.readers.tables.records import Record
-from tacmm_lang.wording import counted
 
 
 @dataclass(frozen=True)

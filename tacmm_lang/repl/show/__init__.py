@@ -4,7 +4,11 @@ from collections.abc import Iterator
 
 from rich.console import Console
 
+from tacmm_lang.common.wording import listed, nearest
 from tacmm_lang.diagnostics import Span, TacmmError, error, has_errors
+from tacmm_lang.interpreter.scenario import Scenario
+from tacmm_lang.interpreter.session import Session
+from tacmm_lang.interpreter.vocabulary import matches
 from tacmm_lang.network import Labels
 from tacmm_lang.output.ring_drawing import show_ring
 from tacmm_lang.output.terminal import show_view
@@ -12,13 +16,9 @@ from tacmm_lang.repl.show.attribute import attribute_view
 from tacmm_lang.repl.show.layer import layer_view
 from tacmm_lang.repl.show.node import node_view
 from tacmm_lang.runtime.cells import nearest_text, node_index
-from tacmm_lang.runtime.session import Session
-from tacmm_lang.runtime.vocabulary import matches
 from tacmm_lang.semantics import plan
-from tacmm_lang.semantics.scenario import Scenario
 from tacmm_lang.statements.rank import Rank
 from tacmm_lang.views import Gap, Note, Shape
-from tacmm_lang.wording import listed, nearest
 
 _MOST_RECENT_TABLES = 5
 _MOST_CANDIDATES = 8

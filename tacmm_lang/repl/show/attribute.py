@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from tacmm_lang.common.wording import counted
 from tacmm_lang.network import Attribute
 from tacmm_lang.views import Grid, GridColumn, Line, Note, Phrase, Shape, Title
-from tacmm_lang.wording import counted
 
 _MOST_VALUES = 15
 

@@ -5,16 +5,16 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
+from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.distributed import is_remote
+from tacmm_lang.interpreter.results import Results
+from tacmm_lang.interpreter.session import Session
 from tacmm_lang.network import Labels, Layer
 from tacmm_lang.network.merging import sources_of
 from tacmm_lang.network.times import stray_times, time_span
 from tacmm_lang.repl.show.records import latest_records
-from tacmm_lang.runtime.results import Results
-from tacmm_lang.runtime.session import Session
 from tacmm_lang.syntax import ast
 from tacmm_lang.views import Facts, Gap, Grid, GridColumn, Shape, Title
-from tacmm_lang.wording import counted, listed
 
 _MOST_ROWS = 5
 _LONGEST_DEFINITION = 300
@@ -32,7 +32,7 @@ def layer_view(name: str, session: Session, results: Results) -> Iterator[Shape]
 
 def _facts(name: str, layer: Layer, labels: Labels, session: Session) -> Iterator[tuple[str, str]]:
     for each in session.state.declarations:
-        if isinstance(each, ast.FileData | ast.FilteredLayer) and each.name and each.name.name == name:
+        if isinstance(each, ast.FileData | ast.DerivedLayer) and each.name and each.name.name == name:
             yield "declared", " ".join(each.written.split())[:_LONGEST_DEFINITION]
     edges = counted(layer.edge_count, "directed edge" if layer.directed else "undirected edge")
     yield "size", f"{counted(int(layer.present.sum()), 'node')}, {edges}"

@@ -5,13 +5,13 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 from scipy.sparse import csr_array
 
+from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.distributed import edges_near
 from tacmm_lang.network import Labels, Layer
 from tacmm_lang.repl.show.records import latest_records
 from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.semantics import plan
 from tacmm_lang.views import Facts, Gap, Grid, GridColumn, Note, Shape, numbers
-from tacmm_lang.wording import counted, listed
 
 _MOST_NEIGHBOURS = 5
 

@@ -11,9 +11,9 @@ from tacmm_lang.network import EdgeRows, Labels
 from tacmm_lang.network.texts import Integers, Texts
 from tacmm_lang.runtime.calculator import Calculator
 from tacmm_lang.runtime.cells import Cells
-from tacmm_lang.runtime.date_tests import Dates
+from tacmm_lang.runtime.date_tests import DateCells
 from tacmm_lang.runtime.evaluation import Evaluator
-from tacmm_lang.runtime.results import TextColumn
+from tacmm_lang.runtime.table_columns import TextColumn
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.remote import row_parts
 
@@ -23,7 +23,7 @@ class EndValue(NamedTuple):
 
     end: str
     cells: Cells
-    dates: Dates | None
+    dates: DateCells | None
 
 
 EndValues = Mapping[str, EndValue]
@@ -39,7 +39,7 @@ def end_values(evaluator: Evaluator, condition: plan.Value, report: Callable[[Di
             return evaluator.nodes.cells(value.value)
         return Cells(None, texts=TextColumn(np.arange(len(labels)), labels))
 
-    def look_up_dates(value: plan.Value) -> Dates | None:
+    def look_up_dates(value: plan.Value) -> DateCells | None:
         return evaluator.nodes.dates(value.value) if isinstance(value, plan.AtEnd) else None
 
     nodes = Calculator(len(labels), "node", look_up, report, look_up_dates)

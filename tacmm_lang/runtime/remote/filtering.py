@@ -16,7 +16,7 @@ from tacmm_lang.readers.limits import BYTES_PER_ROW
 from tacmm_lang.resources.memory import free_memory
 from tacmm_lang.runtime.calculator import Calculator
 from tacmm_lang.runtime.cells import Cells
-from tacmm_lang.runtime.date_tests import Dates
+from tacmm_lang.runtime.date_tests import DateCells
 from tacmm_lang.runtime.filtering import OwnValues
 from tacmm_lang.runtime.remote.ends import EndValues, at_ends, end_values, of_stripe
 from tacmm_lang.runtime.truth import Truth, from_numbers
@@ -130,7 +130,7 @@ class _BlockCalculator(Calculator):
         assert isinstance(value, plan.EdgeColumn | plan.EdgeTime | plan.EdgeWeight)
         return self._own.cells(value)
 
-    def _row_dates(self, value: plan.Value) -> Dates | None:
+    def _row_dates(self, value: plan.Value) -> DateCells | None:
         return self._given[value.key].dates if value.key in self._given else self._own.dates(value)
 
 

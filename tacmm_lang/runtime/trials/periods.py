@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import Span, TacmmError, error, warning
 from tacmm_lang.network import Layer
 from tacmm_lang.runtime.date_tests import period_label, period_numbers
@@ -13,8 +14,7 @@ from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.runtime.trials.alteration import Alteration
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.edge_names import no_time
-from tacmm_lang.semantics.limits import MOST_PERIODS, too_many_trials
-from tacmm_lang.wording import counted
+from tacmm_lang.semantics.trial_limits import MOST_PERIODS, too_many_trials
 
 Rows = NDArray[np.intp]
 

@@ -12,7 +12,7 @@ from tacmm_lang.runtime.trials.alteration import Alteration
 from tacmm_lang.runtime.trials.altered import AlteredEvaluator
 from tacmm_lang.runtime.trials.nesting import altered, may_cut_first
 from tacmm_lang.semantics import plan
-from tacmm_lang.semantics.limits import too_many_repeats
+from tacmm_lang.semantics.trial_limits import too_many_repeats
 from tacmm_lang.sweeps.executor import Executor
 
 Altering = TypeVar("Altering", bound=Alteration)

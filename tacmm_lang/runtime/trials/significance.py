@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import Diagnostic, TacmmError, error, note, warning
 from tacmm_lang.runtime.cells import Cells
 from tacmm_lang.runtime.evaluation import Evaluator
@@ -14,7 +15,6 @@ from tacmm_lang.runtime.trials.running import run_trials
 from tacmm_lang.runtime.trials.shuffling import Shuffle, check_shuffle
 from tacmm_lang.semantics import plan
 from tacmm_lang.solver import Vector
-from tacmm_lang.wording import counted
 
 _ADDED_VARIANCE = 0.1
 """This share of the typical variance is added to each node's, so that one rare event cannot top the list."""

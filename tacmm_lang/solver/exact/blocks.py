@@ -9,7 +9,7 @@ from gmpy2 import mpfr
 
 from tacmm_lang.solver.exact import digits, doubles
 from tacmm_lang.solver.exact.effort import Arithmetic, Effort, Number, OutOfReachError
-from tacmm_lang.solver.exact.elimination import Plan, System, plan
+from tacmm_lang.solver.exact.elimination import EliminationOrder, System, plan
 from tacmm_lang.solver.exact.estimates import Root, Scores
 from tacmm_lang.solver.exact.graph import Graph, numbers
 
@@ -107,9 +107,9 @@ class Block:
         return None
 
     @cached_property
-    def _cheap_plan(self) -> Plan | None:
+    def _cheap_plan(self) -> EliminationOrder | None:
         return plan(self.graph, CHEAP_OPERATIONS, self._effort)
 
     @cached_property
-    def _plan(self) -> Plan | None:
+    def _plan(self) -> EliminationOrder | None:
         return plan(self.graph, MOST_OPERATIONS, self._effort)

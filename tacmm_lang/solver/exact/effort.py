@@ -6,7 +6,7 @@ from typing import Any
 
 import gmpy2
 
-from tacmm_lang.progress import Advance
+from tacmm_lang.common.progress import Advance
 
 Number = Any
 """An mpq or an mpfr. Neither overflows, so weights and errors of any size can be held."""

@@ -18,7 +18,7 @@ OPERATIONS_PER_STATE = 12
 
 
 @dataclass(frozen=True)
-class Plan:
+class EliminationOrder:
     """An order of elimination that makes little fill, and the entries that it leaves in each row."""
 
     order: list[int]
@@ -27,7 +27,7 @@ class Plan:
     operations: int
 
 
-def plan(block: Graph, most_operations: float, effort: Effort) -> Plan | None:
+def plan(block: Graph, most_operations: float, effort: Effort) -> EliminationOrder | None:
     """Choose an order of elimination by Markowitz's rule. None if it would take more than `most_operations`."""
     operations = OPERATIONS_PER_STATE * block.size + block.edge_count
     if operations > most_operations:
@@ -58,7 +58,7 @@ def plan(block: Graph, most_operations: float, effort: Effort) -> Plan | None:
                 links[end] -= {end, state}
         for end in ins[state] | outs[state]:
             heapq.heappush(queue, (len(ins[end]) * len(outs[end]), end))
-    return Plan(list(order), before, [sorted(cols) for cols in outs], operations)
+    return EliminationOrder(list(order), before, [sorted(cols) for cols in outs], operations)
 
 
 @dataclass(frozen=True)
@@ -96,7 +96,7 @@ class Factors:
 class System:
     """One block, ready to be eliminated at any μ. Use it while `arithmetic` is active."""
 
-    def __init__(self, block: Graph, plan: Plan, arithmetic: Arithmetic) -> None:
+    def __init__(self, block: Graph, plan: EliminationOrder, arithmetic: Arithmetic) -> None:
         self.plan, self.arithmetic = plan, arithmetic
         self.counted: list[bool] = block.counted.tolist()
         values = [mpfr(value) for value in block.values]

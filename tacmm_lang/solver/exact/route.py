@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 from gmpy2 import mpq
 
-from tacmm_lang.progress import Advance
+from tacmm_lang.common.progress import Advance
 from tacmm_lang.solver.exact.effort import Arithmetic, Effort, OutOfReachError
 from tacmm_lang.solver.exact.frame import Frame
 from tacmm_lang.solver.exact.graph import Graph, Grouping, Ints, marked

@@ -7,10 +7,11 @@ from functools import partial
 import numpy as np
 
 from tacmm_lang import views
+from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.diagnostics import TacmmError, error, note, warning
 from tacmm_lang.runtime.cells import find_text
 from tacmm_lang.runtime.evaluation import Evaluator
-from tacmm_lang.runtime.results import Columns, Indices, columns_of
+from tacmm_lang.runtime.table_columns import Columns, Indices, columns_of
 from tacmm_lang.runtime.trials import Replacement, run_trials
 from tacmm_lang.semantics import plan
 from tacmm_lang.solver import Vector
@@ -18,7 +19,6 @@ from tacmm_lang.statements.base import Json, Output
 from tacmm_lang.statements.compare.seed_blocks import held_out_ranks_in_blocks
 from tacmm_lang.sweeps.known import Cases, Grade, middle_ranks
 from tacmm_lang.views import GridColumn, numbers
-from tacmm_lang.wording import counted, listed
 
 _FEW_CASES = 10
 AUC_MEANING = "AUC: how often a known node ranks above another candidate; 0.5 is guessing."

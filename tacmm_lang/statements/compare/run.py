@@ -6,7 +6,7 @@ from itertools import combinations
 
 from tacmm_lang.measures.agreement import top_overlap, weighted_tau
 from tacmm_lang.runtime.evaluation import Evaluator
-from tacmm_lang.runtime.results import Columns, columns_of
+from tacmm_lang.runtime.table_columns import Columns, columns_of
 from tacmm_lang.semantics import plan
 from tacmm_lang.solver import Vector
 from tacmm_lang.statements.base import Output, Run

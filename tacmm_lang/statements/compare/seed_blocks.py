@@ -7,10 +7,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from tacmm_lang.common.progress import task
 from tacmm_lang.diagnostics import TacmmError
-from tacmm_lang.measures import merge_ties, running
+from tacmm_lang.measures import running
 from tacmm_lang.measures.catalog import MEASURES
-from tacmm_lang.progress import task
+from tacmm_lang.measures.ties import merge_ties
 from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.runtime.seeds import seed_score
 from tacmm_lang.semantics import plan

@@ -7,15 +7,15 @@ from itertools import combinations
 
 import numpy as np
 
+from tacmm_lang.common.wording import counted
 from tacmm_lang.distributed import extreme_weights, is_remote
-from tacmm_lang.measures.layers import components, overlaps
+from tacmm_lang.measures.layer_shapes import components, overlaps
 from tacmm_lang.network import Layer
 from tacmm_lang.network.times import first_and_last, stray_times, to_the_minute
-from tacmm_lang.runtime.results import Columns, columns_of
+from tacmm_lang.runtime.table_columns import Columns, columns_of
 from tacmm_lang.statements.base import FileFindings, Json, Output, Run, with_nulls
 from tacmm_lang.statements.describe import Describe
 from tacmm_lang.views import Facts, Gap, Grid, GridColumn, Line, Note, Phrase, Room, Shape, Title, numbers
-from tacmm_lang.wording import counted
 
 _LEAST_PAIRS_SHOWN = 100
 

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tacmm_lang.common.wording import listed
 from tacmm_lang.diagnostics import error
 from tacmm_lang.runtime.cells import node_index
 from tacmm_lang.runtime.evaluation import Evaluator
-from tacmm_lang.runtime.results import Columns, Indices
+from tacmm_lang.runtime.table_columns import Columns, Indices
 from tacmm_lang.semantics import plan
 from tacmm_lang.statements.base import Json, Output, Run
 from tacmm_lang.statements.expect import Expect
 from tacmm_lang.views import Line, Phrase, Room, Shape
-from tacmm_lang.wording import listed
 
 
 @dataclass(frozen=True, eq=False)

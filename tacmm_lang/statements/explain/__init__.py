@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Self
 
+from tacmm_lang.common.wording import nearest
 from tacmm_lang.diagnostics import error, has_errors
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.builtins import BUILTINS
@@ -10,7 +11,6 @@ from tacmm_lang.statements.base import Output, Run, Statement
 from tacmm_lang.statements.checker import Checker
 from tacmm_lang.syntax import ast
 from tacmm_lang.syntax.tokens import quoted, spelled
-from tacmm_lang.wording import nearest
 
 DEFAULT_SHARES = 5
 

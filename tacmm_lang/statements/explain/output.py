@@ -4,11 +4,11 @@ from collections.abc import Iterator
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from tacmm_lang.runtime.results import Columns, columns_from_rows
+from tacmm_lang.common.wording import counted, listed
+from tacmm_lang.runtime.table_columns import Columns, columns_from_rows
 from tacmm_lang.statements.base import Json, Output, with_nulls
 from tacmm_lang.statements.records import Record
 from tacmm_lang.views import Branch, Finding, Phrase, Room, Shape, Title, Tree, numbers
-from tacmm_lang.wording import counted, listed
 
 _COLUMNS = ("level", "score", "node", "value", "position", "share", "from", "layer", "note", "records")
 _TEXT_COLUMNS = ("score", "node", "from", "layer", "note", "records")

@@ -7,13 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from tacmm_lang import solver
+from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.diagnostics import TacmmError, error
 from tacmm_lang.measures import running
 from tacmm_lang.measures.signature import Question
 from tacmm_lang.runtime.cells import node_index
 from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.semantics import plan
-from tacmm_lang.semantics.reading import passages
+from tacmm_lang.semantics.read_aloud import passages
 from tacmm_lang.statements.base import Run
 from tacmm_lang.statements.explain import Explain
 from tacmm_lang.statements.explain.channels import Channel, channels, kept_share
@@ -21,7 +22,6 @@ from tacmm_lang.statements.explain.output import ExplainOutput, Explanation, Sha
 from tacmm_lang.statements.explain.sources import with_records
 from tacmm_lang.statements.rank.output import RankOutput
 from tacmm_lang.views import numbers
-from tacmm_lang.wording import counted, listed
 
 _DEEPER_SHARES = 2
 _WORTH_FOLLOWING = 0.25

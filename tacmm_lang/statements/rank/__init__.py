@@ -4,16 +4,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self
 
+from tacmm_lang.common.wording import listed, nearest
 from tacmm_lang.diagnostics import error, note, warning
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.builtins import Setting
 from tacmm_lang.semantics.edge_names import no_time
-from tacmm_lang.semantics.limits import check_draws
 from tacmm_lang.semantics.settings import settings
+from tacmm_lang.semantics.trial_limits import check_draws
 from tacmm_lang.statements.base import Output, Run, Statement
 from tacmm_lang.statements.checker import TABLE_SUFFIXES, Checker
 from tacmm_lang.syntax import ast
-from tacmm_lang.wording import listed, nearest
 
 SUMMARIES = ("sum", "mean", "geomean", "min", "max", "count")
 INTERVAL_COLUMNS = ("rank_low", "rank_high", "in_top")

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from tacmm_lang.runtime.results import Indices, TextColumn
+from tacmm_lang.common.wording import counted, listed
+from tacmm_lang.runtime.table_columns import Indices, TextColumn
 from tacmm_lang.solver import Vector
 from tacmm_lang.statements.rank import USUAL_TOP
 from tacmm_lang.views import Finding, numbers
-from tacmm_lang.wording import counted, listed
 
 if TYPE_CHECKING:
     from tacmm_lang.statements.rank.output import RankOutput

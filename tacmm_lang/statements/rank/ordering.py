@@ -10,7 +10,7 @@ from tacmm_lang.diagnostics import warning
 from tacmm_lang.runtime.calculator import Calculator
 from tacmm_lang.runtime.cells import Cells, ranks_of
 from tacmm_lang.runtime.evaluation import Evaluator
-from tacmm_lang.runtime.results import Indices
+from tacmm_lang.runtime.table_columns import Indices
 from tacmm_lang.solver import Vector
 from tacmm_lang.statements.rank import Rank
 from tacmm_lang.statements.rank.groups import GroupCalculator, Groups, groups_by

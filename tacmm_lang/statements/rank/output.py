@@ -7,13 +7,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tacmm_lang import views
-from tacmm_lang.runtime.results import Column, Columns, Indices, TextColumn
+from tacmm_lang.common.wording import counted
+from tacmm_lang.runtime.table_columns import Column, Columns, Indices, TextColumn
 from tacmm_lang.solver import Vector
 from tacmm_lang.statements.base import Output
 from tacmm_lang.statements.rank import INTERVAL_COLUMNS, USUAL_TOP
 from tacmm_lang.statements.rank.findings import findings_of
 from tacmm_lang.views import GridColumn, numbers
-from tacmm_lang.wording import counted
 
 _ROWS_TOLD_APART = 100
 _LEAST_ROWS_OF_A_SECTION = 3

@@ -7,16 +7,16 @@ from functools import partial
 
 import numpy as np
 
+from tacmm_lang.common.wording import listed
 from tacmm_lang.diagnostics import Diagnostic, TacmmError, warning
 from tacmm_lang.runtime.evaluation import Evaluator
-from tacmm_lang.runtime.results import Indices, TextColumn
+from tacmm_lang.runtime.table_columns import Indices, TextColumn
 from tacmm_lang.runtime.trials import periods, run_trials
 from tacmm_lang.solver import Vector
 from tacmm_lang.statements.rank import Rank
 from tacmm_lang.statements.rank.ordering import Grouping, Ordering, ordered
 from tacmm_lang.statements.rank.output import Intervals, RankOutput
 from tacmm_lang.views import Timeline
-from tacmm_lang.wording import listed
 
 _TIMELINE_ROWS = 12
 _RANKS_KEPT_FOR_TIMELINE = 2000

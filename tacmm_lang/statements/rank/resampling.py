@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from tacmm_lang.diagnostics import TacmmError, error, warning
 from tacmm_lang.runtime.evaluation import Evaluator
-from tacmm_lang.runtime.results import Indices
+from tacmm_lang.runtime.table_columns import Indices
 from tacmm_lang.runtime.trials import resamples, run_trials
 from tacmm_lang.semantics import plan
 from tacmm_lang.solver import Vector

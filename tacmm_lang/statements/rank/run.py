@@ -5,7 +5,7 @@ import numpy as np
 from tacmm_lang.diagnostics import warning
 from tacmm_lang.runtime.cells import Cells
 from tacmm_lang.runtime.evaluation import Evaluator
-from tacmm_lang.runtime.results import Indices, TextColumn
+from tacmm_lang.runtime.table_columns import Indices, TextColumn
 from tacmm_lang.semantics import plan
 from tacmm_lang.solver import Vector
 from tacmm_lang.statements.base import Run

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import Self
 
+from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import error
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.builtins import Setting
@@ -11,7 +12,6 @@ from tacmm_lang.statements.base import Output, Run, Statement
 from tacmm_lang.statements.checker import Checker
 from tacmm_lang.sweeps.configurations import MOST_ROWS, count_rows
 from tacmm_lang.syntax import ast
-from tacmm_lang.wording import counted
 
 # Past these the rows are not counted exactly, which would itself take long.
 _MOST_COUNTED_LAYERS = 50

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tacmm_lang.runtime.results import Columns
+from tacmm_lang.common.wording import counted
+from tacmm_lang.runtime.table_columns import Columns
 from tacmm_lang.statements.base import Json, Output
 from tacmm_lang.statements.compare.grading import AUC_MEANING
 from tacmm_lang.views import Finding, Grid, GridColumn, Line, Note, Phrase, Room, Shape, Title
-from tacmm_lang.wording import counted
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 
 from tacmm_lang import solver
+from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import TacmmError, error, warning
 from tacmm_lang.measures.agreement import weighted_tau
 from tacmm_lang.network import flatten
 from tacmm_lang.runtime.cells import Cells, ranks_of
 from tacmm_lang.runtime.evaluation import Evaluator
-from tacmm_lang.runtime.results import columns_from_rows
+from tacmm_lang.runtime.table_columns import columns_from_rows
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.builtins import DAMPING, DEFAULT_TOLERANCE
 from tacmm_lang.semantics.canonical import rotated
@@ -25,7 +26,6 @@ from tacmm_lang.statements.sweep import Sweep
 from tacmm_lang.statements.sweep.output import HeldOut, SweepOutput
 from tacmm_lang.sweeps.known import Cases, Grade, aucs, held_out_aucs, middle_ranks
 from tacmm_lang.sweeps.sweep import SweptRing, graded_rings
-from tacmm_lang.wording import counted
 
 _TEXT_COLUMNS = ("ring", "canonical", "regime", "same_as")
 _SUMMING_ERROR = 1e-13

@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from tacmm_lang.common.wording import counted
 from tacmm_lang.semantics.plan import number_text
 from tacmm_lang.statements.records import Record, Records
 from tacmm_lang.views import Grid, GridColumn, Note, Shape
-from tacmm_lang.wording import counted
 
 _TO_THE_MINUTE, _TO_THE_SECOND = len("2024-03-31T14:30"), len("2024-03-31T14:30:00")
 _UNITS = (("day", 86_400), ("hour", 3_600), ("minute", 60), ("second", 1))

@@ -7,14 +7,14 @@ from functools import cached_property
 import numpy as np
 
 from tacmm_lang import views
+from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.diagnostics import Span, TacmmError, error
 from tacmm_lang.network.times import SECOND
-from tacmm_lang.runtime.results import Column, Columns, columns_from_rows
+from tacmm_lang.runtime.table_columns import Column, Columns, columns_from_rows
 from tacmm_lang.statements.base import Json, Output
 from tacmm_lang.statements.records import Records
 from tacmm_lang.statements.trace.chains import ChainSearch
 from tacmm_lang.statements.trace.grid import Chain, cell_text, duration_text, grid_of
-from tacmm_lang.wording import counted, listed
 
 MOST_LISTED = 200_000
 _MOST_SHOWN_WITHOUT_TOP = 500

@@ -5,6 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
+from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import TacmmError, warning
 from tacmm_lang.network import EdgeRows
 from tacmm_lang.network.times import SECOND
@@ -20,7 +21,6 @@ from tacmm_lang.statements.trace.counting import Edges
 from tacmm_lang.statements.trace.grid import duration_text
 from tacmm_lang.statements.trace.output import TraceOutput
 from tacmm_lang.statements.trace.ranges import Integers, Mask
-from tacmm_lang.wording import counted
 
 _FAR_OFF = 2**60
 """Further from 1970 than any date, and still safe to add to one."""

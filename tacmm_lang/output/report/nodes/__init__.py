@@ -10,8 +10,8 @@ from itertools import chain, islice, zip_longest
 
 import numpy as np
 
+from tacmm_lang.common.escapes import printable
 from tacmm_lang.distributed import is_remote
-from tacmm_lang.escapes import printable
 from tacmm_lang.network import Labels, Layer
 from tacmm_lang.output.report.case import Case
 from tacmm_lang.output.report.ledgers import time_zones
@@ -20,7 +20,7 @@ from tacmm_lang.output.report.nodes.activity import Calendar
 from tacmm_lang.output.report.nodes.details import Details
 from tacmm_lang.output.report.nodes.records import RecordPool, RowsByNode
 from tacmm_lang.output.report.nodes.scores import SHARES_OF_A_SCORE, explained, shown_scores, standings
-from tacmm_lang.runtime.results import Indices, TextColumn
+from tacmm_lang.runtime.table_columns import Indices, TextColumn
 from tacmm_lang.semantics import plan
 from tacmm_lang.statements.base import Json
 from tacmm_lang.statements.explain.output import Explanation

@@ -3,17 +3,17 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from tacmm_lang.escapes import printable
+from tacmm_lang.common.escapes import printable
+from tacmm_lang.common.wording import counted
 from tacmm_lang.network import Labels
 from tacmm_lang.network.times import NO_TIME
 from tacmm_lang.output.report.ledgers import Ledger
 from tacmm_lang.output.report.nodes.activity import Calendar
 from tacmm_lang.output.report.nodes.records import MOST_IN_A_LIST, RecordPool, RowsByNode
-from tacmm_lang.runtime.results import Indices
+from tacmm_lang.runtime.table_columns import Indices
 from tacmm_lang.statements.base import Json
 from tacmm_lang.statements.explain.output import Explanation, Share
 from tacmm_lang.views import numbers
-from tacmm_lang.wording import counted
 
 _WAYS = {"points to it": "in", "it points to": "out", "linked": "both"}
 _LATEST_RECORDS = 10

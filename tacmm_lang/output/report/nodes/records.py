@@ -7,13 +7,13 @@ from typing import Any
 
 import numpy as np
 
-from tacmm_lang.escapes import printable
+from tacmm_lang.common.escapes import printable
 from tacmm_lang.network import Labels
 from tacmm_lang.network.texts import Integers
 from tacmm_lang.network.times import DAY, NO_TIME
 from tacmm_lang.output.report.ledgers import Ledger, day_text, moment
 from tacmm_lang.output.report.medium import Medium
-from tacmm_lang.runtime.results import Indices
+from tacmm_lang.runtime.table_columns import Indices
 from tacmm_lang.statements.base import Json
 from tacmm_lang.statements.records import Records
 

@@ -4,10 +4,10 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from tacmm_lang.common.escapes import printable
 from tacmm_lang.diagnostics import TacmmError
-from tacmm_lang.escapes import printable
 from tacmm_lang.runtime.evaluation import Evaluator
-from tacmm_lang.runtime.results import Indices
+from tacmm_lang.runtime.table_columns import Indices
 from tacmm_lang.semantics import plan
 from tacmm_lang.statements.base import Json
 from tacmm_lang.statements.explain.output import Explanation

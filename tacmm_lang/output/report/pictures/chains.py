@@ -7,11 +7,11 @@ from itertools import pairwise
 from xml.etree.ElementTree import Element
 
 from tacmm_lang import views
+from tacmm_lang.common.wording import counted
 from tacmm_lang.output.report.markup import Child, tag
 from tacmm_lang.output.report.medium import Medium
 from tacmm_lang.output.report.pictures.axes import Axis, seconds_of, time_axis
 from tacmm_lang.output.report.pictures.strips import Strip, band, dot, figure, strips
-from tacmm_lang.wording import counted
 
 _MOST_NAMES_IN_A_COLUMN = 8
 _MOST_ROUTES = 12

@@ -3,11 +3,11 @@
 from collections.abc import Mapping
 
 from tacmm_lang import readers
-from tacmm_lang.inputs import DataRequest
-from tacmm_lang.semantics.analysis import analyse
+from tacmm_lang.data_requests import DataRequest
+from tacmm_lang.interpreter.analysis import analyse
+from tacmm_lang.interpreter.scenario import Scenario
 from tacmm_lang.semantics.context import Constant
-from tacmm_lang.semantics.layers import Contents, Origin
-from tacmm_lang.semantics.scenario import Scenario
+from tacmm_lang.semantics.layer_names import Contents, Origin
 from tacmm_lang.syntax.parser import parse
 from tacmm_lang.syntax.source import Source
 

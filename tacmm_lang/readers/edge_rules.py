@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.diagnostics import note, warning
 from tacmm_lang.network import Attribute, EdgeRows, Layer
 from tacmm_lang.network.columns import Column
@@ -22,7 +23,6 @@ from tacmm_lang.readers.numbers import attribute_of
 from tacmm_lang.readers.places import every_place
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.weights import checked_weights
-from tacmm_lang.wording import counted, listed
 
 MOST_PLAIN_ROWS_KEPT = 100_000
 """A longer list with no attributes drops its rows once they are merged, and is read again if they are needed."""

@@ -6,18 +6,18 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from tacmm_lang.data_requests import Purpose
 from tacmm_lang.diagnostics import Diagnostic, Span, TacmmError, error, has_errors
-from tacmm_lang.inputs import Purpose
+from tacmm_lang.interpreter.analysis import analyse
+from tacmm_lang.interpreter.execution import execute
+from tacmm_lang.interpreter.loading import Loader
+from tacmm_lang.interpreter.redefinition import merged
+from tacmm_lang.interpreter.results import Results
+from tacmm_lang.interpreter.scenario import Scenario
 from tacmm_lang.network import Dataset, Labels
 from tacmm_lang.resources.memory import out_of_memory
-from tacmm_lang.runtime.execution import execute
-from tacmm_lang.runtime.loading import Loader
 from tacmm_lang.runtime.memory import Memory
-from tacmm_lang.runtime.redefinition import merged
-from tacmm_lang.runtime.results import Results
-from tacmm_lang.semantics.analysis import analyse
 from tacmm_lang.semantics.context import Constant
-from tacmm_lang.semantics.scenario import Scenario
 from tacmm_lang.sweeps.executor import Executor
 from tacmm_lang.syntax import ast
 from tacmm_lang.syntax.parser import parse

@@ -10,14 +10,15 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from tacmm_lang import distributed, progress, readers
+from tacmm_lang import distributed, readers
+from tacmm_lang.common import progress
+from tacmm_lang.data_requests import DataRequest
 from tacmm_lang.diagnostics import TacmmError
-from tacmm_lang.inputs import DataRequest
+from tacmm_lang.interpreter.checking import outline_catalog
 from tacmm_lang.network import Attribute, Dataset, Multiplex, assemble, inline_dataset
 from tacmm_lang.readers.logs.many_files import files_named, stands_for_many
 from tacmm_lang.resources.memory import free_memory
-from tacmm_lang.runtime.outlines import outline_catalog
-from tacmm_lang.semantics.layers import Contents, InlineEdges, Origin
+from tacmm_lang.semantics.layer_names import Contents, InlineEdges, Origin
 from tacmm_lang.syntax import ast
 
 LEAST_BYTES_AHEAD = 8_000_000

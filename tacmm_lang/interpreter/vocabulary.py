@@ -6,18 +6,18 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from tacmm_lang.data_requests import DataRequest
 from tacmm_lang.diagnostics import TacmmError
 from tacmm_lang.distributed import is_remote
-from tacmm_lang.inputs import DataRequest
+from tacmm_lang.interpreter.analysis import analyse
+from tacmm_lang.interpreter.checking import outline_catalog
+from tacmm_lang.interpreter.loading import FileState, Loader, file_state
+from tacmm_lang.interpreter.session import Session, State
 from tacmm_lang.network import Attribute, Labels, Layer
 from tacmm_lang.network.texts import Integers, Texts
 from tacmm_lang.runtime.cells import Cells
-from tacmm_lang.runtime.loading import FileState, Loader, file_state
-from tacmm_lang.runtime.outlines import outline_catalog
-from tacmm_lang.runtime.session import Session, State
 from tacmm_lang.semantics import plan
-from tacmm_lang.semantics.analysis import analyse
-from tacmm_lang.semantics.layers import Contents, Origin
+from tacmm_lang.semantics.layer_names import Contents, Origin
 from tacmm_lang.syntax import ast
 
 

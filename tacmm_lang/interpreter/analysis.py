@@ -3,12 +3,12 @@
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 
+from tacmm_lang.interpreter.refusals import refusals
+from tacmm_lang.interpreter.scenario import Scenario
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.context import Constant, Context
-from tacmm_lang.semantics.layers import Catalog, Layers
+from tacmm_lang.semantics.layer_names import Catalog, LayerNames
 from tacmm_lang.semantics.node_names import NodeNames, named_rings
-from tacmm_lang.semantics.remote import refusals
-from tacmm_lang.semantics.scenario import Scenario
 from tacmm_lang.statements import STATEMENTS
 from tacmm_lang.statements.base import Statement
 from tacmm_lang.statements.checker import Checker
@@ -27,7 +27,7 @@ def analyse(
     A program with no output statement shows its rings, or failing those its scores, except any `shown_before`.
     """
     context = Context(program, overrides or {})
-    layers = Layers(context, program, catalog)
+    layers = LayerNames(context, program, catalog)
     names = NodeNames(context, program, layers)
     all_layers = layers.all()
     scores, rings = names.scores(), names.rings()

@@ -5,17 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tacmm_lang.data_requests import OptionValue
 from tacmm_lang.diagnostics import Diagnostic, TacmmError
 from tacmm_lang.distributed.files import not_a_table
 from tacmm_lang.distributed.numbering import Labelled, LabelSample
 from tacmm_lang.distributed.pieces import Piece
 from tacmm_lang.distributed.rows import TIME, Rows, narrowed
 from tacmm_lang.distributed.witnesses import time_witnesses, witnesses
-from tacmm_lang.inputs import OptionValue
 from tacmm_lang.network.columns import Column, united
 from tacmm_lang.network.texts import Integers
+from tacmm_lang.readers.edge_rules import both_ways_of
 from tacmm_lang.readers.layer_choice import MOST_LAYERS
-from tacmm_lang.readers.layers import both_ways_of
 from tacmm_lang.readers.listing import EdgeList, Listing
 from tacmm_lang.readers.logs.times import times_of, with_time_column
 from tacmm_lang.readers.normalising import require_filled

@@ -4,8 +4,9 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 
+from tacmm_lang.common.wording import did_you_mean
+from tacmm_lang.data_requests import DataRequest, Outline
 from tacmm_lang.diagnostics import Diagnostic, Span, TacmmError, error
-from tacmm_lang.inputs import DataRequest, Outline
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.context import Context, shown
 from tacmm_lang.semantics.dependencies import Definitions
@@ -16,7 +17,6 @@ from tacmm_lang.semantics.names import Names
 from tacmm_lang.semantics.settings import input_options
 from tacmm_lang.syntax import ast
 from tacmm_lang.syntax.tokens import spelled
-from tacmm_lang.wording import did_you_mean
 
 
 @dataclass(frozen=True)
@@ -47,7 +47,7 @@ Catalog = Callable[[Origin], Contents | None]
 """Says what some data holds: None if it does not look, TacmmError if the data is faulty."""
 
 
-class Layers:
+class LayerNames:
     """Resolves the names of layers, and lists the data that must be loaded."""
 
     node_names: Names
@@ -66,7 +66,7 @@ class Layers:
         """False if some data was not read, so that a name which seems unknown may be in there."""
         self.all_attributes_known = not context.doubtful_words & {"nodes", "layers", "from"}
         for statement in program.statements:
-            if isinstance(statement, ast.FilteredLayer):
+            if isinstance(statement, ast.DerivedLayer):
                 self._declare_derived(statement)
             elif isinstance(statement, ast.FileData | ast.InlineLayer | ast.SuppliedData):
                 self._declare_data(statement)
@@ -100,12 +100,12 @@ class Layers:
             self._context.report_unknown(name, error("unknown-layer", f"There is no layer `{name}`.", hint, span))
         return _unresolved(name, span)
 
-    def _declare_derived(self, statement: ast.FilteredLayer) -> None:
+    def _declare_derived(self, statement: ast.DerivedLayer) -> None:
         number = len(self._places)
         if self._context.claim(self._places, statement.name, "layer"):
             self._definitions.add(statement.name.name, partial(self._derived, statement, number))
 
-    def _derived(self, statement: ast.FilteredLayer, number: int) -> plan.Layer:
+    def _derived(self, statement: ast.DerivedLayer, number: int) -> plan.Layer:
         """A layer that is made of others: a sum, a filter, or a filter of a sum."""
         name, span = statement.name.name, statement.name.span
         mix = layer_mix(self._context, statement.base, self.layer)

@@ -3,9 +3,9 @@
 import sys
 from pathlib import Path
 
+from tacmm_lang.common.wording import nearest
 from tacmm_lang.diagnostics import Span, TacmmError, error
 from tacmm_lang.syntax.source import MOST_BYTES, Source, decode
-from tacmm_lang.wording import nearest
 
 
 def read_source(path: Path) -> Source:

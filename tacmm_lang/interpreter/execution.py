@@ -1,17 +1,20 @@
 """One run of a validated scenario over its loaded data."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
+from tacmm_lang.data_requests import DataRequest
 from tacmm_lang.diagnostics import Diagnostic, Span, TacmmError
-from tacmm_lang.inputs import DataRequest
-from tacmm_lang.runtime.loading import Loader
+from tacmm_lang.distributed import is_remote
+from tacmm_lang.interpreter.loading import Loader
+from tacmm_lang.interpreter.refusals import refusals_given
+from tacmm_lang.interpreter.results import Results, SolvedRing
+from tacmm_lang.interpreter.scenario import Scenario
+from tacmm_lang.network import Layer
 from tacmm_lang.runtime.memory import Memory
-from tacmm_lang.runtime.remote import evaluator_class, require_possible
-from tacmm_lang.runtime.results import Results, SolvedRing
-from tacmm_lang.semantics.scenario import Scenario
+from tacmm_lang.runtime.remote import evaluator_class
 from tacmm_lang.solver import Vector
 from tacmm_lang.statements.base import Output, Run
 from tacmm_lang.sweeps.executor import Executor
@@ -32,7 +35,7 @@ def execute(scenario: Scenario, start: Results, loader: Loader, memory: Memory, 
     for layer in scenario.layers:
         with _collecting(mistakes.append, layer.span):
             layers[layer.name] = evaluator.layer(layer)
-    require_possible(scenario, layers)
+    _require_possible(scenario, layers)
     for ring in scenario.rings:
         with _collecting(mistakes.append, ring.span):
             rings.append(SolvedRing(ring, evaluator.solution(ring), ring.cycle.key in memory.computed))
@@ -77,3 +80,10 @@ def _collecting(keep: Callable[[Diagnostic], None], statement: Span) -> Iterator
     except TacmmError as problem:
         for diagnostic in problem.diagnostics:
             keep(replace(diagnostic, span=diagnostic.span or statement))
+
+
+def _require_possible(scenario: Scenario, layers: Mapping[str, Layer]) -> None:
+    """Refuses, before any ring is solved, what cannot work on the filtered layers that have stayed on the workers."""
+    remote = {name for name, layer in layers.items() if is_remote(layer)}
+    if remote and (refused := list(refusals_given(scenario, lambda layer: layer.name in remote))):
+        raise TacmmError(*refused)

@@ -6,8 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 
 from tacmm_lang.diagnostics import Diagnostic, TacmmError
-from tacmm_lang.runtime.results import Results
-from tacmm_lang.runtime.session import Session
+from tacmm_lang.interpreter.results import Results
+from tacmm_lang.interpreter.session import Session
 from tacmm_lang.start.declaration import Answer, Choice, Declaration, Options, options_text
 from tacmm_lang.syntax import ast
 from tacmm_lang.syntax.parser import parse
@@ -27,7 +27,7 @@ _DATE_ORDERS = (
 )
 
 
-class Trials:
+class Attempts:
     """Runs statements as a scenario in `folder` would. A file is read once for each set of options."""
 
     def __init__(self, folder: Path) -> None:

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from tacmm_lang.diagnostics import Diagnostic
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.context import Constant
-from tacmm_lang.semantics.layers import Origin
-from tacmm_lang.semantics.reading import Passage, read_open_step
+from tacmm_lang.semantics.layer_names import Origin
+from tacmm_lang.semantics.read_aloud import Passage, read_open_step
 from tacmm_lang.statements.base import Statement
 
 

@@ -5,7 +5,7 @@ from collections.abc import Hashable, Sequence
 from tacmm_lang.semantics.node_names import named_rings
 from tacmm_lang.syntax import ast
 
-_NAMESPACES = {ast.Ring: "ring", ast.Score: "score", ast.Param: "param"}
+_NAMESPACES = {ast.RingDeclaration: "ring", ast.Score: "score", ast.Param: "param"}
 
 
 def merged(earlier: Sequence[ast.Declaration], later: Sequence[ast.Declaration]) -> tuple[ast.Declaration, ...]:
@@ -37,7 +37,7 @@ def replacements(
 def _defined_by(declaration: ast.Declaration) -> set[Hashable]:
     """Returns what a declaration is known by: its name, or else its rankings or its file."""
     match declaration:
-        case ast.Ring(name=None):
+        case ast.RingDeclaration(name=None):
             return {("ranking", step.target.name) for step in declaration.steps}
         case ast.FileData(name=None):
             return {(declaration.purpose, declaration.file)}

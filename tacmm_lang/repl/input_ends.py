@@ -21,7 +21,7 @@ def is_unfinished(text: str) -> bool:
         return False
     program = parse(Source("", text), bare_expressions=True)
     last = program.statements[-1] if program.statements and not program.diagnostics else None
-    return program.unfinished or (isinstance(last, ast.Ring) and not last.word and awaits_steps(last.steps))
+    return program.unfinished or (isinstance(last, ast.RingDeclaration) and not last.word and awaits_steps(last.steps))
 
 
 def piped(stream: BinaryIO) -> Iterator[str]:
