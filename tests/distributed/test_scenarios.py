@@ -6,6 +6,8 @@ from tacmm_lang.cli import main
 from tacmm_lang.distributed import stand_in
 from tacmm_lang.distributed.cluster import Sizes
 from tacmm_lang.interpreter.analysis import analyse
+from tacmm_lang.output.report import nodes as report_nodes
+from tacmm_lang.output.report import write_report
 from tacmm_lang.syntax.parser import parse
 from tacmm_lang.syntax.source import Source
 from tests.distributed.logs import (
@@ -210,3 +212,10 @@ def test_a_ring_that_failed_is_not_solved_again_for_each_statement(tmp_path):
     with descriptions_of_work() as seen:
         assert [each["code"] for each in errors(run(text, tmp_path))] == ["unproved-ring"]
     assert seen.count("Solving the ring") == 1
+
+
+def test_a_report_explains_only_a_few_nodes_since_each_costs_passes_over_the_edges(folder, tmp_path, monkeypatch):
+    asked, explain = [], report_nodes.explained
+    monkeypatch.setattr(report_nodes, "explained", lambda *given: asked.append(given[-1]) or explain(*given))
+    assert not write_report(results_of(DATA + "rank pagerank(calls)", folder), tmp_path / "report.html")
+    assert len(asked) == report_nodes.MOST_REMOTE_PAGES

@@ -1,5 +1,6 @@
 import errno
 import os
+import re
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
@@ -63,6 +64,19 @@ def test_no_damage_to_an_entry_changes_a_result(tmp_path, reads):
     for at in range(0, len(whole), 97):
         entry.write_bytes(whole[:at] + bytes([whole[at] ^ 1]) + whole[at + 1 :] * (at % 5 > 0))
         assert edges_of(load(TEXT, tmp_path, cache=True)) == wanted
+
+
+def test_an_array_that_its_header_calls_shorter_is_not_trusted(tmp_path, reads):
+    """An array must be long for this, or the checksum is reached by reading ahead."""
+    (tmp_path / "x.csv").write_text("from,to\n" + "".join(f"node{each},node{each + 1}\n" for each in range(20_000)))
+    wanted = edges_of(load("layer x from x.csv", tmp_path, cache=True))
+    [entry] = entries(tmp_path)
+    whole = entry.read_bytes()
+    shapes = [found.start(1) for found in re.finditer(rb"'shape': \(([1-9])\d{4,},", whole)]
+    assert len(shapes) > 3
+    for at in shapes:
+        entry.write_bytes(whole[:at] + b" " + whole[at + 1 :])
+        assert edges_of(load("layer x from x.csv", tmp_path, cache=True)) == wanted
 
 
 def test_a_full_disk_does_no_harm(tmp_path, reads, monkeypatch):

@@ -28,6 +28,8 @@ from tacmm_lang.statements.explain.run import Explainer
 
 MOST_FULL_PAGES = 500
 LEAST_FULL_PAGES = 40
+MOST_REMOTE_PAGES = 5
+"""Each full page costs several passes over the edges of a distributed layer."""
 MOST_WORK = 200_000_000
 """How many edges the full pages may pass over in all. Each passes over every edge that its scores rest on."""
 _WORK_OF_A_NODE = 10
@@ -108,6 +110,8 @@ def _explanations(
     layers = [evaluator.layer(layer) for subject in subjects for layer in plan.used_layers(subject)]
     work = sum(layer.edge_count + _WORK_OF_A_NODE * len(evaluator.labels) for layer in layers)
     room = min(max(MOST_WORK // max(work, 1), LEAST_FULL_PAGES), MOST_FULL_PAGES)
+    if any(map(is_remote, layers)):
+        room = MOST_REMOTE_PAGES
     explainer = Explainer(evaluator, SHARES_OF_A_SCORE)
     found = {node: explained(explainer, subjects, node) for node in named[:room]}
     givers = _nodes_of(evaluator.labels, chain.from_iterable(map(_givers, found.values())))
