@@ -209,7 +209,7 @@ def test_doubtful_copies_and_dates_are_said(tmp_path):
     ("name", "content", "code"),
     [
         ("x.mbox", "a,b\n", "damaged-mail"),
-        ("x.mbox.gz", gzip.compress((ENVELOPE + letter("a@x")).encode())[:-9], "damaged-file"),
+        ("x.mbox.gz", gzip.compress((ENVELOPE + letter("a@x")).encode(), mtime=0)[:-9], "damaged-file"),
         ("x.mbox", None, "file-not-found"),
     ],
 )
