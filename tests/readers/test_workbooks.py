@@ -114,3 +114,12 @@ def test_far_cells_keep_their_lines(tmp_path, monkeypatch, small):
 def test_a_space_in_the_last_cell_of_a_sheet_needs_no_room(tmp_path):
     content = workbook(cells=[("XFD1048576", " ")], S=EDGES)
     assert edges_of(read_file(tmp_path, "x.xlsx", content)) == {"x": edges("a>b")}
+
+
+@pytest.mark.parametrize(
+    ("cell", "is_said"),
+    [(4111111111111110.0, True), (1.23456789012345e18, True), ("4111111111111111", False), (411111111111111, False)],
+)
+def test_an_id_that_was_stored_as_a_number_of_over_15_digits_is_doubted(tmp_path, cell, is_said):
+    results = read_file(tmp_path, "x.xlsx", workbook(ties=[["from", "to"], ["Ann", cell]]))
+    assert (("rounded-ids", 2) in said(results)) == is_said

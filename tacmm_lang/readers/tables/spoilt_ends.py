@@ -6,6 +6,7 @@ import numpy as np
 
 from tacmm_lang.diagnostics import warning
 from tacmm_lang.network.columns import Column
+from tacmm_lang.network.texts import Integers
 from tacmm_lang.readers.guesses import with_clause
 from tacmm_lang.readers.logs.options import as_tuple
 from tacmm_lang.readers.reading import Reading
@@ -43,8 +44,8 @@ def _doubt_error_texts(reading: Reading, table: InputTable, ends: list[Column]) 
 
 def _doubt_rounded_ids(reading: Reading, table: InputTable, ends: list[Column]) -> None:
     """Warns of ids such as `4.47911E+11`, which is what Excel leaves of a phone number when it saves a CSV file."""
-    for column in (end for end in ends if b"+" in end.texts.block and b"E+" in end.texts.block):
-        if len(rows := np.flatnonzero(column.matching(_ROUNDED_ID))):
+    for column in ends:
+        if len(rows := _rows_with_rounded_ids(reading, column)):
             message = (
                 f"`{column[int(rows[0])]}` seems to be a long number that a spreadsheet has rounded. "
                 "Different ids may have become one node."
@@ -52,6 +53,16 @@ def _doubt_rounded_ids(reading: Reading, table: InputTable, ends: list[Column]) 
             hint = "Go back to the original export, or format the column as text before saving it."
             reading.diagnostics.append(warning("rounded-ids", message, hint, table.place(int(rows[0]))))
             return
+
+
+def _rows_with_rounded_ids(reading: Reading, column: Column) -> Integers:
+    """A workbook keeps a number to 15 digits. Longer ids that are stored as text have more, and are safe."""
+    if "sheet" in reading.findings and (is_long := column.texts.matching(r"[1-9]\d{15,}")).any():
+        long_ids = column.texts.take(np.flatnonzero(is_long))
+        if all(len(each) < 22 and int(float(f"{int(each):.15g}")) == int(each) for each in long_ids):
+            return np.flatnonzero(is_long[column.codes])
+    has_exponent = b"+" in column.texts.block and b"E+" in column.texts.block
+    return np.flatnonzero(column.matching(_ROUNDED_ID)) if has_exponent else np.zeros(0, dtype=np.intp)
 
 
 def _doubt_names_as_dates(reading: Reading, table: InputTable, ends: list[Column]) -> None:

@@ -50,5 +50,7 @@ def _periods(first: int, last: int) -> tuple[str, Clock]:
             return unit, np.arange((first - offset) // length, (last - offset) // length + 2) * length + offset
     ends = np.array([first, last], dtype="datetime64[us]")
     has_few_months = np.ptp(ends.astype("datetime64[M]").astype(np.int64)) < _MOST_PERIODS
-    start, end = ends.astype("datetime64[M]" if has_few_months else "datetime64[Y]")
-    return "month" if has_few_months else "year", np.arange(start, end + 2).astype("datetime64[us]").astype(np.int64)
+    kind = "datetime64[M]" if has_few_months else "datetime64[Y]"
+    start, end = ends.astype(kind).astype(np.int64)
+    starts = np.arange(start, end + 2).astype(kind).astype("datetime64[us]").astype(np.int64)
+    return "month" if has_few_months else "year", starts
