@@ -11,7 +11,7 @@ _MATRIX_ENDS = ("RPAR", "TRANSPOSE", "I")
 
 @dataclass(frozen=True)
 class LooseEnds:
-    """In a ring each ranking is defined once and used once. These are the ones that lack either."""
+    """The rankings of an open ring that are not yet defined, or not yet used. Each must be both, once."""
 
     undefined: tuple[str, ...] = ()
     unused: tuple[str, ...] = ()

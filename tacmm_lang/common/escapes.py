@@ -9,7 +9,7 @@ _FORMULA = re.compile(r"(?!-\d+(\.\d+)?\Z)'*\s*[-=+@＝＋－＠]")
 
 
 def printable(text: str) -> str:
-    """With each control character spelt out, as `\\x1b`."""
+    """Spells out each control character, as `\\x1b`."""
     return _UNSAFE.sub(lambda match: match.group().encode("unicode_escape").decode(), text)
 
 

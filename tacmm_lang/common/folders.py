@@ -5,7 +5,7 @@ from pathlib import Path
 
 
 def cache_folder() -> Path:
-    """For what can be made again."""
+    """The folder for what can be made again."""
     if chosen := os.environ.get("TACMM_CACHE_DIR"):
         return Path(chosen)
     import platformdirs
@@ -14,7 +14,7 @@ def cache_folder() -> Path:
 
 
 def state_folder() -> Path:
-    """For the REPL's history."""
+    """The folder for the REPL's history."""
     if chosen := os.environ.get("TACMM_STATE_DIR"):
         return Path(chosen)
     import platformdirs

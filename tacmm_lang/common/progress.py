@@ -11,7 +11,10 @@ _listener: ContextVar[Listener | None] = ContextVar("progress_listener", default
 
 
 def task(description: str, total: float | None = None) -> AbstractContextManager[Advance]:
-    """`with task("Reading x.csv", size) as advance:`, then `advance(amount)` as the work goes on."""
+    """Reports the progress of some work.
+
+    `with task("Reading x.csv", size) as advance:`, then `advance(amount)` as the work goes on.
+    """
     listener = _listener.get()
     return listener(description, total) if listener else nullcontext(lambda _amount: None)
 

@@ -9,7 +9,7 @@ def counted(number: int, noun: str, plural: str | None = None) -> str:
 
 
 def listed(items: Sequence[str], conjunction: str = "and", most: int = 8, total: int | None = None) -> str:
-    """`a, b and c`, or `a, b and 7 more`. Give `total` where `items` is only the start of a longer list."""
+    """Joins items as `a, b and c`, or `a, b and 7 more`. Give `total` if `items` is only the start of the list."""
     shown = list(items[:most])
     if left_out := (len(items) if total is None else total) - len(shown):
         shown.append(f"{left_out:,} more")

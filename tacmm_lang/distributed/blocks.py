@@ -125,7 +125,7 @@ def _join_rows(parcels: Mapping[int, Rows], column_names: Sequence[str]) -> Rows
 
 
 def _ways_back_in(rows: Rows, size: int, rules: Rules) -> WaysBack | None:
-    """None if the block has no undirected pair."""
+    """Whether a block lists its undirected pairs both ways. None if the block has no undirected pair."""
     pairs = rows.both_ways & (rows.sources != rows.targets)
     if not pairs.any():
         return None

@@ -37,7 +37,7 @@ class Sizes:
 
     @staticmethod
     def fitting(memory: float, threads: int) -> "Sizes":
-        """For threads with this many bytes each. A task takes about a third, and leaves the rest to stored results."""
+        """The sizes for threads with this many bytes each. A task takes a third, and stored results the rest."""
         piece, block = min(max(memory / 700, 200_000), 4_000_000), min(max(memory / 250, 500_000), 32_000_000)
         return Sizes(int(piece), int(block), threads)
 

@@ -57,7 +57,10 @@ class ReadPiece(Labelled):
 
 
 def read_piece(piece: Piece, settled: Mapping[str, OptionValue]) -> ReadPiece:
-    """`settled` has options for what the other pieces of the file have shown. A bad row raises TacmmError."""
+    """Reads one piece of a file.
+
+    `settled` has options for what the other pieces of the file have shown. A bad row raises TacmmError.
+    """
     piece.file.require_unchanged()
     reading = Reading(piece.file.request)
     reading.options.update(settled)

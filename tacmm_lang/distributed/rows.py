@@ -18,7 +18,10 @@ _BYTES_OF_A_PLAIN_ROW = 24
 
 @dataclass(frozen=True, eq=False)
 class Rows:
-    """Each row has passed the rules that concern it alone. None is mirrored or merged yet."""
+    """Edges as a worker has read them.
+
+    Each row has passed the rules that concern it alone. None is mirrored or merged yet.
+    """
 
     sources: Codes
     targets: Codes

@@ -9,7 +9,7 @@ from tacmm_lang.syntax.source import MOST_BYTES, Source, decode
 
 
 def read_source(path: Path) -> Source:
-    """`-` is standard input."""
+    """Reads the text of a scenario. `-` is standard input."""
     if path == Path("-"):
         return Source("<stdin>", decode("<stdin>", sys.stdin.buffer.read(MOST_BYTES + 1)))
     try:

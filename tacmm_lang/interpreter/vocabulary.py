@@ -29,7 +29,10 @@ class _Data:
 
 
 class _Vocabulary(ABC):
-    """Each method gives at most `most` texts, the best matches for `prefix`."""
+    """The labels and values that completion offers.
+
+    Each method gives at most `most` texts, the best matches for `prefix`.
+    """
 
     @abstractmethod
     def _data(self) -> _Data: ...

@@ -27,7 +27,10 @@ def dates_of_numbers(
     place: Callable[[Mask], tuple[int, Span]],
     blanks: Collection[str],
 ) -> Dates:
-    """`numbers` has the value of each text, or NaN. The other arguments are as for `dates_of`."""
+    """Reads numbers as times.
+
+    `numbers` has the value of each text, or NaN. The other arguments are as for `dates_of`.
+    """
     is_known = np.isfinite(numbers)
     for blank in blanks:
         is_known[texts.find_all(blank)] = False

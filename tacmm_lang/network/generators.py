@@ -60,7 +60,7 @@ class BlockModel:
         return np.repeat(np.arange(len(self.sizes)), self.sizes)
 
     def draw(self, random: Generator) -> Edges:
-        """In time and memory that grow with the edges, not with the pairs."""
+        """Draws the edges, in time and memory that grow with the edges, not with the pairs."""
         count, first, cells = self.node_count, 0, []
         for size in self.sizes:
             rows, columns = np.divmod(_successes(size * size, self.inside, random), size)

@@ -42,10 +42,6 @@ class Labels:
                     return int(nodes[place])
         return None
 
-    def starting_with(self, prefix: str, most: int) -> list[str]:
-        first = bisect_left(self.texts, prefix)
-        return [label for label in self.texts[first : first + most] if label.startswith(prefix)]
-
 
 def place_of(text: str, in_order: Texts) -> int | None:
     """Finds a text among sorted ones."""

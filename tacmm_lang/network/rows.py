@@ -15,7 +15,10 @@ from tacmm_lang.network.times import Times
 
 @dataclass(frozen=True, eq=False)
 class EdgeRows:
-    """Each row goes one way, and a pair may have several. An undirected edge has a row for each way."""
+    """Edges, a row each.
+
+    Each row goes one way, and a pair may have several. An undirected edge has a row for each way.
+    """
 
     sources: Codes
     targets: Codes

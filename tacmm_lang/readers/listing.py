@@ -11,7 +11,7 @@ from tacmm_lang.readers.places import Place as Place
 
 @dataclass(frozen=True)
 class EdgeList:
-    """Each column has a cell for each edge."""
+    """The edges of a file. Each column has a cell for each edge."""
 
     sources: Column
     targets: Column

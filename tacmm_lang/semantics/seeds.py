@@ -14,7 +14,10 @@ from tacmm_lang.syntax.tokens import spelled
 def resolve_seeds(
     context: Context, node: ast.Expression, names: Names, score_of: Callable[[ast.Expression], plan.Value]
 ) -> plan.Seeds:
-    """Only the data can tell whether a bare name is a node or a score, so the plan keeps both meanings."""
+    """Makes the plan for some seeds.
+
+    Only the data can tell whether a bare name is a node or a score, so the plan keeps both meanings.
+    """
     match node:
         case ast.Set():
             return _listed(context, node, node.members)

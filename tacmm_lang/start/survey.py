@@ -159,7 +159,7 @@ class Surveyor:
         return False
 
     def _add_sheet_of_nodes(self, file: _TableFile) -> None:
-        """A workbook may have its nodes on another sheet than its edges."""
+        """Adds the nodes of a workbook that has them on another sheet than its edges."""
         with suppress(TacmmError):
             table = raw_table(file.path, "nodes") if file.table.sheet else None
             if table and table.sheet != file.table.sheet:

@@ -30,7 +30,7 @@ class Record:
 
     @property
     def place(self) -> str:
-        """Such as `mail.csv:12`. Empty for an edge that came from no file."""
+        """Its file and line, as `mail.csv:12`. Empty for an edge that came from no file."""
         return f"{self.file}:{self.line}" if self.line else self.file or ""
 
 

@@ -115,7 +115,7 @@ class Set(Node):
 
 @dataclass(frozen=True)
 class Membership(Node):
-    """`in LAYER` has no subject."""
+    """`x in {...}`, or `in LAYER`, which has no subject."""
 
     subject: "Expression | None"
     group: "Expression"

@@ -183,7 +183,10 @@ def explain_multirank(question: Question) -> Answer:
 
 
 def _explain_blend(question: Question, blend: csr_array, parts: Sequence[tuple[NDArray[np.intp], Vector]]) -> Answer:
-    """`parts` has, for each layer, the node's sources there and that layer's part in the weight of each pair."""
+    """Shares out a blended score by layer.
+
+    `parts` has, for each layer, the node's sources there and that layer's part in the weight of each pair.
+    """
     values, node = question.measured.values, question.node
     if not values[node]:
         return Answer(reason="No edge that counts leads to it in any of these layers, and no jump lands on it.")

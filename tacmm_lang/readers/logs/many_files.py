@@ -52,7 +52,10 @@ def _top_folder(path: Path) -> Path:
 
 
 def _matching(path: Path, literal: Path | None = None) -> list[Path]:
-    """Only `*` and `**` are special. Hidden files, and those that programs leave beside their own, are passed over."""
+    """Lists the files that match a pattern.
+
+    Only `*` and `**` are special. Hidden files, and those that programs leave beside their own, are passed over.
+    """
     top = literal or _top_folder(path)
     pattern = "*".join(map(glob.escape, str(path.relative_to(top)).split("*")))
     try:

@@ -22,7 +22,7 @@ class Builder(Protocol):
 
 
 class NumberingBuilder:
-    """For short texts, such as labels and weights. It takes `CellSpans` too, and several columns at once."""
+    """Builds a column of short texts, such as labels and weights. It takes `CellSpans` too, and several columns at once."""
 
     def __init__(self, width: int) -> None:
         self._numbering = Numbering(width)
@@ -40,7 +40,7 @@ class NumberingBuilder:
 
 
 class DictionaryBuilder:
-    """For long texts, such as subjects and lists of addresses."""
+    """Builds a column of long texts, such as subjects and lists of addresses."""
 
     def __init__(self) -> None:
         self._pieces: list[Any] = []
@@ -60,7 +60,7 @@ class DictionaryBuilder:
 
 
 class RowBuilder:
-    """For times. Nearly all of them differ, so looking for equal ones would cost much and save nothing."""
+    """Builds a column of times. Nearly all of them differ, so looking for equal ones would cost much and save nothing."""
 
     def __init__(self) -> None:
         self._block = io.BytesIO()

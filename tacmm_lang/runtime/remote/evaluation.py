@@ -50,7 +50,10 @@ class RemoteEvaluator(Evaluator):
 
     @cached_property
     def _failures(self) -> dict[str, TacmmError]:
-        """By the key of the work that failed in this run. A fault of the cluster itself is under the empty key."""
+        """The errors that are remembered.
+
+        By the key of the work that failed in this run. A fault of the cluster itself is under the empty key.
+        """
         return {}
 
     def remembered(self, of: plan.Plan, compute: Callable[[], Result], topic: str = "") -> Result:

@@ -137,7 +137,7 @@ class _BlockCalculator(Calculator):
 def _filter_block(
     layer: plan.FilteredLayer, first: EndValues, second: EndValues, keys: Sequence[str], block: Layer, *others: Layer
 ) -> tuple[Layer, _Outcome]:
-    """`first` and `second` are for the block's two stripes, and `keys` names the `others`."""
+    """Filters one block. `first` and `second` are for the block's two stripes, and `keys` names the `others`."""
     given = at_ends(first, second, block.own_rows())
     calculator = _BlockCalculator(layer.base, block, given, dict(zip(keys, others, strict=True)))
     kept = block.filtered(calculator.holds(layer.condition))

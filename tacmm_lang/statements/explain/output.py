@@ -110,7 +110,7 @@ def _share_branch(share: Share, with_records: bool) -> Branch:
 
 
 def _records_text(share: Share) -> str:
-    """Such as: 5 records: mail.csv:12, 40, 77 and 2 more."""
+    """Names the records behind a share: `5 records: mail.csv:12, 40, 77 and 2 more`."""
     places, file = [], None
     for record in share.records:
         places.append(record.place if record.file != file or record.line is None else str(record.line))

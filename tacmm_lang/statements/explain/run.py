@@ -147,7 +147,10 @@ class Explainer:
         return replace(bare, shares=tuple(followed))
 
     def _step(self, step: plan.Step, node: int, top: int, follows: bool) -> Explanation:
-        """With `follows`, the largest share is followed through the step's other matrices."""
+        """Explains a step without a ring.
+
+        With `follows`, the largest share is followed through the step's other matrices.
+        """
         bare, matrix, inner = self._bare(step, node), step.word[0], step.inner
         scores = np.nan_to_num(self._evaluator.nodes.numbers(inner).values)
         ways = channels(self._evaluator, matrix, node)

@@ -170,7 +170,10 @@ def _outermost(value: plan.Value) -> Iterator[plan.Value]:
 
 
 def _check_summaries(statement: Rank, checker: Checker) -> None:
-    """With `by` every column must sum up a group. Without it, a summary ignores `where` and `per`."""
+    """Checks the use of `sum`, `mean` and the like.
+
+    With `by` every column must sum up a group. Without it, a summary ignores `where` and `per`.
+    """
     if statement.by and plan.is_mistaken(statement.by):
         return
     for column in statement.columns.values():

@@ -22,7 +22,7 @@ _UNSURE_CODES = ("tolerance-missed",)
 
 
 def intervals(evaluator: Evaluator, statement: Rank, grouping: Grouping, whole: Ordering) -> Intervals:
-    """For the rows that `top` keeps. The groups of `per` and `by` stay as they are in the data."""
+    """Resamples the ranks of the rows that `top` keeps. The groups of `per` and `by` stay as they are."""
     resampling, shown = statement.resampling, whole.first(statement.top)
     assert resampling
     _refuse_unfit(statement, resampling, len(shown.ranks))

@@ -24,7 +24,10 @@ _TEXT_COLUMNS = ("layer", "source", "target", "time", "file")
 
 @dataclass(frozen=True, eq=False)
 class TraceOutput(Output):
-    """It lists only as many chains as it is asked for, so a terminal can show the first of a billion."""
+    """The chains of a `trace`.
+
+    It lists only as many chains as it is asked for, so a terminal can show the first of a billion.
+    """
 
     records: Sequence[Records]
     """Of each layer in turn."""
@@ -127,7 +130,7 @@ class TraceOutput(Output):
         return list(map(Chain, hops, seconds))
 
     def _description(self, quote: str) -> str:
-        """Such as: 3 chains through secrets and outbound within 2 days, for Elliot."""
+        """Says what was traced: `3 chains through secrets and outbound within 2 days`."""
         layers = listed([f"{quote}{name}{quote}" for name in self._layer_names])
         way = f"through {layers}" if len(self.records) > 1 else f"in {layers}"
         within = f" within {self.within}" if self.within and len(self.records) > 1 else ""
