@@ -22,7 +22,7 @@ class Builder(Protocol):
 
 
 class NumberingBuilder:
-    """Builds a column of short texts, such as labels and weights. It takes `CellSpans` too, and several columns at once."""
+    """Builds a column of short texts, such as labels. It takes `CellSpans` too, and several columns at once."""
 
     def __init__(self, width: int) -> None:
         self._numbering = Numbering(width)
@@ -60,7 +60,7 @@ class DictionaryBuilder:
 
 
 class RowBuilder:
-    """Builds a column of times. Nearly all of them differ, so looking for equal ones would cost much and save nothing."""
+    """Builds a column of times. Nearly all of them differ, so it does not look for equal ones."""
 
     def __init__(self) -> None:
         self._block = io.BytesIO()
