@@ -9,8 +9,9 @@ from typing import NoReturn
 import click
 
 from tacmm_lang.common.wording import counted
-from tacmm_lang.interpreter.loading import FileState, file_state
+from tacmm_lang.interpreter.loading import file_state
 from tacmm_lang.interpreter.results import Results
+from tacmm_lang.resources.file_memo import FileState
 
 # A scenario has a handful of files, and polling them also works on network drives.
 _POLL_SECONDS = 0.2

@@ -14,7 +14,7 @@ from tacmm_lang.distributed.rows import TIME, Rows, narrowed
 from tacmm_lang.distributed.witnesses import time_witnesses, witnesses
 from tacmm_lang.network.columns import Column, united
 from tacmm_lang.network.texts import Integers
-from tacmm_lang.readers.edge_rules import both_ways_of
+from tacmm_lang.readers.edge_rules import both_ways_of, chosen_weights
 from tacmm_lang.readers.layer_choice import MOST_LAYERS
 from tacmm_lang.readers.listing import EdgeList, Listing
 from tacmm_lang.readers.logs.times import times_of, with_time_column
@@ -22,7 +22,6 @@ from tacmm_lang.readers.normalising import require_filled
 from tacmm_lang.readers.places import every_place
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.meaning import table_listing
-from tacmm_lang.readers.weights import checked_weights
 
 _SAMPLE_SIZE = 60
 
@@ -93,7 +92,7 @@ def _checked(piece: Piece, reading: Reading, listing: Listing) -> ReadPiece:
     if len(edges.time_columns) == 1:
         columns.pop(TIME, None)
 
-    weights = _weights(reading, edges, chosen, listing.usual_decimal)
+    weights = chosen_weights(reading, edges, chosen, listing.usual_decimal)
     ends = source_places[sources.codes[chosen]], target_places[targets.codes[chosen]]
     rows = Rows(*ends, narrowed(weights), both_ways_of(reading, edges)[chosen], narrowed(lines - 1), columns)
     report = Report(
@@ -120,13 +119,6 @@ def _chosen_rows(reading: Reading, edges: EdgeList) -> Integers:
         wanted = edges.layers.texts.find_all(str(reading.options["name"]).strip())
         return np.flatnonzero(np.isin(edges.layers.codes, wanted))
     return np.arange(len(edges.sources))
-
-
-def _weights(reading: Reading, edges: EdgeList, chosen: Integers, usual_decimal: str) -> np.typing.NDArray[np.float64]:
-    if edges.weights is None:
-        return np.ones(len(chosen))
-    cells = edges.weights.rows(chosen).compact() if isinstance(edges.weights, Column) else edges.weights[chosen]
-    return checked_weights(reading, cells, lambda row: edges.place(int(chosen[row])), usual_decimal)
 
 
 def _lines(piece: Piece, edges: EdgeList, chosen: Integers) -> Integers:

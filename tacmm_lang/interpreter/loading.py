@@ -16,7 +16,8 @@ from tacmm_lang.data_requests import DataRequest
 from tacmm_lang.diagnostics import TacmmError
 from tacmm_lang.interpreter.checking import outline_catalog
 from tacmm_lang.network import Attribute, Dataset, Multiplex, assemble, inline_dataset
-from tacmm_lang.readers.logs.many_files import files_named, stands_for_many
+from tacmm_lang.readers.logs.many_files import files_named
+from tacmm_lang.resources.file_memo import FileState, path_state
 from tacmm_lang.resources.memory import free_memory
 from tacmm_lang.semantics.layer_names import Contents, InlineEdges, Origin
 from tacmm_lang.syntax import ast
@@ -29,7 +30,6 @@ _MEMORY_PER_BYTE_AT_ONCE = 25
 _QUICK_BYTES = 20_000_000
 _NUMBER = re.compile(r"[-+]?[\d.,]*\d([eE][-+]?\d+)?")
 
-FileState = tuple[int, int, int, int] | None
 _Read = tuple[Dataset, dict[Path, FileState]]
 
 
@@ -137,9 +137,9 @@ class Loader:
 
 def _states(request: DataRequest, dataset: Dataset | None = None) -> dict[Path, FileState]:
     """Returns the state of each file that a statement names now, and of all that went into its dataset."""
-    named = files_named(request.path) if stands_for_many(request.path) else [request.path]
+    named = files_named(request.path)
     states = {path: file_state(path) for path in (*named, *(dataset.files if dataset else ()))}
-    return states | {folder: _folder_state(folder) for folder in (dataset.folders if dataset else ())}
+    return states | {folder: path_state(folder) for folder in (dataset.folders if dataset else ())}
 
 
 def _table_size(request: DataRequest) -> int:
@@ -163,20 +163,10 @@ def _in_background(work: Callable[[], _Read]) -> Future[_Read]:
     return outcome
 
 
-def _folder_state(folder: Path) -> FileState:
-    try:
-        return 0, folder.stat().st_mtime_ns, 0, 0
-    except OSError:
-        return None
-
-
 def file_state(path: Path) -> FileState:
     """Returns what shows that a file has changed. None for a missing file, and for a pipe."""
-    try:
-        status = path.stat()
-    except OSError:
-        return None
-    return (status.st_size, status.st_mtime_ns, status.st_ctime_ns, status.st_ino) if path.is_file() else None
+    state = path_state(path)
+    return state if state and path.is_file() else None
 
 
 def stray_text(attribute: Attribute) -> str | None:

@@ -11,10 +11,11 @@ from tacmm_lang.diagnostics import TacmmError
 from tacmm_lang.distributed import is_remote
 from tacmm_lang.interpreter.analysis import analyse
 from tacmm_lang.interpreter.checking import outline_catalog
-from tacmm_lang.interpreter.loading import FileState, Loader, file_state
+from tacmm_lang.interpreter.loading import Loader, file_state
 from tacmm_lang.interpreter.session import Session, State
 from tacmm_lang.network import Attribute, Labels, Layer
 from tacmm_lang.network.texts import Integers, Texts
+from tacmm_lang.resources.file_memo import FileState
 from tacmm_lang.runtime.cells import Cells
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.layer_names import Contents, Origin

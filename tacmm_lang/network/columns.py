@@ -85,6 +85,12 @@ def distinct_column(cells: Texts) -> Column:
     return Column(np.frombuffer(encoded.indices.buffers()[1], np.int32, len(cells)), Texts.of_arrow(encoded.dictionary))
 
 
+def stacked_with_gaps(columns: Sequence[Column | None], lengths: Sequence[int], filler: str = "") -> Column:
+    """Puts columns end to end. One that is None stands for its length in `filler` cells."""
+    pairs = zip(columns, lengths, strict=True)
+    return stacked([Column.repeated(filler, length) if column is None else column for column, length in pairs])
+
+
 def stacked(columns: Sequence[Column]) -> Column:
     """Puts columns end to end."""
     if any(isinstance(each.texts, RowTexts) for each in columns):

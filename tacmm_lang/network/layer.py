@@ -116,8 +116,7 @@ class Layer:
         rows = self.own_rows()
         if self.directed or self.listed:
             return rows
-        one_way = rows.chosen(rows.sources <= rows.targets)
-        return one_way.mirrored(np.ones(len(one_way.sources), dtype=np.bool_))
+        return rows.chosen(rows.sources <= rows.targets).mirrored()
 
     def with_rows(self, rows: EdgeRows) -> "Layer":
         """This layer with other rows. If it is undirected, they must hold both ways of each edge."""
@@ -191,7 +190,7 @@ class Layer:
         keep = first_of_each_record(records, *ends)
         rows = rows.chosen(keep & (ends[0] != ends[1]) if self.drops_loops else keep)
         if not self.directed:
-            rows = rows.mirrored(np.ones(len(rows.sources), dtype=np.bool_))
+            rows = rows.mirrored()
         return replace(self, pairs=size).with_rows(rows)
 
 

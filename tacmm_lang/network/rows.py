@@ -59,8 +59,9 @@ class EdgeRows:
             None if self.twins is None else self.twins[which],
         )
 
-    def mirrored(self, which: Mask) -> "EdgeRows":
-        """Adds the way back for some rows. A loop is its own way back."""
+    def mirrored(self, which: Mask | None = None) -> "EdgeRows":
+        """Adds the way back for some rows, or for all. A loop is its own way back."""
+        which = np.ones(len(self.sources), dtype=np.bool_) if which is None else which
         back = np.flatnonzero(which & (self.sources != self.targets))
         origins = np.concatenate([np.arange(len(which), dtype=np.int32), back.astype(np.int32)])
         rows = self.chosen(origins)

@@ -35,8 +35,10 @@ def _guesses_behind(reading: Reading, fault: TacmmError) -> list[Diagnostic]:
 
 
 def _listing(reading: Reading) -> Listing:
-    if not stands_for_many(reading.request.path) or (reading.request.path.is_dir() and is_mail(reading)):
+    if not stands_for_many(reading.request.path):
         return _listing_of_one(reading)
+    if reading.request.path.is_dir() and is_mail(reading):
+        return _mail_listing(reading, [])
     from tacmm_lang.readers.logs.joining import joined_listing
 
     parts = part_readings(reading)

@@ -85,7 +85,11 @@ def _edge_rows(reading: Reading, edges: EdgeList, chosen: Integers | slice, usua
         for name, column in edges.attributes.items()
     }
     rows = EdgeRows(
-        sources, targets, _weights(reading, edges, chosen, usual_decimal), attributes, times and times.rows(chosen)
+        sources,
+        targets,
+        chosen_weights(reading, edges, chosen, usual_decimal),
+        attributes,
+        times and times.rows(chosen),
     )
     if not (attributes or times or _keeps_plain_rows(reading, len(sources))):
         return rows
@@ -99,7 +103,8 @@ def _keeps_plain_rows(reading: Reading, count: int) -> bool:
     return reading.keeps_records or count <= MOST_PLAIN_ROWS_KEPT
 
 
-def _weights(reading: Reading, edges: EdgeList, chosen: Integers | slice, usual_decimal: str) -> Weights:
+def chosen_weights(reading: Reading, edges: EdgeList, chosen: Integers | slice, usual_decimal: str) -> Weights:
+    """Reads and checks the weights of the chosen edges. Each is 1 if the file has none."""
     if edges.weights is None:
         return np.ones(len(edges.sources) if isinstance(chosen, slice) else len(chosen))
     cells = edges.weights.rows(chosen).compact() if isinstance(edges.weights, Column) else edges.weights[chosen]

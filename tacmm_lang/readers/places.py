@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import accumulate
 
 from tacmm_lang.diagnostics import Span
@@ -27,6 +28,11 @@ class RowPlaces:
 def every_place(place: Place) -> RecordPlaces | None:
     """Returns the file and line of each row. None for rows that come from no file."""
     return place.every() if isinstance(place, RowPlaces) else None
+
+
+def remembering(place: Place) -> Place:
+    """The same place, whose lines are found only once. In an irregular table, that means splitting its rows again."""
+    return RowPlaces(place.one, cache(place.every)) if isinstance(place, RowPlaces) else place
 
 
 def on_lines(file: str, lines: Callable[[], Integers | Sequence[int]], one: Place) -> Place:

@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 from tacmm_lang.diagnostics import TacmmError
 
 Answer = TypeVar("Answer")
-_State = tuple[int, ...] | None
+FileState = tuple[int, ...] | None
 
 _MOST_ANSWERS = 64
 _PASSING_FAULTS = ("too-large", "out-of-memory", "file-unreadable")
@@ -18,7 +18,7 @@ class FileMemo(Generic[Answer]):
     """Keeps faults as well as answers, since an editor asks again after each key."""
 
     def __init__(self) -> None:
-        self._known: dict[Hashable, tuple[dict[Path, _State], Answer | TacmmError]] = {}
+        self._known: dict[Hashable, tuple[dict[Path, FileState], Answer | TacmmError]] = {}
 
     def recall(self, key: Hashable, path: Path, read: Callable[[], Answer], others: Collection[Path] = ()) -> Answer:
         """Returns or raises what `read` did last time, if the file and its side files have not changed.
@@ -26,8 +26,8 @@ class FileMemo(Generic[Answer]):
         `others` is looked at after `read`, which adds to it each side file that it opens or looks for in vain.
         """
         known = self._known.pop(key, None)
-        if known is None or any(_state(file) != state for file, state in known[0].items()):
-            before = {path: _state(path)}
+        if known is None or any(path_state(file) != state for file, state in known[0].items()):
+            before = {path: path_state(path)}
             outcome: Answer | TacmmError
             try:
                 outcome = read()
@@ -35,7 +35,7 @@ class FileMemo(Generic[Answer]):
                 if any(each.code in _PASSING_FAULTS for each in problem.diagnostics):
                     raise
                 outcome = TacmmError(*problem.diagnostics)  # Without its traceback, which holds the file's bytes.
-            known = {file: _state(file) for file in others} | before, outcome
+            known = {file: path_state(file) for file in others} | before, outcome
         self._known[key] = known
         if len(self._known) > _MOST_ANSWERS:
             del self._known[next(iter(self._known))]
@@ -44,7 +44,8 @@ class FileMemo(Generic[Answer]):
         return known[1]
 
 
-def _state(path: Path) -> _State:
+def path_state(path: Path) -> FileState:
+    """Returns what shows that a file or a folder has changed. None if it is not there."""
     try:
         status = path.stat()
     except (OSError, ValueError):

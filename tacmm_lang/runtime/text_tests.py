@@ -14,14 +14,14 @@ from tacmm_lang.runtime.truth import RELATIONS, Truth, by_code, truth_of
 
 def containing(column: TextColumn, part: str) -> Truth:
     """Which rows hold `part`, in any letter case."""
-    texts = _as_texts(column.texts)
+    texts = as_texts(column.texts)
     folded = Texts(texts.block.lower(), texts.offsets).rewritten(texts.beyond_ascii(), _folded)
     return by_code(_holding(folded, _folded(part)), column.codes)
 
 
 def compared_with_text(relation: str, column: TextColumn, text: str) -> Truth:
     """Compares each row with one text, by code point."""
-    texts = _as_texts(column.texts)
+    texts = as_texts(column.texts)
     if len(texts) < MANY:
         holds = np.fromiter((RELATIONS[relation](each, text) for each in texts), np.bool_, len(texts))
     else:
@@ -44,19 +44,19 @@ def compared_columns(relation: str, left: TextColumn, right: TextColumn) -> Trut
     first, second = left.codes, right.codes
     if not (isinstance(left.texts, Labels) and isinstance(right.texts, Labels)):
         # Labels are sorted already. Other texts get their places in one sorted list of both.
-        _, places = united([_as_texts(left.texts), _as_texts(right.texts)])
+        _, places = united([as_texts(left.texts), as_texts(right.texts)])
         first, second = (np.append(to, -1)[codes] for to, codes in zip(places, (first, second), strict=True))
     return truth_of(RELATIONS[relation](first, second), (first < 0) | (second < 0))
 
 
 def first_not_like(column: TextColumn, pattern: str) -> str | None:
     """The text of the first row that does not match a pattern as a whole. None if all do."""
-    texts = _as_texts(column.texts)
+    texts = as_texts(column.texts)
     rows = np.flatnonzero(np.append(~texts.matching(pattern), False)[column.codes])
     return texts[int(column.codes[rows[0]])] if len(rows) else None
 
 
-def _as_texts(texts: Sequence[str] | Labels) -> Texts:
+def as_texts(texts: Sequence[str] | Labels) -> Texts:
     return texts.texts if isinstance(texts, Labels) else texts if isinstance(texts, Texts) else Texts.of(texts)
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from tacmm_lang.diagnostics import Span, TacmmError, error
-from tacmm_lang.network.columns import Column, united
+from tacmm_lang.network.columns import Column, stacked_with_gaps
 from tacmm_lang.network.texts import Texts
 from tacmm_lang.readers.cleaning import cleaned
 from tacmm_lang.readers.collector import distinct_labels
@@ -90,13 +90,7 @@ def _translated(column: Column, labels: dict[str, str]) -> Column:
 
 
 def _stacked(columns: Sequence[Column | None], lengths: Sequence[int], default: str = "") -> Column:
-    """Puts columns end to end. One that is None stands for its length in `default` cells."""
-    filled = [
-        each or Column(np.zeros(length, np.int32), Texts.of([default]))
-        for each, length in zip(columns, lengths, strict=True)
-    ]
-    texts, places = united([each.texts for each in filled])
-    return Column(np.concatenate([to[each.codes] for to, each in zip(places, filled, strict=True)]), texts).compact()
+    return stacked_with_gaps(columns, lengths, default).compact()
 
 
 def _joined_edges(lists: Sequence[EdgeList]) -> EdgeList:

@@ -8,12 +8,12 @@ import numpy as np
 
 from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.diagnostics import Diagnostic, TacmmError, error, warning
-from tacmm_lang.network.columns import Column, stacked
+from tacmm_lang.network.columns import Column, stacked, stacked_with_gaps
 from tacmm_lang.readers.edge_rules import both_ways_of
 from tacmm_lang.readers.listing import EdgeList, Listing, NodeList
 from tacmm_lang.readers.logs.options import as_tuple
 from tacmm_lang.readers.logs.times import with_time_column
-from tacmm_lang.readers.places import every_place, joined_place
+from tacmm_lang.readers.places import every_place, joined_place, remembering
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.headings import NoSuchColumnError
 from tacmm_lang.readers.tables.names import key
@@ -146,7 +146,7 @@ def _joined_edges(lists: Sequence[EdgeList]) -> EdgeList:
 
 def _with_records(joined: EdgeList, lists: Sequence[EdgeList]) -> EdgeList:
     """Numbers the records of all the files in one run."""
-    places = [each.record_place or each.place for each in lists]
+    places = [remembering(each.record_place or each.place) for each in lists]
     counts = [found.count if (found := every_place(place)) else 0 for place in places]
     firsts = np.cumsum([0, *counts], dtype=np.int32)
     records = [
@@ -175,14 +175,9 @@ def _joined_attributes(parts: Sequence[Mapping[str, Column]], lengths: Sequence[
     joined = {}
     for name in names:
         own = [part.get(name, next((part[each] for each in part if key(each) == key(name)), None)) for part in parts]
-        joined[name] = _stacked_with_blanks(own, lengths)
+        joined[name] = stacked_with_gaps(own, lengths)
     return joined
 
 
-def _stacked_with_blanks(columns: Sequence[Column | None], lengths: Sequence[int]) -> Column:
-    pairs = zip(columns, lengths, strict=True)
-    return stacked([Column.repeated("", length) if column is None else column for column, length in pairs])
-
-
 def _stacked_or_none(columns: Sequence[Column | None], lengths: Sequence[int]) -> Column | None:
-    return None if all(each is None for each in columns) else _stacked_with_blanks(columns, lengths)
+    return None if all(each is None for each in columns) else stacked_with_gaps(columns, lengths)

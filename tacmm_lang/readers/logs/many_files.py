@@ -21,7 +21,9 @@ def stands_for_many(path: Path) -> bool:
 
 
 def files_named(path: Path) -> list[Path]:
-    """The tables in a folder at any depth, or the files that match a pattern, in the order of their names."""
+    """Lists the tables in a folder at any depth, or the files that match a pattern, or else just the path itself."""
+    if not stands_for_many(path):
+        return [path]
     if not os.path.isdir(path):  # noqa: PTH112, as Path.is_dir raises for a name that is too long.
         return _matching(path)
     every = _matching(path / "**" / "*", literal=path)

@@ -7,13 +7,14 @@ from typing import NamedTuple
 import numpy as np
 
 from tacmm_lang.diagnostics import Diagnostic
-from tacmm_lang.network import EdgeRows, Labels
+from tacmm_lang.network import EdgeRows
 from tacmm_lang.network.texts import Integers, Texts
 from tacmm_lang.runtime.calculator import Calculator
 from tacmm_lang.runtime.cells import Cells
 from tacmm_lang.runtime.date_tests import DateCells
 from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.runtime.table_columns import TextColumn
+from tacmm_lang.runtime.text_tests import as_texts
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.remote import row_parts
 
@@ -94,8 +95,7 @@ def _compact(cells: Cells) -> Cells:
         return cells
     codes, texts = cells.texts.codes, cells.texts.texts
     used = np.unique(codes[codes >= 0])
-    every = texts.texts if isinstance(texts, Labels) else texts if isinstance(texts, Texts) else Texts.of(texts)
-    column = TextColumn(np.where(codes >= 0, np.searchsorted(used, codes), -1), every.subset(used))
+    column = TextColumn(np.where(codes >= 0, np.searchsorted(used, codes), -1), as_texts(texts).subset(used))
     return Cells(cells.numbers, cells.error, column)
 
 

@@ -105,7 +105,7 @@ def _terms(layer: Layer, factor: float) -> Iterator[tuple[float, Layer]]:
 
 
 def _with_edges(layer: Layer, edges: EdgeRows) -> Layer:
-    return layer.with_rows(edges if layer.directed else edges.mirrored(np.ones(len(edges.weights), dtype=np.bool_)))
+    return layer.with_rows(edges if layer.directed else edges.mirrored())
 
 
 def _one_way(layer: Layer) -> EdgeRows:
