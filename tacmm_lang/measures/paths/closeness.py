@@ -13,8 +13,8 @@ from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.measures.paths import loops
 from tacmm_lang.measures.paths.searches import Roads, ignored_weights, search_everywhere
 from tacmm_lang.measures.signature import Answer, Graph, Measured, Question, summed
-from tacmm_lang.measures.threads import in_order
 from tacmm_lang.solver.factors import Vector
+from tacmm_lang.workers.threads import in_order
 
 _WORD_BITS = 64
 MOST_LEVELS = 32

@@ -12,8 +12,8 @@ from tacmm_lang.diagnostics import Diagnostic, TacmmError, error, note
 from tacmm_lang.measures.compiling import Loop, runnable
 from tacmm_lang.measures.paths.loops import HELPERS
 from tacmm_lang.measures.signature import EPSILON, SUMMING_ERROR, Graph
-from tacmm_lang.measures.threads import run_lanes
 from tacmm_lang.solver.factors import Vector
+from tacmm_lang.workers.threads import run_lanes
 
 Nodes = NDArray[np.uint32]
 

@@ -12,11 +12,11 @@ import numpy as np
 from tacmm_lang import solver
 from tacmm_lang.diagnostics import Diagnostic, TacmmError, error, warning
 from tacmm_lang.measures.signature import SUMMING_ERROR, Measured
-from tacmm_lang.measures.threads import in_order
 from tacmm_lang.measures.walks.series import LARGEST_ENTRY, NEGLIGIBLE, Step, Sum, sum_series
 from tacmm_lang.measures.walks.supra import Supra
 from tacmm_lang.solver.factors import Links, Vector
 from tacmm_lang.solver.solution import UnprovedRingError
+from tacmm_lang.workers.threads import in_order
 
 Result = TypeVar("Result")
 

@@ -14,7 +14,7 @@ Result = TypeVar("Result")
 _MOST_THREADS = 8
 
 
-def _thread_count() -> int:
+def thread_count() -> int:
     return min(os.cpu_count() or 1, _MOST_THREADS)
 
 
@@ -23,7 +23,7 @@ def in_order(work: Callable[[Item], Result], items: Iterable[Item]) -> Iterator[
 
     Only a few items are under way at once, which bounds the memory and the wait after an interrupt.
     """
-    threads = _thread_count()
+    threads = thread_count()
     under_way: deque[Future[Result]] = deque()
     with ThreadPoolExecutor(threads) as pool:
         for item in items:
@@ -44,7 +44,7 @@ def run_lanes(description: str, total: int, lanes: Sequence[Iterator[int]]) -> N
             for done in lanes[0]:
                 advance(done)
             return
-        threads, waiting = _thread_count(), deque(lanes)
+        threads, waiting = thread_count(), deque(lanes)
         under_way: dict[Future[int], Iterator[int]] = {}
         with ThreadPoolExecutor(threads) as pool:
             while waiting or under_way:

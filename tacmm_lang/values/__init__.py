@@ -1,0 +1,1 @@
+"""Reads single values as people write them: missing words, numbers, dates, zones and addresses."""

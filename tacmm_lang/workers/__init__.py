@@ -1,0 +1,1 @@
+"""Shares work among threads, processes and Dask workers. Importing this loads no numerics."""
