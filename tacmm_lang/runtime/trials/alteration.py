@@ -14,6 +14,8 @@ from tacmm_lang.semantics import plan
 class Alteration:
     """One way to change the data. It is small, and gives the same result in any process."""
 
+    noun: ClassVar[str] = "trials"
+    """What several of its kind are called."""
     starts_from_original: ClassVar[bool] = False
     """Whether a ring starts from its solution on the unaltered data, which must then always be known."""
 

@@ -18,6 +18,7 @@ _LARGEST_COUNT = 1e18
 class Resample(Alteration):
     """Each record is kept a Poisson(1) number of times, with all its edges. Filters are then applied anew."""
 
+    noun = "resamples"
     starts_from_original = True
 
     seed: int

@@ -12,7 +12,7 @@ from tacmm_lang.runtime.trials.alteration import Alteration
 from tacmm_lang.runtime.trials.altered import AlteredEvaluator
 from tacmm_lang.runtime.trials.nesting import altered, may_cut_first
 from tacmm_lang.semantics import plan
-from tacmm_lang.semantics.trial_limits import too_many_repeats
+from tacmm_lang.semantics.trial_limits import count_trials, one_trial_of, shuffle_tests
 from tacmm_lang.sweeps.executor import Executor
 
 Altering = TypeVar("Altering", bound=Alteration)
@@ -48,18 +48,18 @@ def run_trials(
     if not alterations:
         return
     sample = AlteredEvaluator(evaluator, alterations[0], _ignore)
-    tests = (each for each in plan.built_on(*plans) if isinstance(each, plan.ShuffleTest) and sample.changes(each))
-    if refusal := too_many_repeats(len(alterations), tests):
-        raise TacmmError(refusal)
+    total = count_trials(len(alterations), alterations[0].noun, plans[0].span, shuffle_tests(plans, sample.changes))
     _compute_unaltered(plans, sample)
     # A distributed layer cannot be sent to another process.
     executor = Executor() if any(map(is_remote, evaluator.multiplex.layers.values())) else evaluator.executor
     is_local = executor.jobs == 1 and executor.scheduler is None
-    shared = (evaluator if is_local else _portable(evaluator, plans), work, may_cut_first(sample, list(plans)))
+    shared = (evaluator if is_local else _portable(evaluator, plans), work, may_cut_first(sample, list(plans)), total)
     early: dict[int, Trial[Altering, Result]] = {}
     due = 0
     with closing(executor.map(description, _run_one, shared, list(enumerate(alterations)))) as finished:
         for (number, alteration), (result, diagnostics) in finished:
+            if refusals := [each for each in diagnostics if each.code == "too-many-trials"]:
+                raise TacmmError(*refusals)
             early[number] = Trial(alteration, result, diagnostics)
             while due in early:
                 yield early.pop(due)
@@ -67,12 +67,13 @@ def run_trials(
 
 
 def _run_one(
-    shared: tuple[Evaluator, Callable[[Evaluator, Any], Any], bool], numbered: tuple[int, Alteration]
+    shared: tuple[Evaluator, Callable[[Evaluator, Any], Any], bool, int], numbered: tuple[int, Alteration]
 ) -> tuple[Any, tuple[Diagnostic, ...]]:
-    (original, work, cuts_first), (_, alteration) = shared, numbered
+    (original, work, cuts_first, total), (_, alteration) = shared, numbered
     found: list[Diagnostic] = []
     try:
-        result = work(altered(original, alteration, found.append, cuts_first), alteration)
+        with one_trial_of(total):
+            result = work(altered(original, alteration, found.append, cuts_first), alteration)
     except TacmmError as problem:
         result = None
         found += problem.diagnostics

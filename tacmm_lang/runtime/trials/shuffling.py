@@ -21,6 +21,7 @@ from tacmm_lang.semantics.edge_names import no_time
 class Shuffle(Alteration):
     """One draw of `surprise` or `chance`. The layers that the shuffled one is made of stay as they are."""
 
+    noun = "draws"
     starts_from_original = True
 
     shuffled_key: str
