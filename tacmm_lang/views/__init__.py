@@ -1,13 +1,17 @@
-"""The shapes in which a result is shown. The terminal and the report draw these, and know no statement.
+"""The shapes in which a statement shows its result. The terminal and the report each draw all of them.
 
-Every text is plain, and may hold a user's labels. Only a Note marks code, with backticks.
+Every text is plain, and may hold a user's labels. Only a Note and a Finding mark code, with backticks.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
+from tacmm_lang.common.wording import counted
 from tacmm_lang.views import numbers
+
+if TYPE_CHECKING:
+    from tacmm_lang.network import Labels
 
 Tone = Literal["plain", "strong", "faint", "remark", "code", "good", "bad", "node"]
 
@@ -24,6 +28,30 @@ class Room:
 
     def rows(self, top: int | None) -> int:
         return min(top or self.usual, self.most)
+
+
+@dataclass(frozen=True)
+class Nouns:
+    """What a reader calls the nodes and the records: people and messages, in a log of addresses or phone numbers."""
+
+    node: str = "node"
+    nodes: str = "nodes"
+    record: str = "record"
+    records: str = "records"
+
+    @staticmethod
+    def of(labels: "Labels") -> "Nouns":
+        return Nouns("person", "people", "message", "messages") if labels.has_addresses else Nouns()
+
+    @property
+    def are_people(self) -> bool:
+        return self.node == "person"
+
+    def count_nodes(self, count: int) -> str:
+        return counted(count, self.node, self.nodes)
+
+    def count_records(self, count: int) -> str:
+        return counted(count, self.record, self.records)
 
 
 @dataclass(frozen=True)
@@ -71,6 +99,8 @@ class GridColumn:
     has_bars: bool = False
     holds_nodes: bool = False
     """Each cell is a node's label, which the report links to that node's page."""
+    node_lists: Sequence[Sequence[str]] | None = None
+    """For cells that sum up several nodes, as `Ann and 4 more` does: all their labels. The report shows those."""
 
     @staticmethod
     def of_numbers(title: str, values: Sequence[float]) -> "GridColumn":
@@ -110,6 +140,21 @@ class Grid:
     ranking: Ranking | None = None
     entry_rows: int = 1
     """How many rows make one entry, as a chain's records do. Sorting, searching and paging keep them together."""
+    lists_records: bool = False
+    """Each row is a single record. A report that may show none leaves the table out."""
+    evidence: "Callable[[int, int], Evidence | None] | None" = None
+    """Takes a row and a number n, and gives at most n entries of the records behind that row. Only the report asks."""
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """The records behind one row of a table."""
+
+    title: str
+    """What they are and how many, listed or not: `11 messages to Lex, each after the secret that it follows`."""
+    grid: Grid
+    count: int
+    """How many entries there are, listed or not."""
 
 
 @dataclass(frozen=True)
@@ -139,8 +184,33 @@ class Timeline:
     """How many nodes hold each of those ranks. None means one each."""
 
 
+class Picture:
+    """A shape that only draws what a grid beside it says, so a terminal leaves it out."""
+
+
 @dataclass(frozen=True)
-class RankIntervals:
+class Ranges(Picture):
+    """A row for each node over one axis: a dot at its value, on a band from `lows` to `highs`. NaN is not drawn."""
+
+    title: str
+    caption: str
+    axis: Literal["rank", "number"]
+    nodes: Sequence[str]
+    values: Sequence[float]
+    lows: Sequence[float]
+    highs: Sequence[float]
+    readings: Sequence[str]
+    """Each row in a few words, such as `rank 2 (1 to 5)`. A screen reader has only these."""
+    legend: Sequence[str]
+    """What the dot, the band and any notch stand for, in that order."""
+    notches: Sequence[float] | None = None
+    """A second value in each row, such as what chance gives."""
+    threshold: tuple[float, str] | None = None
+    """A line through all rows, and what it stands for."""
+
+
+@dataclass(frozen=True)
+class RankIntervals(Picture):
     """Each node's rank, and the range that holds it in nine resamples of ten."""
 
     nodes: Sequence[str]
@@ -150,7 +220,7 @@ class RankIntervals:
 
 
 @dataclass(frozen=True)
-class AgainstChance:
+class AgainstChance(Picture):
     """Each node's observed score, beside the mean and the standard deviation of its score on shuffled data."""
 
     subject: str
@@ -161,7 +231,7 @@ class AgainstChance:
 
 
 @dataclass(frozen=True)
-class KnownRanks:
+class KnownRanks(Picture):
     """Where each score ranks the known nodes, among `places` possible ranks."""
 
     ranks: Mapping[str, Sequence[float]]
@@ -169,7 +239,7 @@ class KnownRanks:
 
 
 @dataclass(frozen=True)
-class Chains:
+class Chains(Picture):
     """Chains of records. Each has one node more than there are layers, and an ISO time or None for each layer."""
 
     layers: Sequence[str]
@@ -189,8 +259,10 @@ class Finding:
     """Whom it is about, the main one first."""
     question: str = ""
     """What it answers. It is the report's title where the scenario has no opening comment."""
+    about: str = ""
+    """Findings that share this make one claim. The report states it once, with all of their certainties."""
+    untested: str = ""
+    """What to say in place of a certainty, if no finding that makes this claim has one."""
 
 
-Picture = RankIntervals | AgainstChance | KnownRanks | Chains
-"""These only draw what a grid beside them says, so a terminal leaves them out."""
 Shape = Title | Line | Note | Gap | Facts | Grid | Tree | Timeline | Picture

@@ -72,6 +72,15 @@ def _drawn(shape: views.Shape, medium: Medium) -> Child:
             return tag("div", *_tree(shape, medium))
         case views.Timeline():
             return pictures.ranks_over_periods(shape, medium)
+        case views.Picture():
+            return _picture(shape, medium)
+    assert_never(shape)
+
+
+def _picture(shape: views.Picture, medium: Medium) -> Child:
+    match shape:
+        case views.Ranges():
+            return pictures.ranges(shape, medium)
         case views.RankIntervals():
             return pictures.rank_intervals(shape, medium)
         case views.AgainstChance():
@@ -80,7 +89,7 @@ def _drawn(shape: views.Shape, medium: Medium) -> Child:
             return pictures.known_ranks(shape)
         case views.Chains():
             return tag("div", pictures.chain_flow(shape, medium), pictures.chain_times(shape, medium))
-    assert_never(shape)
+    raise TypeError(f"The report cannot draw a {type(shape).__name__}.")
 
 
 def _with_short_files(column: views.GridColumn, medium: Medium) -> views.GridColumn:

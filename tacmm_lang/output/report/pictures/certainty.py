@@ -16,6 +16,27 @@ _BAND_DEVIATIONS = 2
 _LARGEST_RADIUS = 12
 
 
+def ranges(shape: views.Ranges, medium: Medium) -> Element | None:
+    if not shape.nodes:
+        return None
+    notches = shape.notches or [math.nan] * len(shape.nodes)
+    threshold = shape.threshold[0] if shape.threshold else math.nan
+    drawn = list(filter(math.isfinite, [*shape.values, *shape.lows, *shape.highs, *notches, threshold]))
+    axis = rank_axis(max(drawn, default=1)) if shape.axis == "rank" else number_axis(drawn)
+    rows = []
+    cases = zip(shape.nodes, shape.values, shape.lows, shape.highs, notches, shape.readings, strict=True)
+    for node, value, low, high, second, reading in cases:
+        marks = [band(axis, low, high)] if math.isfinite(low) and math.isfinite(high) else []
+        lines = {"notch": second, "guess": threshold}
+        marks += [notch(axis, at, style) for style, at in lines.items() if math.isfinite(at)]
+        marks += [dot(axis, value)] if math.isfinite(value) else []
+        rows.append(Strip([medium.node(node)], marks, reading))
+    keys = [key for key in zip(("dot", "band", "notch"), shape.legend, strict=False) if key[1]]
+    if shape.threshold and math.isfinite(threshold):
+        keys.append(("guess", shape.threshold[1]))
+    return figure(shape.title, strips(rows, axis), keys, shape.caption)
+
+
 def rank_intervals(shape: views.RankIntervals, medium: Medium) -> Element:
     axis = rank_axis(max([*shape.highs, *shape.ranks], default=1))
     rows = []
