@@ -182,6 +182,8 @@ class Timeline:
     ranks: Sequence[Sequence[float]]
     sharing: Sequence[Sequence[float]] | None = None
     """How many nodes hold each of those ranks. None means one each."""
+    left_out: int = 0
+    """How many more nodes the table beside it lists."""
 
 
 class Picture:
@@ -263,6 +265,10 @@ class Finding:
     """Findings that share this make one claim. The report states it once, with all of their certainties."""
     untested: str = ""
     """What to say in place of a certainty, if no finding that makes this claim has one."""
+    example: str = ""
+    """A sentence that follows the claim and tells of single records. A report that may show none leaves it out."""
+    quotes_records: bool = False
+    """The claim itself tells of a single record, so such a report leaves out the whole finding."""
 
 
 Shape = Title | Line | Note | Gap | Facts | Grid | Tree | Timeline | Picture
