@@ -1,7 +1,7 @@
 """One record for every message to the user, whether it ends up in a terminal, in JSON or in an editor."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from tacmm_lang.common.escapes import printable
@@ -22,6 +22,41 @@ class Span:
     """The text of `line`, to be shown under the message."""
 
 
+OptionValue = str | int | bool | tuple[str | int, ...]
+_BARE_WORDS = ("format", "duplicates", "loops", "negative")
+"""The options whose values are written with no quotes."""
+
+
+@dataclass(frozen=True, slots=True)
+class Fix:
+    """Options that would settle a doubt or mend a fault. In an f-string it gives them as a hint does: `with a = 1`."""
+
+    options: tuple[tuple[str, OptionValue], ...] = ()
+
+    @staticmethod
+    def of(**options: OptionValue) -> "Fix":
+        return Fix(tuple(options.items()))
+
+    def spellings(self) -> list[str]:
+        """Each option as a scenario writes it."""
+        return [_option(name, value) for name, value in self.options]
+
+    def __str__(self) -> str:
+        return f"`with {', '.join(self.spellings())}`"
+
+
+def _option(name: str, value: OptionValue) -> str:
+    if value is True and name != "header":
+        return name
+    return f"{name} = {value if name in _BARE_WORDS else _value(value)}"
+
+
+def _value(value: OptionValue) -> str:
+    if isinstance(value, tuple):
+        return "{" + ", ".join(map(_value, value)) + "}"
+    return '"' + value.replace('"', '""') + '"' if isinstance(value, str) else str(value).lower()
+
+
 @dataclass(frozen=True, slots=True)
 class Diagnostic:
     """What is wrong (`message`), where (`span`) and what to do about it (`hint`). A `code` never changes."""
@@ -31,6 +66,13 @@ class Diagnostic:
     message: str
     hint: str | None = None
     span: Span | None = None
+    fixes: tuple[Fix, ...] = field(default=(), repr=False)
+    """The options that the hint offers, the likeliest first. Code acts on these, and never on the words."""
+    quiet: bool = field(default=False, compare=False, repr=False)
+    """Only JSON, `describe`, the report's appendix and `--verbose` show it."""
+
+    def offering(self, *fixes: Fix) -> "Diagnostic":
+        return replace(self, fixes=fixes)
 
     def __str__(self) -> str:
         place = ""

@@ -29,6 +29,8 @@ class Multiplex:
     layers: Mapping[str, Layer]
     attributes: Mapping[str, Attribute]
     diagnostics: tuple[Diagnostic, ...]
+    first_ids: Attribute | None = None
+    """Each node's first id in its node file, if `label` or `merge` has renamed any. Without one, its label is its id."""
 
 
 def assemble(parts: Sequence[tuple[Dataset, Sequence[str]]]) -> Multiplex:
@@ -47,7 +49,18 @@ def assemble(parts: Sequence[tuple[Dataset, Sequence[str]]]) -> Multiplex:
                 attribute, differs = attributes[name].overlaid(attribute)
                 said += _overridden(name, np.flatnonzero(differs).tolist(), labels, dataset.place)
             attributes[name] = attribute
-    return Multiplex(labels, layers, attributes, (*said, *_lookalikes(datasets, places, labels)))
+    said += _lookalikes(datasets, places, labels)
+    return Multiplex(labels, layers, attributes, tuple(said), _first_ids(datasets, places, labels))
+
+
+def _first_ids(datasets: Sequence[Dataset], places: Sequence[Codes], labels: Labels) -> Attribute | None:
+    found = None
+    for dataset, nodes in zip(datasets, places, strict=True):
+        if dataset.shown_labels or dataset.merge_names:
+            ids = Attribute(np.arange(len(nodes), dtype=np.int32), dataset.labels.texts, None)
+            own = dataset.spread(ids, nodes, len(labels))
+            found = own if found is None else own.overlaid(found)[0]
+    return found
 
 
 def _all_nodes(datasets: Sequence[Dataset]) -> tuple[Labels, list[Codes], list[Diagnostic]]:

@@ -16,7 +16,6 @@ from tacmm_lang.readers.reading import Reading
 
 _GUESSES = ("encoding-guessed", "several-sheets", "separator-guessed", "doubtful-header", "line-skipped",
             "columns-guessed", "weight-guessed", "read-as-matrix")  # fmt: skip
-_OPTIONS_OF_SOME = frozenset(option for each in FORMATS.values() for option in each.options)
 
 
 def dataset(reading: Reading) -> Dataset:
@@ -72,8 +71,8 @@ def announce(reading: Reading, format_name: str, title: str) -> None:
     """Records the format, and warns of each option that means nothing for it."""
     reading.findings = {"format": title} | reading.findings
     for option in list(reading.options):
-        if option in _OPTIONS_OF_SOME and option not in FORMATS[format_name].options:
+        if not FORMATS[format_name].takes(option):
             message = f"`{option}` has no effect on this file, which was read as {title}."
             hint = "Leave the option out, or name another format, such as `with format = csv`."
             reading.diagnostics.append(warning("option-unused", message, hint))
-            del reading.options[option]
+            del reading.options[option]  # type: ignore[misc]

@@ -59,7 +59,7 @@ def layers_of(reading: Reading, edges: EdgeList, usual_decimal: str) -> dict[str
     if listed_twice:
         where = f" of {listed(listed_twice)}" if edges.layers else ""
         message = f"This file lists every undirected pair{where} both ways with equal weight, so each is one edge."
-        reading.diagnostics.append(note("listed-both-ways", message, None, reading.whole_file))
+        reading.diagnostics.append(replace(note("listed-both-ways", message, None, reading.whole_file), quiet=True))
     if asked_direction(reading) is None and edges.both_ways is None and edges.records is None:
         doubt_direction(reading, list(layers.values()))
     reading.findings["rows"] = f"{len(rows.weights):,}"

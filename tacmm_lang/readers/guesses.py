@@ -7,9 +7,8 @@ That is either `Certain`, or a `Guess` that carries its message. `settled` gives
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from tacmm_lang.diagnostics import Diagnostic
+from tacmm_lang.diagnostics import Diagnostic, Fix
 from tacmm_lang.readers.reading import Reading
-from tacmm_lang.syntax.tokens import quoted
 
 T_co = TypeVar("T_co", covariant=True)
 T = TypeVar("T")
@@ -40,18 +39,4 @@ def settled(reading: Reading, decision: Decision[T]) -> T:
     return decision._value
 
 
-def with_clause(**options: str | int | tuple[str | int, ...]) -> str:
-    """Spells options for a hint, so that they can be pasted into a scenario as they stand."""
-    return f"`with {', '.join(_option(name, value) for name, value in options.items())}`"
-
-
-def _option(name: str, value: str | int | tuple[str | int, ...]) -> str:
-    if value is True and name != "header":
-        return name
-    return f"{name} = {value if name == 'format' else _value(value)}"
-
-
-def _value(value: str | int | tuple[str | int, ...]) -> str:
-    if isinstance(value, tuple):
-        return "{" + ", ".join(map(_value, value)) + "}"
-    return quoted(value) if isinstance(value, str) else str(value).lower()
+with_clause = Fix.of

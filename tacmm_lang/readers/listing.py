@@ -32,6 +32,8 @@ class EdgeList:
     """Where each of those records is."""
     weights_are_checked: bool = False
     """The rules for weights have been applied, as they are to each of several files."""
+    record_count: int | None = None
+    """How many records `records` counts from, those that gave no edge among them."""
 
 
 @dataclass(frozen=True)

@@ -1,19 +1,21 @@
 """One reading of one data statement: its options, and all that is noticed on the way."""
 
 import hashlib
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
-from tacmm_lang.data_requests import DataRequest
+from tacmm_lang.data_requests import DataRequest, Options
 from tacmm_lang.diagnostics import Diagnostic, Span
 from tacmm_lang.readers.compression import compression_of, without_compression_suffix
 from tacmm_lang.readers.contents import contents
 from tacmm_lang.readers.decoding import Document, decoded, span_in_file
 
 T = TypeVar("T")
+LeftOut = Literal["copies", "drafts", "damaged", "no_recipient", "skipped", "other_layers", "weight_0", "loops"]
 
 
 class _ReadOnce(Generic[T]):
@@ -39,12 +41,14 @@ class Reading:
     """Each file that was read, with its SHA-256. One that was looked for in vain has None, as it may yet appear."""
     folders: list[Path] = field(default_factory=list)
     """The folders whose files were listed."""
+    left_out: Counter[LeftOut] = field(default_factory=Counter)
+    """How many records gave no edge, for each reason. A format's reader counts those that it does not list."""
     keeps_records: bool = False
     """Even a long plain list is to keep its rows."""
 
     @cached_property
-    def options(self) -> dict[str, Any]:
-        return dict(self.request.options)
+    def options(self) -> Options:
+        return self.request.given
 
     @property
     def name(self) -> str:
@@ -98,7 +102,7 @@ class Reading:
             if _is_file(path):
                 is_beside = path.parent == self.request.path.parent
                 shown = str(Path(self.name).with_name(path.name) if is_beside else path)
-                inherited = {name: self.options[name] for name in ("encoding", "decimal") if name in self.options}
+                inherited = {name: value for name, value in self.options.items() if name in ("encoding", "decimal")}
                 request = DataRequest("layer", path, tuple((inherited | options).items()), shown, self.request.span)
                 return Reading(request, {}, self.diagnostics, self.files)
             self.files[path] = None

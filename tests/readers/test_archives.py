@@ -78,4 +78,4 @@ def test_a_table_with_a_foreign_name_is_read_as_the_hint_says(tmp_path):
 
 def test_each_format_can_be_named_and_takes_only_options_that_exist():
     assert set(INPUT_OPTIONS["format"].choices) == FORMATS.keys()
-    assert {option for each in FORMATS.values() for option in each.options} <= INPUT_OPTIONS.keys()
+    assert all(any(each.takes(option) for each in FORMATS.values()) for option in INPUT_OPTIONS)

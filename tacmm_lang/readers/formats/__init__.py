@@ -3,24 +3,27 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
+from tacmm_lang.data_requests import INPUT_OPTIONS, Feature
+
 
 class Format(NamedTuple):
     module: str
-    options: tuple[str, ...] = ()
-    """What it takes of the options that only some formats do."""
+    features: tuple[Feature, ...] = ()
+    """What it has of the things that some options need."""
     start: str | None = None
     """A pattern for the start of its text, in any case. A file called .csv or .tsv is not tried against it."""
     suffixes: tuple[str, ...] = ()
     """The names that give a file this format, if no `start` matches."""
 
+    def takes(self, option: str) -> bool:
+        return INPUT_OPTIONS[option].needs in (None, *self.features)
 
-_ATTRIBUTES = ("weight", "layer", "label", "time")
-_RECORDS = ("addresses", "missing")
-_COLUMNS = (*_ATTRIBUTES, *_RECORDS, "source", "target", "split", "source_prefix", "target_prefix")
-_TABLE = (*_COLUMNS, "id", "merge")
-_DELIMITED = ("header", "separator")
+
+_ATTRIBUTES: tuple[Feature, ...] = ("attributes",)
+_COLUMNS: tuple[Feature, ...] = ("attributes", "ids", "columns")
+_TABLE: tuple[Feature, ...] = (*_COLUMNS, "node table")
+_DELIMITED: tuple[Feature, ...] = ("header", "separator")
 _TEXT_TABLE = Format("text", (*_TABLE, *_DELIMITED))
-
 _PAJEK_START = r"(%.*\s++)*+(\*(network|vertices)\s|(.*\n){1,5}\*vertices +\d+( +\d+)? *$)"
 _MPX_START = r"(--.*\s++)*+#\s?(type|version|layers|(actor|vertex|node|edge) attributes|actors|vertices) *$"
 _MUXVIZ_START = r"[^;\n]*\.(edges|edgelist);[^;\n]*(;[^;\n]*)?$|[^;\n]*\.(txt|csv);[^;\n]*;[^;\n]*\.(txt|csv|nodes) *$"
@@ -29,9 +32,9 @@ FORMATS: Mapping[str, Format] = {
     "csv": _TEXT_TABLE,
     "tsv": _TEXT_TABLE,
     "matrix": _TEXT_TABLE,
-    "xlsx": Format("xlsx", (*_TABLE, "header", "sheet")),
+    "xlsx": Format("xlsx", (*_TABLE, "header", "sheets")),
     "parquet": Format("parquet", _TABLE),
-    "mail": Format("mail", _RECORDS),
+    "mail": Format("mail", ("ids", "mail")),
     "konect": Format("konect", (*_COLUMNS, "separator")),
     "comune": Format("comune", _DELIMITED),
     "sif": Format("sif"),

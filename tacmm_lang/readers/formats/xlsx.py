@@ -8,11 +8,11 @@ from typing import Any
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
 from tacmm_lang.common.wording import counted, listed
-from tacmm_lang.diagnostics import Span, TacmmError, error, warning
+from tacmm_lang.diagnostics import Fix, Span, TacmmError, error, warning
 from tacmm_lang.network.columns import Column
 from tacmm_lang.readers.contents import damaged
 from tacmm_lang.readers.formats.sheet_xml import FAILED, prepared
-from tacmm_lang.readers.guesses import Certain, Decision, Guess, settled, with_clause
+from tacmm_lang.readers.guesses import Certain, Decision, Guess, settled
 from tacmm_lang.readers.listing import Listing
 from tacmm_lang.readers.logs.options import missing_markers
 from tacmm_lang.readers.places import on_lines
@@ -117,7 +117,7 @@ class _Workbook:
         return Guess(sheet, warning("several-sheets", message, hint, self._reading.whole_file))
 
     def _options(self, sheets: Sequence[str]) -> str:
-        return listed([with_clause(sheet=sheet) for sheet in sheets[:4]], "or")
+        return listed([str(Fix.of(sheet=sheet)) for sheet in sheets[:4]], "or")
 
     def _text(self, cell: object) -> str:
         if cell == "":

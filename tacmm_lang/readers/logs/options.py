@@ -3,17 +3,13 @@
 import unicodedata
 from collections.abc import Iterable
 
+from tacmm_lang.data_requests import as_tuple as as_tuple
 from tacmm_lang.readers.reading import Reading
 
 FIELD = "field"
 """The attribute that tells which of several columns a recipient stood in."""
 
 _NAMED_MARKS = {"space": " ", "tab": "\t", "newline": "\n"}
-
-
-def as_tuple(value: object) -> tuple[str | int, ...]:
-    """The values of an option that takes one or several."""
-    return value if isinstance(value, tuple) else (value,) if isinstance(value, str | int) else ()
 
 
 def missing_markers(reading: Reading) -> frozenset[str]:

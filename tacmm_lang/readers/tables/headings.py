@@ -147,7 +147,7 @@ def _by_name(layout: Layout, role: str, keys: Collection[str], free: Sequence[in
     found = [column for column in free if layout.header and names.key(layout.header[column]) in keys]
     if len(found) > 1:
         message = f"The {role} could be in {listed([f'`{layout.names[column]}`' for column in found], 'or')}."
-        choices = [with_clause(**{role: layout.reference(column)}) for column in found]
+        choices = [str(with_clause(**{role: layout.reference(column)})) for column in found]
         raise TacmmError(error("ambiguous-column", message, f"Choose one: {listed(choices, 'or')}.", layout.span))
     return {role: found[0]} if found else {}
 
@@ -261,7 +261,7 @@ def _taken_for_ends(layout: Layout, ends: Roles) -> str:
 
 
 def _referring(layout: Layout, roles: Roles) -> str:
-    return with_clause(**{role: layout.reference(column) for role, column in roles.items()})
+    return str(with_clause(**{role: layout.reference(column) for role, column in roles.items()}))
 
 
 def _point_out_unused(reading: Reading, layout: Layout, roles: Roles, free: Sequence[int]) -> None:
