@@ -86,7 +86,7 @@ def _words(
     """Yields every name and keyword that fits after `before`. `so_far` has all statements up to the word."""
     if not before:
         yield from _rankings(loose_ends(so_far).undefined, "needs a step")
-        yield from (Suggestion(word, "keyword", STATEMENT_HELP[word][0]) for word in STATEMENT_WORDS)
+        yield from (Suggestion(word, "keyword", entry[0]) for word, entry in STATEMENT_HELP.items())
         yield from names.in_node_expression() if bare_expressions else ()
         return
     if expected & {"NAME", "FUNCTION"}:

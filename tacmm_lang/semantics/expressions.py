@@ -52,6 +52,10 @@ class Expressions:
                 return self._duration(node)
             case ast.OpenStep():
                 return self.matrices.step(node)
+            case ast.Filtered():
+                hint = "A `where` in brackets filters a layer. To keep some nodes, put it after the columns of `rank`."
+                self._context.report(error("wrong-type", f"`{one_line(node)}` is not a score.", hint, node.span))
+                return plan.mistaken(node.written, node.span)
             case ast.Set():
                 hint = 'It belongs after `in` or `seeds =`: `company in {"E-Corp", "LexCorp"}`.'
                 self._context.report(error("wrong-type", "A list in braces is not a score.", hint, node.span))

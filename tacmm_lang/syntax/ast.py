@@ -75,7 +75,7 @@ class Unary(Node):
 
 @dataclass(frozen=True)
 class Binary(Node):
-    """An operator between two values."""
+    """An operator between two values. `x^T` is one too: it turns a layer round, and is a power of a score."""
 
     left: "Expression"
     operator: str
@@ -137,9 +137,17 @@ class OpenStep(Node):
     origin: Name | QualifiedName
 
 
+@dataclass(frozen=True)
+class Filtered(Node):
+    """`(mail where size > 100)`: a layer that is filtered in place."""
+
+    layer: "Expression"
+    condition: "Expression"
+
+
 Expression = (
     Number | Text | Boolean | Parameter | Name | QualifiedName | NodeLabel | Unary | Binary | Call | Set | Membership
-    | Duration | OpenStep
+    | Duration | OpenStep | Filtered
 )  # fmt: skip
 
 
@@ -253,11 +261,12 @@ class InlineLayer(Node):
 
 @dataclass(frozen=True)
 class DerivedLayer(Node):
-    """A layer made of others: `base` is a layer or a sum of layers, and `condition` picks among its edges."""
+    """A layer made of others: `condition` picks among the edges of `base`, and then the options act."""
 
     name: Name
     base: Expression
     condition: Expression | None
+    options: tuple[Option, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -297,15 +306,25 @@ class Score(Node):
 
 
 @dataclass(frozen=True)
+class Over(Node):
+    """`over w in {0, 0.5, 1}`"""
+
+    parameter: Name
+    values: Set
+
+
+@dataclass(frozen=True)
 class OutputStatement(Node):
     """Any statement that shows something, such as `rank`. The grammar says which arguments and clauses each takes."""
 
     word: str
     arguments: tuple[Expression, ...]
     clauses: Mapping[str, Expression] = field(default_factory=dict, hash=False)
-    """By their keyword, except `to` and `with`."""
+    """By their keyword, except `to`, `with` and `over`. For `by`, the first key."""
     to: FileName | None = None
     options: tuple[Option, ...] = ()
+    by: tuple[Expression, ...] = ()
+    over: tuple[Over, ...] = ()
 
 
 Declaration = FileData | SuppliedData | InlineLayer | DerivedLayer | Param | RingDeclaration | Score

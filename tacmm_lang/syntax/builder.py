@@ -18,11 +18,10 @@ UNIT_SECONDS = {"second": 1, "minute": 60, "hour": 3600, "day": 86_400, "week": 
 
 _LISTS = ("edges", "options", "arguments", "columns", "layer_references")
 _PLAIN: dict[str, Callable[..., ast.Node]] = {
-    "filtered_layer": ast.DerivedLayer,
+    "filtered": ast.Filtered,
     "param": ast.Param,
     "option": ast.Option,
     "negative_term": ast.Negated,
-    "weighted": ast.Weighted,
     "identity": ast.Identity,
     "score": ast.Score,
     "open_step": ast.OpenStep,
@@ -40,7 +39,7 @@ class Place(NamedTuple):
 class _Clause(NamedTuple):
     keyword: str
     span: Span
-    value: ast.Node
+    value: Any
 
 
 Options = tuple[ast.Option, ...] | None
@@ -58,7 +57,7 @@ class Builder:
         if tree.data in _LISTS and not tree.children:
             return ()
         at = self._place(tree.meta.start_pos, tree.meta.end_pos)
-        if depth > MOST_NESTING:
+        if depth + (len(tree.children) // 2 - 1 if tree.data == "comparisons" else 0) > MOST_NESTING:
             message = f"This is nested more than {MOST_NESTING} levels deep."
             raise TacmmError(error("nested-too-deeply", message, "Give a part of it a name of its own.", at.span))
         parts: list[Any] = [
@@ -76,6 +75,9 @@ class Builder:
         assert start is not None and end is not None
         return Place(self._source.span(start, end), self._source.text[start:end])
 
+    def _stretch(self, first: ast.Node, last: ast.Node) -> Place:
+        return self._place(self._source.offsets(first.span)[0], self._source.offsets(last.span)[1])
+
     # Data
 
     def file_layer(self, at: Place, name: ast.Name, file: ast.FileName, options: Options) -> ast.FileData:
@@ -89,6 +91,14 @@ class Builder:
 
     def inline_layer(self, at: Place, name: ast.Name, edges: tuple[ast.Edge, ...], options: Options) -> ast.InlineLayer:
         return ast.InlineLayer(*at, name, edges, options or ())
+
+    def derived_layer(
+        self, at: Place, name: ast.Name, base: ast.Expression, condition: ast.Expression | None, options: Options
+    ) -> ast.DerivedLayer:
+        return ast.DerivedLayer(*at, name, base, condition, options or ())
+
+    def turned(self, at: Place, layer: ast.Expression, mark: Token) -> ast.Binary:
+        return ast.Binary(*at, layer, "^", ast.Name(*self._place(mark.start_pos, mark.end_pos), "T"))
 
     def edge(
         self, at: Place, source: ast.Expression, link: Token, target: ast.Expression, weight: ast.Expression | None
@@ -122,8 +132,7 @@ class Builder:
 
     def chain(self, at: Place, *parts: Any) -> Steps:
         def step(target: ast.Name, matrix: ast.Matrix, origin: ast.Name) -> ast.Step:
-            start, end = self._source.offsets(target.span)[0], self._source.offsets(origin.span)[1]
-            return ast.Step(*self._place(start, end), target, matrix, origin)
+            return ast.Step(*self._stretch(target, origin), target, matrix, origin)
 
         return tuple(map(step, parts[::2], parts[1::2], parts[2::2]))
 
@@ -132,6 +141,9 @@ class Builder:
 
     def term(self, at: Place, *factors: ast.Matrix) -> ast.Matrix:
         return ast.Product(*at, factors) if len(factors) > 1 else factors[0]
+
+    def weighted(self, at: Place, *parts: Any) -> ast.Weighted:
+        return ast.Weighted(*at, parts[0], parts[-1])
 
     def transposed(self, at: Place, matrix: ast.Matrix, _mark: Token) -> ast.Transposed:
         return ast.Transposed(*at, matrix)
@@ -151,6 +163,18 @@ class Builder:
 
     def binary(self, at: Place, left: ast.Expression, operator: Token, right: ast.Expression) -> ast.Binary:
         return ast.Binary(*at, left, str(operator), right)
+
+    def comparisons(self, at: Place, *parts: Any) -> ast.Binary:
+        """One comparison, or a chain such as `a <= x <= b`, which means all its links."""
+        sides, operators = parts[::2], parts[1::2]
+        if len(operators) == 1:
+            return self.binary(at, *parts)
+        if any(operator in ("==", "!=") for operator in operators):
+            span = self._place(operators[1].start_pos, operators[1].end_pos).span
+            message = "Only `<`, `<=`, `>` and `>=` can be chained, as in `1 <= grade <= 3`."
+            raise TacmmError(error("syntax", message, "Join two comparisons with `and`.", span))
+        earlier = self.comparisons(self._stretch(sides[0], sides[-2]), *parts[:-2])
+        return ast.Binary(*at, earlier, "and", self.binary(self._stretch(*sides[-2:]), *parts[-3:]))
 
     def in_layer(self, at: Place, group: ast.Expression) -> ast.Membership:
         return ast.Membership(*at, None, group)
@@ -172,21 +196,38 @@ class Builder:
     def output(self, at: Place, *parts: Any) -> ast.OutputStatement:
         arguments: list[ast.Expression] = []
         clauses: dict[str, Any] = {}
+        over: list[ast.Over] = []
         for part in parts:
-            if isinstance(part, _Clause):
+            if isinstance(part, _Clause) and part.keyword == "over":
+                over.append(part.value)
+            elif isinstance(part, _Clause):
                 _refuse_repeat(part, clauses)
                 clauses[part.keyword] = part.value
             elif part is not None:
                 arguments += part if isinstance(part, tuple) else [part]
-        to, options = clauses.pop("to", None), clauses.pop("with", ())
-        return ast.OutputStatement(*at, self._first_word, tuple(arguments), clauses, to, options)
+        to, options, by = clauses.pop("to", None), clauses.pop("with", ()), clauses.get("by", ())
+        if by:
+            clauses["by"] = by[0]
+        if self._first_word == "trace" and "where" in clauses:
+            arguments = [self._sole_layer_where(arguments, clauses.pop("where"))]
+        return ast.OutputStatement(*at, self._first_word, tuple(arguments), clauses, to, options, by, tuple(over))
+
+    def _sole_layer_where(self, layers: list[ast.Expression], condition: ast.Expression) -> ast.Filtered:
+        written = f"{layers[-1].written} where {condition.written}"
+        if len(layers) > 1:
+            hint = f"Put the layer and its condition in brackets: `({written})`."
+            raise TacmmError(error("syntax", "This `where` could filter any of the layers.", hint, condition.span))
+        return ast.Filtered(self._stretch(layers[0], condition).span, written, layers[0], condition)
+
+    def swept(self, at: Place, parameter: ast.Name | ast.Parameter, values: ast.Set) -> ast.Over:
+        return ast.Over(*at, ast.Name(parameter.span, parameter.written, parameter.name), values)
 
     # Words and values
 
     def name(self, at: Place, token: Token) -> ast.Name:
         return ast.Name(*at, self.text(at, token).value if token.type == "STRING" else str(token))
 
-    layer_name = option_name = name
+    layer_name = option_name = reserved_argument = name
 
     def text(self, at: Place, token: Token) -> ast.Text:
         return ast.Text(*at, unicodedata.normalize("NFC", unquoted(token)))

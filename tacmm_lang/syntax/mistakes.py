@@ -58,7 +58,7 @@ class Stumble:
     @property
     def in_step(self) -> bool:
         """Whether it stopped among matrices, and not inside the brackets of one."""
-        return "I" in self.expected or "TRANSPOSE" in self.expected
+        return "I" in self.expected
 
     @property
     def in_edge_condition(self) -> bool:
@@ -178,6 +178,8 @@ def _wanted(stumble: Stumble) -> str:
         return f"another matrix or {ending}"
     if "NODE" in expected:
         return "a name, a number or a text in quotes"
+    if {"FUNCTION", "STRING", "LPAR"} <= expected:
+        return "a layer or `{`" if "LBRACE" in expected else "a layer"
     if "PATH" in expected:
         return "a file name"
     if "LABEL" in expected:
@@ -187,6 +189,7 @@ def _wanted(stumble: Stumble) -> str:
     words = {kind: word for kind, word in words.items() if word.strip("`").removesuffix("s") not in UNIT_SECONDS}
     # The grammar takes a clause twice, so that the repeat gets a message of its own.
     used = {token.kind for token in stumble.tokens[: stumble.index] if token.is_keyword}
+    used |= {"WHERE"} if stumble.open_bracket else set()
     words = {kind: word for kind, word in words.items() if kind not in used}
     clauses = [kind for kind, word in words.items() if kind in expected and word.strip("`").isalpha()]
     if "$END" in expected and len(clauses) > 3:
@@ -207,6 +210,8 @@ def _known_slip(stumble: Stumble, source: Source) -> str | None:
         return "End the line with `:`, and write the steps below it." if "COLON" in expected else None
     if stumble.in_step:
         return _slip_among_matrices(found)
+    if stumble.tokens[0].kind == "RANK" and before.kind == "FROM":
+        return "In `rank`, `from` takes a layer, never a file. Read the file first, with `layer mail from FILE`."
     if hint := _slip_in_time(stumble, found):
         return hint
     if found.value in _FOREIGN_MARKS:
@@ -217,8 +222,6 @@ def _known_slip(stumble: Stumble, source: Source) -> str | None:
         return f"The arrow of a step points to the left, with no space in it: `{_STEP_FORM}`."
     if found.kind == "EQUAL" and "COMPARISON" in expected:
         return "Write `==` to compare."
-    if found.kind == "COMPARISON" and "AND" in expected:
-        return "Join two comparisons with `and`."
     if found.kind == "NAME" and (word := nearest(found.value, _keywords(expected))):
         return f"Did you mean `{word}`?"
     if before.kind == "NAME" and before.value in ("since", "until") and found.kind == "NAME":

@@ -1,9 +1,10 @@
 """Parses a scenario. Each statement is parsed alone, so one mistake does not hide the next."""
 
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import lark
+from lark.parsers.lalr_analysis import Shift
 from lark.parsers.lalr_interactive_parser import InteractiveParser
 
 from tacmm_lang.diagnostics import Diagnostic, TacmmError, error
@@ -66,7 +67,7 @@ def as_parsed(tokens: Sequence[Token]) -> list[Token]:
 def _fed(tokens: Sequence[Token], keep: Callable[[Token], None] = lambda _token: None) -> InteractiveParser:
     parser = lalr().parse_interactive("")
     for index, token in enumerate(_with_statement_word(tokens)):
-        for piece in _reread(token, parser.choices()):
+        for piece in _reread(token, parser):
             keep(piece)
             try:
                 parser.feed_token(lark.Token(piece.kind, piece.value, piece.start, 0, 0, 0, 0, piece.end))
@@ -92,22 +93,35 @@ def _with_statement_word(tokens: Sequence[Token]) -> list[Token]:
     return list(tokens)
 
 
-def _reread(token: Token, choices: Container[str]) -> list[Token]:
+def _reread(token: Token, parser: InteractiveParser) -> list[Token]:
     """Gives a token its second reading where its first does not fit.
 
     After a score, `per` is a keyword and no name, `^t` is a power and no transpose, and `<-1` is a comparison.
     """
-    if token.kind not in choices:
-        word = token.value.lower()
-        if token.kind in ("NAME", "FUNCTION") and word in contextual_words() and spellings()[word] in choices:
-            return [replace(token, kind=spellings()[word], value=word)]
-        if token.kind == "TRANSPOSE" and "CARET" in choices and token.value != "ᵀ":
-            caret = Token("CARET", "^", token.start, token.start + 1)
-            return [caret, Token("NAME", token.value[-1], token.end - 1, token.end)]
-        if token.kind == "ARROW" and "COMPARISON" in choices and token.end - token.start == 2:
-            less = Token("COMPARISON", "<", token.start, token.start + 1)
-            return [less, Token("MINUS", "-", token.end - 1, token.end)]
-    return [token]
+    word = token.value.lower()
+    if token.kind in ("NAME", "FUNCTION") and word in contextual_words():
+        pieces = [replace(token, kind=spellings()[word], value=word)]
+    elif token.kind == "TRANSPOSE":
+        caret = Token("CARET", "^", token.start, token.start + (token.value != "ᵀ"))
+        pieces = [caret, Token("NAME", token.value[-1].replace("ᵀ", "T"), token.end - 1, token.end)]
+    elif token.kind == "ARROW" and token.end - token.start == 2:
+        less = Token("COMPARISON", "<", token.start, token.start + 1)
+        pieces = [less, Token("MINUS", "-", token.end - 1, token.end)]
+    else:
+        return [token]
+    return pieces if not _fits(token.kind, parser) and _fits(pieces[0].kind, parser) else [token]
+
+
+def _fits(kind: str, parser: InteractiveParser) -> bool:
+    """Whether a token of this kind can come next. `parser.choices` also lists what could only follow elsewhere."""
+    table, stack = parser.parser_state.parse_conf.states, list(parser.parser_state.state_stack)
+    while kind in table[stack[-1]]:
+        action, rule = table[stack[-1]][kind]
+        if action is Shift:
+            return True
+        del stack[len(stack) - len(rule.expansion) :]
+        stack.append(table[stack[-1]][rule.origin.name][1])
+    return False
 
 
 def _is_bare_expression(tokens: Sequence[Token]) -> bool:

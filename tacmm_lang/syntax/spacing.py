@@ -21,7 +21,7 @@ def spaced(statement: Sequence[Token], text: str) -> Iterator[tuple[Token, str]]
     for index, token in enumerate(tokens[1:], start=1):
         before = tokens[index - 1]
         depth += (token.kind in ("LPAR", "LBRACE")) - (before.kind in ("RPAR", "RBRACE"))
-        in_columns &= token.kind not in clause_terminals()
+        in_columns &= depth > 0 or token.kind not in clause_terminals()
         if not in_columns:
             yield token, " " * _has_space(tokens, index, is_inline_layer) + _spelling(token)
         elif token.kind == "COMMA" and not depth:

@@ -15,7 +15,7 @@ _LOOK_ALIKES = {"←": "<-", "⟵": "<-", "→": "->", "≤": "<=", "≥": ">=",
 _SPACE = r"(?:[^\S\n]|[\u200b\ufeff])"
 _RESERVED_STARTS = "|".join(word for word in STATEMENT_WORDS if word in reserved_words())
 _NEW_STATEMENT = re.compile(rf"""{_SPACE}*(?:(?i:{_RESERVED_STARTS}){_SPACE}+[\w"“]|(?P<step>\w+{_SPACE}*(?:<-|←)))""")
-_ARGUMENT_STARTS = ("NAME", "FUNCTION", "STRING", "NUMBER", "PARAMETER")
+_ARGUMENT_STARTS = ("NAME", "FUNCTION", "STRING", "NUMBER", "PARAMETER", "LPAR")
 _OPENING_BRACKET = re.compile(rf"{_SPACE}*\(")
 
 
@@ -35,10 +35,10 @@ class Token:
 
 def scan(text: str) -> Iterator[Token]:
     brackets: list[str] = []
-    last = ""
+    first = last = ""
     position = 0
     while position < len(text):
-        match = _scanner(_mode(last, brackets)).match(text, position)
+        match = _scanner(_mode(first, last, brackets)).match(text, position)
         assert match and match.lastgroup
         position = match.end()
         if match.lastgroup == "SPACE":
@@ -53,7 +53,7 @@ def scan(text: str) -> Iterator[Token]:
         elif brackets and value == CLOSERS[brackets[-1]]:
             brackets.pop()
         if kind not in ("COMMENT", "BREAK"):
-            last = kind
+            first, last = kind if last in ("", "END") else first, kind
         yield Token(kind, value, match.start(), position)
 
 
@@ -108,10 +108,13 @@ def _keyword(word: str) -> str | None:
     return next((each for each in (word, word.lower()) if each in reserved_words()), None)
 
 
-def _mode(last: str, brackets: list[str]) -> str:
+def _mode(first: str, last: str, brackets: list[str]) -> str:
+    """How to read what comes next, given the kinds of the statement's first and latest tokens."""
     if brackets and brackets[-1] == "{":
         return "code" if last in ("COLON", "MINUS") else "braces"
-    return "path" if last in ("FROM", "TO") and not brackets else "code"
+    # In `rank`, whose word the REPL lets one leave out, `from` takes a layer.
+    wants_path = last == "TO" or (last == "FROM" and first not in ("RANK", "FUNCTION"))
+    return "path" if wants_path and not brackets else "code"
 
 
 @cache
