@@ -75,6 +75,8 @@ class Note:
     """Small print under a table."""
 
     text: str
+    tells_of_cut: bool = False
+    """It counts the rows that `top` left out. A report that can open those says so instead."""
 
 
 @dataclass(frozen=True)
@@ -130,6 +132,8 @@ class Ranking:
     """How many rows were ranked, shown or not."""
     range_column: int | None = None
     """The place of the column that spells each rank's range under resampling."""
+    unlisted: Sequence[str] = ()
+    """The first few thousand who were ranked but are not shown, if the grid has no `uncut`. Each gets a page."""
 
 
 @dataclass(frozen=True)
@@ -144,6 +148,8 @@ class Grid:
     """Each row is a single record. A report that may show none leaves the table out."""
     evidence: "Callable[[int, int], Evidence | None] | None" = None
     """Takes a row and a number n, and gives at most n entries of the records behind that row. Only the report asks."""
+    uncut: "Callable[[int], Grid] | None" = None
+    """Where `top` cut the table: takes a number n, and gives its first n entries. The report opens those on request."""
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,9 @@ def column(values: Sequence[float], digits: int = _DIGITS) -> list[str]:
     largest = max(sizes, default=0)
     decimals = 0 if all(map(float.is_integer, sizes)) else max(digits - 1 - math.floor(math.log10(largest)), 0)
     if 1e-4 <= largest < 1e12:
-        usual, smallest = f",.{decimals}f", 10.0**-decimals
+        # Whole numbers of four digits are often years or ports.
+        grouping = "," if decimals or largest >= 10_000 else ""
+        usual, smallest = f"{grouping}.{decimals}f", 10.0**-decimals
     else:
         usual, smallest = f".{digits - 1}e", 0.0
     return [
