@@ -2,6 +2,7 @@
 
 import importlib
 import io
+import os
 import sys
 from pathlib import Path
 
@@ -56,7 +57,7 @@ def exit_status(arguments: list[str]) -> int:
     """Runs the command. Any failure but Ctrl-C is reported here."""
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+            stream.reconfigure(encoding=_encoding_for(stream), errors="backslashreplace")
     try:
         try:
             with progress.listening(ProgressDisplay().task), tacmm.make_context("tacmm", arguments) as context:
@@ -80,3 +81,8 @@ def exit_status(arguments: list[str]) -> int:
         say(diagnostics_of(problem))
         return 1
     return 0
+
+
+def _encoding_for(stream: io.TextIOWrapper) -> str:
+    """UTF-8 for a file or a pipe, unless the user chose otherwise. On Windows the default lacks many letters."""
+    return stream.encoding if stream.isatty() or os.environ.get("PYTHONIOENCODING") else "utf-8"

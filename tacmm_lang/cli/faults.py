@@ -3,26 +3,58 @@
 import errno
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
-from typing import TextIO
+from typing import TYPE_CHECKING, TextIO
 
 from tacmm_lang import __version__
 from tacmm_lang.diagnostics import Diagnostic, TacmmError, error
 from tacmm_lang.resources.memory import is_at_ulimit, is_lack_of_memory, out_of_memory
 from tacmm_lang.resources.signals import raise_if_just_interrupted
 
+if TYPE_CHECKING:
+    from tacmm_lang.output.messages import BriefMessages
+
 
 def say(diagnostics: Sequence[Diagnostic]) -> None:
-    """Prints diagnostics on standard error. If that is full or closed, the results are still worth printing."""
-    if diagnostics:
-        from tacmm_lang.output.console import make_console
-        from tacmm_lang.output.messages import show_diagnostics
+    """Prints diagnostics on standard error, in full."""
+    with saying(verbose=True) as say_in_full:
+        say_in_full(diagnostics)
 
-        try:
-            show_diagnostics(make_console(stderr=True), diagnostics)
-        except OSError:
-            drop_unwritten(sys.stderr)
+
+@contextmanager
+def saying(verbose: bool) -> Iterator[Callable[[Sequence[Diagnostic]], None]]:
+    """Gives the function that prints one run's diagnostics on standard error: in full, or else in brief."""
+    brief: BriefMessages | None = None
+
+    def say_some(diagnostics: Sequence[Diagnostic]) -> None:
+        nonlocal brief
+        if not diagnostics:
+            return
+        from tacmm_lang.output import messages
+        from tacmm_lang.output.console import make_console
+
+        with _despite_broken_stderr():
+            if verbose:
+                messages.show_diagnostics(make_console(stderr=True), diagnostics)
+            else:
+                brief = brief or messages.BriefMessages(make_console(stderr=True), "--verbose has the notes in full.")
+                brief.show(diagnostics)
+
+    yield say_some
+    if brief:
+        with _despite_broken_stderr():
+            brief.finish()
+
+
+@contextmanager
+def _despite_broken_stderr() -> Iterator[None]:
+    """If standard error is full or closed, the results are still worth printing."""
+    try:
+        yield
+    except OSError:
+        drop_unwritten(sys.stderr)
 
 
 def drop_unwritten(stream: TextIO) -> None:

@@ -1,6 +1,7 @@
 """`tacmm fmt`: gives scenarios one layout."""
 
 import codecs
+import glob
 import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -41,12 +42,18 @@ def fmt(paths: tuple[Path, ...], check: bool) -> None:
 
 def _files(paths: Sequence[Path]) -> Iterator[Path]:
     """Yields each path, or for a folder the scenarios under it that are not hidden."""
-    for path in paths:
+    for path in (each for written in paths for each in _expanded(written)):
         if path.is_dir():
             found = sorted(path.rglob("*.tacmm"))
             yield from (each for each in found if not any(part[0] == "." for part in each.relative_to(path).parts))
         else:
             yield path
+
+
+def _expanded(path: Path) -> list[Path]:
+    """The paths that a pattern such as `*.tacmm` stands for. The shells of Windows leave that to the program."""
+    matches = [] if path.exists() else glob.glob(str(path), recursive=True)  # noqa: PTH207 (it may be absolute)
+    return sorted(map(Path, matches)) or [path]
 
 
 def _rewrite(path: Path, text: str) -> None:

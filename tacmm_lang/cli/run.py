@@ -1,12 +1,13 @@
 """`tacmm run`: runs a scenario, writes its files and prints its results."""
 
 import sys
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 import click
 
-from tacmm_lang.cli.faults import diagnostics_of, say
+from tacmm_lang.cli.faults import diagnostics_of, saying
 from tacmm_lang.cli.options import executor_options, scenario_options, source_reader
 from tacmm_lang.cli.start_up import load_numpy_lightly
 from tacmm_lang.diagnostics import Diagnostic, TacmmError, has_errors, note
@@ -23,6 +24,7 @@ if TYPE_CHECKING:
 @click.option("--no-records", is_flag=True, help="Leave single records, with their subjects, out of the report.")
 @click.option("--watch", is_flag=True, help="Run again whenever the scenario or its data changes.")
 @click.option("--no-cache", is_flag=True, help="Neither use nor keep parsed copies of large files.")
+@click.option("--verbose", "-v", is_flag=True, help="Print every warning and note in full.")
 @executor_options
 def run(
     file: Path | None,
@@ -33,6 +35,7 @@ def run(
     no_records: bool,
     watch: bool,
     no_cache: bool,
+    verbose: bool,
     jobs: int,
     scheduler: str | None,
 ) -> None:
@@ -55,7 +58,8 @@ def run(
             results = session.run(read(), parameters, lambda found: _deliver(found, form, report, not no_records))
         except Exception as problem:
             results = Results(Source("", ""), diagnostics_of(problem))
-        _present(results, form)
+        with saying(verbose) as say:
+            _present(results, form, say)
         return results
 
     if watch:
@@ -89,25 +93,27 @@ def _deliver(results: "Results", form: str, report: Path | None, records: bool) 
     return said
 
 
-def _present(results: "Results", form: str) -> None:
-    """Prints the results and the diagnostics. Errors come last, where the eye lands."""
-    say([each for each in results.diagnostics if each.severity != "error" or not results.outputs])
-    if form == "json":
-        from tacmm_lang.output.json_document import dumps, results_document
-
-        click.echo(dumps(results_document(results)))
-    elif form == "csv" and results.outputs:
-        from tacmm_lang.output.exports import print_csv
-
-        say(print_csv(results, sys.stdout.buffer))
-    elif results.outputs:
+def _present(results: "Results", form: str, say: Callable[[Sequence[Diagnostic]], None]) -> None:
+    """Prints the results, and then the diagnostics. Errors come last, where the eye lands."""
+    if form == "table" and results.outputs:
         from tacmm_lang.output.console import make_console
         from tacmm_lang.output.terminal import show_results
 
-        show_results(make_console(), results)
-    sys.stdout.flush()
-    if results.outputs:
-        say([each for each in results.diagnostics if each.severity == "error"])
-    elif not results.failed:
+        show_results(make_console(), results, say=say)
+        return
+    found = list(results.diagnostics)
+    try:
+        if form == "json":
+            from tacmm_lang.output.json_document import dumps, results_document
+
+            click.echo(dumps(results_document(results)))
+        elif results.outputs:
+            from tacmm_lang.output.exports import print_csv
+
+            found += print_csv(results, sys.stdout.buffer)
+        sys.stdout.flush()
+    finally:  # A reader that stops early, as `head` does, must still be warned.
+        say(sorted(found, key=lambda each: each.severity == "error"))
+    if not results.outputs and not results.failed:
         hint = "Add a ring, or a statement such as `rank pagerank(LAYER)` or `describe`."
         say([note("nothing-to-show", "The scenario ran, but it asks for nothing.", hint)])

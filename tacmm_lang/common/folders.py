@@ -2,21 +2,28 @@
 
 import os
 from pathlib import Path
+from typing import Literal
 
 
-def cache_folder() -> Path:
-    """The folder for what can be made again."""
-    if chosen := os.environ.get("TACMM_CACHE_DIR"):
+def cache_folder() -> Path | None:
+    """The folder for what can be made again. None for a user with no home folder."""
+    return _folder("TACMM_CACHE_DIR", "cache")
+
+
+def state_folder() -> Path | None:
+    """The folder for the REPL's history. None for a user with no home folder."""
+    return _folder("TACMM_STATE_DIR", "state")
+
+
+def _folder(variable: str, kind: Literal["cache", "state"]) -> Path | None:
+    if chosen := os.environ.get(variable):
         return Path(chosen)
     import platformdirs
 
-    return platformdirs.user_cache_path("tacmm", appauthor=False)
-
-
-def state_folder() -> Path:
-    """The folder for the REPL's history."""
-    if chosen := os.environ.get("TACMM_STATE_DIR"):
-        return Path(chosen)
-    import platformdirs
-
-    return platformdirs.user_state_path("tacmm", appauthor=False)
+    find = platformdirs.user_cache_path if kind == "cache" else platformdirs.user_state_path
+    try:
+        folder = find("tacmm", appauthor=False)
+    except (RuntimeError, KeyError, OSError):
+        return None
+    # Some versions of platformdirs leave the `~` in place, which would make a folder of that name here.
+    return folder if folder.is_absolute() else None

@@ -1,24 +1,33 @@
-"""Tables that fit the terminal without ever cutting a digit."""
+"""Draws tables in a terminal: a line for each row, with long texts shortened and no digit ever cut."""
 
+import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import zip_longest
 
-from rich import box
-from rich.cells import cell_len
+from rich.cells import cell_len, set_cell_size
 from rich.console import Console
-from rich.segment import Segment, Segments
-from rich.table import Table
+from rich.text import Text
 
 from tacmm_lang.common.escapes import printable
 from tacmm_lang.output.console import plain
 from tacmm_lang.views import Grid
 
 _GAP = 2
-_LEAST_TEXT_WIDTH = 14
+_LEAST_TEXT_WIDTH = 10
+_LEAST_NAME_WIDTH = 12
+_LEAST_FORMULA_WIDTH = 24
 _LEAST_TITLE_WIDTH = 11
+_COMFORTABLE_TEXT_WIDTH = 20
+_LONGEST_CELL = 1000
 _BAR_WIDTH = 12
 _EIGHTHS = " ▏▎▍▌▋▊▉"
+_DOMAIN = re.compile(r"(?<=[^\s@])@[\w-]+(?:\.[\w-]+)+")
+_NEARLY_ALL = 0.7
+_FORMULA_TITLES = ("ring", "score", "first", "second")
+_MOMENT_OR_RANGE = re.compile(r"[-\d:.,+ T–]*|[\d.,]+ to [\d.,]+")
 
 
 @dataclass(frozen=True)
@@ -26,49 +35,99 @@ class _Column:
     title: str
     cells: Sequence[str]
     numeric: bool = False
+    holds_nodes: bool = False
+    wraps: bool = False
+    """Its cells are formulas that say which row this is, so they go on in further lines and lose nothing."""
     style: str = ""
 
     @cached_property
     def widest_cell(self) -> int:
-        return max((cell_len(printable(cell)) for cell in self.cells), default=0)
+        return max(map(cell_len, self.cells), default=0)
 
     @property
     def width(self) -> int:
-        return max(self.widest_cell, cell_len(printable(self.title)))
+        return max(self.widest_cell, cell_len(self.title))
 
-    @property
+    @cached_property
     def least_width(self) -> int:
-        """Text and titles may fold onto more lines; numbers may not."""
-        cells = self.widest_cell if self.numeric else min(self.widest_cell, _LEAST_TEXT_WIDTH)
-        return max(cells, min(self.width, _LEAST_TITLE_WIDTH))
+        """How narrow it may get. Numbers and dates stay whole, and a title goes on in further lines."""
+        if self.numeric or all(map(_MOMENT_OR_RANGE.fullmatch, self.cells)):
+            least = self.widest_cell
+        else:
+            least = _LEAST_NAME_WIDTH if self.holds_nodes else _LEAST_FORMULA_WIDTH if self.wraps else _LEAST_TEXT_WIDTH
+        return max(min(self.widest_cell, least), min(cell_len(self.title), _LEAST_TITLE_WIDTH))
 
 
-def show_grid(console: Console, grid: Grid) -> None:
-    """Prints a table. Columns that do not fit go on in further tables, each with the key columns again.
+def show_grid(console: Console, grid: Grid) -> list[str]:
+    """Prints a table, and returns a sentence for each thing that it left out to fit.
 
-    Only the first column with bars gets them, and only where there is room.
+    Columns that still do not fit go on in further tables, each with the key columns again.
     """
-    keys = grid.keys
-    columns = [_Column(each.title, each.cells, numeric=each.values is not None) for each in grid.columns]
-    barred = next((place for place, each in enumerate(grid.columns) if each.has_bars), 0)
-    bars = grid.columns[barred].bars()
-    bar = _Column("", [_bar(share, console.options.ascii_only) for share in bars], style="cyan")
-    if any(bar.cells) and _room([*columns, bar], folded=False) <= console.width:
-        columns = [*columns[: barred + 1], bar, *columns[barred + 1 :]]
-    for number, part in enumerate(_parts(columns[:keys], columns[keys:], console.width)):
+    columns = [
+        _Column(
+            printable(each.title),
+            [printable(cell[:_LONGEST_CELL]) for cell in each.cells],
+            numeric=each.values is not None,
+            holds_nodes=each.holds_nodes,
+            wraps=each.title in _FORMULA_TITLES and place < grid.keys,
+        )
+        for place, each in enumerate(grid.columns)
+    ]
+    remarks = []
+    if _room([each.width for each in columns]) > console.width and (domain := _shared_domain(columns)):
+        columns, remark = _without_domain(columns, domain)
+        remarks.append(remark)
+    columns = _with_bars(console, grid, columns)
+    was_shortened = False
+    for number, part in enumerate(_parts(columns[: grid.keys], columns[grid.keys :], console.width)):
         if number:
             console.print()
-        _print_table(console, part)
+        widths = _widths(part, console.width)
+        _print_table(console, part, widths)
+        was_shortened |= any(
+            each.widest_cell > width and not each.wraps for each, width in zip(part, widths, strict=True)
+        )
+    if was_shortened:
+        remarks.append(f"{_ellipsis(console)} marks a shortened cell. `to FILE.csv` saves the table whole.")
+    return remarks
 
 
-def _room(columns: Sequence[_Column], *, folded: bool) -> int:
-    return sum(column.least_width if folded else column.width for column in columns) + _GAP * (len(columns) - 1)
+def _shared_domain(columns: Sequence[_Column]) -> str | None:
+    """The `@domain` of nearly all the addresses in the table, if there is one."""
+    found = Counter(domain for each in columns for cell in each.cells for domain in _DOMAIN.findall(cell))
+    domain, count = found.most_common(1)[0] if found else (None, 0)
+    return domain if count > 1 and count >= _NEARLY_ALL * found.total() else None
+
+
+def _without_domain(columns: Sequence[_Column], domain: str) -> tuple[list[_Column], str]:
+    # Beside a node that is plain `ann`, the address of another Ann must keep its `@`.
+    names = (cell for each in columns if each.holds_nodes for cell in each.cells)
+    mark = "@" if any(name and "@" not in name for name in names) else ""
+
+    def shortened(cell: str) -> str:
+        return _DOMAIN.sub(lambda found: mark if found[0] == domain else found[0], cell)
+
+    shorter = [replace(each, cells=list(map(shortened, each.cells))) for each in columns]
+    return shorter, f"Addresses are shown without {domain.removeprefix(mark)}."
+
+
+def _with_bars(console: Console, grid: Grid, columns: list[_Column]) -> list[_Column]:
+    """Adds bars after the first column that has them, where there is room."""
+    barred = next((place for place, each in enumerate(grid.columns) if each.has_bars), 0)
+    bar = _Column("", [_bar(share, console.options.ascii_only) for share in grid.columns[barred].bars()], style="cyan")
+    if any(bar.cells) and _room([each.width for each in (*columns, bar)]) <= console.width:
+        return [*columns[: barred + 1], bar, *columns[barred + 1 :]]
+    return columns
+
+
+def _room(widths: Sequence[int]) -> int:
+    return sum(widths) + _GAP * (len(widths) - 1)
 
 
 def _parts(keys: Sequence[_Column], others: Sequence[_Column], width: int) -> Iterator[list[_Column]]:
     part = list(keys)
     for column in others:
-        if len(part) > len(keys) and _room([*part, column], folded=True) > width:
+        if len(part) > len(keys) and _room([each.least_width for each in (*part, column)]) > width:
             yield part
             part = list(keys)
         part.append(column)
@@ -76,32 +135,75 @@ def _parts(keys: Sequence[_Column], others: Sequence[_Column], width: int) -> It
 
 
 def _widths(columns: Sequence[_Column], room: int) -> list[int]:
-    """Narrows the widest columns until all fit. Titles fold before any cell does."""
-    least = [column.least_width for column in columns]
-    whole_cells = [max(column.widest_cell, column.least_width) for column in columns]
-    room -= _GAP * (len(columns) - 1)
-    widths = [max(min(column.width, room), floor) for column, floor in zip(columns, least, strict=True)]
-    for floors in (whole_cells, least):
-        while sum(widths) > room and (spare := [index for index, width in enumerate(widths) if width > floors[index]]):
+    """Narrows the widest columns until all fit: first their titles, then long texts, and last the nodes' names."""
+    least = [each.least_width for each in columns]
+    whole_cells = [max(each.widest_cell, each.least_width) for each in columns]
+    whole_names = [
+        whole if each.holds_nodes else max(min(whole, _COMFORTABLE_TEXT_WIDTH), each.least_width)
+        for each, whole in zip(columns, whole_cells, strict=True)
+    ]
+    widths = [max(min(each.width, room), each.least_width) for each in columns]
+    for floors in (whole_cells, whole_names, least):
+        while _room(widths) > room and (
+            spare := [index for index, width in enumerate(widths) if width > floors[index]]
+        ):
             widths[max(spare, key=widths.__getitem__)] -= 1
     return widths
 
 
-def _print_table(console: Console, columns: Sequence[_Column]) -> None:
-    widths = _widths(columns, console.width)
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, padding=(0, 1, 0, 0), safe_box=False)
-    if console.options.ascii_only:
-        table.box = box.Box("    \n    \n -- \n    \n    \n    \n    \n    \n", ascii=True)
-    for column, width in zip(columns, widths, strict=True):
-        table.add_column(
-            plain(column.title), justify="right" if column.numeric else "left", width=width, overflow="fold"
+def _print_table(console: Console, columns: Sequence[_Column], widths: Sequence[int]) -> None:
+    def print_line(cells: Sequence[str], style: str = "") -> None:
+        line = Text(" " * _GAP).join(
+            Text(_aligned(cell, width, each.numeric), style or each.style)
+            for cell, each, width in zip(cells, columns, widths, strict=True)
         )
-    for row in zip(*(column.cells for column in columns), strict=True):
-        table.add_row(*(plain(cell, column.style) for cell, column in zip(row, columns, strict=True)))
-    options = console.options.update(width=sum(widths) + _GAP * len(widths))
-    for line in console.render_lines(table, options, pad=False):
-        filled = cell_len("".join(segment.text for segment in line).rstrip())
-        console.print(Segments([*Segment.adjust_line_length(line, filled), Segment.line()]), crop=False)
+        line.rstrip()
+        console.print(line, soft_wrap=True)
+
+    titles = [_wrapped(console, each.title, width)[::-1] for each, width in zip(columns, widths, strict=True)]
+    for cells in reversed(list(zip_longest(*titles, fillvalue=""))):
+        print_line(cells, "bold")
+    console.print(("-" if console.options.ascii_only else "─") * _room(widths), soft_wrap=True)
+    for row in zip(*(_fitted(console, each, width) for each, width in zip(columns, widths, strict=True)), strict=True):
+        for cells in zip_longest(*row, fillvalue=""):
+            print_line(cells)
+
+
+def _aligned(cell: str, width: int, right: bool) -> str:
+    padding = " " * (width - cell_len(cell))
+    return padding + cell if right else cell + padding
+
+
+def _wrapped(console: Console, text: str, width: int) -> list[str]:
+    if cell_len(text) <= width:
+        return [text]
+    return [line.plain.rstrip() for line in plain(text).wrap(console, width, overflow="fold")]
+
+
+def _fitted(console: Console, column: _Column, width: int) -> list[list[str]]:
+    """The lines of each cell. Names that would look alike when cut keep their ends, and lose their middles."""
+    if column.wraps:
+        return [_wrapped(console, cell, width) for cell in column.cells]
+    mark = _ellipsis(console)
+    short = {cell: _shortened(cell, width, mark, kept_end=0) for cell in column.cells}
+    uses = Counter(short.values())
+    for cell in short:
+        if column.holds_nodes and uses[short[cell]] > 1:
+            short[cell] = _shortened(cell, width, mark, kept_end=width // 2)
+    return [[short[cell]] for cell in column.cells]
+
+
+def _shortened(cell: str, width: int, mark: str, kept_end: int) -> str:
+    if cell_len(cell) <= width:
+        return cell
+    # A file's line, or the count of further recipients, is worth more than the text before it.
+    ending = re.search(r"(:\d+| \+[\d,]+)$", cell)
+    end = ending[0] if ending else set_cell_size(cell[::-1], kept_end).rstrip()[::-1]
+    return set_cell_size(cell, max(width - len(mark) - cell_len(end), 0)).rstrip() + mark + end
+
+
+def _ellipsis(console: Console) -> str:
+    return "..." if console.options.ascii_only else "…"
 
 
 def _bar(share: float, ascii_only: bool) -> str:

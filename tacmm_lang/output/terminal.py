@@ -1,20 +1,27 @@
 """Draws the views of results in a terminal."""
 
 import sys
-from collections.abc import Container, Iterable, Iterator, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Sequence
 from typing import assert_never
 
 from rich.console import Console
 from rich.text import Text
 
 from tacmm_lang import views
+from tacmm_lang.diagnostics import Diagnostic, Span
 from tacmm_lang.interpreter.results import Results, SolvedRing
 from tacmm_lang.output.console import plain, print_indented, wrapped
 from tacmm_lang.output.grid import show_grid
+from tacmm_lang.semantics import plan
+from tacmm_lang.semantics.read_aloud import passages
 from tacmm_lang.statements.base import rings_behind
 from tacmm_lang.views import numbers
 
+Say = Callable[[Sequence[Diagnostic]], None]
+
 ROOM = views.Room(usual=20, most=sys.maxsize)
+_ROOM_BESIDE_A_FILE = views.Room(usual=20, most=50)
+_LONGEST_PHRASE = 1000
 _STYLES: dict[views.Tone, str] = {
     "plain": "", "strong": "bold", "faint": "dim", "remark": "italic", "code": "", "good": "green", "bad": "bold red",
     "node": "",
@@ -23,13 +30,31 @@ _BAR_LEVELS, _ASCII_BAR_LEVELS = "·▁▂▃▄▅▆▇█", "._-=+*%#@"
 _ROOM_FOR_LABELS = 32
 
 
-def show_results(console: Console, run: Results, known_rings: Container[str] = ()) -> None:
-    """Prints every output. A ring's heading stands before its first table, unless it is among `known_rings`."""
+def show_results(
+    console: Console, run: Results, known_rings: Container[str] = (), say: Say = lambda _diagnostics: None
+) -> None:
+    """Prints every output, and hands `say` the warnings that bear on each, and at the end the notes and errors.
+
+    A ring's heading stands before its first table, unless it is among `known_rings`.
+    """
+    warnings = _warnings_by_output(run)
+    try:
+        for place in _show_each_output(console, run, known_rings):
+            say(warnings.pop(place, []))
+    finally:  # A reader that stops early, as `head` does, must still be warned.
+        say([each for place in sorted(warnings) for each in warnings[place]])
+        say([each for severity in ("note", "error") for each in run.diagnostics if each.severity == severity])
+
+
+def _show_each_output(console: Console, run: Results, known_rings: Container[str]) -> Iterator[int]:
+    """Prints the outputs one at a time, and yields the place of each when it is done."""
     unheaded = {solved.ring.name: solved for solved in run.rings if solved.ring.name not in known_rings}
     were_written = all(each.severity != "error" or each.code == "expectation-missed" for each in run.diagnostics)
+    remarks_made: set[str] = set()
     was_one_line = False
     for place, output in enumerate(run.outputs):
-        shapes = list(output.view(ROOM))
+        is_saved = output.to is not None and were_written
+        shapes = list(output.view(_ROOM_BESIDE_A_FILE if is_saved else ROOM))
         is_one_line = len(shapes) == 1 and isinstance(shapes[0], views.Line)
         if place and not (was_one_line and is_one_line):
             console.print()
@@ -37,12 +62,41 @@ def show_results(console: Console, run: Results, known_rings: Container[str] = (
         for name in rings_behind(output.scores.values()):
             if name in unheaded:
                 _show_ring(console, unheaded.pop(name))
-        if output.to and were_written:
+        if output.to and is_saved:
             shapes.append(views.Note(f"Written to {output.to.shown_path}."))
-        show_view(console, shapes)
+        show_view(console, shapes, remarks_made)
+        yield place
 
 
-def show_view(console: Console, shapes: Iterable[views.Shape]) -> None:
+def _warnings_by_output(run: Results) -> dict[int, list[Diagnostic]]:
+    """Gives each warning to the statement that it points at, or else to the first that rests on what it points at.
+
+    A warning about a data file goes to the first output.
+    """
+    statements = list(enumerate(run.scenario.statements)) if run.scenario and run.outputs else []
+    places = [(number, each.span) for number, each in statements]
+    places += [(number, part.span) for number, each in statements for part in plan.built_on(*each.plans)]
+    found: dict[int, list[Diagnostic]] = {}
+    for each in run.diagnostics:
+        if each.severity == "warning":
+            owner = next((number for number, span in places if each.span and _starts_in(each.span, span)), 0)
+            found.setdefault(owner, []).append(each)
+    return found
+
+
+def _starts_in(inner: Span, outer: Span) -> bool:
+    # The inputs of a session share a name and line numbers, so only the excerpt tells them apart.
+    if inner.file != outer.file or not (inner.line and outer.line):
+        return False
+    if inner.line == outer.line and inner.excerpt != outer.excerpt:
+        return False
+    start, end = (outer.line, outer.column or 0), (outer.end_line or outer.line, outer.end_column or sys.maxsize)
+    return start <= (inner.line, inner.column or 0) < end
+
+
+def show_view(console: Console, shapes: Iterable[views.Shape], remarks_made: set[str] | None = None) -> None:
+    """Prints shapes. What a table leaves out is said under it, unless that is among `remarks_made`."""
+    remarks_made = set() if remarks_made is None else remarks_made
     for shape in shapes:
         match shape:
             case views.Title():
@@ -59,11 +113,13 @@ def show_view(console: Console, shapes: Iterable[views.Shape]) -> None:
                     line = _joined([views.Phrase(f"{topic}: ", "faint"), views.Phrase(text)])
                     print_indented(console, line, indent=2, hanging=2)
             case views.Grid():
-                show_grid(console, shape)
+                remarks = [each for each in show_grid(console, shape) if each not in remarks_made]
+                remarks_made.update(remarks)
+                show_view(console, map(views.Note, remarks))
             case views.Tree():
                 _show_tree(console, shape, "")
             case views.Timeline():
-                show_view(console, _as_small_bars(shape, console))
+                show_view(console, _as_small_bars(shape, console), remarks_made)
             case views.RankIntervals() | views.AgainstChance() | views.KnownRanks() | views.Chains():
                 pass
             case _:
@@ -71,13 +127,21 @@ def show_view(console: Console, shapes: Iterable[views.Shape]) -> None:
 
 
 def _joined(phrases: Iterable[views.Phrase]) -> Text:
-    return Text.assemble(*(plain(phrase.text, _STYLES[phrase.tone]) for phrase in phrases))
+    return Text.assemble(*(plain(_clipped(phrase.text), _STYLES[phrase.tone]) for phrase in phrases))
+
+
+def _clipped(text: str) -> str:
+    return text if len(text) <= _LONGEST_PHRASE else text[:_LONGEST_PHRASE] + "..."
 
 
 def _show_ring(console: Console, solved: SolvedRing) -> None:
     ring, rungs = solved.ring, solved.solution.trace
-    print_indented(console, plain(f"Ring {ring.name}: ", "bold") + plain(ring.cycle.text, "not bold cyan"), hanging=2)
-    print_indented(console, plain(f"canonical form, shift {ring.shift}; {solved.accuracy}", "dim"))
+    print_indented(console, plain(f"Ring {ring.name}", "bold"), hanging=2)
+    for step in passages(ring):
+        print_indented(console, plain(step.written, "cyan"), indent=2, hanging=4)
+        print_indented(console, plain(step.reading), indent=4)
+    details = f"Canonical form {ring.cycle.text}, shift {ring.shift}; {solved.accuracy}"
+    print_indented(console, plain(details, "dim"), hanging=2)
     if rungs:
         taus, changes = [rung.tau for rung in rungs], [rung.change for rung in rungs]
         columns = [

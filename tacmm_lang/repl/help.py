@@ -14,6 +14,7 @@ _COMMANDS = (
     (":list", "Everything that is declared."),
     (":show NAME", "A node, a layer, an attribute or a ring, up close."),
     (":check", "Read the rings aloud."),
+    (":messages", "The last input's warnings and notes, in full."),
     (":load FILE", "Run a scenario, and keep what it declares."),
     (":save FILE", "Write this session as a scenario. :save! replaces a file."),
     (":report FILE", "Write all that you asked for as a web page to hand on."),

@@ -75,7 +75,10 @@ class _ForgivingHistory(FileHistory):
 
 
 def _history() -> History:
-    file = state_folder() / "history"
+    folder = state_folder()
+    if folder is None:
+        return InMemoryHistory()
+    file = folder / "history"
     try:
         file.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         file.touch(mode=0o600)

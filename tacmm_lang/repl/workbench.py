@@ -12,7 +12,7 @@ from tacmm_lang.interpreter.sources import read_source
 from tacmm_lang.output.atomic import replacing
 from tacmm_lang.output.console import make_console, plain, print_indented
 from tacmm_lang.output.exports import refuse_input, write_exports
-from tacmm_lang.output.messages import show_diagnostics
+from tacmm_lang.output.messages import BriefMessages, show_diagnostics
 from tacmm_lang.output.ring_drawing import show_checked
 from tacmm_lang.output.terminal import show_results
 from tacmm_lang.repl import changes, saving
@@ -25,7 +25,7 @@ from tacmm_lang.syntax.source import Source
 from tacmm_lang.syntax.tokens import scan, unquoted
 
 _ALIASES = {"h": "help", "?": "help", "q": "quit", "exit": "quit"}
-_WITHOUT_ARGUMENT = ("list", "check", "undo", "redo", "reset")
+_WITHOUT_ARGUMENT = ("list", "check", "messages", "undo", "redo", "reset")
 
 
 class Workbench:
@@ -35,6 +35,7 @@ class Workbench:
         self._comments = Comments()
         self._saved: set[Path] = set()
         self._out, self._err = make_console(), make_console(stderr=True)
+        self._last_messages: Sequence[Diagnostic] = ()
         self._mistakes = 0
         self._last_was_refused = False
         self.finished = False
@@ -89,10 +90,13 @@ class Workbench:
         before = self._session.state
         results = self._session.run(source, deliver=write_exports, bare_expressions=typed)
         self._comments.record(source, before, self._session.state)
-        self._say(results.diagnostics)
+        self._mistakes += results.failed
+        self._last_messages = results.diagnostics
         if not results.failed:
             self._tell_what_is_new(results, before)
-        show_results(self._out, results, _unchanged_rings(results, before))
+        messages = BriefMessages(self._err, ":messages has the notes in full.")
+        show_results(self._out, results, _unchanged_rings(results, before), messages.show)
+        messages.finish()
         if results.outputs:
             self._out.print()
 
@@ -127,6 +131,10 @@ class Workbench:
                 show(self._out, self._session, _unquoted(argument))
             case "check":
                 show_checked(self._out, self._session.check(()))
+            case "messages":
+                show_diagnostics(self._err, self._last_messages)
+                if not self._last_messages:
+                    self._tell("The last input had no warning or note.")
             case "load":
                 self._run(read_source(_path(word, argument, "leak.tacmm").absolute()), typed=False)
             case "save" | "save!":

@@ -11,7 +11,7 @@ in an empty folder, with these parts in the order given:
 | `--- file NAME` | Saved under that name |
 | `--- bytes NAME` | The same, with escapes such as `\\xff` and `\\n`. The part's own line ends are dropped |
 | `--- python` | Run with `Path`, `patch` (a MonkeyPatch) and `say(diagnostics)`. A TacmmError from it is shown |
-| `--- scenario [ARGUMENTS]` | Saved as `case.tacmm`, and run as `tacmm run case.tacmm ARGUMENTS` |
+| `--- scenario [ARGUMENTS]` | Saved as `case.tacmm`, and run as `tacmm run case.tacmm --verbose ARGUMENTS` |
 | `--- tacmm ARGUMENTS` | Run as that command, with the part's text as its standard input |
 | `--- messages` | The snapshot: what all this printed on standard error, in a terminal of 100 columns |
 
@@ -93,7 +93,7 @@ def _run_part(kind, argument, text, patch):
             say(problem.diagnostics)
     elif kind == "scenario":
         Path("case.tacmm").write_bytes(text.encode())
-        _run_part("tacmm", f"run case.tacmm {argument}", "", patch)
+        _run_part("tacmm", f"run case.tacmm --verbose {argument}", "", patch)
     else:
         patch.setattr(sys, "stdin", io.TextIOWrapper(io.BufferedReader(io.BytesIO(text.encode())), "utf-8"))
         with suppress(SystemExit):
