@@ -21,7 +21,7 @@ class Column:
     codes: Codes
     """For each row, the place of its text."""
     texts: Texts
-    """Each value once. Only a long column of times, which hardly repeat, may hold one twice."""
+    """Each value once. Only `RowTexts` may hold one twice."""
 
     @staticmethod
     def of(cells: Iterable[str]) -> "Column":
@@ -50,7 +50,7 @@ class Column:
         return self.texts.matching(pattern)[self.codes]
 
     def empty(self) -> Mask:
-        is_empty: Mask = self.texts.lengths == 0
+        is_empty = self.texts.is_empty
         return is_empty[self.codes] if is_empty.any() else np.zeros(len(self), dtype=np.bool_)
 
 
@@ -83,6 +83,14 @@ def distinct_column(cells: Texts) -> Column:
         return Column.of(cells)
     encoded = cells.to_arrow().dictionary_encode()
     return Column(np.frombuffer(encoded.indices.buffers()[1], np.int32, len(cells)), Texts.of_arrow(encoded.dictionary))
+
+
+def without_repeats(codes: Codes, texts: Texts) -> tuple[Codes, Texts]:
+    """Returns the same cells such that equal texts have equal codes. A code of -1 stays."""
+    if not isinstance(texts, RowTexts):
+        return codes, texts
+    distinct = distinct_column(texts)
+    return np.append(distinct.codes, np.int32(-1))[codes], distinct.texts
 
 
 def stacked_with_gaps(columns: Sequence[Column | None], lengths: Sequence[int], filler: str = "") -> Column:

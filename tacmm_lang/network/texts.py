@@ -45,8 +45,11 @@ class Texts(Sequence[str]):
         """Copies an Arrow array of strings that has no nulls."""
         if not len(array):
             return Texts.of(())
-        _, offsets, block = array.cast("large_string").buffers()
-        ends = np.frombuffer(offsets, np.int64)[array.offset : array.offset + len(array) + 1]
+        if array.type != "string":
+            array = array.cast("large_string")
+        _, offsets, block = array.buffers()
+        width = np.dtype(np.int32 if array.type == "string" else np.int64)
+        ends = np.frombuffer(offsets, width, len(array) + 1, array.offset * width.itemsize).astype(np.int64)
         return Texts(bytes(memoryview(block or b"")[ends[0] : ends[-1]]), ends - ends[0])
 
     def to_arrow(self) -> Any:
@@ -79,6 +82,15 @@ class Texts(Sequence[str]):
     def lengths(self) -> NDArray[np.int64]:
         return np.diff(self.offsets)
 
+    @property
+    def is_empty(self) -> Mask:
+        """Which texts are empty."""
+        return self.offsets[1:] == self.offsets[:-1]
+
+    def has(self, part: bytes) -> bool:
+        """Whether any text may hold `part`. It is a quick first test: a part that spans two texts counts too."""
+        return part[:1] in self.block and part in self.block  # One byte is found much faster.
+
     def take(self, indices: Integers | Sequence[int]) -> list[str]:
         chosen = np.asarray(indices, dtype=np.intp)
         spans = zip(self.offsets[chosen].tolist(), self.offsets[chosen + 1].tolist(), strict=True)
@@ -97,7 +109,7 @@ class Texts(Sequence[str]):
     def find_all(self, text: str) -> NDArray[np.intp]:
         """Finds every place of a text."""
         wanted = text.encode(errors="backslashreplace")
-        if wanted[:1] not in self.block or wanted not in self.block:  # One byte is found much faster.
+        if not self.has(wanted):
             return np.zeros(0, dtype=np.intp)
         candidates, block = np.flatnonzero(self.lengths == len(wanted)), np.frombuffer(self.block, np.uint8)
         for position, byte in enumerate(wanted):
@@ -164,4 +176,4 @@ class SortedTexts(Texts):
 
 
 class RowTexts(Texts):
-    """The cells of a column of times, one for each row. A few may be equal, and it is not worth finding them."""
+    """Texts that hardly repeat, such as times. A few may be equal, and it is not worth finding them."""

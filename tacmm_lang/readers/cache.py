@@ -25,6 +25,8 @@ LEAST_BYTES = 2_000_000
 MOST_BYTES = 4_000_000_000
 
 _ABANDONED_SECONDS = 3600
+_READING_CODE = ("readers", "network", "values", "common")
+"""The folders whose code decides what a file is read as. The modules at the top of the package count too."""
 
 
 def cached(reading: Reading, read: Callable[[Reading], Dataset]) -> Dataset:
@@ -56,7 +58,9 @@ def _entry(reading: Reading) -> Path | None:
         files = files_named(request.path)
         if not request.path.is_absolute() or sum(each.stat().st_size for each in files if each.is_file()) < LEAST_BYTES:
             return None
-        folder = cache_folder() / "layers"
+        if (home := cache_folder()) is None:
+            return None
+        folder = home / "layers"
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         status = folder.stat()
         if hasattr(os, "getuid") and (status.st_uid != os.getuid() or status.st_mode & 0o077):
@@ -70,11 +74,7 @@ def _entry(reading: Reading) -> Path | None:
 @cache
 def _code_digest() -> str:
     package, digest = Path(__file__).parents[1], hashlib.sha256(__version__.encode())
-    sources = [
-        *(package / "readers").rglob("*.py"),
-        *(package / "network").rglob("*.py"),
-        package / "common" / "date_spellings.py",
-    ]
+    sources = [*package.glob("*.py"), *(each for name in _READING_CODE for each in (package / name).rglob("*.py"))]
     for source in sorted(sources):
         digest.update(source.read_bytes())
     return digest.hexdigest()

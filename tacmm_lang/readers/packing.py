@@ -1,9 +1,11 @@
 """Stores a dataset as plain arrays and JSON in an .npz file, whose checksums reveal any damage. Nothing is pickled."""
 
+import importlib
 import json
 import zipfile
+from collections import Counter
 from collections.abc import Callable, Mapping
-from dataclasses import fields
+from dataclasses import fields, is_dataclass
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -11,23 +13,18 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from tacmm_lang.diagnostics import Diagnostic, Span
-from tacmm_lang.network import Attribute, Dataset, EdgeRows, Labels, Layer
-from tacmm_lang.network.date_columns import DateStyle
+from tacmm_lang.network import Dataset
 from tacmm_lang.network.layer import LazyRows
-from tacmm_lang.network.places import RecordPlaces
-from tacmm_lang.network.texts import Texts
-from tacmm_lang.network.times import Times
+from tacmm_lang.network.texts import RowTexts, SortedTexts, Texts
 
 Arrays = dict[str, NDArray[Any]]
 Digests = dict[str, str | None]
 """The SHA-256 of each file that the dataset was read from. None for one that was looked for in vain."""
 
-_CLASSES: dict[str, Any] = {
-    each.__name__: each
-    for each in (Dataset, Labels, Layer, EdgeRows, Attribute, DateStyle, Times, RecordPlaces, Diagnostic, Span)
-}
-"""The dataclasses that a dataset is made of. No other is ever built from a file."""
+_HOMES = ("tacmm_lang.network.", "tacmm_lang.values.", "tacmm_lang.diagnostics")
+"""The modules whose dataclasses and named tuples a dataset is made of. No other class is ever built from a file."""
+_COLLECTIONS: dict[str, Any] = {each.__name__: each for each in (tuple, list, set, frozenset)}
+_TEXTS = {each.__name__: each for each in (Texts, SortedTexts, RowTexts)}
 
 
 def packed(dataset: Dataset, digests: Digests) -> Arrays:
@@ -75,19 +72,24 @@ class _Packer:
             return ["path", str(value)]
         if isinstance(value, np.ndarray):
             return self._array(value)
-        if isinstance(value, tuple):
-            return ["tuple", *map(self.pack, value)]
+        if isinstance(value, np.generic):
+            return value.item()
+        if type(value) in _COLLECTIONS.values():
+            return [type(value).__name__, *map(self.pack, value)]
         if isinstance(value, Mapping):
-            return ["mapping", *([self.pack(name), self.pack(each)] for name, each in value.items())]
+            kind = "counter" if isinstance(value, Counter) else "mapping"
+            return [kind, *([self.pack(name), self.pack(each)] for name, each in value.items())]
         if isinstance(value, csr_array):
             return ["matrix", *map(self.pack, (value.data, value.indices, value.indptr))]
         if id(value) in self._numbers:
             return ["same", self._numbers[id(value)]]
         if isinstance(value, Texts):
-            contents = ["texts", self._array(np.frombuffer(value.block, np.uint8)), self._array(value.offsets)]
+            block = self._array(np.frombuffer(value.block, np.uint8))
+            contents = [type(value).__name__, block, self._array(value.offsets)]
         else:
-            stored = [each.name for each in fields(value) if not each.name.startswith("_")]
-            contents = [type(value).__name__, *(self.pack(getattr(value, name)) for name in stored)]
+            names = value._fields if isinstance(value, tuple) else [each.name for each in fields(value) if each.init]  # type: ignore[attr-defined]
+            stored = {name: getattr(value, name) for name in names if not name.startswith("_")}
+            contents = ["object", type(value).__module__, type(value).__name__, self.pack(stored)]
         self._numbers[id(value)] = len(self._numbers)
         return contents
 
@@ -110,8 +112,9 @@ class _Restorer:
         if not isinstance(stored, list):
             return stored
         kind, *contents = stored
-        if kind == "mapping":
-            return {self.restore(name): self.restore(each) for name, each in contents}
+        if kind in ("mapping", "counter"):
+            mapping = {self.restore(name): self.restore(each) for name, each in contents}
+            return Counter(mapping) if kind == "counter" else mapping
         parts = list(map(self.restore, contents))
         match kind:
             case "path":
@@ -120,13 +123,23 @@ class _Restorer:
                 return _checked_array(self._archive, parts[0])
             case "counts":
                 return _checked_array(self._archive, parts[0]).astype(np.float64)
-            case "tuple":
-                return tuple(parts)
+            case _ if kind in _COLLECTIONS:
+                return _COLLECTIONS[kind](parts)
             case "matrix":
                 matrix = csr_array((parts[0], parts[1], parts[2]), shape=(len(parts[2]) - 1,) * 2)
                 matrix.has_canonical_format = True
                 return matrix
             case "same":
                 return self._objects[parts[0]]
-        self._objects.append(Texts(parts[0].tobytes(), parts[1]) if kind == "texts" else _CLASSES[kind](*parts))
+            case "object":
+                self._objects.append(_class_named(parts[0], parts[1])(**parts[2]))
+            case _:
+                self._objects.append(_TEXTS[kind](parts[0].tobytes(), parts[1]))
         return self._objects[-1]
+
+
+def _class_named(module: str, name: str) -> Any:
+    found: Any = getattr(importlib.import_module(module), name) if module.startswith(_HOMES) else object
+    if found.__module__ != module or not (is_dataclass(found) or hasattr(found, "_fields")):
+        raise ValueError(f"A dataset holds no {name}.")
+    return found
