@@ -13,7 +13,8 @@ import distributed
 
 from tacmm_lang.common import progress
 from tacmm_lang.distributed import tasks
-from tacmm_lang.distributed.health import Watch, explained
+from tacmm_lang.workers.client import ask_scheduler, on_each_worker
+from tacmm_lang.workers.health import Watch, explained
 
 _dask: Any = dask  # Most of it has no type annotations.
 
@@ -23,6 +24,8 @@ Call = tuple[Any, ...]
 """A function and its arguments. A task among them stands for its result."""
 
 _PATIENCE_SECONDS = 1.0
+_PATIENCE_WITH_DISKS = 6
+"""Listing a large folder on a network drive may take this many times as long as a small question."""
 
 
 @dataclass(frozen=True)
@@ -113,12 +116,12 @@ class Cluster:
 
     def holders(self, held: Sequence[Task]) -> list[Sequence[str]]:
         """The workers that have each task's result."""
-        found = self.client.who_has(list(held))
+        found = ask_scheduler(self.client, lambda: self.client.who_has(list(held)))
         return [found.get(task.key, ()) for task in held]
 
     def on_each_worker(self, function: Callable[..., Any], *arguments: object) -> dict[str, Any]:
         """Runs a function on every worker, and gives the results by address. One that dies meanwhile is left out."""
-        return dict(self.client.run(function, *arguments, on_error="ignore"))
+        return on_each_worker(self.client, function, *arguments, patience=_PATIENCE_WITH_DISKS)
 
 
 def _key(function: Callable[..., Any]) -> str:

@@ -10,7 +10,7 @@ from tacmm_lang.experiments.journal import Journal
 from tacmm_lang.experiments.study import Row, Study, StudySize, Trial
 from tacmm_lang.experiments.summary import summarise
 from tacmm_lang.output.atomic import replacing
-from tacmm_lang.sweeps.executor import Executor
+from tacmm_lang.workers.executor import Executor
 
 
 def file_names(study: Study, figures: bool) -> list[str]:

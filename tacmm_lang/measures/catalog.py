@@ -92,6 +92,9 @@ _ALL = (
     Measure("indegree", "How many nodes point to it.", "degrees.indegree", "degrees.explain_indegree"),
     Measure("outdegree", "How many nodes it points to.", "degrees.outdegree", "degrees.explain_outdegree"),
     Measure(
+        "degree", "How many other nodes it is linked to, either way.", "structure.degree", "structure.explain_degree"
+    ),
+    Measure(
         "instrength", "The total weight of its incoming links.", "degrees.instrength", "degrees.explain_instrength"
     ),
     Measure(
@@ -123,6 +126,18 @@ _ALL = (
         "The largest k for which it is in a group whose members each have k neighbours in the group.",
         "structure.coreness",
         "structure.explain_coreness",
+    ),
+    Measure(
+        "triangles",
+        "How many pairs of its neighbours are linked to each other, either way.",
+        "structure.triangles",
+        "structure.explain_triangles",
+    ),
+    Measure(
+        "clustering",
+        "The share of the pairs of its neighbours that are linked to each other, from 0 to 1.",
+        "structure.clustering",
+        "structure.explain_triangles",
     ),
     Measure(
         "component",

@@ -1,17 +1,105 @@
-"""Measures that ask only who is linked to whom, whatever the direction and weight: cores, components, participation."""
+"""Measures that ask only who is linked to whom, whatever the direction and weight: triangles, cores and the like."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 
 import numpy as np
 import scipy
 from scipy.sparse import csr_array
 
 from tacmm_lang.common.wording import counted, listed
-from tacmm_lang.measures.compiling import Array, runnable
 from tacmm_lang.measures.shares import Inflow, Nodes, edges_at, largest_shares
 from tacmm_lang.measures.signature import Answer, Graph, Measured, Question, summed
+from tacmm_lang.workers.compiling import Array, runnable
+from tacmm_lang.workers.threads import in_order
 
 _NODES_NAMED = 5
+_STEPS_AT_ONCE = 50_000_000
+"""One task of a thread, after which an interrupt can stop the run."""
+
+
+def degree(layers: Sequence[Graph]) -> Measured:
+    """The number of other nodes that an edge joins to each node, either way."""
+    return Measured(np.diff(_neighbours(layers[0]).indptr).astype(np.float64), 0.0)
+
+
+def explain_degree(question: Question) -> Answer:
+    """Name the node's neighbours, and say which way their links go."""
+    layer, node = question.layers[0], question.node
+    neighbours = _neighbours_of(layer, node)
+    if not len(neighbours):
+        return Answer(reason=f"It has no neighbour in {layer.name}.")
+    reason = f"It has {counted(len(neighbours), 'neighbour')} in {layer.name}: {_some(question, neighbours)}."
+    if layer.directed:
+        inward, outward = (np.count_nonzero(edges_at(layer.matrix, node, way)[0] != node) for way in (True, False))
+        reason += f" It has links from {inward:,} of them, and to {outward:,}."
+    return Answer(reason=reason)
+
+
+def triangles(layers: Sequence[Graph]) -> Measured:
+    """The number of pairs of each node's neighbours that are linked."""
+    return Measured(_triangle_counts(_neighbours(layers[0])).astype(np.float64), 0.0)
+
+
+def clustering(layers: Sequence[Graph]) -> Measured:
+    """The share of the pairs of each node's neighbours that are linked, and 0 with fewer than two neighbours."""
+    links = _neighbours(layers[0])
+    degrees = np.diff(links.indptr).astype(np.int64)
+    return summed(_triangle_counts(links) / np.maximum(degrees * (degrees - 1) // 2, 1), rounding=0)
+
+
+def _triangle_counts(links: csr_array) -> Nodes:
+    """Follows each link only towards the end with more neighbours, so that m links cost m^1.5 steps at the most."""
+    size, degrees = links.shape[0], np.diff(links.indptr)
+    places = np.empty(size, dtype=links.indices.dtype)
+    places[np.argsort(degrees, kind="stable")] = np.arange(size)
+    is_upward = np.repeat(places, degrees) < places[links.indices]
+    starts = np.concatenate([[0], np.cumsum(is_upward)])[links.indptr]
+    ends = links.indices[is_upward].astype(np.uint32)
+    steps = np.concatenate([[0], np.cumsum(np.diff(starts)[ends] + 2)])[starts]
+    count = runnable(_count_triangles, steps[-1])
+    cuts = np.unique([0, *np.searchsorted(steps, np.arange(0, steps[-1], max(_STEPS_AT_ONCE, 20 * size))), size])
+
+    def counted_from(span: tuple[int, int]) -> Nodes:
+        counts = np.zeros(size, dtype=np.int64)
+        count(*span, starts, ends, np.zeros(size, dtype=np.uint8), counts)
+        return counts
+
+    return sum(in_order(counted_from, pairwise(cuts.tolist())), np.zeros(size, dtype=np.int64))
+
+
+def _count_triangles(first: int, last: int, starts: Array, ends: Array, is_near: Array, counts: Array) -> None:
+    """Adds each triangle whose lowest corner is from `first` up to `last` to the counts of its three corners."""
+    for low in range(first, last):
+        for edge in range(starts[low], starts[low + 1]):
+            is_near[ends[edge]] = 1
+        for edge in range(starts[low], starts[low + 1]):
+            middle, found = ends[edge], 0
+            for onward in range(starts[middle], starts[middle + 1]):
+                if is_near[ends[onward]]:
+                    counts[ends[onward]] += 1
+                    found += 1
+            counts[low] += found
+            counts[middle] += found
+        for edge in range(starts[low], starts[low + 1]):
+            is_near[ends[edge]] = 0
+
+
+def explain_triangles(question: Question) -> Answer:
+    """Say how many pairs of the node's neighbours are linked, and name the neighbours that are in most of them."""
+    layer = question.layers[0]
+    neighbours = _neighbours_of(layer, question.node)
+    has = f"It has {counted(len(neighbours), 'neighbour')} in {layer.name}"
+    if len(neighbours) < 2:
+        return Answer(reason=f"{has}, and a triangle needs two.")
+    among = Graph(layer.name, layer.matrix[neighbours][:, neighbours], layer.directed)
+    shared = np.diff(_neighbours(among).indptr)
+    linked, pairs = int(shared.sum()) // 2, len(neighbours) * (len(neighbours) - 1) // 2
+    reason = f"{has}, and {linked:,} of their {counted(pairs, 'pair')} {'is' if linked == 1 else 'are'} linked."
+    if linked:
+        busiest = neighbours[np.argsort(-shared, kind="stable")[: np.count_nonzero(shared)]]
+        reason += f" It shares triangles with {_some(question, busiest)}, the most first."
+    return Answer(reason=reason)
 
 
 def coreness(layers: Sequence[Graph]) -> Measured:

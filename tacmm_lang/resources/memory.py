@@ -56,23 +56,31 @@ def _room_under_ulimit() -> list[int]:
     return [limit - used.get("Size" if flag == "-v" else "Data", 0) for flag, limit in limits.items()]
 
 
-def _room_in_control_groups() -> Iterator[int]:
-    """Yields what is left in this process's group and in each group above it, since any of them may set the limit."""
+def control_groups(controller: str) -> Iterator[tuple[Path, int]]:
+    """Yields the folder and version of this process's control group and of each above it. Any may set a limit.
+
+    A container may not see the groups above its own, so a folder may be missing.
+    """
     try:
-        memberships = re.findall(r"^\d+:(|[^:\n]*\bmemory\b[^:\n]*):/(.*)", OWN_GROUPS.read_text(), re.MULTILINE)
+        memberships = re.findall(r"^\d+:([^:\n]*):/(.*)", OWN_GROUPS.read_text(), re.MULTILINE)
     except (OSError, ValueError):
         return
     for controllers, group in memberships:
-        root = CONTROL_GROUPS / "memory" if controllers else CONTROL_GROUPS
-        limit, use, cache = _GROUP_FILES_V1 if controllers else _GROUP_FILES_V2
-        for folder in (root / each for each in (Path(group), *Path(group).parents)):
-            # A container may not see the groups above its own, and a group without a limit says `max`.
-            with suppress(OSError, ValueError):
-                room = int((folder / limit).read_text()) - int((folder / use).read_text())
-                with suppress(OSError):
-                    cached = re.findall(rf"^{cache} (\d+)", (folder / "memory.stat").read_text(), re.MULTILINE)
-                    room += sum(map(int, cached))
-                yield room
+        if not controllers or controller in controllers.split(","):
+            root = CONTROL_GROUPS / controller if controllers else CONTROL_GROUPS
+            for each in (Path(group), *Path(group).parents):
+                yield root / each, 1 if controllers else 2
+
+
+def _room_in_control_groups() -> Iterator[int]:
+    for folder, version in control_groups("memory"):
+        limit, use, cache = _GROUP_FILES_V1 if version == 1 else _GROUP_FILES_V2
+        with suppress(OSError, ValueError):  # A group without a limit says `max`.
+            room = int((folder / limit).read_text()) - int((folder / use).read_text())
+            with suppress(OSError):
+                cached = re.findall(rf"^{cache} (\d+)", (folder / "memory.stat").read_text(), re.MULTILINE)
+                room += sum(map(int, cached))
+            yield room
 
 
 def is_lack_of_memory(problem: BaseException) -> bool:

@@ -1,9 +1,6 @@
 """Sparse matrix times vector, on threads where that pays, with the same bits for any number of them."""
 
-import os
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache
 from itertools import pairwise
 from typing import Any, TypeVar
 from weakref import WeakValueDictionary
@@ -13,6 +10,7 @@ from numpy.typing import NDArray
 from scipy.sparse import coo_array, csc_array, csr_array
 
 from tacmm_lang.solver.factors import Vector
+from tacmm_lang.workers.threads import standing_pool
 
 Product = Callable[[Vector], Vector]
 Result = TypeVar("Result")
@@ -46,12 +44,12 @@ class _Blocks:
         """The matrix times `vector`."""
         self._count_use()
         # For a list of entries with a single row, scipy returns a number.
-        return np.hstack(list(_pool(os.getpid()).map(lambda block: block @ vector, self._plain)))
+        return np.hstack(list(standing_pool().map(lambda block: block @ vector, self._plain)))
 
     def scatter(self, vector: Vector) -> Vector:
         """The transpose of the matrix times `vector`."""
         self._count_use()
-        parts = _pool(os.getpid()).map(lambda block, span: block @ vector[span], self._transposed, self._spans)
+        parts = standing_pool().map(lambda block, span: block @ vector[span], self._transposed, self._spans)
         total: Vector = next(parts)
         for part in parts:
             total += part
@@ -64,7 +62,7 @@ class _Blocks:
             return
         self._is_arranged = True
         if self._matrix.shape[1] > 2 << STRIPE_BITS:
-            arranged = _pool(os.getpid()).map(lambda span: _striped(_rows(self._matrix, span)), self._spans)
+            arranged = standing_pool().map(lambda span: _striped(_rows(self._matrix, span)), self._spans)
             self._plain, self._transposed = zip(*arranged, strict=True)
 
 
@@ -101,7 +99,7 @@ def in_pieces(work: Callable[[slice], Result], length: int) -> list[Result]:
     if len(pieces) < 2 * MOST_BLOCKS:
         return [*map(work, pieces)]
     shares = [pieces[first::MOST_BLOCKS] for first in range(MOST_BLOCKS)]
-    results = list(_pool(os.getpid()).map(lambda share: [*map(work, share)], shares))
+    results = list(standing_pool().map(lambda share: [*map(work, share)], shares))
     return [results[place % MOST_BLOCKS][place // MOST_BLOCKS] for place in range(len(pieces))]
 
 
@@ -145,9 +143,3 @@ def _striped(rows: csr_array) -> tuple[coo_array, coo_array]:
     weights, columns = (_view(each, stripes, rows.indptr, count).tocsc() for each in (rows.data, rows.indices))
     block = coo_array((weights.data, (weights.indices, columns.data)), shape=rows.shape)
     return block, block.T
-
-
-@cache
-def _pool(_process: int) -> ThreadPoolExecutor:
-    """One pool for each process, as threads do not survive a fork."""
-    return ThreadPoolExecutor(min(MOST_BLOCKS, os.cpu_count() or 1))

@@ -75,8 +75,8 @@ def client(folder, nodes, address):
         resource.setrlimit(resource.RLIMIT_AS, (CLIENT_BYTES, CLIENT_BYTES))
     from tacmm_lang.common import progress
     from tacmm_lang.interpreter.session import Session
-    from tacmm_lang.sweeps.executor import Executor
     from tacmm_lang.syntax.source import Source
+    from tacmm_lang.workers.executor import Executor
 
     seconds, counts, moved = Counter(), Counter(), []
 
@@ -146,7 +146,7 @@ def watched(keeper, spill):
 
 
 def measure(folder, nodes, workers, memory):
-    from tacmm_lang.distributed.local import LocalWorkers
+    from tacmm_lang.workers.local import LocalWorkers
 
     def run(*address):
         command = [sys.executable, "-m", __spec__.name, str(folder), f"--nodes={nodes}", "--client", *address]

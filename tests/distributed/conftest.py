@@ -4,7 +4,7 @@ import pytest
 
 from tacmm_lang.distributed import connection
 from tacmm_lang.distributed.cluster import Sizes
-from tacmm_lang.distributed.local import LocalWorkers
+from tacmm_lang.workers.local import LocalWorkers
 from tests.distributed.inline import InlineCluster
 
 

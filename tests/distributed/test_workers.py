@@ -9,8 +9,9 @@ import psutil
 import pytest
 
 from tacmm_lang.diagnostics import TacmmError
-from tacmm_lang.distributed import connection, files, health, versions
-from tacmm_lang.distributed.local import LocalWorkers
+from tacmm_lang.distributed import connection, files
+from tacmm_lang.workers import client, health
+from tacmm_lang.workers.local import LocalWorkers
 from tests.distributed.logs import assert_as_in_memory, descriptions_of_work, errors, log, run, write_csv, write_parquet
 
 SCENARIO = """layer calls from "calls.parquet" with distributed
@@ -88,8 +89,8 @@ def test_a_path_that_workers_do_not_see(cluster, folder, monkeypatch, blind):
 
 
 def test_a_worker_with_another_version(cluster, monkeypatch):
-    real = versions.metadata.version
-    monkeypatch.setattr(versions.metadata, "version", lambda name: "1.0" if name == "dask" else real(name))
+    real = client.metadata.version
+    monkeypatch.setattr(client.metadata, "version", lambda name: "1.0" if name == "dask" else real(name))
     with pytest.raises(TacmmError, match=r"worker-version.*1\.0 of `dask`.*the worker at"):
         connection.cluster_at(cluster.address)
 
@@ -106,9 +107,11 @@ def test_a_shuffle_that_fills_the_disk(cluster):
 @pytest.mark.parametrize(("free", "code"), [(0, "spill-disk-full"), (10**12, "worker-memory")])
 def test_a_worker_that_cannot_spill_is_not_waited_for(cluster, monkeypatch, free, code):
     real = health._states
-    stuck = {worker: state._replace(is_paused=True, free_bytes=free) for worker, state in real(cluster.client).items()}
+    stuck = {
+        worker: state._replace(is_paused=True, free_bytes=free) for worker, state in real(cluster.client)[0].items()
+    }
     watch = health.Watch(cluster.client, cluster.address)
-    monkeypatch.setattr(health, "_states", lambda _client: stuck)
+    monkeypatch.setattr(health, "_states", lambda _client: (stuck, []))
     watch.check()
     monkeypatch.setattr(health, "FULL_DISK_SECONDS", 0)
     monkeypatch.setattr(health, "STUCK_SECONDS", 0)

@@ -11,7 +11,7 @@ from tacmm_lang.experiments.figures import draw
 from tacmm_lang.experiments.run import journal_in, run_trials
 from tacmm_lang.experiments.study import StudySize, Trial
 from tacmm_lang.experiments.summary import summarise
-from tacmm_lang.sweeps.executor import Executor
+from tacmm_lang.workers.executor import Executor
 from tests.measures.graphs import digraph
 
 TRIAL = Trial("sbm", 32, repeat=0, seed=0)

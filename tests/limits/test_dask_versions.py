@@ -3,7 +3,7 @@
 import pytest
 
 from tacmm_lang.diagnostics import TacmmError
-from tacmm_lang.sweeps import cluster as module
+from tacmm_lang.workers import client as module
 from tests.sweeps.test_cluster import local_cluster, powers
 
 

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from tacmm_lang.measures import compiling
+from tacmm_lang.workers import compiling
 
 
 @pytest.fixture(params=["plain", "compiled"])

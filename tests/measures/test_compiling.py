@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from numba.core import caching
 
-from tacmm_lang.measures import compiling
+from tacmm_lang.workers import compiling
 
 
 @pytest.fixture
@@ -28,17 +28,32 @@ def count_once(monkeypatch, tmp_path):
     return run
 
 
-def test_without_numba_the_loops_run_as_plain_python(count_once, monkeypatch):
+def test_without_numba_the_loops_run_as_plain_python_and_say_so_once(count_once, monkeypatch):
     monkeypatch.setitem(sys.modules, "numba", None)
     assert count_once() == 1
+    assert [each.code for each in compiling.slow_path_notes()] == ["no-compiler"]
+    assert not compiling.slow_path_notes()
 
 
-@pytest.mark.parametrize("kept_bytes", [0, 100])
-def test_a_damaged_cache_is_passed_over(count_once, tmp_path, kept_bytes):
+def scrambled(data):
+    """Still a sound pickle, with other machine code in it."""
+    start = data.index(b"ELF") + 100 if b"ELF" in data else len(data) // 10
+    return data[:start] + bytes(400) + data[start + 400 :]
+
+
+@pytest.mark.parametrize(
+    ("suffix", "damage"), [("nbc", scrambled), ("nbc", lambda data: data[:100]), ("nbi", lambda _data: b"")]
+)
+def test_a_damaged_cache_is_mended(count_once, tmp_path, suffix, damage):
     count_once()
-    (machine_code,) = tmp_path.rglob("*.nbc")
-    machine_code.write_bytes(machine_code.read_bytes()[:kept_bytes])
+    (file,) = tmp_path.rglob(f"*.{suffix}")
+    damaged = damage(file.read_bytes())
+    file.write_bytes(damaged)
     assert count_once() == 1
+    assert file.read_bytes() != damaged
+    mended = file.stat().st_mtime_ns
+    assert count_once() == 1
+    assert file.stat().st_mtime_ns == mended
 
 
 @pytest.mark.parametrize(

@@ -10,8 +10,8 @@ from scipy.sparse import csr_array
 
 from tacmm_lang.common import progress
 from tacmm_lang.diagnostics import TacmmError
-from tacmm_lang.measures import compiling
 from tacmm_lang.measures.paths import closeness, searches
+from tacmm_lang.workers import compiling
 from tests.measures.graphs import by_node, codes, digraph, layer, measured, random_layer, values
 
 LAYERS = {

@@ -11,8 +11,9 @@ from distributed import LocalCluster
 
 from tacmm_lang.common import progress
 from tacmm_lang.diagnostics import TacmmError
-from tacmm_lang.sweeps import cluster as module
-from tacmm_lang.sweeps.executor import Executor
+from tacmm_lang.workers import client as module
+from tacmm_lang.workers import health
+from tacmm_lang.workers.executor import Executor
 from tests.measures.graphs import random_layer
 from tests.sweeps.tasks import Parcel, unpacked_as
 from tests.sweeps.test_sweep import sweep
@@ -86,8 +87,33 @@ def test_a_scheduler_that_goes_away(monkeypatch):
         list(results)
 
 
-@pytest.mark.parametrize("theirs", ["0.0.1", ModuleNotFoundError()])
+@pytest.mark.parametrize("theirs", [{"tacmm_lang": "0.0.1"}, ModuleNotFoundError()])
 def test_a_worker_with_another_version_or_none(monkeypatch, theirs):
-    monkeypatch.setattr(module.distributed.Client, "run", lambda *_, **__: {"tcp://127.0.0.1:1": theirs})
+    monkeypatch.setattr(module, "on_each_worker", lambda *_, **__: {"the only one": theirs})
     with local_cluster(1, processes=False) as cluster, pytest.raises(TacmmError, match="worker-version"):
         list(powers(cluster.scheduler_address))
+
+
+def test_a_suspended_worker_is_named_before_the_work_and_during_it(monkeypatch):
+    monkeypatch.setattr(health, "SILENT_SECONDS", 0.5)
+    with local_cluster(2, processes=True) as cluster:
+        sleeper = cluster.workers[0]
+        results = Executor(scheduler=cluster.scheduler_address).map("Powers", pow, 1, range(300))
+        next(results)
+        os.kill(sleeper.pid, signal.SIGSTOP)
+        try:
+            with pytest.raises(TacmmError, match=f"worker-silent.*{sleeper.worker_address}"):
+                list(results)
+            monkeypatch.setattr(module, "ANSWER_SECONDS", 1.5)
+            with pytest.raises(TacmmError, match=f"worker-silent.*{sleeper.worker_address}"):
+                list(powers(cluster.scheduler_address))
+        finally:
+            os.kill(sleeper.pid, signal.SIGCONT)
+
+
+def test_a_worker_with_another_python(monkeypatch):
+    with local_cluster(1, processes=False) as cluster:
+        worker = cluster.workers[0]
+        monkeypatch.setitem(worker.handlers, "versions", lambda: {"packages": {"python": "3.9.2", "distributed": "1"}})
+        with pytest.raises(TacmmError, match=rf"worker-version.*{worker.address}` has Python 3\.9\."):
+            list(powers(cluster.scheduler_address))

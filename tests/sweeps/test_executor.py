@@ -8,7 +8,7 @@ import pytest
 
 from tacmm_lang.common import progress
 from tacmm_lang.diagnostics import TacmmError
-from tacmm_lang.sweeps.executor import Executor
+from tacmm_lang.workers.executor import Executor
 from tests.sweeps.tasks import Parcel, die_once, unpacked_as
 
 

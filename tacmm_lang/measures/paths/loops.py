@@ -8,7 +8,7 @@ nearest first.
 
 import math
 
-from tacmm_lang.measures.compiling import Array
+from tacmm_lang.workers.compiling import Array
 
 _MOST_PLAIN_PATHS = 1e250
 """With more shortest paths to a node than this, each count is held with an exponent of its own."""

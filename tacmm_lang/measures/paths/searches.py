@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from tacmm_lang.diagnostics import Diagnostic, TacmmError, error, note
-from tacmm_lang.measures.compiling import Loop, runnable
 from tacmm_lang.measures.paths.loops import HELPERS
 from tacmm_lang.measures.signature import EPSILON, SUMMING_ERROR, Graph
 from tacmm_lang.solver.factors import Vector
+from tacmm_lang.workers.compiling import Loop, runnable
 from tacmm_lang.workers.threads import run_lanes
 
 Nodes = NDArray[np.uint32]

@@ -14,6 +14,7 @@ from typing import Any
 
 from tacmm_lang.common.folders import cache_folder
 from tacmm_lang.diagnostics import TacmmError, error
+from tacmm_lang.resources.cores import core_count
 
 _MOST_WORKERS = 8
 _WORKER_BYTES = 2 * 10**9
@@ -33,13 +34,12 @@ class LocalWorkers:
 
     def __init__(self, count: int, memory: int) -> None:
         # The system's folder for temporary files is often in memory.
-        folder = Path(os.environ.get("DASK_TEMPORARY_DIRECTORY") or cache_folder())
+        folder = Path(os.environ.get("DASK_TEMPORARY_DIRECTORY") or cache_folder() or tempfile.gettempdir())
         command = [sys.executable, "-P", "-m", __name__, str(count), str(memory), str(folder.absolute())]
         environment = _SETTINGS | os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, _import_path()))}
         pipe = subprocess.PIPE
-        # A group of its own keeps Ctrl-C away. A session of its own would also escape the user's `nice`.
         self.process = subprocess.Popen(
-            command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, env=environment, process_group=0
+            command, stdin=pipe, stdout=pipe, stderr=subprocess.DEVNULL, env=environment, **_own_group()
         )
         assert self.process.stdout
         try:
@@ -57,7 +57,7 @@ class LocalWorkers:
     @staticmethod
     def fitting(free_bytes: float) -> "LocalWorkers":
         """Starts workers that share half of the free memory, and leave the rest to the vectors."""
-        count = max(1, int(min(os.cpu_count() or 1, _MOST_WORKERS, free_bytes / 2 / _WORKER_BYTES)))
+        count = max(1, int(min(core_count(), _MOST_WORKERS, free_bytes / 2 / _WORKER_BYTES)))
         return LocalWorkers(count, int(max(min(free_bytes, 2**40) / 2 / count, _LEAST_WORKER_BYTES)))
 
     def close(self) -> None:
@@ -65,6 +65,13 @@ class LocalWorkers:
         self.process.stdin.close()
         with suppress(subprocess.TimeoutExpired):
             self.process.wait(_CLOSING_SECONDS)
+
+
+def _own_group() -> dict[str, Any]:
+    """The options of `Popen` that keep Ctrl-C away. A session of its own would also escape the user's `nice`."""
+    if sys.platform == "win32":
+        return {"creationflags": subprocess.CREATE_NEW_PROCESS_GROUP}
+    return {"process_group": 0}
 
 
 def _import_path() -> list[str]:
