@@ -12,7 +12,7 @@ from tacmm_lang.diagnostics import TacmmError, error
 from tacmm_lang.network.texts import Integers
 
 Weights = NDArray[np.float64]
-Rule = Literal["sum", "max", "mean", "once"]
+Rule = Literal["sum", "min", "max", "mean", "once"]
 
 _EXACT_INTEGERS = 2.0**53
 _MOST_DECIMALS = 15
@@ -30,7 +30,10 @@ def merged(sources: Integers, targets: Integers, weights: Weights, size: int, ru
         pairs, weights = _by_pair_and_weight(pairs, weights, 63 - 2 * bits)
         if not (is_last := _last_of_each(pairs)).all():
             pairs = pairs[is_last]
-            weights = weights[is_last] if rule in ("max", "once") else _sums(weights, is_last, rule)
+            if rule in ("sum", "mean"):
+                weights = _sums(weights, is_last, rule)
+            else:
+                weights = weights[np.roll(is_last, 1) if rule == "min" else is_last]
     index = np.int32 if len(pairs) < 2**31 else np.int64
     starts = np.zeros(size + 1, dtype=index)
     np.cumsum(np.bincount(pairs >> bits, minlength=size), out=starts[1:])

@@ -31,20 +31,23 @@ def runnable(loop: Loop, steps: float, helpers: Sequence[Loop] = ()) -> Loop:
     global _steps_so_far
     # Steps add up over a run, so that hundreds of resamples of a small network are compiled too.
     _steps_so_far += int(steps)
-    if _steps_so_far <= MOST_PLAIN_STEPS:
-        return partial(_run_plainly, loop)
-    if compiled := _compiled(loop, tuple(helpers)):
-        return compiled
-    _went_without_numba.set()
-    return partial(_run_plainly, loop)
+    return (_steps_so_far > MOST_PLAIN_STEPS and compiled(loop, helpers)) or partial(_run_plainly, loop)
+
+
+def compiled(loop: Loop, helpers: Sequence[Loop] = ()) -> Loop | None:
+    """`loop` as machine code. Without numba it is None, and the run gets a note that it took the slow path."""
+    found = _compiled(loop, tuple(helpers))
+    if found is None:
+        _went_without_numba.set()
+    return found
 
 
 def slow_path_notes() -> list[Diagnostic]:
-    """A note if, since this was last asked, a long loop has run as plain Python for want of numba."""
+    """A note if, since this was last asked, a long loop has gone slowly for want of numba."""
     if not _went_without_numba.is_set():
         return []
     _went_without_numba.clear()
-    message = "Part of this ran many times slower, as `numba` is missing or does not load. The results are the same."
+    message = "Part of this ran slowly, as `numba` is missing or does not load. The results are the same."
     return [note("no-compiler", message, "Install numba where it is offered: `pip install numba`, or with conda.")]
 
 
@@ -64,26 +67,26 @@ def _compiled(loop: Loop, helpers: tuple[Loop, ...]) -> Loop | None:
     jit: Loop = partial(numba.njit, loop, nogil=True, error_model="numpy")
     uncached: Loop = jit()
     try:
-        compiled: Any = jit(cache=True)
-        stored = _MachineCode(Path(compiled.stats.cache_path), loop)
+        cached: Any = jit(cache=True)
+        stored = _MachineCode(Path(cached.stats.cache_path), loop)
         stored.delete_if_damaged()
     except (RuntimeError, OSError):  # There is no folder in which to keep the machine code, or it cannot be mended.
         return uncached
     versions_sealed = 0
 
     def run(*arguments: Any) -> Any:
-        nonlocal compiled, versions_sealed
+        nonlocal cached, versions_sealed
         try:
-            result = compiled(*arguments)
+            result = cached(*arguments)
         except (
             OSError,
             EOFError,
             UnpicklingError,
         ):  # The disk is full, or the cache has changed. Nothing has run.
-            compiled = uncached
+            cached = uncached
             return uncached(*arguments)
-        if compiled is not uncached and versions_sealed < len(compiled.stats.cache_misses):
-            versions_sealed = len(compiled.stats.cache_misses)
+        if cached is not uncached and versions_sealed < len(cached.stats.cache_misses):
+            versions_sealed = len(cached.stats.cache_misses)
             stored.seal()
         return result
 
