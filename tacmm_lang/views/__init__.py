@@ -101,6 +101,8 @@ class GridColumn:
     has_bars: bool = False
     holds_nodes: bool = False
     """Each cell is a node's label, which the report links to that node's page."""
+    holds_formulas: bool = False
+    """Each cell is a ring or a score, which a narrow terminal wraps and never shortens."""
     node_lists: Sequence[Sequence[str]] | None = None
     """For cells that sum up several nodes, as `Ann and 4 more` does: all their labels. The report shows those."""
 
