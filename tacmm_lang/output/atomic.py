@@ -8,6 +8,7 @@ import errno
 import os
 import shutil
 import stat
+import sys
 import tempfile
 import time
 import uuid
@@ -52,6 +53,9 @@ class _Draft:
             raise IsADirectoryError(errno.EISDIR, "Is a directory")
         if self.target.exists() and not os.access(self.target, os.W_OK):
             raise PermissionError(errno.EACCES, "The file is read-only")
+        if self.target.is_file():
+            # Windows refuses this while Excel has the file open, which is best known before the work of writing.
+            os.close(os.open(self.target, os.O_WRONLY))
         self.file.touch(0o600 if self.is_stream else 0o666, exist_ok=False)
         if self.target.is_file():
             shutil.copymode(self.target, self.file)
@@ -60,25 +64,33 @@ class _Draft:
         if self.is_stream:
             self._send()
             return
-        if self.target.is_file():
-            try:
-                os.link(self.target, self._old)
-            except OSError:  # Some disks have no hard links.
-                self.target.replace(self._old)
+        if self.target.is_file() and not self._linked_aside():
+            self.target.replace(self._old)
         self._moving = True
         self.file.replace(self.target)
 
     def take_back(self) -> None:
         """Restores the old state, wherever `put_in_place` was stopped."""
         if self._old.exists():
-            self._old.replace(self.target)
-            self.drop_old()  # Renaming a file onto a hard link to itself leaves both names.
+            if not (self.file.exists() and self.target.exists()):
+                self._old.replace(self.target)
+            self.drop_old()
         elif self._moving and not self.file.exists():
             self.target.unlink()
 
     def drop_old(self) -> None:
         with suppress(OSError):
             self._old.unlink()
+
+    def _linked_aside(self) -> bool:
+        """Gives the old file a second name, so that its first is never without a file. Some disks have no links."""
+        if sys.platform == "win32":  # There a link to a file that some program has open could not be removed again.
+            return False
+        try:
+            os.link(self.target, self._old)
+        except OSError:
+            return False
+        return True
 
     def _send(self) -> None:
         with os.fdopen(_opened_stream(self.target), "wb") as stream, self.file.open("rb") as content:
@@ -159,6 +171,8 @@ def _taken_back(drafts: list[_Draft]) -> str:
 
 def _cannot_write(draft: _Draft, problem: OSError, outcome: str) -> TacmmError:
     hint = _HINTS.get(problem.errno or 0, "Check that you may write there, and that no program holds it open.")
+    if isinstance(problem, PermissionError) and os.path.isfile(draft.target) and os.access(draft.target, os.W_OK):  # noqa: PTH113 (never raises)
+        hint = "If it is open in Excel or another program, close it there. Otherwise check that you may write there."
     is_ours = problem.errno in (errno.EEXIST, errno.EPIPE)
     cause = problem.strerror if is_ours else os.strerror(problem.errno) if problem.errno else problem
     return TacmmError(

@@ -1,7 +1,7 @@
 """Results as the one JSON object that `--format json` prints. Keys are only ever added."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import asdict
 from typing import TYPE_CHECKING
 
@@ -15,10 +15,11 @@ if TYPE_CHECKING:
     from tacmm_lang.interpreter import results
 
 FORMAT = 1
+_ENCODER = json.JSONEncoder(allow_nan=False)
 
 
-def dumps(document: Json) -> str:
-    return json.dumps(document, allow_nan=False)
+def dumps(value: object) -> str:
+    return _ENCODER.encode(value)
 
 
 def failure_document(diagnostics: Iterable[Diagnostic]) -> Json:
@@ -37,6 +38,42 @@ def check_document(scenario: Scenario) -> Json:
 
 
 def results_document(run: "results.Results") -> Json:
+    document = _lazy_document(run)
+    outputs = [
+        {key: list(value) if isinstance(value, Iterator) else value for key, value in entry.items()}
+        for entry in document["outputs"]
+    ]
+    return document | {"outputs": outputs}
+
+
+def results_text(run: "results.Results") -> Iterator[str]:
+    """`results_document` as one line of JSON, a row at a time."""
+    yield from _text(_lazy_document(run))
+    yield "\n"
+
+
+def export_text(output: Output) -> Iterator[str]:
+    """One output as the line of JSON that `to FILE.json` writes, a row at a time."""
+    yield from _text({"format": FORMAT} | _output_entry(output))
+    yield "\n"
+
+
+def _text(document: Json) -> Iterator[str]:
+    """Spells an object as `dumps` does. A value that is an iterator becomes a list, and is never held whole."""
+    for place, (key, value) in enumerate(document.items()):
+        yield f"{', ' if place else '{'}{dumps(key)}: "
+        if key != "outputs" and not isinstance(value, Iterator):
+            yield dumps(value)
+            continue
+        yield "["
+        for number, item in enumerate(value):
+            yield ", " if number else ""
+            yield from _text(item) if key == "outputs" else [dumps(item)]
+        yield "]"
+    yield "}"
+
+
+def _lazy_document(run: "results.Results") -> Json:
     layers = [
         {"name": name, "nodes": int(layer.present.sum()), "edges": int(layer.edge_count), "directed": layer.directed}
         for name, layer in run.layers.items()
@@ -45,11 +82,11 @@ def results_document(run: "results.Results") -> Json:
         "nodes": None if run.labels is None else len(run.labels),
         "layers": layers,
         "rings": list(map(_solved_ring, run.rings)),
-        "outputs": list(map(output_entry, run.outputs)),
+        "outputs": list(map(_output_entry, run.outputs)),
     }
 
 
-def output_entry(output: Output) -> Json:
+def _output_entry(output: Output) -> Json:
     return {"kind": output.kind} | output.entry()
 
 

@@ -1,11 +1,14 @@
 """The columns of a result's table, before they are shown or exported."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import NDArray
+
+from tacmm_lang.network.columns import united
+from tacmm_lang.network.texts import Texts
 
 if TYPE_CHECKING:
     from tacmm_lang.network import Labels
@@ -15,6 +18,33 @@ Column = NDArray[Any] | Sequence[str | None]
 Columns = Mapping[str, Column]
 """A table, as its columns by name."""
 Indices = NDArray[np.intp]
+
+_ROWS_AT_ONCE = 20_000
+_CHARACTERS_AT_ONCE = 4_000_000
+
+
+class LazyTexts(Sequence[str | None]):
+    """A column of texts that `spell` makes for a range of rows, so that an export never holds them all."""
+
+    def __init__(self, count: int, spell: Callable[[slice], list[str | None]]) -> None:
+        self._count, self._spell = count, spell
+
+    def __len__(self) -> int:
+        return self._count
+
+    @overload
+    def __getitem__(self, rows: int) -> str | None: ...
+    @overload
+    def __getitem__(self, rows: slice) -> list[str | None]: ...
+    def __getitem__(self, rows: int | slice) -> str | list[str | None] | None:
+        if isinstance(rows, slice):
+            return self._spell(rows)
+        row = range(self._count)[rows]
+        return self._spell(slice(row, row + 1))[0]
+
+    def __iter__(self) -> Iterator[str | None]:
+        for start in range(0, self._count, _ROWS_AT_ONCE):
+            yield from self._spell(slice(start, start + _ROWS_AT_ONCE))
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,15 +60,63 @@ class TextColumn:
         codes = [-1 if cell is None else places.setdefault(cell, len(places)) for cell in cells]
         return TextColumn(np.array(codes, dtype=np.intp), list(places))
 
+    @staticmethod
+    def stacked(columns: Sequence["TextColumn"]) -> "TextColumn":
+        """The cells of some columns end to end, with each text once."""
+        parts = [column._used() for column in columns]
+        texts, places = united([texts for _, texts in parts])
+        codes = [np.append(to, -1)[own] for to, (own, _) in zip(places, parts, strict=True)]
+        return TextColumn(np.concatenate(codes), texts)
+
     def compact(self) -> "TextColumn":
         """The same cells, without the texts that none of them holds."""
-        return TextColumn.of(self.spelt(slice(None)))
+        return TextColumn(*self._used())
+
+    def _used(self) -> tuple[Indices, Texts]:
+        codes, places = np.unique(self.codes, return_inverse=True)
+        present = codes[codes >= 0]
+        return places - (len(codes) - len(present)), Texts.of(self._texts_of(present))
+
+    def _texts_of(self, codes: NDArray[np.integer[Any]]) -> list[str]:
+        take = getattr(self.texts, "take", None)
+        return take(codes) if take else [self.texts[code] for code in codes.tolist()]
 
     def spelt(self, rows: slice | Indices) -> list[str | None]:
-        codes = self.codes[rows]
-        if isinstance(self.texts, Sequence):
-            return [self.texts[code] if code >= 0 else None for code in codes.tolist()]
-        return [*self.texts.take(codes)]
+        """The texts of some rows. Rows with one text share one string, however long it is."""
+        codes, places = np.unique(self.codes[rows], return_inverse=True)
+        present = codes[codes >= 0]
+        distinct: list[str | None] = [*[None] * (len(codes) - len(present)), *self._texts_of(present)]
+        return list(map(distinct.__getitem__, places.tolist()))
+
+    def lazily(self) -> LazyTexts:
+        return LazyTexts(len(self.codes), self.spelt)
+
+
+def row_count(table: Columns) -> int:
+    return len(next(iter(table.values()), ()))
+
+
+def in_pieces(table: Columns) -> Iterator[Columns]:
+    """The table's rows in order, a few megabytes of text at a time."""
+    for first in range(0, row_count(table), _ROWS_AT_ONCE):
+        piece = {name: cells[first : first + _ROWS_AT_ONCE] for name, cells in table.items()}
+        lengths = np.zeros(row_count(piece), dtype=np.int64)
+        for cells in piece.values():
+            if not isinstance(cells, np.ndarray):
+                lengths += [len(text or "") for text in cells]
+        starts = np.flatnonzero(np.diff(np.cumsum(lengths) // _CHARACTERS_AT_ONCE, prepend=-1)).tolist()
+        for start, stop in zip(starts, [*starts[1:], None], strict=True):
+            yield {name: cells[start:stop] for name, cells in piece.items()}
+
+
+def each_row(table: Columns) -> Iterator[dict[str, Any]]:
+    """Each row as plain values under the names of the columns, with None for a missing one."""
+    for piece in in_pieces(table):
+        columns = [
+            [None if cell != cell else cell for cell in cells.tolist()] if isinstance(cells, np.ndarray) else cells
+            for cells in piece.values()
+        ]
+        yield from (dict(zip(table, row, strict=True)) for row in zip(*columns, strict=True))
 
 
 def columns_of(records: Sequence[Any], record_type: type) -> Columns:

@@ -49,8 +49,8 @@ def _write(results: Results, output: Output, suffix: str, draft: Path) -> list[D
         case ".csv" | ".tsv":
             return write_delimited(output.table(), draft, "," if suffix == ".csv" else "\t")
         case ".json":
-            document = {"format": json_document.FORMAT} | json_document.output_entry(output)
-            draft.write_text(json_document.dumps(document) + "\n", "utf-8")
+            with draft.open("w", encoding="utf-8") as file:
+                file.writelines(json_document.export_text(output))
         case ".parquet":
             from tacmm_lang.output.exports.parquet import write_parquet
 

@@ -5,7 +5,8 @@ import csv
 import io
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import IO, Final
 
@@ -15,21 +16,21 @@ from tacmm_lang.common.escapes import looks_like_formula, printable
 from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import Diagnostic, note, warning
 from tacmm_lang.interpreter.results import Results
-from tacmm_lang.runtime.table_columns import Column, Columns
+from tacmm_lang.runtime.table_columns import Column, Columns, in_pieces
 
-_ROWS_AT_ONCE = 50_000
 _ALTERED_NUMBER = re.compile(r"0\d+|\d{16,}|\d+\.\d*0|\d+[eE]\d+")
+_LONGEST_EXAMPLE = 60
 _HINT = "Write `to FILE.xlsx` for a spreadsheet: there every label stays exactly as it is."
 
 
 def write_delimited(table: Columns, path: Path, separator: str) -> list[Diagnostic]:
     """Writes a table, and returns remarks on the texts that a spreadsheet would misread."""
-    texts = _texts(table)
+    survey = _TextSurvey([table])
     with path.open("wb") as file:
         # Without the mark Excel takes the file for the local code page.
-        file.write(b"" if all(map(str.isascii, texts)) else codecs.BOM_UTF8)
+        file.write(b"" if survey.is_ascii else codecs.BOM_UTF8)
         file.writelines(piece.encode() for piece in _pieces(table, separator))
-    return [*_formula_warning(texts), *_number_note(texts)]
+    return [*survey.formula_warning(), *survey.number_note()]
 
 
 def print_csv(results: Results, stream: IO[bytes]) -> list[Diagnostic]:
@@ -43,14 +44,13 @@ def print_csv(results: Results, stream: IO[bytes]) -> list[Diagnostic]:
             if on_screen:
                 piece = "\n".join(map(printable, piece.split("\n")))
             stream.write(piece.encode())
-    return list(_formula_warning([text for table in tables for text in _texts(table)]))
+    return list(_TextSurvey(tables).formula_warning())
 
 
 def _pieces(table: Columns, separator: str) -> Iterator[str]:
     yield _lines([_cells(list(table))], separator)
-    for start in range(0, len(next(iter(table.values()))), _ROWS_AT_ONCE):
-        columns = [_cells(column[start : start + _ROWS_AT_ONCE]) for column in table.values()]
-        yield _lines(list(zip(*columns, strict=True)), separator)
+    for piece in in_pieces(table):
+        yield _lines(list(zip(*map(_cells, piece.values()), strict=True)), separator)
 
 
 def _lines(rows: Sequence[Sequence[object]], separator: str, quote_texts: bool = False) -> str:
@@ -79,21 +79,43 @@ def _number_cell(number: float) -> float | None:
     return int(number) if number.is_integer() and abs(number) < 1e15 else number
 
 
-def _texts(table: Columns) -> list[str]:
-    columns = [column for column in table.values() if not isinstance(column, np.ndarray)]
-    return [*table, *(text for column in columns for text in column if text)]
+class _TextSurvey:
+    """Looks through the texts of some tables for those that a spreadsheet would misread."""
 
+    def __init__(self, tables: Iterable[Columns]) -> None:
+        self.is_ascii = True
+        self._formula_count = 0
+        self._formula: str | None = None
+        self._number: str | None = None
+        for table in tables:
+            self._look_at(table)
+            for piece in in_pieces(table):
+                for cells in piece.values():
+                    if not isinstance(cells, np.ndarray):
+                        self._look_at(cells)
 
-def _formula_warning(texts: Sequence[str]) -> Iterator[Diagnostic]:
-    if guarded := list(filter(looks_like_formula, texts)):
-        message = (
-            f"A spreadsheet would run {counted(len(guarded), 'cell')} as a formula, such as `{guarded[0]}`. "
-            "Each was written with an apostrophe in front."
-        )
-        yield warning("formula-guarded", message, _HINT)
+    def _look_at(self, cells: Iterable[str | None]) -> None:
+        counts = Counter(filter(None, cells))
+        formulas = list(filter(looks_like_formula, counts))
+        self.is_ascii &= all(map(str.isascii, counts))
+        self._formula_count += sum(counts[text] for text in formulas)
+        self._formula = self._formula or next(iter(formulas), None)
+        self._number = self._number or next(filter(_ALTERED_NUMBER.fullmatch, counts), None)
 
+    def formula_warning(self) -> Iterator[Diagnostic]:
+        if self._formula:
+            example = (
+                self._formula if len(self._formula) <= _LONGEST_EXAMPLE else f"{self._formula[:_LONGEST_EXAMPLE]}..."
+            )
+            message = (
+                f"A spreadsheet would run {counted(self._formula_count, 'cell')} as a formula, such as `{example}`. "
+                "Each was written with an apostrophe in front."
+            )
+            yield warning("formula-guarded", message, _HINT)
 
-def _number_note(texts: Sequence[str]) -> Iterator[Diagnostic]:
-    if example := next(filter(_ALTERED_NUMBER.fullmatch, texts), None):
-        message = f"This file holds the text `{example}`, which a spreadsheet would take for a number and alter."
-        yield note("text-like-number", message, _HINT)
+    def number_note(self) -> Iterator[Diagnostic]:
+        if self._number:
+            message = (
+                f"This file holds the text `{self._number}`, which a spreadsheet would take for a number and alter."
+            )
+            yield note("text-like-number", message, _HINT)

@@ -26,6 +26,8 @@ class Period(Alteration):
     A filtered layer is cut after its `where` has seen the whole log. A layer without times stays whole.
     """
 
+    noun = "periods"
+
     unit: plan.PeriodUnit
     number: int
     untimed: frozenset[str] = frozenset()

@@ -19,6 +19,8 @@ SUMMARIES = ("sum", "mean", "geomean", "min", "max", "count")
 INTERVAL_COLUMNS = ("rank_low", "rank_high", "in_top")
 USUAL_TOP = 10
 """What `in_top` counts where there is no `top`."""
+USUAL_ROWS = 20
+"""How many rows a terminal shows where there is no `top`."""
 _LEAST_RESAMPLES = 20
 _OTHER_TIMES = ("second", "minute", "hour", "weekday", "time", "date")
 _UNITS: dict[str, plan.PeriodUnit] = {unit: unit for unit in plan.PERIOD_UNITS}

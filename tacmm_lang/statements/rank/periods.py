@@ -1,101 +1,141 @@
 """Ranks anew in each period, and joins the tables."""
 
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
+from typing import Generic, TypeVar
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tacmm_lang.common.wording import listed
-from tacmm_lang.diagnostics import Diagnostic, TacmmError, warning
+from tacmm_lang.diagnostics import Diagnostic, TacmmError, error, warning
 from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.runtime.table_columns import Indices, TextColumn
-from tacmm_lang.runtime.trials import periods, run_trials
-from tacmm_lang.solver import Vector
+from tacmm_lang.runtime.trials import Period, periods, run_trials
 from tacmm_lang.statements.rank import Rank
-from tacmm_lang.statements.rank.ordering import Grouping, Ordering, ordered
-from tacmm_lang.statements.rank.output import Intervals, RankOutput
+from tacmm_lang.statements.rank.ordering import Ordering
+from tacmm_lang.statements.rank.output import RankOutput
 from tacmm_lang.views import Timeline
 
-_TIMELINE_ROWS = 12
-_RANKS_KEPT_FOR_TIMELINE = 2000
+MOST_ROWS = 20_000_000
+"""In all periods together."""
+_TIMELINE_ROWS = 30
+_LEADERS_KEPT = 2000
 _USUAL_LEADERS = 3
+_RUNNERS_UP = 20
 
-MakeTable = Callable[[Evaluator, Rank, Grouping, Ordering], RankOutput]
+Table = TypeVar("Table", bound=RankOutput)
+MakeTable = Callable[[Evaluator, int | None], tuple[Table, Ordering]]
+"""Gives a table, and the ordering that it is cut from. That has at least so many rows, or with None all of them."""
 
 
 @dataclass(frozen=True)
-class _InPeriod:
-    """One period's table, and the standing of its leading nodes."""
+class _Leaders:
+    """The first rows of one period. They outnumber the table's, so that a timeline can follow a node after a fall."""
 
-    table: RankOutput
-    leaders: Indices
-    """More rows than the table has, so that a timeline can follow a node while it is not at the top."""
-    scores: Vector
-    ranks: Vector
-    sharing: Vector
-    group_names: Sequence[str]
-    """With `by`, what the numbers in `table` and `leaders` stand for in this period."""
+    subjects: Indices
+    standings: NDArray[np.float64]
+    """For each of them its score, its rank, and how many share that rank."""
+    rest: NDArray[np.float64]
+    """The standing of every other node, if that is one and the same, as it is for idle nodes. Else NaN."""
+
+    @staticmethod
+    def of(ordering: Ordering, ranks_all_nodes: bool) -> "_Leaders":
+        rows = ordering.first(_LEADERS_KEPT)
+        standings = np.column_stack([rows.levelled, rows.ranks, rows.level])
+        if ranks_all_nodes and len(rows.ranks) and rows.ranks[-1] + rows.level[-1] > len(ordering.whole.rows):
+            ahead = np.flatnonzero(rows.ranks < rows.ranks[-1])
+            return _Leaders(rows.subjects[ahead], standings[ahead], standings[-1].copy())
+        return _Leaders(rows.subjects, standings, np.full(3, np.nan))
 
 
-def rank_per_period(evaluator: Evaluator, statement: Rank, make_table: MakeTable) -> RankOutput:
+@dataclass(frozen=True)
+class _InPeriod(Generic[Table]):
+    table: Table
+    leaders: _Leaders
+    names: TextColumn | None
+    """What the table's rows and then the leaders are called, unless they are nodes."""
+
+
+def rank_per_period(evaluator: Evaluator, statement: Rank, make_table: MakeTable[Table], least_rows: int = 0) -> Table:
+    """Joins the tables of all periods. `least_rows` is how many rows each period is known to rank."""
     assert statement.period
     cuts = periods(evaluator, statement.plans, statement.period, statement.span)
-    work = partial(_in_period, statement, make_table)
-    trials = list(run_trials(evaluator, f"Ranking each {statement.period}", statement.plans, cuts, work))
-    found = {trial.alteration.label: trial.result for trial in trials if trial.result}
-    if trials and not found:
-        raise TacmmError(*(each for each in trials[0].diagnostics if each.severity == "error"))
-    for diagnostic in _troubles({trial.alteration.label: trial.diagnostics for trial in trials}):
-        evaluator.report(diagnostic)
+    _refuse_too_many_rows(statement, len(cuts), len(cuts) * min(least_rows, statement.top or least_rows))
+    found = _each_period(evaluator, statement, cuts, make_table)
     if not found:
-        evaluator.report(
-            warning("no-rows", "No period has an edge.", "Check the layers with `describe`.", statement.span)
-        )
-        grouping = Grouping.of(evaluator, statement)
-        nothing = ordered(evaluator, replace(statement, resampling=None), grouping).first(-1)
-        return make_table(evaluator, replace(statement, resampling=None), grouping, nothing)
-    group_names = list(dict.fromkeys(name for each in found.values() for name in each.group_names))
-    if statement.by:
-        found = {period: _with_groups_among(group_names, each) for period, each in found.items()}
-    names = group_names if statement.by else evaluator.labels
-    joined = _joined(list(found), [each.table for each in found.values()])
-    joined = replace(joined, nodes=TextColumn(joined.nodes.codes, names), scores=statement.columns)
-    timeline = _timeline(joined, [cut.label for cut in cuts], found)
-    return replace(joined, timeline=timeline, empty_periods=cuts[-1].number - cuts[0].number + 1 - len(cuts))
-
-
-def _in_period(statement: Rank, make_table: MakeTable, evaluator: Evaluator, _: object) -> _InPeriod:
-    grouping = Grouping.of(evaluator, statement)
-    rows = ordered(evaluator, statement, grouping)
-    table = make_table(evaluator, statement, grouping, rows)
-    # This may travel between processes, so it leaves behind all that is as large as the network.
-    columns = {name: each.compact() if isinstance(each, TextColumn) else each for name, each in table.columns.items()}
-    table = replace(table, nodes=TextColumn(table.nodes.codes, []), columns=columns, scores={}, against_chance=None)
-    leaders = rows.first(_RANKS_KEPT_FOR_TIMELINE)
-    return _InPeriod(
-        table,
-        leaders.subjects,
-        leaders.levelled,
-        leaders.ranks.astype(float),
-        leaders.level.astype(float),
-        grouping.by.names if grouping.by else (),
+        hint = "Check the layers with `describe`."
+        evaluator.report(warning("no-rows", "No period has an edge.", hint, statement.span))
+        return make_table(evaluator, None)[0].emptied()
+    parts = list(found.values())
+    tables, leaders = [each.table for each in parts], [each.leaders for each in parts]
+    nodes = TextColumn(np.concatenate([table.nodes.codes for table in tables]), evaluator.labels)
+    if names := [each.names for each in parts if each.names]:
+        named = TextColumn.stacked(names)
+        lengths = [len(codes) for each in parts for codes in (each.table.nodes.codes, each.leaders.subjects)]
+        codes = np.split(named.codes.astype(np.intp), np.cumsum(lengths)[:-1])
+        nodes = TextColumn(np.concatenate(codes[::2]), named.texts)
+        leaders = [replace(each, subjects=own) for each, own in zip(leaders, codes[1::2], strict=True)]
+    sections = np.repeat(np.arange(len(tables)), [len(table.ranks) for table in tables])
+    joined = replace(
+        tables[0].followed_by(tables[1:]),
+        nodes=nodes,
+        section=("period", TextColumn(sections, [cut.label for cut in found])),
+        empty_periods=cuts[-1].number - cuts[0].number + 1 - len(cuts),
     )
+    timeline = _timeline(joined, cuts, dict(zip(found, leaders, strict=True)))
+    return replace(joined, timeline=timeline, runners_up=None if names else _runners_up(nodes, leaders))
 
 
-def _with_groups_among(names: Sequence[str], period: _InPeriod) -> _InPeriod:
-    """Numbers a period's groups by their place among the groups of all periods."""
-    places = {name: place for place, name in enumerate(names)}
-    numbers = np.array([places[name] for name in period.group_names], dtype=np.intp)
-    table = replace(period.table, nodes=TextColumn(numbers[period.table.nodes.codes], []))
-    return replace(period, table=table, leaders=numbers[period.leaders])
+def _each_period(
+    evaluator: Evaluator, statement: Rank, cuts: Sequence[Period], make_table: MakeTable[Table]
+) -> dict[Period, _InPeriod[Table]]:
+    """Ranks in each period and reports any trouble. It leaves out the periods that give no ranking."""
+    found: dict[Period, _InPeriod[Table]] = {}
+    troubles: dict[str, Sequence[Diagnostic]] = {}
+    row_count = 0
+    work = partial(_in_period, make_table, statement.top and max(statement.top, _LEADERS_KEPT))
+    with closing(run_trials(evaluator, f"Ranking each {statement.period}", statement.plans, cuts, work)) as trials:
+        for trial in trials:
+            troubles[trial.alteration.label] = trial.diagnostics
+            if trial.result:
+                found[trial.alteration] = trial.result
+                row_count += len(trial.result.table.ranks)
+                _refuse_too_many_rows(statement, len(cuts), row_count)
+    if cuts and not found:
+        raise TacmmError(*(each for each in troubles[cuts[0].label] if each.severity == "error"))
+    for diagnostic in _troubles(troubles):
+        evaluator.report(diagnostic)
+    return found
+
+
+def _refuse_too_many_rows(statement: Rank, period_count: int, row_count: int) -> None:
+    if row_count > MOST_ROWS:
+        message = (
+            f"Over {period_count:,} {statement.period}s this table would have at least {row_count:,} rows, "
+            f"and the limit is {MOST_ROWS:,}."
+        )
+        hint = "Keep the first of each period with `top 10`, or fewer rows with `where`, or choose a longer period."
+        raise TacmmError(error("too-large", message, hint, statement.span))
+
+
+def _in_period(make_table: MakeTable[Table], most: int | None, evaluator: Evaluator, _: Period) -> _InPeriod[Table]:
+    table, ordering = make_table(evaluator, most)
+    ranks_nodes = table.nodes.texts is evaluator.labels
+    leaders = _Leaders.of(ordering, ranks_nodes and table.matching == len(evaluator.labels))
+    names = TextColumn(np.concatenate([table.nodes.codes, leaders.subjects]), table.nodes.texts)
+    return _InPeriod(table.detached(), leaders, None if ranks_nodes else names.compact())
 
 
 def _troubles(by_period: dict[str, Sequence[Diagnostic]]) -> Iterator[Diagnostic]:
     """One message for each kind of trouble, which names its periods. A period is named once, for its worst."""
     everywhere = set.intersection(*map(set, by_period.values())) if len(by_period) > 1 else set()
-    yield from (each for each in next(iter(by_period.values()), ()) if each in everywhere)
+    in_sight = {each for found in by_period.values() for each in found if not each.quiet}
+    for each in next(iter(by_period.values()), ()):
+        if each in everywhere:
+            yield replace(each, quiet=each not in in_sight)
     luck = [(period, each) for period, found in by_period.items() for each in found if each.code == "luck"]
     for period, note in luck[-1:]:
         if note not in everywhere:
@@ -103,10 +143,10 @@ def _troubles(by_period: dict[str, Sequence[Diagnostic]]) -> Iterator[Diagnostic
     kinds: dict[str, list[tuple[str, Diagnostic]]] = {}
     for period, diagnostics in by_period.items():
         if own := [each for each in diagnostics if each not in everywhere and each.severity != "note"]:
-            worst = min(own, key=lambda each: (each.severity != "error", each.code != "tolerance-missed"))
+            worst = min(own, key=lambda each: (each.severity != "error", each.quiet, each.code != "tolerance-missed"))
             kinds.setdefault(worst.code, []).append((period, worst))
     for troubled in kinds.values():
-        period, example = troubled[0]
+        period, example = min(troubled, key=lambda each: each[1].quiet)
         names = listed([name for name, _ in troubled], most=12)
         for_example = f"In {period}, for example: " if len(troubled) > 1 else ""
         if example.severity == "error":
@@ -116,49 +156,35 @@ def _troubles(by_period: dict[str, Sequence[Diagnostic]]) -> Iterator[Diagnostic
             yield replace(example, message=f"Take care with {names}. {for_example}{example.message}")
 
 
-def _joined(period_names: Sequence[str], tables: Sequence[RankOutput]) -> RankOutput:
-    def stacked(columns: Sequence[Vector | TextColumn]) -> Vector | TextColumn:
-        texts = [each for each in columns if isinstance(each, TextColumn)]
-        if texts:
-            return TextColumn.of([text for each in texts for text in each.spelt(slice(None))])
-        return np.concatenate([each for each in columns if not isinstance(each, TextColumn)])
+def _timeline(table: RankOutput, cuts: Sequence[Period], found: dict[Period, _Leaders]) -> Timeline | None:
+    """Follows the nodes among the first of some period, with those who are so most often on top.
 
-    first = tables[0]
-    sections = np.repeat(np.arange(len(tables)), [len(table.ranks) for table in tables])
-    parts = [table.intervals for table in tables if table.intervals]
-    intervals = None
-    if parts:
-        low, high, in_top = (
-            np.concatenate([getattr(part, name) for part in parts]) for name in ("low", "high", "in_top")
-        )
-        intervals = Intervals(low, high, in_top, parts[0].resamples)
-    return replace(
-        first,
-        ranks=np.concatenate([table.ranks for table in tables]),
-        level=np.concatenate([table.level for table in tables]),
-        places=np.concatenate([table.places for table in tables]),
-        nodes=TextColumn(np.concatenate([table.nodes.codes for table in tables]), []),
-        columns={name: stacked([table.columns[name] for table in tables]) for name in first.columns},
-        matching=sum(table.matching for table in tables),
-        section=("period", TextColumn(sections, period_names)),
-        intervals=intervals,
-    )
-
-
-def _timeline(table: RankOutput, period_names: Sequence[str], found: dict[str, _InPeriod]) -> Timeline | None:
-    """Follows the nodes that are most often among the first of a period. A tie for the last of those does not count."""
-    is_leading = table.ranks + table.level - 1 <= (table.top or _USUAL_LEADERS)
-    counts = Counter(table.nodes.codes[is_leading].tolist())
-    followed = sorted(counts, key=lambda node: (-counts[node], node))[:_TIMELINE_ROWS]
-    if not followed or len(period_names) < 2:
+    A tie for the last of those places counts for less, and a tie at 0 not at all.
+    """
+    top, scores = table.top or _USUAL_LEADERS, table.columns[table.subject]
+    is_clear = table.ranks + table.level - 1 <= top
+    if not is_clear.any() or len(cuts) < 2 or isinstance(scores, TextColumn):
         return None
-    scores, ranks, sharing = np.full((3, len(followed), len(period_names)), np.nan)
-    for place, name in enumerate(period_names):
-        if period := found.get(name):
-            _, rows, held = np.intersect1d(followed, period.leaders, True, return_indices=True)
-            scores[rows, place], ranks[rows, place] = period.scores[held], period.ranks[held]
-            sharing[rows, place] = period.sharing[held]
-    labels = TextColumn(np.array(followed), table.nodes.texts).spelt(slice(None))
-    return Timeline(
-        table.subject, period_names, list(map(str, labels)), scores.tolist(), ranks.tolist(), sharing.tolist()
-    )
+    is_listed = table.places < top
+    nodes, owners = np.unique(table.nodes.codes[is_listed], return_inverse=True)
+    clear, tied = (np.bincount(owners, each[is_listed], len(nodes)) for each in (is_clear, np.abs(scores) > 0))
+    order = np.lexsort((-tied * (clear == 0), -clear))
+    followed = nodes[order[(clear + tied > 0)[order]][:_TIMELINE_ROWS]]
+    standings = np.full((len(followed), len(cuts), 3), np.nan)
+    for place, cut in enumerate(cuts):
+        if leaders := found.get(cut):
+            _, rows, held = np.intersect1d(followed, leaders.subjects, return_indices=True)
+            standings[:, place] = leaders.rest
+            standings[rows, place] = leaders.standings[held]
+    labels = list(map(str, TextColumn(followed, table.nodes.texts).spelt(slice(None))))
+    lines = (standings[:, :, part].tolist() for part in range(3))
+    return Timeline(table.subject, [cut.label for cut in cuts], labels, *lines, left_out=len(nodes) - len(followed))
+
+
+def _runners_up(listed_nodes: TextColumn, leaders: Sequence[_Leaders]) -> TextColumn:
+    """The nodes near the top of some period that the table does not list, the best placed first."""
+    nodes = np.concatenate([each.subjects[:_RUNNERS_UP] for each in leaders])
+    ranks = np.concatenate([each.standings[:_RUNNERS_UP, 1] for each in leaders])
+    nodes = nodes[np.argsort(ranks, kind="stable")]
+    nodes = nodes[np.sort(np.unique(nodes, return_index=True)[1])]
+    return TextColumn(nodes[~np.isin(nodes, listed_nodes.codes)], listed_nodes.texts)

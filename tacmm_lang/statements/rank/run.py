@@ -1,59 +1,78 @@
-"""Makes the table that a `rank` statement asks for."""
+"""Makes the table of nodes, or of groups of nodes, that a `rank` statement asks for."""
+
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from tacmm_lang.diagnostics import warning
-from tacmm_lang.runtime.cells import Cells
 from tacmm_lang.runtime.evaluation import Evaluator
-from tacmm_lang.runtime.table_columns import Indices, TextColumn
+from tacmm_lang.runtime.table_columns import TextColumn
 from tacmm_lang.semantics import plan
-from tacmm_lang.solver import Vector
 from tacmm_lang.statements.base import Run
 from tacmm_lang.statements.rank import Rank
-from tacmm_lang.statements.rank.ordering import Grouping, Ordering, ordered
+from tacmm_lang.statements.rank.ordering import Grouping, Ordering, members_of, ordered
 from tacmm_lang.statements.rank.output import ChanceOfFirst, Intervals, RankOutput
-from tacmm_lang.views import AgainstChance
+from tacmm_lang.views import AgainstChance, Nouns
 
-_SAME_NUMBER = 1e-12
 _ROWS_DRAWN_AGAINST_CHANCE = 20
 
 
 def rank(statement: Rank, run: Run) -> RankOutput:
     evaluator = run.evaluator
-    if statement.period:
-        # This and `intervals` load the trials, which a plain table does without.
-        from tacmm_lang.statements.rank.periods import rank_per_period
+    if not statement.period:
+        return _table(statement, evaluator, statement.top)[0]
+    # This and `intervals` load the trials, which a plain table does without.
+    from tacmm_lang.statements.rank.periods import rank_per_period
 
-        return rank_per_period(evaluator, statement, _table)
+    table = rank_per_period(evaluator, statement, partial(_table, statement), _rows_of_a_period(evaluator, statement))
+    return replace(table, scores=statement.columns)
+
+
+def _rows_of_a_period(evaluator: Evaluator, statement: Rank) -> int:
+    """How many rows each period is sure to rank. It is 0 where that depends on the period's edges."""
+    if statement.by or (statement.where and plan.used_layers(statement.where)):
+        return 0
+    if not statement.where:
+        return len(evaluator.labels)
+    return len(members_of(evaluator, statement, Grouping(None, None)))
+
+
+def _table(statement: Rank, evaluator: Evaluator, most: int | None) -> tuple[RankOutput, Ordering]:
+    """The table, and the ordering that it is cut from. That has at least `most` rows, or with None all of them."""
     grouping = Grouping.of(evaluator, statement)
-    return _table(evaluator, statement, grouping, ordered(evaluator, statement, grouping))
-
-
-def _table(evaluator: Evaluator, statement: Rank, grouping: Grouping, whole: Ordering) -> RankOutput:
-    rows = whole.first(statement.top)
-    if len(whole.ranks) > 1:
+    needs_every_row = statement.resampling or any(map(_significance, statement.columns.values()))
+    found = ordered(evaluator, statement, grouping, None if needs_every_row else most)
+    if len(found.whole.rows) > 1:
         _warn_if_ordered_by_chance(evaluator, next(iter(statement.columns.values())))
-    first, *others = whole.cells.values()
-    columns = [
-        _without_noise(first.values[rows.cell_places], rows.levelled),
-        *(_column(cells, rows.cell_places) for cells in others),
-    ]
-    return RankOutput(
-        ranks=rows.ranks,
-        level=rows.level,
-        places=rows.places,
-        nodes=TextColumn(rows.subjects, grouping.by.names if grouping.by else evaluator.labels),
-        columns=dict(zip(statement.columns, columns, strict=True)),
-        where=statement.where.text if statement.where else None,
-        per=statement.per.text if statement.per else statement.period,
-        by=statement.by.text if statement.by else None,
-        top=statement.top,
-        matching=len(whole.ranks),
-        section=("group", grouping.per.column(rows.sections)) if grouping.per else None,
-        intervals=_intervals(evaluator, statement, grouping, whole),
-        against_chance=None if grouping.by or grouping.per else _against_chance(evaluator, statement, whole),
-        scores=statement.columns,
+    labels = evaluator.labels
+
+    def first_rows(ordering: Ordering, top: int | None) -> RankOutput:
+        rows = ordering.first(top)
+        return RankOutput(
+            ranks=rows.ranks,
+            level=rows.level,
+            places=rows.places,
+            nodes=TextColumn(rows.subjects, grouping.by.names if grouping.by else labels),
+            columns=rows.columns(),
+            where=statement.where.text if statement.where else None,
+            per=statement.per.text if statement.per else statement.period,
+            by=statement.by.text if statement.by else None,
+            top=top,
+            matching=len(rows.whole.rows),
+            unscored=rows.whole.unscored,
+            nouns=Nouns.of(labels),
+            section=("group", grouping.per.column(rows.sections)) if grouping.per else None,
+            scores=statement.columns,
+        )
+
+    table = replace(
+        first_rows(found, statement.top),
+        intervals=_intervals(evaluator, statement, grouping, found),
+        against_chance=None if grouping.by or grouping.per else _against_chance(evaluator, statement, found),
+        longer=lambda top: first_rows(found.whole.ranked(top), top),
     )
+    return table, found
 
 
 def _intervals(evaluator: Evaluator, statement: Rank, grouping: Grouping, whole: Ordering) -> Intervals | None:
@@ -76,17 +95,6 @@ def _significance(value: plan.Value) -> plan.Significance | None:
     while isinstance(value, plan.Score):
         value = value.definition
     return value if isinstance(value, plan.Significance) else None
-
-
-def _without_noise(values: Vector, levelled: Vector) -> Vector:
-    """Scores that differ only in their last digits are shown as the same number."""
-    return np.where(np.abs(values - levelled) <= _SAME_NUMBER * np.abs(values), levelled, values)
-
-
-def _column(cells: Cells, rows: Indices) -> Vector | TextColumn:
-    if cells.texts and cells.reads_as_text:
-        return TextColumn(cells.texts.codes[rows], cells.texts.texts)
-    return cells.values[rows]
 
 
 def _against_chance(evaluator: Evaluator, statement: Rank, whole: Ordering) -> ChanceOfFirst | None:
