@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tacmm_lang.common.date_spellings import DIGITS_TO_ZERO, Spelling, spelling_of
 from tacmm_lang.network.columns import distinct_column
 from tacmm_lang.network.texts import Mask, Texts
-from tacmm_lang.network.zones import DAY, FIRST_DAY, LAST_DAY, MINUTE, NO_TIME, SECOND, Microseconds
+from tacmm_lang.network.zones import DAY, FIRST_DAY, LAST_DAY, MINUTE, NO_TIME, SECOND, Microseconds, from_clock
+from tacmm_lang.values.dates import DIGITS_TO_ZERO, Spelling, spelling_of
 
 Numbers = NDArray[np.int32]
 
@@ -29,6 +29,12 @@ class ReadDates(NamedTuple):
     """The same array, if no text is written like `3/4/2024`."""
     has_zone: Mask
     """These are in UTC. The others are on a clock that the text does not name."""
+    is_day: Mask
+    """These have no time of day."""
+    is_placeholder: Mask
+    """These are NO_TIME, as they are what databases write for no date: `0001-01-01`, `9999-12-31` or `0000-00-00`."""
+    nanoseconds: Numbers
+    """What each has beyond its microseconds."""
     example: int | None
     """One text that is a date and is not written in ISO order."""
 
@@ -36,24 +42,54 @@ class ReadDates(NamedTuple):
 def read_dates(texts: Texts) -> ReadDates:
     """Reads each text as a date, both ways where day and month could be swapped."""
     digits = _Digits(texts)
-    year = digits.number("year")
-    if (is_short := digits.each([_width(each, "year") == 2 for each in digits.spellings]) > 0).any():
-        year = year + is_short * np.where(year < _FIRST_YEAR_OF_1900S, np.int32(2000), np.int32(1900))
-    month = digits.number("month") + digits.each([each.named_month for each in digits.spellings])
-    names_no_day = digits.each(["month" in each.digits and "day" not in each.digits for each in digits.spellings])
-    day = digits.number("day") + names_no_day
+    spellings = digits.spellings
+    year = _year(digits)
+    month = digits.number("month") + digits.each([each.named_month for each in spellings])
+    day = digits.number("day") + digits.each(
+        ["month" in each.digits and "day" not in each.digits for each in spellings]
+    )
     time_of_day = _time_of_day(digits)
     leading, following = digits.number("leading"), digits.number("following")
-    month_first = day_first = combined(year, month + leading, day + following, time_of_day)
-    if leading.any():
-        day_first = combined(year, month + following, day + leading, time_of_day)
-    has_zone = digits.each([each.zone_minutes is not None for each in digits.spellings]) > 0
-    other_order = digits.each([not each.is_iso for each in digits.spellings])
-    example = int(other_order.argmax()) if other_order.any() else None
-    shape = (len(texts),)
-    if month_first.shape != shape:  # No text is a date.
-        month_first = day_first = np.full(shape, NO_TIME)
-    return ReadDates(month_first, day_first, np.broadcast_to(has_zone, shape), example)
+    orders = [(month + leading, day + following), *([(month + following, day + leading)] if leading.any() else [])]
+    readings = [_in_regions(digits, combined(year, *order, time_of_day)) for order in orders]
+    is_placeholder = np.zeros(1, dtype=np.bool_)
+    for month, day in orders if year.min(initial=2) <= 1 or year.max(initial=2) == 9999 else ():
+        is_placeholder = is_placeholder | are_placeholders(year, month, day)
+    is_placeholder = is_placeholder & (digits.each([bool(each.digits) for each in spellings]) > 0)
+    other_order = digits.each([not each.is_iso for each in spellings])
+    has_zone = digits.each([each.zone_minutes is not None for each in spellings]) > 0
+    is_day = digits.each([bool(each.digits) and "hour" not in each.digits for each in spellings]) > 0
+    nanoseconds = digits.number("nano") * digits.each([10 ** (3 - _width(each, "nano")) for each in spellings])
+    return ReadDates(
+        readings[0],
+        readings[-1],
+        *(np.broadcast_to(each, len(texts)) for each in (has_zone, is_day, is_placeholder)),
+        np.broadcast_to(nanoseconds, len(texts)),
+        int(other_order.argmax()) if other_order.any() else None,
+    )
+
+
+def are_placeholders(year: Numbers, month: Numbers, day: Numbers) -> Mask:
+    """Which days are the first or the last that a database can hold, or all zeros."""
+    is_first: Mask = (year <= 1) & (month == year) & (day == year)
+    return is_first | ((year == 9999) & (month == 12) & (day == 31))
+
+
+def _year(digits: "_Digits") -> Numbers:
+    year, widths = digits.number("year"), digits.each([_width(each, "year") for each in digits.spellings])
+    if (is_short := (widths == 2) | (widths == 3)).any():
+        year = year + is_short * np.where((widths == 2) & (year < _FIRST_YEAR_OF_1900S), np.int32(2000), np.int32(1900))
+    return year
+
+
+def _in_regions(digits: "_Digits", times: Microseconds) -> Microseconds:
+    """Moves to UTC the times that name a zone such as `Europe/Paris`."""
+    if len(times) != digits.count:  # No text is a date.
+        return np.full(digits.count, NO_TIME)
+    for region in {each.region for each in digits.spellings} - {""}:
+        rows = np.broadcast_to(digits.each([each.region == region for each in digits.spellings]) > 0, len(times))
+        times[rows] = from_clock(times[rows], region)
+    return times
 
 
 def combined(year: Numbers, month: Numbers, day: Numbers, time_of_day: Microseconds) -> Microseconds:
@@ -79,6 +115,7 @@ class _Digits:
         patterns = distinct_column(Texts(texts.block.translate(DIGITS_TO_ZERO), texts.offsets))
         self.spellings = [spelling_of(pattern.encode()) or _NO_SPELLING for pattern in patterns.texts]
         self._patterns = patterns.codes.astype(np.intp)
+        self.count = len(texts)
         self._starts = texts.offsets[:-1]
         padded = bytes(4) + texts.block
         self._four_bytes_before = np.ndarray((len(padded) - 3,), "<u4", padded, strides=(1,))

@@ -1,5 +1,6 @@
 """A time for each edge or node."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -36,6 +37,22 @@ class Times:
     """The clock on which they are shown, and on which hours and periods are counted."""
     fault: Diagnostic | None = None
     """Why they cannot be used, as when day and month cannot be told apart. It is raised only if they are."""
+    day_only: Mask | None = None
+    """Which were written with no time of day, and stand at the start of their day. None if all have one."""
+
+    @staticmethod
+    def joined(parts: Sequence["Times"]) -> "Times":
+        """The times of each part in turn, on the clock of the first part that has one."""
+        zone = next((each.zone for each in parts if each.zone != "UTC"), "UTC")
+        fault = next((each.fault for each in parts if each.fault), None)
+        has_days = any(each.day_only is not None for each in parts)
+        day_only = np.concatenate([each.is_day for each in parts]) if has_days else None
+        return Times(np.concatenate([each.unchecked for each in parts]), zone, fault, day_only)
+
+    @property
+    def is_day(self) -> Mask:
+        """Which times are a day with no time of day. A midnight that was written out is not."""
+        return np.broadcast_to(False, len(self.unchecked)) if self.day_only is None else self.day_only
 
     @property
     def instants(self) -> Microseconds:
@@ -55,7 +72,8 @@ class Times:
         return is_missing
 
     def rows(self, which: Mask | Integers | slice) -> "Times":
-        return replace(self, unchecked=self.unchecked[which])
+        day_only = None if self.day_only is None else self.day_only[which]
+        return replace(self, unchecked=self.unchecked[which], day_only=day_only)
 
     def moment(self, row: int) -> datetime | None:
         """The time of one row, on the zone's clock."""
@@ -69,6 +87,11 @@ class Times:
         """The time of one row, as `2024-03-14T13:05:00-05:00`."""
         moment = self.moment(row)
         return moment.isoformat() if moment else None
+
+    def shown(self, row: int) -> str | None:
+        """The time of one row for a reader: `2024-03-14 13:05`, or `2024-03-14` if it has no time of day."""
+        iso = self.iso(row)
+        return iso and (iso[:10] if self.is_day[row] else to_the_minute(iso))
 
 
 def stray_times(times: Times) -> Mask:
@@ -90,7 +113,9 @@ def first_and_last(times: Times, which: Mask) -> tuple[str, str]:
 
 def time_span(times: Times, which: Mask) -> str:
     """The first and the last of some times, as `2024-01-05 09:30 to 2024-03-31 17:02`."""
-    return " to ".join(dict.fromkeys(map(to_the_minute, first_and_last(times, which))))
+    are_days = times.day_only is not None and times.day_only.all(where=which)
+    ends = (iso[:10] if are_days else to_the_minute(iso) for iso in first_and_last(times, which))
+    return " to ".join(dict.fromkeys(ends))
 
 
 def to_the_minute(iso: str) -> str:

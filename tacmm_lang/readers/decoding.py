@@ -4,12 +4,14 @@ import codecs
 import io
 import re
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 
+from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import Diagnostic, Span, TacmmError, error, note, warning
 from tacmm_lang.readers import compression
+from tacmm_lang.values.charsets import from_windows_1252
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "UTF-32-LE"),
@@ -22,6 +24,7 @@ _XML_ENCODING = re.compile(rb"<\?xml[^>]{0,100}encoding=[\"']([\w.-]+)")
 _UTF8_LETTER = re.compile(rb"[\xc3-\xdb][\x80-\xbf]|[\xe1-\xef][\x80-\xbf]{2}")
 _LONGEST_EXCERPT = 300
 _BLOCK = 2**24
+_CONTROLS = bytes([*range(9), *range(14, 20), *range(21, 26), *range(28, 32)])
 
 
 @dataclass(frozen=True)
@@ -84,12 +87,24 @@ def decoded(name: str, content: bytes, chosen: str | None, say: Callable[[Diagno
         content = _as_utf8(name, content, encoding)
     document = Document(name, _with_line_feeds(content).rstrip(b"\x1a"), encoding or "UTF-8")
     if b"\0" in content:
-        hint = 'Save it as CSV or xlsx. If it is text, name its encoding: `with encoding = "utf-16"`.'
-        span = Span(name, document.span_at(document.utf8.index(0)).line)
-        raise TacmmError(error("not-text", "This file holds NUL characters, so it is not text.", hint, span))
+        document = _without_nuls(document, say)
     if is_guess:
         say(_guess_made(document))
     return document
+
+
+def _without_nuls(document: Document, say: Callable[[Diagnostic], None]) -> Document:
+    """Replaces a few stray NULs in a text, and refuses a file that has them as binary files do."""
+    text = document.utf8
+    first, count = text.index(0), text.count(0)
+    span = Span(document.name, document.span_at(first).line)
+    controls = len(text[: 2**16]) - len(text[: 2**16].translate(None, _CONTROLS))
+    if span.line == 1 or controls > 1 + min(len(text), 2**16) // 100 or count > 1 + len(text) // 100:
+        hint = 'Save it as CSV or xlsx. If it is text, name its encoding: `with encoding = "utf-16"`.'
+        raise TacmmError(error("not-text", "This file holds NUL characters, so it is not text.", hint, span))
+    message = f"This file holds {counted(count, 'NUL character')}, read as `\ufffd`."
+    say(warning("nul-in-text", message, "That matters only in a name, a number or a date. Mend those cells.", span))
+    return replace(document, utf8=text.replace(b"\0", "\ufffd".encode()))
 
 
 def _with_line_feeds(content: bytes) -> bytes:
@@ -133,6 +148,8 @@ def require_known_encoding(encoding: str | None) -> None:
 
 def _as_utf8(name: str, content: bytes, encoding: str) -> bytes:
     require_known_encoding(encoding)
+    if codecs.lookup(encoding).name == "cp1252":
+        return from_windows_1252(content).encode()
     try:
         return content.decode(encoding).encode()
     except UnicodeError as problem:

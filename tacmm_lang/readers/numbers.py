@@ -1,6 +1,7 @@
-"""Numbers as people write them: with a decimal point or comma, and perhaps with their thousands grouped."""
+"""Reads whole columns as numbers or amounts, and settles their decimal mark."""
 
 import re
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -8,47 +9,75 @@ from numpy.typing import NDArray
 from tacmm_lang.network import Attribute
 from tacmm_lang.network.columns import Column
 from tacmm_lang.network.texts import MANY, Mask, Texts
+from tacmm_lang.values.missing import MISSING_WORD, is_missing_word
+from tacmm_lang.values.numbers import (
+    ambiguous_number,
+    amount_of,
+    any_number,
+    clashing_currencies,
+    has_decimal_point,
+    looks_numeric,
+    plain_number,
+)
 
-_SIGN = "[-+−]?"
-_NO_VALUE = r"(?i:|n/?a|#n/a|nan|null|none|-|\?)"
 _FIRST_FEW = 20
 """One word among so many cells shows that a column is text, with no look at the rest."""
-_OTHER = {".": ",", ",": "."}
+_NUMBER_BYTES = b"0123456789.,+eE"
 
 
-def _plain(mark: str) -> str:
-    return rf"[-+]?(\d+([{mark}]\d*)?|[{mark}]\d+)([eE][-+]?\d+)?"
+class Amounts(NamedTuple):
+    """Texts that may be amounts of money."""
+
+    numbers: Texts
+    """Each text without its currency, and with a minus for its brackets."""
+    currencies: dict[str, int]
+    """Each currency that was written, with the place of the first text in it."""
+
+    def decimal_mark(self, usual: str) -> str | None:
+        """Finds the mark under which the most texts are numbers. None if nothing settles what `1,234` means."""
+        texts = self.numbers
+        if b"," not in texts.block and usual == "." and not self.currencies:
+            return "."
+        with_point, with_comma = (np.count_nonzero(texts.matching(any_number(mark))) for mark in ".,")
+        if with_point != with_comma:
+            return "." if with_point > with_comma else ","
+        if usual == "." and self.currencies and all(map(has_decimal_point, self.currencies)):
+            return "."
+        if not two_readings(texts, ",").any():
+            return None if self.currencies and two_readings(texts, ".").any() else "."
+        return "," if usual == "," else None
 
 
-def _any_spelling(mark: str) -> str:
-    return rf"−?{_plain(mark)}|{_SIGN}[1-9]\d{{0,2}}([{_OTHER[mark]} '’\xa0{chr(0x202F)}]\d\d\d)+([{mark}]\d*)?"
+def without_currencies(texts: Texts) -> Amounts:
+    """Takes the currency and the brackets off each text that is an amount. Others stay as they are."""
+    if not texts.block.translate(None, _NUMBER_BYTES):
+        return Amounts(texts, {})
+    is_other = ~texts.matching(rf"[-+]?[\d.,]*|{plain_number('.')}|[\d:]*")
+    currencies: dict[str, int] = {}
+    places = iter(np.flatnonzero(is_other).tolist())
+
+    def number(text: str) -> str:
+        place, amount = next(places), amount_of(text)
+        if amount and amount.currency:
+            currencies.setdefault(amount.currency, place)
+        return amount.number if amount else text
+
+    return Amounts(texts.rewritten(is_other, number), currencies)
 
 
 def two_readings(texts: Texts, mark: str) -> Mask:
     """Tells which texts are like `1,234`, where the mark may end the units or the thousands."""
-    return texts.matching(rf"{_SIGN}[1-9]\d{{0,2}}[{mark}]\d\d\d")
-
-
-def decimal_mark(texts: Texts, usual: str) -> str | None:
-    """Finds the mark under which the most texts are numbers. None if nothing settles what `1,234` means."""
-    if b"," not in texts.block and usual == ".":
-        return "."
-    with_point, with_comma = (np.count_nonzero(texts.matching(_any_spelling(mark))) for mark in ".,")
-    if with_point != with_comma:
-        return "." if with_point > with_comma else ","
-    if not two_readings(texts, ",").any():
-        return "."
-    return "," if usual == "," else None
+    return texts.matching(ambiguous_number(mark))
 
 
 def numbers_of(texts: Texts, mark: str) -> NDArray[np.float64]:
     """Reads each text as a number, or as NaN if it is none."""
     values = np.full(len(texts), np.nan)
-    is_plain = texts.matching(_plain(mark))
+    is_plain = texts.matching(plain_number(mark))
     plain = texts if is_plain.all() else texts.subset(np.flatnonzero(is_plain))
     values[is_plain] = _floats(Texts(plain.block.replace(b",", b"."), plain.offsets))
     if not is_plain.all():
-        rest = np.flatnonzero(texts.matching(_any_spelling(mark)) & ~is_plain)
+        rest = np.flatnonzero(texts.matching(any_number(mark)) & ~is_plain)
         bare = (re.sub(rf"[^-+\deE{mark}]", "", text.replace("−", "-")) for text in texts.take(rest))
         values[rest] = [
             float(text.replace(",", ".")) if "--" not in text and "-+" not in text else np.nan for text in bare
@@ -57,20 +86,33 @@ def numbers_of(texts: Texts, mark: str) -> NDArray[np.float64]:
 
 
 def attribute_of(column: Column, chosen_mark: str | None, usual: str) -> Attribute:
-    """Makes an attribute. It is numeric if every cell is a number, empty, or a word for no value such as `NA`."""
+    """Makes an attribute. It is numeric if every cell is a number, an amount, empty, or a word such as `NA`.
+
+    Amounts in two currencies are text, and so are numbers whose decimal mark is not settled.
+    """
     texts = column.texts
-    if not Texts.of(texts[:_FIRST_FEW]).matching("|".join([_NO_VALUE, *map(_any_spelling, ".,")])).all():
+    if not all(
+        looks_numeric(each) or not each or is_missing_word(each) or amount_of(each) for each in texts[:_FIRST_FEW]
+    ):
         return text_attribute(column)
-    mark = chosen_mark or decimal_mark(texts, usual)
-    values = numbers_of(texts, mark) if mark else np.full(len(texts), np.nan)
+    amounts = without_currencies(texts)
+    mark = chosen_mark or amounts.decimal_mark(usual)
+    if not mark or clashing_currencies(amounts.currencies):
+        return text_attribute(column)
+    values = numbers_of(amounts.numbers, mark)
     kept = np.isfinite(values)
-    is_numeric = (kept | texts.matching(_NO_VALUE)).all() and (kept.any() or not texts.block)
-    return _attribute(column, kept, values) if is_numeric else text_attribute(column)
+    if kept.all():
+        return _attribute(column, kept, values)
+    if not (kept | texts.matching(f"|{MISSING_WORD}")).all() or (texts.block and not kept.any()):
+        return text_attribute(column)
+    # These have no number, but keep their text so that `== "unknown"` finds them.
+    stays = ~texts.is_empty if amounts.numbers is not texts else texts.matching("(?i:unknown)")
+    return _attribute(column, kept | stays, np.where(kept, values, np.nan))
 
 
 def text_attribute(column: Column) -> Attribute:
     """Makes an attribute of text, which is missing where a cell is empty."""
-    return _attribute(column, column.texts.offsets[1:] > column.texts.offsets[:-1], None)
+    return _attribute(column, ~column.texts.is_empty, None)
 
 
 def _attribute(column: Column, kept: Mask, values: NDArray[np.float64] | None) -> Attribute:

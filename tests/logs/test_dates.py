@@ -84,7 +84,7 @@ def test_clocks_agree_with_zoneinfo_across_their_changes(zone):
 @pytest.mark.parametrize(
     "cell",
     ["2023-02-29", "2024-04-31", "2024-00-10", "13/13/2024", "2024-03-14 25:00", "2024-03-14 10:60", "14-Foo-24",
-     "2024-03-14 13:00 AM", "2024-03-14 10:00 IST", "0000-00-00", "soon", "12345"],
+     "2024-03-14 13:00 AM", "2024-03-14 10:00 IST", "2024-03-14 10:00 (QQT)", "soon", "12345"],
 )  # fmt: skip
 def test_what_no_calendar_has_is_a_fault(cell):
     with pytest.raises(TacmmError, match="is no date"):
