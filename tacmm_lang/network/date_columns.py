@@ -1,7 +1,7 @@
 """Reads a whole column as dates, and settles whether the day or the month comes first."""
 
 from collections.abc import Callable, Collection
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np

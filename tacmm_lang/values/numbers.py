@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from functools import cache
 from typing import NamedTuple
 
+from tacmm_lang.diagnostics import Diagnostic, Fix, Span, error
 from tacmm_lang.values.missing import is_missing_word
 
 _SIGN = "[-+−]?"
@@ -121,3 +122,23 @@ def seconds_of(cell: str) -> float | None:
     """Reads a length of time in three parts, such as `00:01:40`. With two, it could be hours or minutes."""
     found = _LENGTH_OF_TIME.fullmatch(cell)
     return found and 3600 * float(found[1]) + 60 * int(found[2]) + float(found[3].replace(",", "."))
+
+
+def why_not_amounts(column: str, texts: Iterable[str], span: Span | None) -> Diagnostic | None:
+    """The error for using a column of amounts as numbers, where it had to stay text. None if it holds other text."""
+    amounts = []
+    for text in texts:
+        if amount := amount_of(text):
+            amounts.append((text, amount))
+        elif text and not (looks_numeric(text) or is_missing_word(text)):
+            return None
+    if clash := clashing_currencies(amount.currency for _, amount in amounts):
+        message = f"`{column}` holds amounts in two currencies, `{clash[0]}` and `{clash[1]}`, so it is no number."
+        hint = "Convert them to one, or put the currency in a column of its own and filter by that."
+        return error("two-currencies", message, hint, span)
+    if amounts and all(re.fullmatch(rf"-?\d+|{ambiguous_number('.,')}", amount.number) for _, amount in amounts):
+        example = next((text for text, amount in amounts if not amount.number.lstrip("-").isdigit()), None)
+        hint = f"Say what it is, where the file is read: {Fix.of(decimal=',')} or {Fix.of(decimal='.')}."
+        message = f"Nothing in `{column}` settles the decimal mark of `{example}`."
+        return error("ambiguous-number", message, hint, span) if example else None
+    return None
