@@ -12,6 +12,10 @@ from tacmm_lang.diagnostics import Diagnostic, Span, TacmmError, error
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.context import Context
 
+LEVEL = 0.05
+"""A result stands out if at most this share of the draws, with the data as one of them, matches it."""
+LEAST_DRAWS = 19
+"""With fewer, nothing can reach that level."""
 MOST_DRAWS = 100_000
 """Of one `surprise`, `chance`, `screen` or `with resamples`."""
 MOST_PERIODS = 10_000

@@ -279,7 +279,9 @@ def test_what_rounding_leaves_of_a_subtraction_is_no_surprise(tmp_path):
 
 def test_chance_comes_with_a_note_on_luck(tmp_path):
     write_log(tmp_path, random_log(0))
-    (found,) = diagnostics(RELAYS + "rank -chance(outstrength(passed), outbound, by = time, draws = 99)", tmp_path)
+    text = RELAYS + "rank -chance(outstrength(passed), outbound, by = time, draws = 99)"
+    caution, found = diagnostics(text, tmp_path)
+    assert caution["code"] == "shuffle-flags-innocent" and "`screen " in caution["hint"]
     assert (
         found["code"] == "luck"
         and "8 nodes" in found["message"]

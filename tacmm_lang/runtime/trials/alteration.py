@@ -27,6 +27,10 @@ class Alteration:
         """Whether this plan keeps its result, even if it is built on one that is replaced."""
         return False
 
+    def brings(self, part: plan.Plan) -> bool:
+        """Whether this plan belongs to the trial alone, so that its result goes with the trial."""
+        return False
+
     def layer(self, original: Evaluator, layer: plan.Layer) -> Layer:
         """The new edges of a layer that it replaces."""
         raise NotImplementedError

@@ -33,8 +33,9 @@ class AlteredEvaluator(Evaluator):
     def changes(self, part: plan.Plan) -> bool:
         """Whether a plan may have another result here than in the original."""
         if part.key not in self._changes:
-            is_replaced, is_spared = self.alteration.replaces(part), self.alteration.spares(part)
-            self._changes[part.key] = is_replaced or (not is_spared and any(map(self.changes, part.parts)))
+            is_new = self.alteration.replaces(part) or self.alteration.brings(part)
+            is_spared = self.alteration.spares(part)
+            self._changes[part.key] = is_new or (not is_spared and any(map(self.changes, part.parts)))
         return self._changes[part.key]
 
     def remembered(self, of: plan.Plan, compute: Callable[[], Result], topic: str = "") -> Result:

@@ -13,7 +13,7 @@ from tacmm_lang.runtime.trials.altered import AlteredEvaluator
 from tacmm_lang.runtime.trials.nesting import altered, may_cut_first
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.trial_limits import count_trials, one_trial_of, shuffle_tests
-from tacmm_lang.sweeps.executor import Executor
+from tacmm_lang.workers.executor import Executor
 
 Altering = TypeVar("Altering", bound=Alteration)
 Result = TypeVar("Result")
@@ -48,7 +48,9 @@ def run_trials(
     if not alterations:
         return
     sample = AlteredEvaluator(evaluator, alterations[0], _ignore)
-    total = count_trials(len(alterations), alterations[0].noun, plans[0].span, shuffle_tests(plans, sample.changes))
+    # A test that one trial brings along is not repeated by the others. It is counted when that trial runs it.
+    repeated = shuffle_tests(plans, lambda test: sample.changes(test) and not sample.alteration.brings(test))
+    total = count_trials(len(alterations), alterations[0].noun, plans[0].span, repeated)
     _compute_unaltered(plans, sample)
     # A distributed layer cannot be sent to another process.
     executor = Executor() if any(map(is_remote, evaluator.multiplex.layers.values())) else evaluator.executor

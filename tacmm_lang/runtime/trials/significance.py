@@ -11,14 +11,15 @@ from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import Diagnostic, TacmmError, error, note, warning
 from tacmm_lang.runtime.cells import Cells
 from tacmm_lang.runtime.evaluation import Evaluator
+from tacmm_lang.runtime.table_columns import Indices
 from tacmm_lang.runtime.trials.running import run_trials
 from tacmm_lang.runtime.trials.shuffling import Shuffle, check_shuffle
 from tacmm_lang.semantics import plan
+from tacmm_lang.semantics.trial_limits import LEVEL
 from tacmm_lang.solver import Vector
 
 _ADDED_VARIANCE = 0.1
 """This share of the typical variance is added to each node's, so that one rare event cannot top the list."""
-_SMALL_CHANCE = 0.05
 _ROUNDING = 1e-12
 _WIDEST_EQUALITY = 1e-9
 """As in a comparison, two scores never count as equal if they differ by more than this share."""
@@ -48,6 +49,10 @@ class Shuffled:
     def remarks(self, value: plan.Significance) -> Iterator[Diagnostic]:
         """What the user should know before trusting the statistic."""
         test = value.test
+        if rests_on_timing(test):
+            message = f"Shuffling `{test.layer.text}` flags the innocent on real mail, as people write in bursts."
+            hint = "To test who writes out soon after hearing something, write `screen secrets, outbound`."
+            yield warning("shuffle-flags-innocent", message, hint, value.span)
         if self.failure:
             message = f"Only {self.draws:,} of the {test.draws:,} draws count. In others: {self.failure}"
             yield warning("failed-draws", message, "The result rests on the draws that could be computed.", value.span)
@@ -63,11 +68,11 @@ class Shuffled:
     def _luck(self, value: plan.Significance) -> Diagnostic:
         candidates = int(np.count_nonzero((self.spread > 0) | (self.chance < 1)))
         least = 1 / (self.draws + 1)
-        level = max(_SMALL_CHANCE, least)
+        level = max(LEVEL, least)
         message = (
             f"Of the {counted(candidates, 'node')} whose `{value.test.score.text}` the shuffles can change, "
             f"{np.count_nonzero(self.chance <= level):,} reached a `chance` of {level:.2g} or less. "
-            f"Luck alone would give that to as many as {round(level * candidates, 1):,g}."
+            f"Shuffled data gives that to up to {round(level * candidates, 1):,g} on average."
         )
         hint = f"A small `chance` is a lead, not proof. With {self.draws:,} draws it cannot fall below {least:.2g}."
         return note("luck", message, hint, value.span)
@@ -84,10 +89,9 @@ def shuffled(evaluator: Evaluator, test: plan.ShuffleTest) -> Shuffled:
     """Makes the draws of a test. Only running sums are kept, so memory does not grow with their number."""
     check_shuffle(evaluator, test)
     tally = _Tally(evaluator.nodes.numbers(test.score))
-    shuffles = [Shuffle(test.layer.key, test.by, test.seed, number) for number in range(test.draws)]
     failures: Counter[str] = Counter()
     description = f"Shuffling {test.layer.name}"
-    for trial in run_trials(evaluator, description, [test.score], shuffles, partial(_draw, test.score)):
+    for trial in run_trials(evaluator, description, [test.score], _shuffles(test), partial(_draw, test.score)):
         if trial.result is None:
             failures[trial.diagnostics[-1].message] += 1
         else:
@@ -97,6 +101,41 @@ def shuffled(evaluator: Evaluator, test: plan.ShuffleTest) -> Shuffled:
         message = f"`{test.score.text}` could not be computed on any shuffle of `{test.layer.text}`. {failure}"
         raise TacmmError(error("failed-draws", message, "Test a score that any order of the data allows.", test.span))
     return tally.result(test.draws - failures.total(), failure)
+
+
+def rests_on_timing(test: plan.ShuffleTest) -> bool:
+    """Whether the tested score uses `since` or `until`."""
+    return any(isinstance(each, plan.TimeGap) for each in plan.built_on(test.score))
+
+
+def chance_of_anyone(evaluator: Evaluator, test: plan.ShuffleTest, node: int, candidates: Indices) -> float:
+    """The share of the draws and the data in which some candidate is as surprising as `node` is in the data.
+
+    The data counts as one of the draws in each mean and variance, or it would stand out more than any of them. The
+    draws are made a second time, which keeps none of them in memory.
+    """
+    found = evaluator.shuffled(test)
+    lead = (found.observed - found.mean) / (found.draws + 1)
+    means, variances = found.mean + lead, found.draws * (found.spread**2 / (found.draws + 1) + lead**2)
+    moving = candidates[variances[candidates] > 0]
+    if node not in moving:
+        return 1.0
+    scales = np.sqrt(variances + _ADDED_VARIANCE * np.median(variances[variances > 0]))
+    own = (found.observed[node] - means[node]) / scales[node]
+    work = partial(_highest_surprise, test.score, moving, means[moving], scales[moving])
+    trials = run_trials(evaluator, f"Shuffling {test.layer.name} again", [test.score], _shuffles(test), work)
+    as_high = sum(trial.result is not None and trial.result >= own - _WIDEST_EQUALITY for trial in trials)
+    return (as_high + 1) / (found.draws + 1)
+
+
+def _highest_surprise(
+    score: plan.Value, nodes: Indices, means: Vector, scales: Vector, evaluator: Evaluator, shuffle: Shuffle
+) -> float:
+    return float(np.fmax.reduce((_draw(score, evaluator, shuffle)[nodes] - means) / scales, initial=-np.inf))
+
+
+def _shuffles(test: plan.ShuffleTest) -> list[Shuffle]:
+    return [Shuffle(test.layer.key, test.by, test.seed, number) for number in range(test.draws)]
 
 
 def _draw(score: plan.Value, evaluator: Evaluator, _shuffle: Shuffle) -> Vector:

@@ -8,15 +8,13 @@ import numpy as np
 from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.runtime.table_columns import Indices, TextColumn
 from tacmm_lang.solver import Vector
-from tacmm_lang.statements.rank import USUAL_TOP
+from tacmm_lang.statements.rank.certainty import sentences_on_first
 from tacmm_lang.views import Finding, numbers
 
 if TYPE_CHECKING:
     from tacmm_lang.statements.rank.output import RankOutput
 
 _NAMED = 3
-_MORE_OFTEN_THAN_NOT = 0.5
-_LIKELY_BY_LUCK = 0.5
 
 
 def findings_of(table: "RankOutput") -> Iterator[Finding]:
@@ -29,17 +27,22 @@ def findings_of(table: "RankOutput") -> Iterator[Finding]:
         yield Finding(claim, "", () if table.by else named, question=f"{question}, in each {table.per}?")
     else:
         claim, named = _first(table, scores)
-        if named and table.intervals and table.intervals.in_top[0] < _MORE_OFTEN_THAN_NOT:
-            claim = f"{claim.removesuffix('.')}, but luck alone could change that."
-        certainty = " ".join(_certainty(table, named[0])) or "How firm this order is was not tested." if named else ""
-        yield Finding(claim, certainty, () if table.by else named, question=f"{question}?")
+        certainty = " ".join(sentences_on_first(table, named[0])) if named else ""
+        untested = "It was not tested whether this order is stable, or more than luck." if named else ""
+        nodes = () if table.by else named
+        yield Finding(claim, certainty, nodes, question=f"{question}?", about=_about(table), untested=untested)
+
+
+def _about(table: "RankOutput") -> str:
+    """The same for all tables that put the same rows in the same order."""
+    score = table.scores.get(table.subject)
+    return repr((score.key if score else table.subject, table.where, table.by, table.matching))
 
 
 def _first(table: "RankOutput", scores: Vector) -> tuple[str, list[str]]:
     """A sentence on who leads and by how much, and the labels that it names."""
-    among = counted(table.matching, "group" if table.by else "node") + (
-        f" where `{table.where}`" if table.where else ""
-    )
+    among = counted(table.matching, "group") if table.by else table.nouns.count_nodes(table.matching)
+    among += f" where `{table.where}`" if table.where else ""
     tied = int(table.level[0])
     if tied == table.matching > 1 or scores[0] == 0:
         return (
@@ -57,27 +60,6 @@ def _first(table: "RankOutput", scores: Vector) -> tuple[str, list[str]]:
     others = int(table.level[tied]) - 1
     next_ones = f"{runner_up} and {counted(others, 'other')}, who are" if others else f"{runner_up}, who is"
     return f"{claim}, with {first} against {second} for {next_ones} next.", [*named, runner_up]
-
-
-def _certainty(table: "RankOutput", first: str) -> Iterator[str]:
-    if found := table.intervals:
-        low, high = int(found.low[0]), int(found.high[0])
-        stood = "came first" if high == 1 else f"stood at rank {low}" + f" to {high}" * (high > low)
-        share = "all" if found.in_top[0] == 1 else numbers.whole_percent(found.in_top[0])
-        yield "This first place is firm." if high == 1 and table.level[0] == 1 else "This first place is not firm."
-        in_top = f", and was in the top {table.top or USUAL_TOP} in {share} of them" * table.top_leaves_some_out
-        yield (
-            f"To see how much luck matters, the ranking was repeated on {found.resamples:,} random redraws of the "
-            f"records. {first} {stood} in at least 9 of 10{in_top}."
-        )
-    if test := table.against_chance:
-        matched, by_luck = round(test.chance * (test.draws + 1)) - 1, test.candidates * test.chance
-        verdict = ", so this alone may be luck" if by_luck >= _LIKELY_BY_LUCK else ""
-        yield (
-            f"Of {test.draws:,} shuffles of the data, {f'{matched:,}' if matched else 'none'} gave {first} as high a "
-            f"value of `{test.picture.subject}`. Among {counted(test.candidates, 'candidate')}, luck would give up to "
-            f"{round(by_luck, 2):,g} such results on average{verdict}."
-        )
 
 
 def _sole_winners(table: "RankOutput") -> Indices:

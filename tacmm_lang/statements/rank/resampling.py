@@ -13,11 +13,11 @@ from tacmm_lang.runtime.trials import resamples, run_trials
 from tacmm_lang.semantics import plan
 from tacmm_lang.solver import Vector
 from tacmm_lang.statements.rank import USUAL_TOP, Rank, Resampling
+from tacmm_lang.statements.rank.certainty import Intervals
 from tacmm_lang.statements.rank.ordering import Grouping, Ordering, ordered
-from tacmm_lang.statements.rank.output import Intervals
 
 MOST_RANKS = 250_000_000
-"""Rows times resamples. They take four bytes each."""
+"""Rows times resamples. A tenth of them are kept, at four bytes each."""
 _UNSURE_CODES = ("tolerance-missed",)
 
 
@@ -33,23 +33,53 @@ def intervals(evaluator: Evaluator, statement: Rank, grouping: Grouping, whole: 
     work = partial(_standings, lean, grouping, _row_keys(shown, len(evaluator.labels)), last_ranks)
     draws = resamples(resampling.count, resampling.seed, resampling.counts)
 
-    ranks = np.empty((resampling.count, len(last_ranks)), dtype=np.int32)
+    ranges = _Ranges(resampling.count, len(last_ranks))
     in_top = np.zeros(len(last_ranks))
     troubles = []
-    for number, trial in enumerate(run_trials(evaluator, "Resampling", lean.plans, draws, work)):
-        ranks[number], held = trial.result or (last_ranks, 0)
+    for trial in run_trials(evaluator, "Resampling", lean.plans, draws, work):
+        ranks, held = trial.result or (last_ranks, 0)
+        ranges.add(ranks)
         in_top += held
         troubles += [each for each in trial.diagnostics if each.severity == "error" or each.code in _UNSURE_CODES][:1]
     if troubles:
         message = f"{len(troubles):,} of the {resampling.count:,} resamples had trouble. {troubles[0].message}"
         hint = "Where a resample gives no ranking, every row counts as last. The result may rest on very few records."
         evaluator.report(warning("resamples-failed", message, hint, statement.span))
-    if not len(last_ranks):
-        return Intervals(last_ranks, last_ranks, in_top, resampling.count)
-    low, high = np.percentile(ranks, 5, axis=0, method="lower"), np.percentile(ranks, 95, axis=0, method="higher")
-    return Intervals(
-        low.astype(np.int64), high.astype(np.int64), (in_top / resampling.count).round(12), resampling.count
-    )
+    low, high = ranges.ends()
+    is_outside = (shown.ranks < low) | (shown.ranks > high)
+    if is_outside.any():
+        row = int(is_outside.argmax())
+        name = (grouping.by.names if grouping.by else evaluator.labels)[int(shown.subjects[row])]
+        message = (
+            f"Resampling does not suit `{first_name}`: `{name}` has rank {shown.ranks[row]:,}, "
+            f"outside its own range of {low[row]:,}{f' to {high[row]:,}' * bool(high[row] > low[row])}."
+        )
+        hint = "A resample loses rare contacts and breaks ties. Use a sum such as `instrength`, or no `resamples`."
+        evaluator.report(warning("resampling-unsuited", message, hint, statement.span))
+    return Intervals(low, high, (in_top / resampling.count).round(12), is_outside, resampling.count)
+
+
+class _Ranges:
+    """The 5th and 95th percentile of each row's ranks. Only the ranks that could still lie beyond those are kept."""
+
+    def __init__(self, count: int, rows: int) -> None:
+        self._lows = int(np.percentile(np.arange(count), 5, method="lower")) + 1
+        self._highs = count - int(np.percentile(np.arange(count), 95, method="higher"))
+        self._ranks = np.empty((rows, self._lows + self._highs + max(self._lows // 4, 8)), dtype=np.int32)
+        self._filled = 0
+
+    def add(self, ranks: NDArray[np.int64]) -> None:
+        if self._filled == self._ranks.shape[1]:
+            self._ranks.sort()
+            self._filled = self._lows + self._highs
+            self._ranks[:, self._lows : self._filled] = self._ranks[:, -self._highs :]
+        self._ranks[:, self._filled] = ranks
+        self._filled += 1
+
+    def ends(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        kept = self._ranks[:, : self._filled]
+        kept.sort()
+        return kept[:, self._lows - 1].astype(np.int64), kept[:, -self._highs].astype(np.int64)
 
 
 def _refuse_unfit(statement: Rank, resampling: Resampling, row_count: int) -> None:
