@@ -125,8 +125,8 @@ def test_neither_jobs_nor_the_order_of_rows_changes_a_result(folder):
 @pytest.mark.parametrize(
     ("edges", "claim", "certainty"),
     [
-        ("a -> z: 900, b -> z: 300", "a ranks first by `s` among the 3 nodes, with 900.", "is firm"),
-        ("a -> z: 3, b -> z: 2, c -> z: 2, d -> z: 2", "luck alone could change that", "is not firm"),
+        ("a -> z: 900, b -> z: 300", "a ranks first by `s` among the 3 nodes, with 900.", "is stable"),
+        ("a -> z: 3, b -> z: 2, c -> z: 2, d -> z: 2", "a ranks first", "is not stable"),
         ("a -> b, b -> a", "No one stands out", ""),
     ],
 )

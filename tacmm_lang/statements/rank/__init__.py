@@ -39,7 +39,7 @@ class Rank(Statement):
     word = "rank"
     summary = (
         "Shows a table, sorted by its first column. `per` ranks within each period or each value of an attribute, "
-        "`by` ranks groups, and `resamples` says how firm each rank is. `to` writes csv, tsv, json, parquet, xlsx "
+        "`by` ranks groups, and `resamples` says how stable each rank is. `to` writes csv, tsv, json, parquet, xlsx "
         "or graphml."
     )
     examples = (

@@ -14,35 +14,14 @@ from tacmm_lang.semantics.plan import number_text
 from tacmm_lang.solver import Vector
 from tacmm_lang.statements.base import Json, Output
 from tacmm_lang.statements.rank import INTERVAL_COLUMNS, USUAL_TOP
+from tacmm_lang.statements.rank.certainty import ChanceOfFirst, Intervals, stability_view
 from tacmm_lang.statements.rank.findings import findings_of
 from tacmm_lang.views import GridColumn, numbers
 
 _ROWS_TOLD_APART = 100
 _LEAST_ROWS_OF_A_SECTION = 3
-_ROWS_DRAWN = 20
 _TIMELINE_ROWS_IN_A_TERMINAL = 12
 _MOST_UNLISTED = 5_000
-
-
-@dataclass(frozen=True)
-class Intervals:
-    """For each row: the 5th and 95th percentile of its rank, and the share of resamples that put it in the top."""
-
-    low: NDArray[np.int64]
-    high: NDArray[np.int64]
-    in_top: Vector
-    resamples: int
-
-
-@dataclass(frozen=True)
-class ChanceOfFirst:
-    """How the first row stands against shuffled data."""
-
-    picture: views.AgainstChance
-    chance: float
-    draws: int
-    candidates: int
-    """The rows whose score moves when the data are shuffled."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -102,7 +81,7 @@ class RankOutput(Output):
         if len(rows) < self.matching or not self.matching:
             yield views.Note(self._left_out(rows, room), tells_of_cut=bool(self.matching))
         if self.intervals and len(rows):
-            yield from self._interval_view(self.intervals, rows[:_ROWS_DRAWN])
+            yield from stability_view(self, rows)
         if self.against_chance:
             yield self.against_chance.picture
         if self.timeline:
@@ -210,15 +189,6 @@ class RankOutput(Output):
         ranks = np.cumsum(np.diff(self.ranks[rows], prepend=1) > 0)[:_ROWS_TOLD_APART].tolist()
         digits = numbers.telling_digits(values[:_ROWS_TOLD_APART], ranks)
         return GridColumn(title, numbers.column(values, digits), values, has_bars=True)
-
-    def _interval_view(self, found: Intervals, rows: Indices) -> Iterator[views.Shape]:
-        resamples = counted(found.resamples, "resample")
-        tied = " A shared rank of 1 is a tie, and no lead."
-        is_tie_at_top = bool(((self.ranks[rows] == 1) & (self.level[rows] > 1)).any())
-        yield views.Note(f"The rank range holds 9 in 10 of {resamples} of the records.{tied * is_tie_at_top}")
-        if not self.section:
-            labels = list(map(str, self.nodes.spelt(rows)))
-            yield views.RankIntervals(labels, *(each[rows].tolist() for each in (self.ranks, found.low, found.high)))
 
     def _left_out(self, rows: Indices, room: views.Room) -> str:
         if not self.matching:

@@ -3,19 +3,15 @@
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
-
-from tacmm_lang.diagnostics import warning
 from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.runtime.table_columns import TextColumn
 from tacmm_lang.semantics import plan
 from tacmm_lang.statements.base import Run
 from tacmm_lang.statements.rank import Rank
+from tacmm_lang.statements.rank.certainty import Intervals, against_chance, significance_of, warn_if_ordered_by_chance
 from tacmm_lang.statements.rank.ordering import Grouping, Ordering, members_of, ordered
-from tacmm_lang.statements.rank.output import ChanceOfFirst, Intervals, RankOutput
-from tacmm_lang.views import AgainstChance, Nouns
-
-_ROWS_DRAWN_AGAINST_CHANCE = 20
+from tacmm_lang.statements.rank.output import RankOutput
+from tacmm_lang.views import Nouns
 
 
 def rank(statement: Rank, run: Run) -> RankOutput:
@@ -41,10 +37,10 @@ def _rows_of_a_period(evaluator: Evaluator, statement: Rank) -> int:
 def _table(statement: Rank, evaluator: Evaluator, most: int | None) -> tuple[RankOutput, Ordering]:
     """The table, and the ordering that it is cut from. That has at least `most` rows, or with None all of them."""
     grouping = Grouping.of(evaluator, statement)
-    needs_every_row = statement.resampling or any(map(_significance, statement.columns.values()))
+    needs_every_row = statement.resampling or any(map(significance_of, statement.columns.values()))
     found = ordered(evaluator, statement, grouping, None if needs_every_row else most)
     if len(found.whole.rows) > 1:
-        _warn_if_ordered_by_chance(evaluator, next(iter(statement.columns.values())))
+        warn_if_ordered_by_chance(evaluator, next(iter(statement.columns.values())))
     labels = evaluator.labels
 
     def first_rows(ordering: Ordering, top: int | None) -> RankOutput:
@@ -69,7 +65,7 @@ def _table(statement: Rank, evaluator: Evaluator, most: int | None) -> tuple[Ran
     table = replace(
         first_rows(found, statement.top),
         intervals=_intervals(evaluator, statement, grouping, found),
-        against_chance=None if grouping.by or grouping.per else _against_chance(evaluator, statement, found),
+        against_chance=None if grouping.by or grouping.per else against_chance(evaluator, statement, found.subjects),
         longer=lambda top: first_rows(found.whole.ranked(top), top),
     )
     return table, found
@@ -81,30 +77,3 @@ def _intervals(evaluator: Evaluator, statement: Rank, grouping: Grouping, whole:
     from tacmm_lang.statements.rank.resampling import intervals
 
     return intervals(evaluator, statement, grouping, whole)
-
-
-def _warn_if_ordered_by_chance(evaluator: Evaluator, first: plan.Value) -> None:
-    if (test := _significance(first)) and test.statistic == "chance":
-        message = f"A table starts with its highest value, so ranking by `{first.text}` puts the least unusual first."
-        hint = f"Rank by `surprise` with the same arguments, or by `-{first.text}`."
-        evaluator.report(warning("ranked-by-chance", message, hint, first.span))
-
-
-def _significance(value: plan.Value) -> plan.Significance | None:
-    """The `surprise` or `chance` that a column is, under whatever name."""
-    while isinstance(value, plan.Score):
-        value = value.definition
-    return value if isinstance(value, plan.Significance) else None
-
-
-def _against_chance(evaluator: Evaluator, statement: Rank, whole: Ordering) -> ChanceOfFirst | None:
-    """How the first rows stand against shuffled data, if a column is a `surprise` or a `chance`."""
-    for value in map(_significance, statement.columns.values()):
-        if value and len(whole.subjects):
-            draws = evaluator.shuffled(value.test)
-            nodes = whole.subjects[: min(statement.top or _ROWS_DRAWN_AGAINST_CHANCE, _ROWS_DRAWN_AGAINST_CHANCE)]
-            numbers = (each[nodes].tolist() for each in (draws.observed, draws.mean, draws.spread))
-            picture = AgainstChance(value.test.score.text, evaluator.labels.take(nodes), *numbers)
-            candidates = int(np.count_nonzero(draws.spread[whole.subjects] > 0))
-            return ChanceOfFirst(picture, float(draws.chance[nodes[0]]), value.test.draws, candidates)
-    return None
