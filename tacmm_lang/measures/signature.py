@@ -25,7 +25,11 @@ class Graph:
     directed: bool
     """False promises that the matrix is symmetric."""
     terms: tuple[tuple[float, "Graph"], ...] = ()
-    """For `a + 2 * b`, the weight of each layer. Only explainers read this."""
+    """For `a + 2 * b`, the weight of each layer. Only explainers and warnings read this."""
+    zero_rows: int = 0
+    """How many rows of weight 0 were left out when it was read."""
+    adds_rows: bool = False
+    """The weights of a pair's rows were added up, and nobody asked for that."""
 
 
 @dataclass(frozen=True, eq=False)

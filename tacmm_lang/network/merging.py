@@ -1,7 +1,6 @@
 """Rows of edges become a sparse matrix, with the same bits in whatever order the rows come."""
 
 from collections.abc import Sequence
-from decimal import Decimal
 from typing import Literal
 
 import numpy as np
@@ -9,13 +8,12 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from tacmm_lang.diagnostics import TacmmError, error
+from tacmm_lang.network.decimal_sums import run_sums
+from tacmm_lang.network.decimal_sums import scaled as scaled
 from tacmm_lang.network.texts import Integers
 
 Weights = NDArray[np.float64]
 Rule = Literal["sum", "min", "max", "mean", "once"]
-
-_EXACT_INTEGERS = 2.0**53
-_MOST_DECIMALS = 15
 
 
 def merged(sources: Integers, targets: Integers, weights: Weights, size: int, rule: Rule = "sum") -> csr_array:
@@ -99,40 +97,13 @@ def _by_pair_and_weight(
 
 
 def _sums(weights: Weights, is_last: NDArray[np.bool_], rule: Rule) -> Weights:
-    """Adds up each pair's weights. Decimals add as decimals, or 0.1 + 0.2 would break a true tie with 0.3."""
+    """Adds up each pair's weights, or takes their mean."""
     is_repeat = ~is_last
     is_repeat[1:] |= ~is_last[:-1]
-    ends = np.flatnonzero(is_last[is_repeat]) + 1
-    counts = np.diff(ends, prepend=0)
-    units, scale = _in_decimal_units(weights[is_repeat])
-    with np.errstate(over="ignore"):
-        totals = np.add.reduceat(units, ends - counts) / (scale * counts if rule == "mean" else scale)
+    counts = np.diff(np.flatnonzero(is_last[is_repeat]) + 1, prepend=0)
     result = weights[is_last]
-    result[is_repeat[is_last]] = _finite(totals)
+    result[is_repeat[is_last]] = _finite(run_sums(weights[is_repeat], counts, mean=rule == "mean"))
     return result
-
-
-def scaled(factor: float, weights: Weights) -> Weights:
-    """Multiplies weights as decimals, so that 3 times 0.1 is 0.3."""
-    if factor == 1:
-        return weights
-    units, scale = _in_decimal_units(weights)
-    numerator, denominator = Decimal(repr(float(factor))).as_integer_ratio()
-    with np.errstate(over="ignore"):
-        if max(numerator, denominator) < _EXACT_INTEGERS / max(scale, units.max(initial=1)):
-            return units * numerator / (scale * denominator)
-        return factor * weights
-
-
-def _in_decimal_units(weights: Weights) -> tuple[Weights, float]:
-    """Returns whole numbers and the power of ten that they are to be divided by, or else the weights and 1."""
-    for decimals in range(_MOST_DECIMALS + 1):
-        scale = 10.0**decimals
-        if weights.max(initial=0) >= _EXACT_INTEGERS / scale:
-            break
-        if all(np.array_equal(np.rint(part * scale) / scale, part) for part in (weights[:1000], weights)):
-            return np.rint(weights * scale), scale
-    return weights, 1.0
 
 
 def _finite(weights: Weights) -> Weights:

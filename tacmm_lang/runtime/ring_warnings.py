@@ -14,6 +14,7 @@ from tacmm_lang.solver.terms import terms
 
 _FEW_SHARED = 0.02
 _MANY_ZEROS = 10
+_FLAT = 1e-6
 
 LayerOf = Callable[[plan.Layer], Layer]
 
@@ -21,17 +22,44 @@ LayerOf = Callable[[plan.Layer], Layer]
 def ring_warnings(
     ring: plan.Ring, solution: solver.Solution, labels: Labels, layer_of: LayerOf
 ) -> Iterator[Diagnostic]:
-    """Warn of layers that hardly meet, of a ranking that the links alone do not fix, and of a missed tolerance."""
+    """Warn of layers that hardly meet, of a ranking that the links do not decide, and of a missed tolerance."""
     yield from _strangers(ring, labels, layer_of)
     if solution.regime == "nilpotent" and ring.cycle.tau is None:
         yield _no_cycle(ring)
+    elif solution.filter_doubt:
+        yield _tie_in_doubt(ring, solution, labels)
     elif not solution.tie_is_proved and ring.cycle.tau is None:
         yield _near_tie(ring, solution, labels)
     elif (solution.regime == "tied" and ring.cycle.tau is None) or solution.shared_by_start:
         yield _tie(ring, solution, labels)
+    if _is_flat(ring, solution):
+        yield _flat(ring)
     if solution.error > ring.cycle.tolerance:
         fix = "Leave out `method = ladder`." if ring.cycle.method == "ladder" else _remedies(ring)
         yield _inaccurate(ring.name, solution.error, ring.cycle.tolerance, fix, ring.span)
+
+
+def _is_flat(ring: plan.Ring, solution: solver.Solution) -> bool:
+    """Whether every step only averages, so that the scores had to come out equal."""
+
+    def averages(matrix: plan.Matrix, transposed: bool) -> bool:
+        if isinstance(matrix, plan.MatrixSum):
+            return all(averages(term, transposed != matrix.transposed) for weight, term in matrix.terms if weight)
+        if isinstance(matrix, plan.LayerMatrix):
+            return matrix.letter != "A" and matrix.transposed == transposed
+        return isinstance(matrix, plan.Identity)
+
+    word, scores = ring.cycle.word, solution.rankings[0]
+    if not plan.layers_of(*word) or not all(averages(matrix, False) for matrix in word):
+        return False
+    # With `P`, a node that has no link onward scores less.
+    return len(scores) > 1 and bool(np.ptp(scores) <= _FLAT * scores.max())
+
+
+def _flat(ring: plan.Ring) -> Diagnostic:
+    message = f"The ring `{ring.name}` gives every node the same score: `G` and `P` without `^T` only take averages."
+    hint = "Add `^T`, as in `G(x)^T`, to pass score along the links. For the other direction, write `G(x^T)^T`."
+    return warning("flat-ring", message, hint, ring.span)
 
 
 def _inaccurate(name: str, error: float, tolerance: float, fix: str, span: Span) -> Diagnostic:
@@ -84,6 +112,16 @@ def _tie(ring: plan.Ring, solution: solver.Solution, labels: Labels) -> Diagnost
         f"The ring `{ring.name}` alone does not fix the ranking: in {_layer_names(ring)}, {which}{examples}. {outcome}"
     )
     return warning("tied-ring", message, _remedies(ring), ring.span)
+
+
+def _tie_in_doubt(ring: plan.Ring, solution: solver.Solution, labels: Labels) -> Diagnostic:
+    groups = [f"({_some(labels, nodes, 3)})" for nodes in solution.tied_nodes[:3]]
+    message = (
+        f"In `{ring.name}`, {listed(groups, total=solution.tied_count) or 'some groups'} are too close to tell apart, "
+        f"as its filter is computed only to {solution.filter_doubt:.0e} of itself. They are ranked as tied, but one "
+        "may be slightly stronger and take all of the score."
+    )
+    return warning("tie-in-doubt", message, _remedies(ring), ring.span)
 
 
 def _near_tie(ring: plan.Ring, solution: solver.Solution, labels: Labels) -> Diagnostic:

@@ -12,6 +12,9 @@ from scipy.sparse import csr_array
 
 Vector = NDArray[np.float64]
 
+MOST_DOUBT = 1e-3
+"""A value that is next to nothing may be off by many times itself, but then it hardly moves a root."""
+
 
 class RemoteMatrix(Protocol):
     """A square matrix of weights whose entries are held elsewhere, so that the solver can only multiply by it."""
@@ -64,6 +67,14 @@ class Diagonal:
     """A filter. As a factor of a ring it gets no τI."""
 
     values: Vector
+    errors: Vector | float = 0.0
+    """How far each value may be from the truth, if it was computed."""
+
+    @property
+    def doubts(self) -> Vector:
+        """The share of itself by which each value may be off, up to `MOST_DOUBT`."""
+        with np.errstate(all="ignore"):
+            return np.where(self.values > 0, np.minimum(np.nan_to_num(self.errors) / self.values, MOST_DOUBT), 0)
 
 
 @dataclass(frozen=True, eq=False)

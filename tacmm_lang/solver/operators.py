@@ -9,9 +9,10 @@ from functools import partial
 import numpy as np
 from scipy.sparse import csr_array
 
+from tacmm_lang.common.fractions import decimal
 from tacmm_lang.solver.factors import Adjacency, Diagonal, Factor, Google, Identity, Links, Transposed, Vector, Walk
 from tacmm_lang.solver.products import Product, dot, in_pieces, product, with_data
-from tacmm_lang.solver.terms import ONE, Term, decimal, is_filter, node_count, terms
+from tacmm_lang.solver.terms import ONE, Term, filter_of, node_count, terms
 
 # Weights within this factor of 1 cannot overflow in one step, so their matrix needs no scaled copy.
 SAFE = 2.0**100
@@ -32,7 +33,7 @@ class Step:
 
     def __init__(self, factor: Factor) -> None:
         self.parts = [part for term in terms(factor) if (part := _part(term)).most]
-        self.perturbed = not is_filter(factor)
+        self.perturbed = not filter_of(factor)
         self.most = max((part.most for part in self.parts), default=Fraction(0))
         self.least = min((part.least for part in self.parts), default=Fraction(0))
 
@@ -59,6 +60,12 @@ class RingOperator:
         self.word = word
         self.size = node_count(word[0])
         self.steps = [Step(factor) for factor in word]
+
+    @property
+    def doubt(self) -> float:
+        """The share by which the errors of computed filters may move a root."""
+        plains = [term.plain for factor in self.word for term in terms(factor)]
+        return sum(float(each.doubts.max()) for each in plains if isinstance(each, Diagonal) and np.any(each.errors))
 
     def at(self, tau: float) -> list[Product]:
         """The product with each step at this τ."""

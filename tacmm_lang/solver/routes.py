@@ -10,6 +10,7 @@ from tacmm_lang.solver.ladder import climb
 from tacmm_lang.solver.operators import SAFE, RingOperator
 from tacmm_lang.solver.pagerank import solve_pagerank
 from tacmm_lang.solver.products import distance
+from tacmm_lang.solver.rewriting import as_walks, busy_part, with_nudged_filters
 from tacmm_lang.solver.simple import solve_simple
 from tacmm_lang.solver.solution import NO_IDEA, Settings, Solution, UnprovedRingError
 from tacmm_lang.solver.terms import in_memory, is_remote, node_count, pagerank_steps, terms
@@ -17,6 +18,10 @@ from tacmm_lang.solver.terms import in_memory, is_remote, node_count, pagerank_s
 DEFAULTS = Settings()
 GUESSING_WORK = 3e6
 """What the ladder may spend on a guess once the effort has run out, in about microseconds."""
+MAGNIFIED = 1_000
+"""A ring's error includes that of a computed filter where the ring magnifies it this many times."""
+VAGUE = 100
+"""A score that may be off by more than this many tolerances of itself is worth another try."""
 ROUGH = 1e-5
 """A tolerance that is enough where only the regime is wanted."""
 
@@ -27,12 +32,17 @@ def solve(word: Sequence[Factor], settings: Settings = DEFAULTS, start: Vector |
     `start` is r_0 of a similar ring. It is used only where it can save work without changing the answer.
     Raises EmptyRingError where the filters leave nothing, and UnprovedRingError where remote matrices hide the answer.
     """
+    busy = busy_part(word) if settings.method == "auto" else None
+    if busy and (solution := busy.restored(solve(busy.word, settings))):
+        return solution
     googles = pagerank_steps(word)
     with task("Solving the ring") as advance:
         best = None
         if len(googles) == 1 and not settings.tau and not is_remote(googles[0]):
             best = solve_pagerank(googles[0], settings.tolerance, start, advance)
         best = best or _best(RingOperator(word), settings.tau or 0.0, settings.tolerance, advance)
+        if googles and not settings.tau and not any(map(is_remote, word)):
+            best = _sharpened(best, word, settings.tolerance, advance)
     if best.rankings and settings.method == "auto":
         return best
     # The ladder was asked for, or it is the last resort for a guess. It cannot tell when it has stalled, so its error
@@ -42,6 +52,16 @@ def solve(word: Sequence[Factor], settings: Settings = DEFAULTS, start: Vector |
     )
     error = min(NO_IDEA, best.error + max(map(distance, climbed.rankings, best.rankings), default=0.0))
     return replace(best, rankings=climbed.rankings, error=error, relative_error=math.inf, trace=climbed.trace)
+
+
+def _sharpened(found: Solution, word: Sequence[Factor], tolerance: float, advance: Advance) -> Solution:
+    """Solve again in many digits where a damping near 1 leaves small scores so vague that unequal ones would tie."""
+    if found.error > tolerance or found.relative_error <= VAGUE * max(tolerance, DEFAULTS.tolerance):
+        return found
+    from tacmm_lang.solver.exact.route import ExactRoute
+
+    exact = ExactRoute(word, advance).solve(0.0, tolerance, replace(found, rankings=()))
+    return exact if exact.rankings and exact.error <= tolerance else found
 
 
 def _lap_cost(word: Sequence[Factor]) -> float:
@@ -85,6 +105,8 @@ def _best(ring: RingOperator, tau: float, tolerance: float, advance: Advance) ->
         raise UnprovedRingError
     from tacmm_lang.solver.exact.route import ExactRoute  # Most rings need neither gmpy2 nor scipy's graph search.
 
+    if not tau and (walks := as_walks(ring.word)) and (route := ExactRoute(walks.word, advance, walks.start)).has_cycle:
+        return walks.restored(route.solve(tau, tolerance))
     route = ExactRoute(ring.word, advance)
     if quick:
         return replace(
@@ -94,4 +116,12 @@ def _best(ring: RingOperator, tau: float, tolerance: float, advance: Advance) ->
             error=quick.error,
             relative_error=quick.relative_error,
         )
-    return route.solve(tau, tolerance, unperturbed and replace(unperturbed, rankings=(), error=NO_IDEA))
+    found = route.solve(tau, tolerance, unperturbed and replace(unperturbed, rankings=(), error=NO_IDEA))
+    if found.regime == "simple" and found.error <= tolerance and route.has_inexact_filter:
+        # Where groups are only faintly linked, the last digits of a filter decide how they share the score.
+        nudged = ExactRoute([*map(with_nudged_filters, ring.word)], advance).solve(tau, tolerance, found)
+        moved = 4 * max(map(distance, found.rankings, nudged.rankings))
+        if moved > MAGNIFIED * ring.doubt:
+            error = min(NO_IDEA, found.error + moved)
+            return replace(found, error=error, relative_error=math.inf if error > tolerance else error)
+    return found

@@ -10,6 +10,8 @@ anchor's class leads is then shown in two parts, both by the bound of Collatz an
 The first part needs an anchor that the score keeps coming back to. Otherwise two groups that it feeds, and that hardly
 feed it, would both look steady with whatever shares they had at the start. So the anchor's share of all visits is
 measured, and the scores must be far steadier than that share is small.
+
+The error is proved on small rings. On large ones it follows from the gap, which is an estimate: see `_vouched_for`.
 """
 
 import math
@@ -51,6 +53,13 @@ QUICK_RATE = 0.7
 LEAST_VISITS = 1e-9
 """The anchor must have this share of all visits."""
 VISITS_PER_SPREAD = 1e4
+FREQUENT_VISITS = 1e-3
+"""An anchor with this share of all visits leaves so little room for a hidden gap that the error can allow for it."""
+PROVING_LAPS = 20
+FINE_ERROR = 1e-12
+"""A proved bound this small is not worth more laps."""
+UNSEEN_SHARE = 0.003
+"""A random start has less than this share of the usual amount of a given mode about once in 400 times."""
 
 
 def solve_simple(ring: RingOperator, tau: float, tolerance: float, advance: Advance) -> Solution | None:
@@ -71,6 +80,11 @@ def solve_simple(ring: RingOperator, tau: float, tolerance: float, advance: Adva
     return Solution(tuple(found.last.rankings), "simple", eigenvalue, found.error, relative_error=found.relative_error)
 
 
+def _caution(visits: float) -> float:
+    """How many times narrower a hidden gap can be. Groups that mirror each other trade score by way of the anchor."""
+    return max(1.0, 0.5 / visits)
+
+
 def _weight_span(ring: RingOperator, tau: float) -> list[Fraction]:
     """For each step, its greatest entry over its least."""
     shifts = [[Fraction(tau)] if tau and step.perturbed else [] for step in ring.steps]
@@ -84,6 +98,11 @@ class _Found:
     last: Lap
     error: float
     relative_error: float
+    gap: float
+    depth: int
+
+    def widened(self, times: float) -> "_Found":
+        return replace(self, error=times * self.error, relative_error=times * self.relative_error)
 
 
 @dataclass(frozen=True)
@@ -107,7 +126,10 @@ class _Search:
     def __init__(self, ring: RingOperator, tau: float, tolerance: float, advance: Advance) -> None:
         self._ring, self._tau, self._tolerance, self._advance = ring, tau, tolerance, advance
         self._steps, self._size = ring.at(tau), ring.size
-        self._laps_left = PATIENT if ring.size >= LARGE or any(map(is_remote, ring.word)) else BRIEF
+        self._most_laps = PATIENT if ring.size >= LARGE or any(map(is_remote, ring.word)) else BRIEF
+        self._laps_left = self._most_laps
+        self._lead = LEAST_GAP + 2 * ring.doubt
+        """The share by which the anchor's root must exceed that of every class that it does not feed."""
         self._accuracy = 0.0 if ring.size < FULL_PRECISION_BELOW else min(tolerance, 1e-9) / 300
 
     def from_seeds(self, googles: Sequence[Google]) -> _Found | None:
@@ -131,9 +153,9 @@ class _Search:
                 # The first lap, from all nodes alike, often shows already that the others shrink.
                 growth = math.prod(mine / its for mine, its in zip(first_sums, found.last.sums, strict=True))
                 rival = growth * float((first[0] * candidates).max())
-                if rival < 1 - LEAST_GAP or (rival := self._rival_root(candidates, found.last.sums)) < 1 - LEAST_GAP:
+                if rival < 1 - self._lead or (rival := self._rival_root(candidates, found.last.sums)) < 1 - self._lead:
                     return found
-                if rival < 1 + LEAST_GAP:
+                if rival < 1 + self._lead:
                     return None
             if self._laps_left <= 0:
                 return None
@@ -154,7 +176,9 @@ class _Search:
         visits = ritz.vector[anchor] * ritz.start_share / start.anchor_worth(log_root)
         if not (ritz.vector[anchor] > 1e-8 * ritz.vector.max() and visits > LEAST_VISITS):
             return None
-        found = self._settle(ritz, start.depth, most_spread=visits / VISITS_PER_SPREAD)
+        found = self._settle(ritz, start.depth, visits=visits)
+        if found and found.last.rankings[0][anchor]:
+            found = self._vouched_for(found, anchor, visits)
         if found is None or not found.last.rankings[0][anchor]:
             self._give_up()
             return None
@@ -237,7 +261,7 @@ class _Search:
         return 8 if self._size >= LARGE else 24
 
     def _settle(
-        self, ritz: Ritz, depth: int, proved_gap: float | None = None, most_spread: float = math.inf
+        self, ritz: Ritz, depth: int, proved_gap: float | None = None, visits: float = math.inf
     ) -> _Found | None:
         """Go on until the smallest scores are as steady as the largest, and say how far off they may be.
 
@@ -257,8 +281,10 @@ class _Search:
             is_gaining = last.spread <= QUICK_RATE**3 * spreads[-4]
             is_enough = error <= self._tolerance and relative_error <= max(30 * self._tolerance, 1e-12 / gap)
             is_finished = self._accuracy or last.spread < 1e-13 or not is_gaining
-            if is_enough and is_finished and last.spread <= most_spread:
-                return _Found(last, error, relative_error)
+            # A few more laps leave room for a hidden gap, and cost less than looking for one.
+            wants_room = is_gaining and visits > FREQUENT_VISITS and error * _caution(visits) > self._tolerance
+            if is_enough and is_finished and last.spread <= visits / VISITS_PER_SPREAD and not wants_room:
+                return _Found(last, error, relative_error, gap, depth)
             vector = last.rankings[0]
             if last.spread < 1e-3 and not is_gaining:
                 refined = self._refined(last) if refinements < 2 else None
@@ -268,12 +294,70 @@ class _Search:
                 spreads, refinements = [math.inf] * 3, refinements + 1
         return None
 
-    def _refined(self, last: Lap) -> Ritz | None:
-        """Run Arnoldi's method on each node's score as a share of its present one, so that all count alike."""
+    def _vouched_for(self, found: _Found, anchor: int, visits: float) -> _Found | None:
+        """Give `found` errors that hold even if a slow mode was missing from the start, so that its gap went unseen.
+
+        That happens where groups mirror each other about the anchor. None if the tolerance cannot be vouched for.
+        """
+        if self._size < FULL_PRECISION_BELOW and (bound := self._proved_error(found, anchor)) <= self._tolerance:
+            return replace(found, error=bound, relative_error=bound)
+        cautious = found.widened(_caution(visits))
+        if visits > FREQUENT_VISITS and cautious.error <= self._tolerance:
+            return cautious
+        gap = self._probed_gap(found)
+        if gap >= found.gap:
+            return found
+        if gap < LEAST_GAP:
+            return None
+        ritz = Ritz(1.0, found.last.rankings[0], gap, 1.0)
+        return self._settle(ritz, found.depth, visits=min(visits, FREQUENT_VISITS))
+
+    def _proved_error(self, found: _Found, anchor: int) -> float:
+        """Bound the relative error of every score, or return infinity if the anchor is too far from some node.
+
+        A score is the anchor's times a sum over the paths to it, and each lap of a path is off by at most the spread.
+        If every node has the chance p of meeting the anchor within t laps, such a path has t / p laps at most, in the
+        mean.
+        """
+        average, is_scored = self._averaging(found.last), found.last.rankings[0] > 0
+        met, bound = np.zeros(self._size), math.inf
+        for laps in range(1, found.depth + PROVING_LAPS):
+            met[anchor] = 1.0
+            met = average(met)
+            before, bound = bound, min(bound, 3 * found.last.spread * laps / met[is_scored].min())
+            if bound <= FINE_ERROR or bound > 0.8 * before:
+                break
+        return float(bound)
+
+    def _probed_gap(self, found: _Found) -> float:
+        """Find the gap anew, from scores that are all off at random, so that they hold some of every mode.
+
+        Their limit is known. So it is enough to go on until what is left is far less than any one mode had at first.
+        """
+        is_scored = found.last.rankings[0] > 0
+        start = np.random.default_rng(1).uniform(1, 2, self._size) * is_scored
+        faint = UNSEEN_SHARE * start[is_scored].std() / start[is_scored].mean() / math.sqrt(is_scored.sum())
+        for accuracy in (faint / 2, 0.0):
+            self._laps_left = self._most_laps
+            ritz = rightmost(self._averaging(found.last), start, accuracy, self._basis_size, self._laps_left)
+            if ritz is None:
+                break
+            if (shares := ritz.vector[is_scored]).std() <= faint * shares.mean():
+                self._laps_left = self._most_laps
+                return ritz.gap if ritz.gap < found.gap / 2 else found.gap
+        return 0.0
+
+    def _averaging(self, last: Lap) -> Product:
+        """A lap on each node's score as a share of its present one. Each share becomes an average of others."""
         scores, whole = last.rankings[0], self._whole_ring(last.sums)
         divisors = np.where(scores > 0, scores, 1.0)
+        return lambda shares: whole(shares * scores) / divisors
+
+    def _refined(self, last: Lap) -> Ritz | None:
+        """Run Arnoldi's method on each node's score as a share of its present one, so that all count alike."""
+        scores = last.rankings[0]
         ritz = rightmost(
-            lambda shares: whole(shares * scores) / divisors,
+            self._averaging(last),
             (scores > 0).astype(np.float64),
             self._accuracy / 100,
             self._basis_size,
@@ -295,7 +379,7 @@ class _Search:
             if (peak := float(after.max())) < 1:
                 bound = min(bound, peak ** (1 / (len(bounds) - 7)))
             bounds.append(bound)
-            if not bound >= 1 - LEAST_GAP or bounds[-9] - bound < 1e-3 * max(bound - 1, LEAST_GAP):
+            if not bound >= 1 - self._lead or bounds[-9] - bound < 1e-3 * max(bound - 1, LEAST_GAP):
                 break
             vector = after
         return bounds[-1]

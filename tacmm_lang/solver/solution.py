@@ -62,6 +62,8 @@ class Solution:
     trace: tuple[Rung, ...] = ()
     relative_error: float = math.inf
     """How far any one score may be from its true value, as a share of that score."""
+    filter_doubt: float = 0.0
+    """Above 0 where classes were taken as tied because a computed filter may be off by this share of itself."""
 
     def node_errors(self, slot: int) -> Vector:
         """How far each node's score in `rankings[slot]` may be from its true value."""

@@ -6,6 +6,7 @@ from fractions import Fraction
 
 from scipy.sparse import csr_array
 
+from tacmm_lang.common.fractions import written_weight
 from tacmm_lang.solver.factors import (
     Adjacency,
     Diagonal,
@@ -31,17 +32,14 @@ class Term:
     transposed: bool
 
 
-def decimal(number: float) -> Fraction:
-    """The shortest decimal that prints as this float."""
-    return Fraction(repr(float(number)))
-
-
 def terms(factor: Factor, weight: Fraction = ONE, transposed: bool = False) -> list[Term]:
     """The terms of `factor`, without those of weight 0."""
     if isinstance(factor, Transposed):
         return terms(factor.factor, weight, not transposed)
     if isinstance(factor, WeightedSum):
-        return [term for share, part in factor.terms for term in terms(part, weight * decimal(share), transposed)]
+        return [
+            term for share, part in factor.terms for term in terms(part, weight * written_weight(share), transposed)
+        ]
     return [Term(weight, factor, transposed)] if weight else []
 
 
@@ -65,9 +63,11 @@ def in_memory(matrix: Links) -> csr_array:
     return matrix
 
 
-def is_filter(factor: Factor) -> bool:
-    """Whether `factor` is a `D` on its own, which gets no τI."""
-    return is_filter(factor.factor) if isinstance(factor, Transposed) else isinstance(factor, Diagonal)
+def filter_of(factor: Factor) -> Diagonal | None:
+    """The filter, if `factor` is a `D` on its own, which gets no τI."""
+    if isinstance(factor, Transposed):
+        return filter_of(factor.factor)
+    return factor if isinstance(factor, Diagonal) else None
 
 
 def node_count(factor: Factor) -> int:

@@ -11,7 +11,7 @@ from concurrent.futures import ProcessPoolExecutor
 import numpy as np
 
 from tests.solver.rings import FAMILIES, held_against, reference_for
-from tests.solver.thresholds import MODES, PADDINGS, forced, padded
+from tests.solver.thresholds import MODES, PADDINGS, forced, keeping_idle_nodes, padded
 
 FIRST_SEED = 1000
 ROUNDING = 1e-15
@@ -28,7 +28,10 @@ def trial(case):
             found[mode] = held_against(word, wanted)
     if family != "every kind" and found["as it is"][0] != "nilpotent":
         extra = PADDINGS[(seed % 20 == 0) + (seed % 4 == 0)]
-        found["padded"] = held_against([padded(each, extra) for each in word], np.pad(wanted, ((0, 0), (0, extra))))
+        wide = [padded(each, extra) for each in word], np.pad(wanted, ((0, 0), (0, extra)))
+        with keeping_idle_nodes():
+            found["padded"] = held_against(*wide)
+        found["padded, with idle nodes left out"] = held_against(*wide)
     return found
 
 

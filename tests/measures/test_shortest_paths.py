@@ -1,5 +1,4 @@
 import math
-import os
 from contextlib import nullcontext
 from fractions import Fraction
 
@@ -130,7 +129,7 @@ def test_neither_threads_nor_compiling_change_a_bit_and_progress_adds_up(monkeyp
     matrix, results = LAYERS["sparse"], set()
     for threads, plain_steps in ((1, math.inf), (5, math.inf), (5, -1)):
         steps = []
-        monkeypatch.setattr(os, "cpu_count", lambda threads=threads: threads)
+        monkeypatch.setattr("tacmm_lang.workers.threads.core_count", lambda threads=threads: threads)
         monkeypatch.setattr(compiling, "MOST_PLAIN_STEPS", plain_steps)
         with progress.listening(lambda _description, _total, steps=steps: nullcontext(steps.append)):
             results.add(values(name, matrix, distance=distance).tobytes())

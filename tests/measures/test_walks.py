@@ -1,4 +1,3 @@
-import os
 import tracemalloc
 
 import networkx as nx
@@ -259,7 +258,7 @@ def test_many_seed_sets_give_the_bits_of_each_alone_on_any_threads(name, monkeyp
     seed_sets = [np.roll(SEEDS, shift) + (shift > 14) for shift in range(solving.MOST_BLOCK_WIDTH + 3)]
     alone = [values(name, *layers, seeds=seeds).tobytes() for seeds in seed_sets]
     for threads in (1, 3):
-        monkeypatch.setattr(os, "cpu_count", lambda threads=threads: threads)
+        monkeypatch.setattr("tacmm_lang.workers.threads.core_count", lambda threads=threads: threads)
         assert [each.values.tobytes() for each in running.compute_each(name, graphs(layers), {}, seed_sets)] == alone
 
 

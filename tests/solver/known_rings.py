@@ -183,6 +183,28 @@ def twin_traps(random, n):
     return Known([Adjacency(matrix)], np.r_[one, one[1:], np.zeros(n)], 1e-12, each_is_exact=False)
 
 
+def twin_offices(random, n):
+    """Equal offices write to one archive, which answers through a chain, so that they trade score only slowly.
+
+    The answer is iterated on one office, where that slow mode does not exist.
+    """
+    count, chain, degree = int(random.integers(2, 4)), int(random.integers(2, 16)), int(random.integers(2, 11))
+    size = n // count
+    each, ends = np.arange(size), random.integers(0, size, (2, size * degree))
+    office = links(np.r_[ends[0], each], np.r_[ends[1], (each + 1) % size], size)
+    relay = sparse.eye_array(chain + 1, k=1)
+    inward = sparse.csr_array((np.ones(size), (each, 0 * each)), shape=(size, chain + 1))
+    outward = sparse.csr_array((np.ones(size), (0 * each + chain, each)), shape=(chain + 1, size))
+    one = tidy(sparse.block_array([[office, count * inward], [outward, relay]]).T)
+    scores = np.ones(size + chain + 1)
+    for _ in range(1500):
+        scores = one @ scores + 2 * scores
+        scores /= scores.sum()
+    offices = sparse.block_diag([office] * count)
+    whole = sparse.block_array([[offices, sparse.vstack([inward] * count)], [sparse.hstack([outward] * count), relay]])
+    return Known([in_links(tidy(whole))], np.r_[np.tile(scores[:size], count - 1), scores], 1e-13)
+
+
 def no_cycle(random, n):
     """The score ends with the oldest papers, by the number of chains from the newest."""
     matrix = networks.citations(random, n)
@@ -239,7 +261,7 @@ KINDS = {
     kind.__name__: kind
     for kind in (
         *(sines, planted, walks, salsa, pagerank, high_damping, eigenvector),
-        *(filtered_hits, copies, hidden_leader, twin_traps, no_cycle, downstream, leak, mixed),
+        *(filtered_hits, copies, hidden_leader, twin_traps, no_cycle, downstream, leak, mixed, twin_offices),
     )
 }
 

@@ -9,7 +9,7 @@ from tacmm_lang.solver import Adjacency, Diagonal, Google, Transposed, Walk, app
 from tests.solver import networks
 from tests.solver.known_rings import KINDS, faults, known_ring, sine, walk
 from tests.solver.rings import FAMILIES, held_against, in_links, layer, miss, out_links, reference_for
-from tests.solver.thresholds import MODES, PADDINGS, forced, padded
+from tests.solver.thresholds import MODES, PADDINGS, forced, keeping_idle_nodes, padded
 
 
 @pytest.fixture
@@ -76,7 +76,8 @@ def test_a_walk_on_weights_whose_sum_overflows():
 def test_isolated_nodes_past_each_threshold_change_nothing(extra):
     lopsided = layer(15, [edge for node in range(14) for edge in ((node, node + 1, 9), (node + 1, node))])
     wanted = np.pad(sine(15) * 9.0 ** (-np.arange(15) / 2), (0, extra))
-    solution = solve([padded(out_links(lopsided), extra)])
+    with keeping_idle_nodes():
+        solution = solve([padded(out_links(lopsided), extra)])
     assert miss(solution, [wanted / wanted.sum()]) <= solution.error <= 1e-9
     assert not solution.rankings[0][15:].any()
 

@@ -7,6 +7,7 @@ import pytest
 
 from tacmm_lang.solver import Diagonal, EmptyRingError, Google, Settings, Transposed, solve
 from tacmm_lang.solver import products as sparse_products
+from tacmm_lang.workers import threads
 from tests.solver import reference
 from tests.solver.rings import FAMILIES, held_against_reference, in_links, layer, miss, out_links
 
@@ -89,7 +90,7 @@ def test_the_number_of_threads_changes_no_bit(monkeypatch, word_on):
     monkeypatch.setattr(sparse_products, "PIECE", 32)
     found = []
     for cores in (1, 4):
-        monkeypatch.setattr("os.cpu_count", lambda cores=cores: cores)
-        sparse_products._pool.cache_clear()
+        monkeypatch.setattr("tacmm_lang.workers.threads.core_count", lambda cores=cores: cores)
+        threads._pool_of.cache_clear()
         found.append(solve(word).rankings[0])
     assert np.array_equal(*found)

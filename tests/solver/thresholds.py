@@ -17,6 +17,7 @@ from tacmm_lang.solver import (
     krylov,
     pagerank,
     products,
+    rewriting,
     simple,
     systems,
 )
@@ -29,7 +30,7 @@ LOW = [
     (products, "ENTRIES_PER_BLOCK", 2),
     (products, "STRIPE_BITS", 0),
     # On blocks this small, handing them to threads would take nearly all of the time.
-    (products, "_pool", lambda _: SimpleNamespace(map=map)),
+    (products, "standing_pool", lambda: SimpleNamespace(map=map)),
     (blocks, "CHEAP_OPERATIONS", 0),
     (blocks, "PATIENT_FROM", 0),
     (merge, "ROUNDS_BEFORE_LEAP", 1),
@@ -46,6 +47,11 @@ MODES = {
     "and no Arnoldi": [*LOW, *NOTHING_IS_THIN, (simple, "WIDEST_WEIGHTS", 0), (doubles, "MOST_ARNOLDI_STEPS", 0)],
 }
 PADDINGS = [max(simple.FULL_PRECISION_BELOW, pagerank.LEAST_TRIMMED), krylov.LONG, simple.LARGE]
+
+
+def keeping_idle_nodes():
+    """Padding would otherwise be left out again."""
+    return mock.patch.object(rewriting, "LEAST_IDLE", np.inf)
 
 
 @contextmanager

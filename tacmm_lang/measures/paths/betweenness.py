@@ -6,7 +6,7 @@ import numpy as np
 
 from tacmm_lang.diagnostics import warning
 from tacmm_lang.measures.paths import loops
-from tacmm_lang.measures.paths.searches import Roads, ignored_weights, search_everywhere
+from tacmm_lang.measures.paths.searches import Roads, search_everywhere, weight_remarks
 from tacmm_lang.measures.shares import Inflow, largest_shares
 from tacmm_lang.measures.signature import Answer, Graph, Measured, Question
 from tacmm_lang.measures.ties import merge_ties
@@ -18,7 +18,7 @@ _NO_NODE = -1
 def betweenness(layers: Sequence[Graph], distance: str | None) -> Measured:
     """For each node, the share of the shortest paths between two others that pass through it, averaged over pairs."""
     layer = layers[0]
-    roads, remarks = Roads.of(layer.matrix, distance, layer.name), ignored_weights(layer, distance)
+    roads, remarks = Roads.of(layer.matrix, distance, layer.name), weight_remarks(layer, distance)
     credits, farthest = _credits(roads, _NO_NODE)
     if roads.lengths is not None and roads.lengths.min() <= 2 * roads.rounding * farthest:
         message = (

@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 from tacmm_lang.common import progress
 from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.measures.paths import loops
-from tacmm_lang.measures.paths.searches import Roads, ignored_weights, search_everywhere
+from tacmm_lang.measures.paths.searches import Roads, search_everywhere, weight_remarks
 from tacmm_lang.measures.signature import Answer, Graph, Measured, Question, summed
 from tacmm_lang.solver.factors import Vector
 from tacmm_lang.workers.threads import in_order
@@ -29,7 +29,7 @@ def closeness(layers: Sequence[Graph], distance: str | None) -> Measured:
     roads = _backwards(layers[0], distance)
     reaching, totals = _reach(layers[0].matrix, roads)
     values = _over_distance(reaching**2 / max(roads.size - 1, 1), totals, roads, alone=0)
-    return summed(values, *ignored_weights(layers[0], distance), rounding=_rounding(roads))
+    return summed(values, *weight_remarks(layers[0], distance), rounding=_rounding(roads))
 
 
 def lin(layers: Sequence[Graph], distance: str | None) -> Measured:
@@ -37,7 +37,7 @@ def lin(layers: Sequence[Graph], distance: str | None) -> Measured:
     roads = _backwards(layers[0], distance)
     reaching, totals = _reach(layers[0].matrix, roads)
     values = _over_distance((reaching + 1) ** 2, totals, roads, alone=1)
-    return summed(values, *ignored_weights(layers[0], distance), rounding=_rounding(roads))
+    return summed(values, *weight_remarks(layers[0], distance), rounding=_rounding(roads))
 
 
 def explain(question: Question) -> Answer:

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from tacmm_lang.diagnostics import Diagnostic, TacmmError, error, note
+from tacmm_lang.common.wording import counted
+from tacmm_lang.diagnostics import Diagnostic, TacmmError, error, note, warning
 from tacmm_lang.measures.paths.loops import HELPERS
 from tacmm_lang.measures.signature import EPSILON, SUMMING_ERROR, Graph
 from tacmm_lang.solver.factors import Vector
@@ -101,8 +102,10 @@ def search_everywhere(description: str, roads: Roads, loop: Loop, arguments: Cal
     run_lanes(description, len(sources), [lane(number) for number in range(lanes)])
 
 
-def ignored_weights(layer: Graph, distance: str | None) -> list[Diagnostic]:
-    """A note where the layer has unequal weights and the user did not say what they mean."""
+def weight_remarks(layer: Graph, distance: str | None) -> list[Diagnostic]:
+    """Says where the weights are ignored, or are taken as lengths although they were read as strengths."""
+    if distance == "weight":
+        return list(_misread_lengths(layer))
     weights = layer.matrix.data
     if distance is not None or not len(weights) or weights.min() == weights.max():
         return []
@@ -111,3 +114,18 @@ def ignored_weights(layer: Graph, distance: str | None) -> list[Diagnostic]:
         "`distance = weight`. To keep counting hops, add `distance = hops`."
     )
     return [note("weights-ignored", "`{measure}` counts hops, and ignores the weights of `{layers[0]}`.", hint)]
+
+
+def _misread_lengths(layer: Graph) -> Iterator[Diagnostic]:
+    parts = [part for weight, part in layer.terms if weight] or [layer]
+    if zeros := sum(part.zero_rows for part in parts):
+        message = f"`{{layers[0]}}` was read with {counted(zeros, 'row')} of length 0, which `{{measure}}` cannot use."
+        hint = "A weight of 0 means no edge. Give such rows a small length, or make their two ends one node."
+        yield warning("zero-lengths", message, hint)
+    if any(part.adds_rows for part in parts):
+        message = "`{layers[0]}` repeats some pairs. Their weights were added up, and each sum counts as a length."
+        yield warning("lengths-added", message, "To keep each pair's shortest, read it `with duplicates = min`.")
+    elif sum(part.matrix.nnz for part in parts) > layer.matrix.nnz:
+        message = "Some pairs are in several layers of `{layers[0]}`. `{measure}` takes their sum as one length."
+        hint = "To keep each pair's shortest, read the files as one layer `with duplicates = min`."
+        yield warning("lengths-added", message, hint)

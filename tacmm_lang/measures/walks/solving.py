@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial
-from itertools import chain, islice
+from functools import cache, partial
+from itertools import chain, islice, tee
 from typing import Any, TypeVar
 
 import numpy as np
+from scipy.sparse import block_diag, csr_array, vstack
 
 from tacmm_lang import solver
 from tacmm_lang.diagnostics import Diagnostic, TacmmError, error, warning
@@ -27,6 +28,7 @@ MOST_BLOCK_WIDTH = 32
 _CELLS_IN_A_BLOCK = 1 << 21
 _RADIUS_ERROR = 1e-11
 _NEAR_UNDERFLOW = 1e-150
+_MOST_GROWTH = 1e100
 _FAINTEST = float(np.finfo(np.float64).tiny)
 _USE_DAMPING = "Use `pagerank` with a damping below 1, which always has one answer."
 
@@ -101,8 +103,34 @@ def katz_indices(
     links: Supra, scale: float, attenuation: float, seed_sets: Iterable[Vector | None]
 ) -> Iterator[Scores]:
     """Katz's index for each set of seeds, with the weights divided by `scale`."""
-    for scores in _sums(links, links.divided(scale).weight_step(attenuation), seed_sets):
-        yield replace(scores, errors=scores.errors + _RADIUS_ERROR / (1 - attenuation) * scores.values)
+    step = links.divided(scale).weight_step(attenuation)
+
+    @cache
+    def growth() -> float:
+        """About the most by which the paths from a node can multiply its score."""
+        least = sum_series(step, np.ones((links.shape[0], 1)))[0].values.min()
+        return float(1 / least) if least > 1 / _MOST_GROWTH else math.inf
+
+    seed_sets, again = tee(seed_sets)
+    for scores, seeds in zip(_sums(links, step, seed_sets), again, strict=True):
+        # What underflowed on the way is lost to the series, and heavy edges further on could have made much of it.
+        lost = NEGLIGIBLE * growth() if scores.values[scores.values > 0].min() < _NEAR_UNDERFLOW else 0.0
+        if math.isinf(lost):
+            scores, lost = _katz_as_ring(links, scale, attenuation, seeds), 0.0
+        errors = scores.errors + _RADIUS_ERROR / (1 - attenuation) * scores.values + lost * (scores.values > 0)
+        yield replace(scores, errors=errors)
+
+
+def _katz_as_ring(links: Supra, scale: float, attenuation: float, seeds: Vector | None) -> Scores:
+    """Katz's index in numbers of any size, from a ring with one more node, which feeds itself and the seeds."""
+    size, edges = links.shape[0], links.stored()
+    feeds = np.append(np.ones(size) if seeds is None else seeds / seeds.max(), 1.0)
+    from_source = csr_array(vstack([csr_array((size, size + 1)), csr_array(feeds[None])]))
+    padded = csr_array(block_diag([edges, csr_array((1, 1))]))
+    both = solver.WeightedSum(((attenuation, solver.Adjacency(padded)), (scale, solver.Adjacency(from_source))))
+    solution = solver.solve([solver.Transposed(both)])
+    scores = solution.rankings[0][:size]
+    return Scores(scores / scores.sum(), 4 * solution.node_errors(0)[:size], 4 * solution.error)
 
 
 def _with_solver(links: Supra, work: Callable[[Links], Result]) -> Result:

@@ -1,7 +1,7 @@
 """Finds the classes with the largest root. A tie is proved by structure where it can be, else by many digits."""
 
 import math
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 import gmpy2
 import numpy as np
@@ -13,9 +13,20 @@ from tacmm_lang.solver.exact.estimates import Root, Scores
 from tacmm_lang.solver.exact.graph import Classes, Graph, Ints, Mask, marked, run_starts
 from tacmm_lang.solver.exact.merge import merge
 from tacmm_lang.solver.exact.sweeps import Sweeps
+from tacmm_lang.solver.factors import Vector
 
 SIEVE_SWEEPS = 40
 SIEVE_MARGIN = 1e-6
+
+
+@dataclass(frozen=True)
+class Origins:
+    """What each state of a merged graph stands for."""
+
+    sizes: Ints
+    """How many of the ring's states."""
+    doubts: Vector
+    """The share by which a computed filter may have moved the weights in their rows."""
 
 
 class Leaders:
@@ -26,12 +37,12 @@ class Leaders:
     """
 
     def __init__(
-        self, graph: Graph, candidates: Mask, noise: Number, arithmetic: Arithmetic, sizes: Ints | None = None
+        self, graph: Graph, candidates: Mask, noise: Number, arithmetic: Arithmetic, origins: Origins | None = None
     ) -> None:
-        """Each weight may be off by the share `noise`. `sizes` says how many merged states each state stands for."""
+        """Each weight may be off by the share `noise`."""
         self._noise, self._arithmetic, self._size = noise, arithmetic, graph.size
         self._states = np.flatnonzero(candidates)
-        self._sizes = np.ones(len(self._states), dtype=np.int64) if sizes is None else sizes[candidates]
+        self._sizes = np.ones(len(self._states), dtype=np.int64) if origins is None else origins.sizes[candidates]
         classes = graph.keep(graph.inner).induced(candidates)
         alone = np.ptp(graph.labels[candidates]) == 0
         both = classes if alone else classes.beside_its_transpose(self._sizes)
@@ -44,7 +55,17 @@ class Leaders:
         """False where roots agree as far as they could be computed, and that is not far enough."""
 
         families = self._families()
-        winners = self._settle(self._contenders(self._smallest_of_each(families)))
+        doubts = np.zeros(len(families))
+        if origins is not None and origins.doubts.any():
+            np.maximum.at(doubts, families[self._merged.labels[self._right]], origins.doubts[candidates])
+        self._doubts = doubts[families]
+        contenders = self._contenders(self._smallest_of_each(families))
+        self.doubt = float(self._doubts[list(contenders)].max()) if len(contenders) > 1 else 0.0
+        """Above 0 where roots count as equal because a computed filter may be off by this share."""
+        if self.doubt:
+            self._noise += self.doubt
+            self._blocks, self._solved = {}, {}
+        winners = self._settle(contenders)
         self.root = min((self._solve(label)[0] for label in winners), key=lambda root: root.error)
         self._leading = np.isin(families[self._merged.labels[self._right]], families[winners])
         self.labels: Ints = np.full(graph.size, -1)
@@ -96,7 +117,8 @@ class Leaders:
         waiting = self._sieve(waiting, floor) if len(waiting) > 1 else waiting
         while len(waiting):
             label, waiting = int(waiting[0]), waiting[1:]
-            root = roots[label] = self._solve(label)[0]
+            root = self._solve(label)[0]
+            root = roots[label] = replace(root, error=root.error + self._doubts[label])
             if len(waiting) and root.low > (0 if floor is None else floor * (1 + SIEVE_MARGIN)):
                 floor = root.low
                 waiting = self._sieve(waiting, floor)
@@ -111,7 +133,7 @@ class Leaders:
         owners = np.unique(self._merged.labels[states], return_inverse=True)[1]
         labels, sweeps = np.sort(labels), Sweeps(self._merged.induced(states), self._arithmetic.effort)
         log_floor = 0.0 if floor is None else float(gmpy2.log2(floor))
-        limit = -math.inf if floor is None else -SIEVE_MARGIN - 4 * float(self._noise)
+        limit = -math.inf if floor is None else -SIEVE_MARGIN - 4 * float(self._noise + self._doubts[labels].max())
         bounds = np.full(len(labels), math.inf)
         for _ in range(SIEVE_SWEEPS // 4 if floor is None else SIEVE_SWEEPS):
             bounds[:] = -math.inf

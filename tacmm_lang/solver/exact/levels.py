@@ -14,7 +14,7 @@ from gmpy2 import mpq
 from tacmm_lang.solver.exact.effort import Arithmetic, OutOfReachError
 from tacmm_lang.solver.exact.frame import Frame
 from tacmm_lang.solver.exact.graph import Graph, Ints, Mask
-from tacmm_lang.solver.exact.leaders import Leaders, weight_bits
+from tacmm_lang.solver.exact.leaders import Leaders, Origins, weight_bits
 from tacmm_lang.solver.exact.paths import Limit, follow_paths
 
 # No two different roots, as functions of τ, have a reason to meet here.
@@ -31,8 +31,7 @@ class Problem:
     graph: Graph
     steps: Ints
     """The ranking that each state belongs to, or -1."""
-    sizes: Ints
-    """How many states were merged into each."""
+    origins: Origins
     source: int
     aim: float
     """The relative error that is good enough."""
@@ -46,12 +45,12 @@ class Level:
     leaders: Leaders
 
 
-def level(frame: Frame, arithmetic: Arithmetic, among: Mask | None = None, sizes: Ints | None = None) -> Level:
+def level(frame: Frame, arithmetic: Arithmetic, among: Mask | None = None, origins: Origins | None = None) -> Level:
     """Find the leading classes of `frame`, or of those `among` its states, at the root's own power of τ."""
     frame = frame.rescaled(arithmetic.effort)
     tight = frame.graph.keep(frame.graph.orders == 0)
     candidates = tight.cyclic if among is None else tight.cyclic & among
-    return Level(frame, Leaders(tight, candidates, frame.noise, arithmetic, sizes))
+    return Level(frame, Leaders(tight, candidates, frame.noise, arithmetic, origins))
 
 
 class Search:
@@ -71,7 +70,7 @@ class Search:
             stuck = self.best is not None and self.best.error < GUESS and found.error >= self.best.error / 2
             self._offer(found)
             assert self.best is not None
-            if self.best.error <= self.problem.aim or stuck:
+            if self.best.error <= self.problem.aim or stuck or (self.first and self.first.leaders.doubt):
                 return self.best
             arithmetic = replace(arithmetic, bits=2 * arithmetic.bits, doubles=False)
             arithmetic.effort.spend(self.problem.graph.size * arithmetic.operation_cost)
@@ -82,7 +81,7 @@ class Search:
 
     def _attempt(self, arithmetic: Arithmetic) -> Limit:
         """Go through the levels once, at one precision."""
-        first = self.first = level(Frame.of(self.problem.graph), arithmetic, self._among, self.problem.sizes)
+        first = self.first = level(Frame.of(self.problem.graph), arithmetic, self._among, self.problem.origins)
         frame = first.frame.contracted(first.leaders)
         if frame.noise >= 1e-3:
             return replace(self._any_leader(frame, arithmetic), error=GUESS)
@@ -92,7 +91,8 @@ class Search:
             tied = frame.graph.counted[frame.owners]
             if second.leaders.count > 1 and not self._tied_for_ever(frame, tied, arithmetic):
                 self._offer(replace(self._any_leader(frame, arithmetic), error=GUESS))
-                if first.leaders.certain:
+                # Beside a tiny τ, the errors of a filter would break the tie.
+                if first.leaders.certain and not first.leaders.doubt:
                     return self._at_small_tau(frame, tied, arithmetic)
                 raise OutOfReachError
         found = follow_paths(frame, self.problem.steps, self.problem.source, arithmetic)
@@ -126,7 +126,7 @@ class Search:
             ARBITRARY * min(graph.values[np.unique(graph.kinds[graph.inner & (graph.orders == 0)])], default=1)
         )
         try:
-            leaders = Leaders(anywhere, whole, 0, arithmetic, self.problem.sizes)
+            leaders = Leaders(anywhere, whole, 0, arithmetic, self.problem.origins)
         except OutOfReachError:
             return False
         return leaders.count == len(heads) and leaders.certain

@@ -1,7 +1,10 @@
 """A ring as one graph on the states (step, node), with exact rational weights."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import takewhile
 
 import numpy as np
 from gmpy2 import mpq
@@ -10,10 +13,13 @@ from scipy.sparse import csr_array
 from tacmm_lang.solver.exact.effort import Number
 from tacmm_lang.solver.exact.graph import Graph, Ints, Numbers, numbers
 from tacmm_lang.solver.factors import Adjacency, Diagonal, Factor, Google, Identity, Vector, Walk
-from tacmm_lang.solver.terms import Plain, in_memory, is_filter, node_count, terms
+from tacmm_lang.solver.terms import Plain, filter_of, in_memory, node_count, terms
 
 JUMP = -1
 """Stands for the extra state through which a Google matrix jumps, so that it stays sparse."""
+ROUNDING = 1e-11
+"""A value with a larger error than this share comes from an iteration, and not from a formula."""
+CHANCE = 1e-4
 
 
 @dataclass(frozen=True)
@@ -27,6 +33,8 @@ class Lifted:
     graph: Graph
     steps: Ints
     """The s of each state, and -1 for the others."""
+    doubts: Vector
+    """The share by which the weights in each state's row may be off, because a filter was computed."""
 
 
 @dataclass(frozen=True)
@@ -38,14 +46,15 @@ class _Entries:
     kinds: Ints
     values: Numbers
     order: int = 0
+    doubts: Vector | None = None
 
 
-def lift(word: Sequence[Factor]) -> Lifted:
-    """Build the graph of states of the ring with this word."""
+def lift(word: Sequence[Factor], start: Vector | None = None) -> Lifted:
+    """Build the graph of states of the ring with this word. By default every node starts with the same score."""
     n, k = node_count(word[0]), len(word)
     nodes, size = np.arange(n), k * n
     known: dict[Plain, list[_Entries]] = {}
-    placed = []
+    placed, doubts = [], np.zeros(size)
     for step, factor in enumerate(word):
         here, there = step * n, (step + 1) % k * n
         for term in terms(factor):
@@ -57,12 +66,17 @@ def lift(word: Sequence[Factor]) -> Lifted:
                 values = part.values if (rows == JUMP).all() else part.values * mpq(term.weight)
                 rows, cols = np.where(rows == JUMP, size, rows + here), np.where(cols == JUMP, size, cols + there)
                 placed.append(_Entries(rows, cols, part.kinds, values))
+                if part.doubts is not None:
+                    doubts[rows] = np.maximum(doubts[rows], part.doubts)
             size += isinstance(term.plain, Google)
-        if not is_filter(factor):
+        if not filter_of(factor):
             placed.append(replace(_uniform(nodes + here, nodes + there, mpq(1)), order=1))
-    placed.append(_uniform(nodes, np.full(n, size), mpq(1)))
+    if start is None:
+        placed.append(_uniform(nodes, np.full(n, size), mpq(1)))
+    else:
+        placed.append(_weighted(nodes, np.full(n, size), np.where(start > 0, start, 1)))
     steps = np.r_[np.repeat(np.arange(k), n), np.full(size + 1 - k * n, -1)]
-    return Lifted(_join(placed, steps), steps)
+    return Lifted(_join(placed, steps), steps, np.pad(doubts, (0, len(steps) - len(doubts))))
 
 
 def exact(number: float) -> Number:
@@ -87,8 +101,7 @@ def _entries(plain: Plain) -> Iterator[_Entries]:
         case Identity():
             yield _uniform(np.arange(plain.size), np.arange(plain.size), mpq(1))
         case Diagonal():
-            nodes = np.flatnonzero(plain.values > 0)
-            yield _weighted(nodes, nodes, plain.values[nodes])
+            yield _filter(plain)
         case Adjacency():
             yield _links(in_memory(plain.matrix))
         case Walk():
@@ -104,6 +117,38 @@ def _uniform(rows: Ints, cols: Ints, value: Number) -> _Entries:
 def _weighted(rows: Ints, cols: Ints, weights: Vector) -> _Entries:
     distinct = np.unique(weights)
     return _Entries(rows, cols, np.searchsorted(distinct, weights), numbers([*map(exact, distinct.tolist())]))
+
+
+def _filter(diagonal: Diagonal) -> _Entries:
+    """The entries of a filter. Computed values are read as the simple fractions that they round, if they all do."""
+    nodes = np.flatnonzero(diagonal.values > 0)
+    values, doubts = diagonal.values[nodes], diagonal.doubts[nodes]
+    if not doubts.any():
+        return _weighted(nodes, nodes, values)
+    distinct, kinds = np.unique(values, return_inverse=True)
+    widest = np.zeros(len(distinct))
+    np.maximum.at(widest, kinds, doubts)
+    fractions = list(takewhile(bool, map(_simple_fraction, distinct.tolist(), widest.tolist())))
+    if len(fractions) == len(distinct):
+        return _Entries(nodes, nodes, kinds, numbers(fractions))
+    return replace(_weighted(nodes, nodes, values), doubts=doubts)
+
+
+def _simple_fraction(value: float, doubt: float) -> Number | None:
+    """The number within the share `doubt` of `value` that is too simple to lie there by chance, if there is one."""
+    if not doubt:
+        return exact(value)
+    if doubt > ROUNDING:
+        return None
+    # About this many numbers of each kind may be tried before one of them is that near by chance.
+    choices = CHANCE / max(doubt, 1e-19)
+    short = mpq(f"{value:.{int(math.log10(choices)) - 1}e}")
+    if abs(short / mpq(value) - 1) <= doubt:
+        return short
+    if not 1 / choices < value < choices:
+        return None
+    quotient = mpq(Fraction(value).limit_denominator(int(math.sqrt(choices / value))))
+    return quotient if abs(quotient / mpq(value) - 1) <= doubt else None
 
 
 def _links(matrix: csr_array) -> _Entries:

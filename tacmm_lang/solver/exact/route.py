@@ -12,11 +12,12 @@ from tacmm_lang.common.progress import Advance
 from tacmm_lang.solver.exact.effort import Arithmetic, Effort, OutOfReachError
 from tacmm_lang.solver.exact.frame import Frame
 from tacmm_lang.solver.exact.graph import Graph, Grouping, Ints, marked
+from tacmm_lang.solver.exact.leaders import Origins
 from tacmm_lang.solver.exact.levels import Level, Problem, Search, level
 from tacmm_lang.solver.exact.lift import exact, lift
 from tacmm_lang.solver.exact.merge import merge
 from tacmm_lang.solver.exact.paths import Limit
-from tacmm_lang.solver.factors import Factor
+from tacmm_lang.solver.factors import Factor, Vector
 from tacmm_lang.solver.krylov import EPSILON
 from tacmm_lang.solver.solution import LEAST_SCORE, NO_IDEA, EmptyRingError, Solution, as_double
 from tacmm_lang.solver.terms import node_count
@@ -31,10 +32,10 @@ NAMED_CLASSES = 5
 class ExactRoute:
     """One ring, lifted to its graph of states and merged, with the effort that is left for it."""
 
-    def __init__(self, word: Sequence[Factor], advance: Advance) -> None:
+    def __init__(self, word: Sequence[Factor], advance: Advance, start: Vector | None = None) -> None:
         """Lift and merge the ring. Raises EmptyRingError where M(τ) has no cycle."""
         self._length, self._nodes = len(word), node_count(word[0])
-        lifted = lift(word)
+        lifted = lift(word, start)
         self._graph = lifted.graph
         # M + τI has the eigenvectors of M, so a single factor needs its τ only if it has no cycle.
         self._plain = self._graph.keep(self._graph.orders == 0)
@@ -49,15 +50,27 @@ class ExactRoute:
         self._merged, self._groups = merge(self._graph, colours)
         self._steps = np.empty(self._merged.size, dtype=np.int64)
         self._steps[self._groups] = lifted.steps
-        self._sizes = np.bincount(self._groups)
+        self._origins = Origins(np.bincount(self._groups), np.zeros(self._merged.size))
+        if lifted.doubts.any():
+            np.maximum.at(self._origins.doubts, self._groups, lifted.doubts)
         self._arithmetic = Arithmetic(Effort(ALLOWANCE + ALLOWANCE_PER_EDGE * self._graph.edge_count, advance))
+
+    @property
+    def has_inexact_filter(self) -> bool:
+        """Whether some weights are computed values that no simple fraction explains."""
+        return bool(self._origins.doubts.any())
+
+    @property
+    def has_cycle(self) -> bool:
+        """Whether M(0) has one."""
+        return bool(self._plain.cyclic.any())
 
     def regime(self) -> Solution:
         """Find the regime and the eigenvalue of M(0). The result has no rankings."""
         first = None
-        if self._plain.cyclic.any():
+        if self.has_cycle:
             with self._arithmetic.active(), suppress(OutOfReachError):
-                first = level(Frame.of(self._merged), self._arithmetic, sizes=self._sizes)
+                first = level(Frame.of(self._merged), self._arithmetic, origins=self._origins)
         return self._described(first)
 
     def solve(self, tau: float, tolerance: float, regime: Solution | None = None) -> Solution:
@@ -69,7 +82,7 @@ class ExactRoute:
         regime = regime or (self.regime() if fixed else None)
         graph = self._merged.at(exact(tau)) if fixed else self._merged
         search = Search(
-            Problem(graph, self._steps, self._sizes, int(self._groups[-1]), max(tolerance / 20, 4 * EPSILON))
+            Problem(graph, self._steps, self._origins, int(self._groups[-1]), max(tolerance / 20, 4 * EPSILON))
         )
         with suppress(OutOfReachError):
             search.run(self._arithmetic)
@@ -77,11 +90,12 @@ class ExactRoute:
         if tau:
             shift = 0.0 if fixed or self._word_is_filter else tau
             solution = replace(solution, eigenvalue=self._eigenvalue(search.first, shift))
+        solution = replace(solution, filter_doubt=search.first.leaders.doubt if search.first else 0.0)
         return solution if search.best is None else self._with_rankings(solution, search.best)
 
     def _described(self, first: Level | None) -> Solution:
         """Name the regime and the tied classes, given the first level, or None if that was out of reach."""
-        if not self._plain.cyclic.any():
+        if not self.has_cycle:
             return Solution((), "nilpotent", 0.0, NO_IDEA)
         labels = first.leaders.labels[self._groups] if first else np.where(self._plain.cyclic, self._plain.labels, -1)
         classes = _closed_classes(self._plain, labels)
