@@ -273,6 +273,8 @@ class Finding:
     """Findings that share this make one claim. The report states it once, with all of their certainties."""
     untested: str = ""
     """What to say in place of a certainty, if no finding that makes this claim has one."""
+    tests_everyone: bool = False
+    """It says whether anyone stands out at all. The opening has it, whoever the first finding is about."""
     example: str = ""
     """A sentence that follows the claim and tells of single records. A report that may show none leaves it out."""
     quotes_records: bool = False
