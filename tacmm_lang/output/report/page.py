@@ -26,18 +26,8 @@ _WITHOUT_SCRIPTS = "This viewer runs no scripts, so names do not open and tables
 
 def page(results: Results, records: bool) -> str:
     folders = [Path(shown(results.source.folder)), Path(results.source.name).parent]
-<<<<<<< Updated upstream
     medium = Medium(views.Room(MOST_ROWS, MOST_ROWS, records), is_report=True, folders=folders)
     case = Case(results, medium.room)
-=======
-    case = Case(results, views.Room(MOST_ROWS, MOST_ROWS, records))
-    declared = [*case.scenario.layers, *case.scenario.scores]
-    names = [
-        *(each.text for each in declared),
-        *(name for each in results.rings for name in each.ring.rankings if name),
-    ]
-    medium = Medium(case.room, is_report=True, folders=folders, nouns=case.nouns, names=names)
->>>>>>> Stashed changes
     evidence = [exhibit for exhibit in case.exhibits if exhibit.is_evidence]
     checks = [exhibit for exhibit in case.exhibits if not exhibit.is_evidence]
 
@@ -73,40 +63,6 @@ def page(results: Results, records: bool) -> str:
     return _document(case.question, skip, frame, data_block(pages.data, id="node-data"))
 
 
-<<<<<<< Updated upstream
-=======
-def fragment(diagnostics: Sequence[Diagnostic], outputs: Sequence[Output]) -> str:
-    """Draws results for a notebook, which brings its own styles and runs no script of ours."""
-    medium = Medium(views.Room(FIRST_ROWS, _MOST_ROWS_IN_A_NOTEBOOK), is_report=False)
-    sections = [tag("section", *drawn_view(list(output.view(medium.room)), medium)) for output in outputs]
-    remarks = [remark(each, medium) for each in diagnostics]
-    has_pictures = any(section.find(".//figure") is not None for section in sections)
-    style = verbatim("style", asset("notebook.css", "pictures.css") if has_pictures else asset("notebook.css"))
-    # The last two classes keep a notebook from reading `$...$` in a label as mathematics.
-    return html(tag("div.tacmm.tex2jax_ignore.mathjax_ignore", style, *remarks, *sections))
-
-
-def _exhibit(case: Case, exhibit: Exhibit, undrawn_rings: dict[str, SolvedRing], medium: Medium) -> Element:
-    """Draws what the opening has not said of an exhibit, any ring that it is the first to use, and then its view."""
-    in_opening = [*case.main, *other_claims(case)]
-    own = [claim for claim in case.claims if claim.exhibit is exhibit and claim not in in_opening]
-    words: list[Child] = [tag("p", *stated(case, claim, medium)) for claim in own]
-    if exhibit.is_evidence:
-        known = case.meanings(case.grounds.plans, medium)
-        meanings = case.meanings(case.grounds_of(exhibit).plans, medium)
-        words.append(terms({name: meaning for name, meaning in meanings.items() if name not in known}))
-        words.append(warnings(case.own_warnings(exhibit), medium))
-    used = rings_behind(filter(None, [exhibit.subject, *exhibit.output.scores.values()]))
-    rings = [ring_figure(undrawn_rings.pop(name), medium) for name in used if name in undrawn_rings]
-    has_title = bool(exhibit.shapes) and isinstance(exhibit.shapes[0], views.Title)
-    drawn = drawn_view(exhibit.shapes[1:] if has_title else exhibit.shapes, medium, exhibit.output.scores)
-    heading = tag(
-        "div.heading", tag("p.eyebrow", exhibit.name), tag("h3", exhibit.title) if has_title else None, *words
-    )
-    return tag("section.exhibit", heading, *rings, *drawn, id=exhibit.anchor, data_name=exhibit.name, tabindex=-1)
-
-
->>>>>>> Stashed changes
 def _entries(anchor: str, title: str, exhibits: Sequence[Exhibit]) -> Iterator[Element]:
     """The lines of one part in the table of contents."""
     yield tag("li.major", tag("a", title, href=f"#{anchor}"))

@@ -112,37 +112,11 @@ def _explanations(
     room = min(max(MOST_WORK // max(work, 1), LEAST_FULL_PAGES), MOST_FULL_PAGES)
     if any(map(is_remote, layers)):
         room = MOST_REMOTE_PAGES
-<<<<<<< Updated upstream
     explainer = Explainer(evaluator, SHARES_OF_A_SCORE)
     found = {node: explained(explainer, subjects, node) for node in named[:room]}
     givers = _nodes_of(evaluator.labels, chain.from_iterable(map(_givers, found.values())))
     further = islice((node for node in givers if node not in found), room - len(found))
     return found | {node: explained(explainer, subjects, node) for node in further}
-=======
-    explainers = {top: Explainer(evaluator, top) for top in (MOST_SHARES, MANY_SHARES, FEW_SHARES)}
-    found: dict[int, _Explanations] = {}
-    givers: list[str] = []
-
-    def explain(nodes: Sequence[int]) -> None:
-        for records in filter(None, map(case.records_of, plan.used_layers(*subjects))):
-            records.index(nodes)
-        for node in nodes:
-            top = MOST_SHARES if node in leading else MANY_SHARES if len(givers) < SHARES_IN_ALL else FEW_SHARES
-            found[node] = explained(explainers[top], subjects, case.discreet_explanation, node)
-            for part in chain.from_iterable(found[node].values()):
-                givers.extend(share.node for share in part.shares if share.node is not None)
-                if len(part.shares) > top:
-                    limits = f"{MOST_SHARES:,} for a finding, and {MANY_SHARES} or {FEW_SHARES} on the other pages"
-                    medium.omissions[f"A page names the largest shares of a score, and sums up the rest: {limits}."] = (
-                        None
-                    )
-
-    explain(named[:room])
-    explain(
-        list(islice((node for node in _nodes_of(evaluator.labels, givers) if node not in found), room - len(found)))
-    )
-    return found
->>>>>>> Stashed changes
 
 
 def _givers(explanations: dict[str, list[Explanation]]) -> Iterator[str]:
@@ -150,36 +124,12 @@ def _givers(explanations: dict[str, list[Explanation]]) -> Iterator[str]:
     return (share.node for part in parts for share in part.shares if share.node is not None)
 
 
-<<<<<<< Updated upstream
 def _details(case: Case, layers: Sequence[plan.Layer], nodes: Sequence[int], pool: RecordPool | None) -> Details:
     labels = case.evaluator.labels
     ledgers = {layer.name: ledger for layer in layers if nodes and (ledger := case.ledgers.of(layer))}
     rows = {name: RowsByNode(ledger, np.array(nodes), len(labels)) for name, ledger in ledgers.items()}
     dates = [ledger.dates for ledger in ledgers.values() if ledger.dates]
     return Details(labels, rows, case.comments.meanings, Calendar(dates) if dates else None, pool)
-=======
-def _contacts(case: Case, medium: Medium, layers: Sequence[plan.Layer]) -> list[Contacts]:
-    if len(layers) > _MOST_LAYERS_OF_CONTACTS:
-        medium.omissions[f"A page sums up the contacts in only the first {_MOST_LAYERS_OF_CONTACTS} layers."] = None
-    least = 1 if medium.room.records else LEAST_RECORDS
-    found = {layer.name: case.records_of(layer) for layer in layers[:_MOST_LAYERS_OF_CONTACTS]}
-    return [Contacts(name, records, case.nouns, least) for name, records in found.items() if records]
-
-
-def _aliases(labels: Labels, nodes: Indices) -> dict[int, list[str]]:
-    """For the places of the nodes that were renamed or merged: the addresses or ids that the data have for them."""
-    places = np.full(len(labels), -1)
-    places[nodes] = np.arange(len(nodes))
-    found: dict[int, dict[str, None]] = {}
-    for ids, owners in labels.former_ids:
-        own = np.flatnonzero(places[owners] >= 0)
-        for place, text, label in zip(
-            places[owners[own]].tolist(), ids.take(own), labels.take(owners[own]), strict=True
-        ):
-            if text != label:
-                found.setdefault(place, {})[printable(text)] = None
-    return {place: list(texts) for place, texts in found.items()}
->>>>>>> Stashed changes
 
 
 def _attribute(case: Case, name: str, nodes: Indices) -> Json:

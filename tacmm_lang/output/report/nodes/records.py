@@ -89,22 +89,11 @@ class RecordPool:
             return sum(wish.length(limit) for wish in self._wishes)
 
         limit = max(bisect_right(range(1, MOST_IN_A_LIST + 1), MOST_RECORDS, key=total), 1)
-<<<<<<< Updated upstream
         places: dict[tuple[Ledger, int], int] = {}
         for wish in self._wishes:
             kept = wish.records[len(wish.records) - wish.length(limit) :]
             wish.listing["rows"] = [places.setdefault(record, len(places)) for record in kept]
             self.lists_cut += len(kept) < wish.listing["count"]
-=======
-        places: dict[tuple[LayerRecords, int], int] = {}
-        for request in self._requests:
-            kept = request.records[len(request.records) - request.length(limit) :]
-            request.listing["rows"] = [places.setdefault(record, len(places)) for record in kept]
-            if len(kept) < request.listing["count"]:
-                self._omit(
-                    f"Of some long lists of {self._medium.nouns.records}, only the latest are held. They say so."
-                )
->>>>>>> Stashed changes
 
         rows_of: dict[Ledger, list[int]] = {}
         for ledger, row in places:
@@ -124,7 +113,6 @@ class RecordPool:
         sources, targets = (self._labels.take(ends[rows]) for ends in (ledger.rows.sources, ledger.rows.targets))
         others = ledger.origin.edges_of_record[records] - 1 if ledger.layer.directed else np.zeros_like(rows)
         files, lines = [""] * len(rows), [0] * len(rows)
-<<<<<<< Updated upstream
         if places:
             file_codes, line_numbers = places.locate(records)
             files, lines = list(map(self._medium.file, places.files.take(file_codes))), line_numbers.tolist()
@@ -140,29 +128,6 @@ class RecordPool:
                 cells_of_row.append((self._text("weight"), self._text(f"{weight:,.6g}")))
         ends = (map(self._text, sources), map(self._text, targets), others.tolist())
         return zip(_times(ledger, rows), *ends, map(self._text, files), lines, subjects, particulars, strict=True)
-=======
-        if chosen.places:
-            file_codes, line_numbers = chosen.places.locate(numbers)
-            files, lines = list(map(self._medium.file, chosen.places.files.take(file_codes))), line_numbers.tolist()
-        topic = topic_of(layer.layer)
-        cells = self._cells(layer, rows, topic)
-        return zip(
-            [self._ids.setdefault((layer.log, number), len(self._ids)) for number in numbers.tolist()],
-            _times(layer, rows),
-            map(self._roster.place, chosen.sources.tolist()),
-            map(self._roster.place, chosen.targets.tolist()),
-            [1] * len(rows) if chosen.recipients is None else chosen.recipients.tolist(),
-            [int(weight) if weight.is_integer() else weight for weight in chosen.weights.tolist()],
-            map(self._text, files),
-            lines,
-            [self._text(topic or "")] * len(rows),
-            [
-                [(name, texts[row]) for name, texts in cells.items() if texts[row] is not None]
-                for row in range(len(rows))
-            ],
-            strict=True,
-        )
->>>>>>> Stashed changes
 
     def _cells(self, ledger: Ledger, rows: Indices, topic: str | None) -> dict[str, list[int | None]]:
         """The first few columns of these rows, with the topic among them. A time's column is shown as the time."""

@@ -60,13 +60,7 @@ def _is_chance(score: plan.Value) -> bool:
     return isinstance(score, plan.Significance) and score.statistic == "chance"
 
 
-<<<<<<< Updated upstream
 def explained(explainer: Explainer, scores: Sequence[plan.Value], node: int) -> dict[str, list[Explanation]]:
-=======
-def explained(
-    explainer: Explainer, scores: Sequence[plan.Value], discreet: Callable[[Explanation], Explanation], node: int
-) -> dict[str, list[Explanation]]:
->>>>>>> Stashed changes
     """For each score, itself and the scores that it is made of. A score that an earlier one holds is not repeated."""
     found = {}
     seen: set[str] = set()

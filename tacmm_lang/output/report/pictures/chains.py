@@ -37,17 +37,9 @@ def chain_flow(shape: views.Chains, medium: Medium) -> Element | None:
             for (start, end), count in counts.items()
         )
         curves = tag("svg", *lines, viewBox="0 0 100 100", preserveAspectRatio="none", aria_hidden="true")
-<<<<<<< Updated upstream
         drawing.extend([tag("div.layer", f"{layer} →"), tag("div.lines", curves), after.drawn(medium)])
     caption = f"{_coverage(shape)} A number counts the {_noun(shape)}s at that name. A thicker line is more of them."
     return figure("From layer to layer", drawing, (), caption)
-=======
-        drawing.extend([tag("div.layer", layer), tag("div.lines", curves), after.drawn(medium)])
-    caption = f"{_coverage(shape)} A number counts the {_noun(shape)}s at that name."
-    return figure(
-        "From layer to layer", drawing, (), caption, tag("span.about-lines", " A thicker line is more of them.")
-    )
->>>>>>> Stashed changes
 
 
 def chain_times(shape: views.Chains, medium: Medium) -> Element | None:
