@@ -7,9 +7,19 @@ from itertools import accumulate, pairwise
 import numpy as np
 from numpy.typing import NDArray
 
-from tacmm_lang.network.texts import MANY, Integers, Mask, RowTexts, SortedTexts, Texts
-
-Codes = NDArray[np.int32]
+from tacmm_lang.network.numbering import CellSpans, Numbering, word_order
+from tacmm_lang.network.numbering import Codes as Codes
+from tacmm_lang.network.texts import (
+    MANY,
+    Integers,
+    JoinedTexts,
+    LazyTexts,
+    Mask,
+    RowTexts,
+    SortedTexts,
+    Texts,
+    in_parts,
+)
 
 _WORD = 8
 _MOST_WORDS = 32
@@ -78,11 +88,12 @@ def compacted(columns: Sequence[Column]) -> list[Column]:
 
 
 def distinct_column(cells: Texts) -> Column:
-    """Numbers the texts, so that equal ones get the same code. It is quicker than `sorted_column` if many repeat."""
-    if len(cells) < MANY:
+    """Numbers the texts as they first appear, so that equal ones get the same code. It is quicker than sorting."""
+    if len(cells) < MANY or cells.has(b"\0"):
         return Column.of(cells)
-    encoded = cells.to_arrow().dictionary_encode()
-    return Column(np.frombuffer(encoded.indices.buffers()[1], np.int32, len(cells)), Texts.of_arrow(encoded.dictionary))
+    numbering = Numbering(cells[:: len(cells) // 100 + 1])
+    texts, (codes,) = numbering.as_they_appear([[numbering.numbered(CellSpans.of(part)) for part in in_parts(cells)]])
+    return Column(codes, texts)
 
 
 def without_repeats(codes: Codes, texts: Texts) -> tuple[Codes, Texts]:
@@ -102,9 +113,13 @@ def stacked_with_gaps(columns: Sequence[Column | None], lengths: Sequence[int], 
 def stacked(columns: Sequence[Column]) -> Column:
     """Puts columns end to end."""
     if any(isinstance(each.texts, RowTexts) for each in columns):
-        cells, firsts = Texts.joined([each.texts for each in columns]), accumulate(len(each.texts) for each in columns)
-        codes = [each.codes + np.int32(first) for each, first in zip(columns, [0, *firsts], strict=False)]
-        return Column(np.concatenate(codes), RowTexts(cells.block, cells.offsets))
+        parts = tuple(each.texts for each in columns)
+        firsts = [0, *accumulate(map(len, parts))]
+        codes = np.concatenate([each.codes + np.int32(first) for each, first in zip(columns, firsts, strict=False)])
+        if any(isinstance(part, LazyTexts) for part in parts):
+            return Column(codes, JoinedTexts(parts, np.arange(firsts[-1], dtype=np.int32)))
+        cells = Texts.joined(parts)
+        return Column(codes, RowTexts(cells.block, cells.offsets))
     texts, places = united([each.texts for each in columns])
     return Column(np.concatenate([to[each.codes] for to, each in zip(places, columns, strict=True)]), texts)
 
@@ -122,25 +137,6 @@ def sorted_column(cells: Texts) -> Column:
     codes[order] = np.cumsum(is_new, dtype=np.int32) - 1
     distinct = cells.subset(order[is_new])
     return Column(codes, SortedTexts(distinct.block, distinct.offsets))
-
-
-def word_order(columns_of_words: Iterable[NDArray[np.uint64]]) -> tuple[NDArray[np.intp], Mask]:
-    """Sorts rows by their first word, then their second, and so on. Also tells which differ from the row before."""
-    words = iter(columns_of_words)
-    first = next(words)
-    order = np.argsort(first)
-    is_new = np.ones(len(first), dtype=np.bool_)
-    is_new[1:] = np.diff(first[order]) != 0
-    for word in words:
-        # Only the groups that this word splits are sorted again.
-        word, groups = word[order], np.cumsum(is_new)
-        is_split = np.zeros(len(first) + 1, dtype=np.bool_)
-        is_split[groups[1:][(word[1:] != word[:-1]) & ~is_new[1:]]] = True
-        unsettled = np.flatnonzero(is_split[groups])
-        moved = unsettled[np.lexsort((word[unsettled], groups[unsettled]))]
-        order[unsettled], word[unsettled] = order[moved], word[moved]
-        is_new[1:] |= word[1:] != word[:-1]
-    return order, is_new
 
 
 def _words(cells: Texts) -> Iterator[NDArray[np.uint64]]:

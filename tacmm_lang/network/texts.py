@@ -3,9 +3,13 @@
 The block is laid out as Arrow's, but pyarrow is imported only for long lists: it would double the time to start.
 """
 
+import io
 import re
+from abc import abstractmethod
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, overload
 
@@ -17,6 +21,10 @@ Mask = NDArray[np.bool_]
 
 MANY = 20_000
 """From this many texts on, a loop in Python costs more than importing pyarrow."""
+
+_FEW = 64
+_BATCH = 2**15
+_BATCH_BYTES = 2**24
 
 
 class Texts(Sequence[str]):
@@ -39,6 +47,21 @@ class Texts(Sequence[str]):
     def joined(parts: Sequence["Texts"]) -> "Texts":
         lengths = np.concatenate([part.lengths for part in parts]) if parts else np.zeros(0, dtype=np.int64)
         return Texts.of_lengths(b"".join(part.block for part in parts), lengths)
+
+    @staticmethod
+    def gathered(block: bytes | bytearray, starts: Integers, lengths: Integers) -> "Texts":
+        """Copies texts that lie anywhere in a block."""
+        if len(starts) < _FEW:
+            spans = zip(starts.tolist(), lengths.tolist(), strict=True)
+            return Texts.of_lengths(b"".join(block[start : start + length] for start, length in spans), lengths)
+        offsets, written = Texts.of_lengths(b"", lengths).offsets, io.BytesIO()
+        if offsets[-1]:
+            written.seek(int(offsets[-1]) - 1)
+            written.write(b"\0")
+        with written.getbuffer() as room:  # Unlike an array, this becomes `bytes` with no copy.
+            for batch in batches(offsets):
+                _copy(block, starts[batch], room, offsets[batch], lengths[batch])
+        return Texts(written.getvalue(), offsets)
 
     @staticmethod
     def of_arrow(array: Any) -> "Texts":
@@ -117,12 +140,8 @@ class Texts(Sequence[str]):
         return candidates
 
     def subset(self, indices: Integers) -> "Texts":
-        if len(indices) < MANY:
-            return Texts.of(self.take(indices))
-        import pyarrow as pa
-
-        wanted = pa.py_buffer(np.ascontiguousarray(indices, dtype=np.int64))
-        return Texts.of_arrow(self.to_arrow().take(pa.Array.from_buffers(pa.int64(), len(indices), [None, wanted])))
+        starts = self.offsets[:-1][indices]
+        return Texts.gathered(self.block, starts, self.offsets[1:][indices] - starts)
 
     def matching(self, pattern: str) -> Mask:
         """Tells which texts the pattern matches whole. It must mean the same to `re` and to RE2."""
@@ -131,8 +150,7 @@ class Texts(Sequence[str]):
             return np.fromiter((compiled.fullmatch(text) is not None for text in self), np.bool_, len(self))
         import pyarrow.compute as pc
 
-        found = pc.match_substring_regex(self.to_arrow(), f"(?s)^(?:{pattern})$")
-        return np.unpackbits(np.frombuffer(found.buffers()[1], np.uint8), count=len(self), bitorder="little") > 0
+        return mask_of(pc.match_substring_regex(self.to_arrow(), f"(?s)^(?:{pattern})$"))
 
     def holding(self, characters: bytes) -> Mask:
         """Tells which texts hold one of these ASCII characters."""
@@ -177,3 +195,118 @@ class SortedTexts(Texts):
 
 class RowTexts(Texts):
     """Texts that hardly repeat, such as times. A few may be equal, and it is not worth finding them."""
+
+    def subset(self, indices: Integers) -> Texts:
+        chosen = super().subset(indices)
+        return RowTexts(chosen.block, chosen.offsets)
+
+
+class LazyTexts(RowTexts):
+    """Texts that are costly to spell out. Only those that are asked for are, until `block` or `offsets` is used."""
+
+    @abstractmethod
+    def __init__(self) -> None: ...
+
+    @abstractmethod
+    def __len__(self) -> int: ...
+
+    @abstractmethod
+    def spelt(self, indices: Integers) -> Texts:
+        """Spells some of the texts out."""
+
+    @cached_property
+    def _whole(self) -> Texts:
+        return self.spelt(np.arange(len(self)))
+
+    @property
+    def block(self) -> bytes:  # type: ignore[override]
+        return self._whole.block
+
+    @property
+    def offsets(self) -> NDArray[np.int64]:  # type: ignore[override]
+        return self._whole.offsets
+
+    def __getitem__(self, index: Any) -> Any:
+        return super().__getitem__(index) if isinstance(index, slice) else self.take([range(len(self))[index]])[0]
+
+    def __iter__(self) -> Iterator[str]:
+        return (text for part in in_parts(self) for text in part)
+
+    def take(self, indices: Integers | Sequence[int]) -> list[str]:
+        if "_whole" in vars(self):
+            return self._whole.take(indices)
+        return list(self.spelt(np.asarray(indices, dtype=np.intp)))
+
+    def between(self, start: int, end: int) -> Texts:
+        if "_whole" in vars(self):
+            return self._whole.between(start, end)
+        return self.spelt(np.arange(start, min(end, len(self))))
+
+    def matching(self, pattern: str) -> Mask:
+        return tested_in_parts(self, lambda part: part.matching(pattern))
+
+
+@dataclass(eq=False)
+class JoinedTexts(LazyTexts):
+    """A choice from several lists of texts that stand end to end, of which some are lazy."""
+
+    parts: tuple[Texts, ...]
+    chosen: Integers
+
+    def __len__(self) -> int:
+        return len(self.chosen)
+
+    @property
+    def is_empty(self) -> Mask:
+        return np.concatenate([part.is_empty for part in self.parts])[self.chosen]
+
+    def subset(self, indices: Integers) -> Texts:
+        return JoinedTexts(self.parts, self.chosen[indices])
+
+    def spelt(self, indices: Integers) -> Texts:
+        wanted, places = np.unique(self.chosen[indices], return_inverse=True)
+        firsts = np.cumsum([0, *map(len, self.parts)])
+        groups = np.split(wanted, np.searchsorted(wanted, firsts[1:-1]))
+        own = [part.subset(group - first) for part, group, first in zip(self.parts, groups, firsts, strict=False)]
+        return Texts.joined([each.between(0, len(each)) for each in own]).subset(places)
+
+
+def mask_of(truths: Any) -> Mask:
+    """Converts a new Arrow array of truth values without `to_numpy`, which would import pandas."""
+    return np.unpackbits(np.frombuffer(truths.buffers()[1], np.uint8), count=len(truths), bitorder="little") > 0
+
+
+def in_parts(texts: Texts) -> Iterator[Texts]:
+    """Yields some texts at a time, so that work on a long list needs little memory."""
+    return (texts.between(start, start + _BATCH) for start in range(0, len(texts), _BATCH))
+
+
+def tested_in_parts(texts: Texts, test: Callable[[Texts], Mask]) -> Mask:
+    return np.concatenate([np.zeros(0, dtype=np.bool_), *map(test, in_parts(texts))])
+
+
+def batches(offsets: NDArray[np.int64]) -> Iterator[slice]:
+    """Cuts a list of texts into runs that are limited both in their number of texts and in their bytes."""
+    start, count = 0, len(offsets) - 1
+    while start < count:
+        fitting = int(np.searchsorted(offsets, offsets[start] + _BATCH_BYTES))
+        end = min(start + _BATCH, count, max(fitting, start + 1))
+        yield slice(start, end)
+        start = end
+
+
+def windows(block: bytes | bytearray | memoryview, width: int) -> NDArray[np.void]:
+    """Views a block as the `width` bytes that start at each of its bytes."""
+    return np.ndarray((len(block) - width + 1,), f"V{width}", block, strides=(1,))
+
+
+def _copy(source: bytes | bytearray, starts: Integers, room: memoryview, places: Integers, lengths: Integers) -> None:
+    """Copies texts of any length. One of 16 to 31 bytes is covered by its first 16 and its last 16, and so on."""
+    powers = np.frexp(lengths)[1]
+    for power in range(max(int(powers.min()), 1), int(powers.max()) + 1):
+        if len(own := np.flatnonzero(powers == power)):
+            width = 1 << (power - 1)
+            here, there = windows(source, width), windows(room, width)
+            start, place, rest = starts.take(own), places.take(own), lengths.take(own) - width
+            there[place] = here[start]
+            there[place + rest] = here[start + rest]

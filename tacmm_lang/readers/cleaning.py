@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tacmm_lang.network.columns import Column, sorted_column
-from tacmm_lang.network.texts import Texts
+from tacmm_lang.network.texts import LazyTexts, Texts
 from tacmm_lang.readers.tables.records import trimmed
 
 
@@ -21,12 +21,17 @@ def all_cleaned(columns: Sequence[Column]) -> list[Column]:
     return [new.rows(column.codes) if (new := changes[id(column.texts)]) else column for column in columns]
 
 
-def _changes(texts: Texts) -> Column | None:
-    """Returns the clean form of each text, or None if all are clean."""
-    if not texts.block:
-        return None
+def clean_texts(texts: Texts) -> Texts:
+    """Trims and normalises each text. Returns this very object if all are clean."""
+    if isinstance(texts, LazyTexts) or not texts.block:  # Lazy texts are cleaned as they are spelt out.
+        return texts
     block = np.frombuffer(texts.block, np.uint8)
     first, last = block.take(texts.offsets[:-1], mode="clip"), block.take(texts.offsets[1:] - 1, mode="clip")
     suspects = (np.minimum(first, last) <= ord(" ")) | texts.beyond_ascii()
-    clean = texts.rewritten(suspects, lambda text: unicodedata.normalize("NFC", trimmed(text)))
+    return texts.rewritten(suspects, lambda text: unicodedata.normalize("NFC", trimmed(text)))
+
+
+def _changes(texts: Texts) -> Column | None:
+    """Returns the clean form of each text, or None if all are clean."""
+    clean = clean_texts(texts)
     return None if clean is texts else sorted_column(clean)

@@ -15,13 +15,13 @@ from scipy.sparse import csr_array
 
 from tacmm_lang.network import Dataset
 from tacmm_lang.network.layer import LazyRows
-from tacmm_lang.network.texts import RowTexts, SortedTexts, Texts
+from tacmm_lang.network.texts import LazyTexts, RowTexts, SortedTexts, Texts
 
 Arrays = dict[str, NDArray[Any]]
 Digests = dict[str, str | None]
 """The SHA-256 of each file that the dataset was read from. None for one that was looked for in vain."""
 
-_HOMES = ("tacmm_lang.network.", "tacmm_lang.values.", "tacmm_lang.diagnostics")
+_HOMES = ("tacmm_lang.network.", "tacmm_lang.values.", "tacmm_lang.readers.", "tacmm_lang.diagnostics")
 """The modules whose dataclasses and named tuples a dataset is made of. No other class is ever built from a file."""
 _COLLECTIONS: dict[str, Any] = {each.__name__: each for each in (tuple, list, set, frozenset)}
 _TEXTS = {each.__name__: each for each in (Texts, SortedTexts, RowTexts)}
@@ -83,7 +83,7 @@ class _Packer:
             return ["matrix", *map(self.pack, (value.data, value.indices, value.indptr))]
         if id(value) in self._numbers:
             return ["same", self._numbers[id(value)]]
-        if isinstance(value, Texts):
+        if isinstance(value, Texts) and not isinstance(value, LazyTexts):
             block = self._array(np.frombuffer(value.block, np.uint8))
             contents = [type(value).__name__, block, self._array(value.offsets)]
         else:

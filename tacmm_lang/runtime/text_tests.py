@@ -7,16 +7,19 @@ import numpy as np
 
 from tacmm_lang.network import Labels
 from tacmm_lang.network.columns import united
-from tacmm_lang.network.texts import MANY, Mask, Texts
+from tacmm_lang.network.texts import MANY, Mask, Texts, mask_of, tested_in_parts
 from tacmm_lang.runtime.table_columns import TextColumn
 from tacmm_lang.runtime.truth import RELATIONS, Truth, by_code, truth_of
 
 
 def containing(column: TextColumn, part: str) -> Truth:
     """Which rows hold `part`, in any letter case."""
-    texts = as_texts(column.texts)
-    folded = Texts(texts.block.lower(), texts.offsets).rewritten(texts.beyond_ascii(), _folded)
-    return by_code(_holding(folded, _folded(part)), column.codes)
+    wanted = _folded(part)
+
+    def test(texts: Texts) -> Mask:
+        return _holding(Texts(texts.block.lower(), texts.offsets).rewritten(texts.beyond_ascii(), _folded), wanted)
+
+    return by_code(tested_in_parts(as_texts(column.texts), test), column.codes)
 
 
 def compared_with_text(relation: str, column: TextColumn, text: str) -> Truth:
@@ -35,7 +38,7 @@ def compared_with_text(relation: str, column: TextColumn, text: str) -> Truth:
             ">": "greater",
             ">=": "greater_equal",
         }
-        holds = getattr(pc, tests[relation])(texts.to_arrow(), Texts.of([text]).to_arrow()[0]).to_numpy(False)
+        holds = mask_of(getattr(pc, tests[relation])(texts.to_arrow(), Texts.of([text]).to_arrow()[0]))
     return by_code(holds, column.codes)
 
 
@@ -66,9 +69,14 @@ def _folded(text: str) -> str:
 
 
 def _holding(texts: Texts, part: str) -> Mask:
-    if len(texts) < MANY:
-        return np.fromiter((part in text for text in texts), np.bool_, len(texts))
-    import pyarrow.compute as pc
-
-    found: Mask = pc.match_substring(texts.to_arrow(), Texts.of([part])[0]).to_numpy(zero_copy_only=False)
-    return found
+    """Finds where the part's first and last bytes stand at the right distance, and then tests those between."""
+    wanted, letters = part.encode(errors="backslashreplace"), np.frombuffer(texts.block, np.uint8)
+    holds = np.full(len(texts), not wanted)
+    if 0 < len(wanted) <= len(letters):
+        last = len(wanted) - 1
+        starts = np.flatnonzero((letters[: len(letters) - last] == wanted[0]) & (letters[last:] == wanted[last]))
+        for position in range(1, last):
+            starts = starts[letters.take(starts + position) == wanted[position]]
+        following = np.searchsorted(texts.offsets, starts, side="right")
+        holds[following[starts + last < texts.offsets[following]] - 1] = True
+    return holds

@@ -9,8 +9,9 @@ import pandas as pd
 import pytest
 
 from tacmm_lang.interpreter import loading
-from tacmm_lang.network.texts import Texts
-from tacmm_lang.readers.tables import arrow_cells, delimited, numbering
+from tacmm_lang.network import numbering
+from tacmm_lang.network.texts import SortedTexts, Texts
+from tacmm_lang.readers.tables import arrow_cells, delimited
 from tests.readers.loading import doubts, edges, edges_of, load, read_file
 
 
@@ -23,17 +24,17 @@ def random_text(chance, start, longest):
 
 
 @pytest.mark.parametrize("width", numbering.WIDTHS)
-@pytest.mark.parametrize(("start", "longest"), [("", 4), ("user_", 5), ("a long shared start ", 4), ("", 40), ("x", 0)])
+@pytest.mark.parametrize(("start", "longest"), [("", 4), ("user_", 5), ("a long shared start ", 4), ("", 40), ("", 300), ("x", 0)])
 def test_threads_that_share_a_growing_table_keep_every_text_apart(monkeypatch, width, start, longest):
     monkeypatch.setattr(numbering, "FIRST_SLOTS", 4)
-    chance, table = random.Random(19), numbering.Numbering(width)
+    chance, table = random.Random(19), numbering.Numbering(["x" * width])
     pieces = [[random_text(chance, start, longest) for _ in range(chance.choice([0, 1, 300]))] for _ in range(24)]
     with ThreadPoolExecutor(4) as pool:
         numbered = list(pool.map(lambda piece: table.numbered(numbering.CellSpans.of(Texts.of(piece))), pieces))
-    columns = table.columns([numbered[:12], numbered[12:]])
+    texts, columns = table.in_order([numbered[:12], numbered[12:]])
     cells = [cell for piece in pieces for cell in piece]
-    assert [cell for column in columns for cell in column.texts.take(column.codes)] == cells
-    assert list(columns[0].texts) == sorted(set(cells))
+    assert [cell for codes in columns for cell in texts.take(codes)] == cells
+    assert list(texts) == (sorted(set(cells)) if isinstance(texts, SortedTexts) else list(dict.fromkeys(cells)))
 
 
 @pytest.mark.parametrize("separator", [",", "\t", " "])

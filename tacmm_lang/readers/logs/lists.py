@@ -1,16 +1,26 @@
-"""Splits the cells that hold lists. Each distinct cell is split once, and long columns are split by pyarrow."""
+"""Splits the cells that hold lists, and keeps long columns of them as their parts."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain
 
 import numpy as np
+from numpy.typing import NDArray
 
-from tacmm_lang.network.columns import Codes, Column, distinct_column, stacked
-from tacmm_lang.network.texts import MANY, Integers, Mask, Texts
+from tacmm_lang.network.columns import Codes, Column, stacked
+from tacmm_lang.network.numbering import PADDING, CellSpans, Numbering
+from tacmm_lang.network.texts import Integers, LazyTexts, Mask, Texts, in_parts
+from tacmm_lang.readers.cleaning import clean_texts
 from tacmm_lang.readers.limits import require_memory
 
+CUT_MARKS = (None, ";", ",", "|")
+"""The marks at which `cut` works. None stands for a list of addresses."""
+LEAST_CUT = 2000
+"""Fewer cells than this are split one by one."""
+
 _BYTES_PER_ITEM = 60
+_COMMA, _AT = b",@"
 
 
 @dataclass(frozen=True)
@@ -31,63 +41,161 @@ class Lists:
         """Each cell as a list of one."""
         return Lists(np.ones(len(cells), dtype=np.int32), Column(np.arange(len(cells), dtype=np.int32), cells))
 
-    @staticmethod
-    def gathered(parts: Sequence[tuple[Integers, "Lists"]]) -> "Lists":
-        """Puts together lists that were made in groups. Each group comes with the numbers of its cells."""
-        filled = [part for part in parts if len(part[0])]
-        if len(filled) <= 1:
-            return (filled or parts)[0][1]
-        counts, items = np.concatenate([each.counts for _, each in filled]), stacked([each.items for _, each in filled])
-        order = np.empty(len(counts), dtype=np.int32)
-        order[np.concatenate([cells for cells, _ in filled])] = np.arange(len(counts), dtype=np.int32)
-        return Lists(counts, items).rows(order)
+    @cached_property
+    def starts(self) -> Integers:
+        """Where each list starts among the items."""
+        return _starts(self.counts)
 
     def owners(self) -> Codes:
         """The cell of each item."""
         return np.repeat(np.arange(len(self.counts), dtype=np.int32), self.counts)
 
-    def rows(self, cells: Codes) -> "Lists":
+    def totals(self, values: Integers | Mask) -> Codes:
+        """Adds up, for each cell, a value that is given for each text."""
+        if not values.any():
+            return np.zeros(len(self.counts), dtype=np.int32)
+        running = np.zeros(len(self.items) + 1, dtype=np.int32)
+        np.cumsum(values.astype(np.int32)[self.items.codes], out=running[1:])
+        return np.diff(running[self.starts], append=running[-1:])
+
+    def rows(self, cells: Integers) -> "Lists":
         """The lists of rows that hold these cells."""
+        if len(cells) == len(self.counts) and (cells[1:] > cells[:-1]).all():
+            return self
         counts = self.counts[cells]
-        if (self.counts == 1).all():
+        if len(self.items) == len(self.counts) and self.counts.all():
             return Lists(counts, self.items.rows(cells))
-        shifts = _starts(self.counts)[cells] - _starts(counts)
-        places = np.repeat(shifts, counts)
+        places = np.repeat(self.starts[cells] - _starts(counts), counts)
         places += np.arange(len(places), dtype=places.dtype)
         return Lists(counts, self.items.rows(places))
+
+    def replaced(self, cells: Integers, others: "Lists") -> "Lists":
+        """Gives some cells other lists."""
+        order = np.arange(len(self.counts), dtype=np.int32)
+        order[cells] = len(order) + np.arange(len(cells))
+        return Lists(np.concatenate([self.counts, others.counts]), stacked([self.items, others.items])).rows(order)
 
     def without(self, unwanted: Mask) -> "Lists":
         """Drops the items whose text is unwanted."""
         if not unwanted.any():
             return self
-        dropped = unwanted[self.items.codes]
-        counts = self.counts - np.bincount(self.owners()[dropped], minlength=len(self.counts)).astype(np.int32)
-        return Lists(counts, self.items.rows(~dropped).compact())
+        return Lists(self.counts - self.totals(unwanted), self.items.rows(~unwanted[self.items.codes]).compact())
 
     def expanded(self, further: "Lists") -> "Lists":
         """Replaces each item by the list that `further` has for its text."""
-        inner = further.rows(self.items.codes)
-        if (further.counts == 1).all():
-            return Lists(self.counts, inner.items)
-        counts = np.bincount(self.owners(), inner.counts, len(self.counts)).astype(np.int32)
-        return Lists(counts, inner.items)
+        counts = self.counts if (further.counts == 1).all() else self.totals(further.counts)
+        return Lists(counts, further.rows(self.items.codes).items)
+
+
+@dataclass(eq=False)
+class ListTexts(LazyTexts):
+    """Cells that are held as their parts. Put end to end and cleaned, the parts of a cell give its text."""
+
+    parts: Lists
+    """As `cut` makes them."""
+    mark: str | None
+
+    @staticmethod
+    def of_cells(cells: Texts, mark: str | None) -> "ListTexts":
+        """Cuts clean cells, which must hold no NUL."""
+        if isinstance(cells, ListTexts) and cells.mark == mark:
+            return cells
+        numbering = Numbering(cut(Texts.of(cells[:: len(cells) // 100 + 1]), mark)[1].texts())
+        counts, numbers = [], []
+        for own_counts, spans in (cut(each, mark) for each in in_parts(cells)):
+            counts.append(own_counts)
+            numbers.append(numbering.numbered(spans))
+        texts, (codes,) = numbering.as_they_appear([numbers])
+        return ListTexts(Lists(np.concatenate(counts), Column(codes, texts)), mark)
+
+    def __len__(self) -> int:
+        return len(self.parts.counts)
+
+    @cached_property
+    def clean_parts(self) -> Texts:
+        return clean_texts(self.parts.items.texts)
+
+    @property
+    def is_empty(self) -> Mask:
+        is_empty: Mask = self.parts.counts == self.parts.totals(self.clean_parts.is_empty)
+        return is_empty
+
+    def has(self, part: bytes) -> bool:
+        return self.clean_parts.has(part) if self._keeps_to_a_part(part.decode()) else super().has(part)
+
+    def find_all(self, text: str) -> NDArray[np.intp]:
+        if not text:
+            return np.flatnonzero(self.is_empty)
+        if not self._keeps_to_a_part(text):
+            return super().find_all(text)
+        is_found = np.zeros(len(self.clean_parts), dtype=np.bool_)
+        is_found[self.clean_parts.find_all(text)] = True
+        return np.flatnonzero(self.parts.totals(is_found) * (self.parts.counts == 1))
+
+    def subset(self, indices: Integers) -> Texts:
+        return ListTexts(self.parts.rows(indices), self.mark)
+
+    def spelt(self, indices: Integers) -> Texts:
+        chosen = self.parts.rows(indices)
+        parts = chosen.items.texts.subset(chosen.items.codes)
+        return clean_texts(Texts(parts.block, parts.offsets[np.append(chosen.starts, len(parts))]))
+
+    def _keeps_to_a_part(self, text: str) -> bool:
+        return text == text.strip() and set(text).isdisjoint(self.mark or ";,")
+
+
+def cut(cells: Texts, mark: str | None) -> tuple[Codes, CellSpans]:
+    """Cuts each cell after every mark, and returns how many parts each has, and the parts. No part is empty.
+
+    A list of addresses that has no `;` is cut after each comma that follows an `@`. These cuts are a guess at where
+    the entries end, and pay no heed to quotes: whoever reads the parts must check them.
+    """
+    letters = np.frombuffer(cells.block, np.uint8)
+    cuts = np.flatnonzero(letters == ord(mark or ";"))
+    if mark is None and cells.has(b","):
+        cuts = np.concatenate([cuts, _commas_after_addresses(cells, cuts)])
+    starts_part = np.zeros(len(letters) + 1, dtype=np.bool_)
+    starts_part[cells.offsets] = starts_part[cuts + 1] = True
+    bounds = np.flatnonzero(starts_part)
+    counts = np.diff(np.searchsorted(bounds, cells.offsets)).astype(np.int32)
+    return counts, CellSpans(cells.block + PADDING, bounds[:-1], np.diff(bounds))
+
+
+def _commas_after_addresses(cells: Texts, semicolons: Integers) -> Integers:
+    letters = np.frombuffer(cells.block, np.uint8)
+    is_sign = (letters == _COMMA) | (letters == _AT)
+    is_sign[cells.offsets[:-1][~cells.is_empty]] = True  # So that the `@` of one cell says nothing of the next.
+    signs = np.flatnonzero(is_sign)
+    kinds = letters.take(signs)
+    commas = signs[1:][(kinds[1:] == _COMMA) & (kinds[:-1] == _AT)]
+    cell_of_comma, cell_of_semicolon = (np.searchsorted(cells.offsets, each, "right") for each in (commas, semicolons))
+    has_semicolon = np.zeros(len(cells) + 1, dtype=np.bool_)
+    has_semicolon[cell_of_semicolon] = True
+    return commas[~has_semicolon[cell_of_comma]]
+
+
+def can_be_cut(cells: Texts, mark: str | None) -> bool:
+    """Whether `ListTexts.of_cells` can take these cells, and is worth it."""
+    return mark in CUT_MARKS and (isinstance(cells, ListTexts) or (len(cells) >= LEAST_CUT and not cells.has(b"\0")))
 
 
 def split_cells(cells: Texts, mark: str) -> Lists:
-    """Splits each cell at every `mark`. The items are not trimmed."""
-    if not mark or mark.encode() not in cells.block:
+    """Splits each cell at every `mark`. The items are not trimmed, and empty ones may be left out."""
+    if can_be_cut(cells, mark):
+        parts = ListTexts.of_cells(cells, mark).parts
+        items = Column.of(part.removesuffix(mark) for part in parts.items.texts)
+        return Lists(parts.counts, items.rows(parts.items.codes))
+    if not mark or not cells.has(mark.encode()):
         return Lists.single(cells)
-    if len(cells) < MANY:
-        return Lists.of(cell.split(mark) for cell in cells)
     require_memory(cells.block.count(mark.encode()) * _BYTES_PER_ITEM, "The lists in this file", None)
-    import pyarrow.compute as pc
+    if len(cells) >= LEAST_CUT and (spare := next((each for each in "|;," if not cells.has(each.encode())), None)):
+        import pyarrow.compute as pc
 
-    lists = pc.split_pattern(cells.to_arrow(), mark)
-    counts = np.diff(np.frombuffer(lists.buffers()[1], np.int32, len(cells) + 1)).astype(np.int32)
-    return Lists(counts, distinct_column(Texts.of_arrow(lists.values)))
+        return split_cells(Texts.of_arrow(pc.replace_substring(cells.to_arrow(), mark, spare)), spare)
+    return Lists.of(cell.split(mark) for cell in cells)
 
 
 def _starts(counts: Codes) -> Integers:
-    """Where each list starts among the items."""
     ends: Integers = np.cumsum(counts, dtype=np.int32 if counts.sum(dtype=np.int64) < 2**31 else np.int64)
-    return ends - counts
+    ends -= counts
+    return ends

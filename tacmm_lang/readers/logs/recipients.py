@@ -6,19 +6,21 @@ from dataclasses import replace
 import numpy as np
 
 from tacmm_lang.common.wording import counted
-from tacmm_lang.diagnostics import TacmmError, error, note, warning
+from tacmm_lang.diagnostics import Fix, TacmmError, error, note, warning
 from tacmm_lang.network.columns import Codes, Column, stacked
 from tacmm_lang.network.rows import first_of_each_record
 from tacmm_lang.network.texts import Mask, Texts
 from tacmm_lang.readers.cleaning import cleaned
-from tacmm_lang.readers.guesses import with_clause
 from tacmm_lang.readers.listing import EdgeList, Listing, NodeList
-from tacmm_lang.readers.logs.addresses import address_lists, addresses_in
+from tacmm_lang.readers.logs.address_lists import PeopleLists, people_in_each
 from tacmm_lang.readers.logs.lists import Lists, split_cells
 from tacmm_lang.readers.logs.options import FIELD, allows_blank_targets, has_addresses, missing_markers, split_mark
 from tacmm_lang.readers.normalising import require_filled
 from tacmm_lang.readers.places import chosen_place
 from tacmm_lang.readers.reading import Reading
+from tacmm_lang.values.addresses import address_of
+
+_MOST_SHOWN = 80
 
 
 def edges_of_records(reading: Reading, records: EdgeList, targets: Mapping[str, Column], add_field: bool) -> Listing:
@@ -30,7 +32,9 @@ def edges_of_records(reading: Reading, records: EdgeList, targets: Mapping[str, 
             must_be_filled["target"] = records.targets
         require_filled(reading, must_be_filled, records.place)
     senders = _senders(reading, records, missing)
-    lists = [_recipients(reading, records, column, missing).rows(column.codes) for column in targets.values()]
+    lists = [
+        _labels_in(reading, records, each, split_mark(reading), missing).rows(each.codes) for each in targets.values()
+    ]
     rows, recipients, fields = _in_record_order(lists)
     has_sender = ~senders.empty()
     is_kept = has_sender[rows]
@@ -53,7 +57,7 @@ def edges_of_records(reading: Reading, records: EdgeList, targets: Mapping[str, 
 def _senders(reading: Reading, records: EdgeList, missing: Collection[str]) -> Column:
     """The one source of each record, which is blank where it means no one."""
     cells = records.sources
-    lists = _named(reading, Lists.single(cells.texts), missing)
+    lists = _labels_in(reading, records, cells, "", missing)
     if (lists.counts > 1).any() and len(rows := np.flatnonzero(lists.counts[cells.codes] > 1)):
         message = f"`{cells[int(rows[0])]}` holds several addresses, and a record has one sender."
         hint = "Check that `source` names the column of senders, or give each sender a row."
@@ -63,29 +67,19 @@ def _senders(reading: Reading, records: EdgeList, missing: Collection[str]) -> C
     return Column(codes[cells.codes], Texts.joined([lists.items.texts, Texts.of([""])]))
 
 
-def _recipients(reading: Reading, records: EdgeList, cells: Column, missing: Collection[str]) -> Lists:
-    """The recipients in each distinct cell of one column."""
-    mark = split_mark(reading)
-    is_nobody = among(cells.texts, missing)
-    texts = cells.texts.rewritten(is_nobody, lambda _cell: "")
-    if not has_addresses(reading):
-        return _named(reading, split_cells(texts, mark or ""), missing)
-    lists = address_lists(texts, mark)
-    if mark is None:
-        _doubt_split_names(reading, records, cells, lists)
-    return _named(reading, lists, missing)
-
-
-def _named(reading: Reading, lists: Lists, missing: Collection[str]) -> Lists:
-    """Makes each item the label of a node, or drops it if it means no one."""
-    lists = replace(lists, items=cleaned(lists.items))
-    lists = lists.without(among(lists.items.texts, {"", *missing}))
+def _labels_in(reading: Reading, records: EdgeList, cells: Column, mark: str | None, missing: Collection[str]) -> Lists:
+    """The labels of the nodes that each distinct cell of a column names. Those that mean no one are left out."""
+    is_nobody = among(cells.texts, [each for each in missing if each])
     if has_addresses(reading):
-        lists = lists.expanded(addresses_in(lists.items.texts))
-        lists = lists.without(
-            among(lists.items.texts, {"", *missing, *(each.lower() for each in missing if "@" in each)})
-        )
-    return lists
+        people = people_in_each(cells.texts, mark)
+        _voice_doubts(reading, records, cells, people, ~is_nobody)
+        lists, missing = people.names, {*missing, *map(address_of, missing)}
+    else:
+        lists = split_cells(cells.texts, mark or "")
+        lists = replace(lists, items=cleaned(lists.items))
+    if len(nobody := np.flatnonzero(is_nobody)):
+        lists = lists.replaced(nobody, Lists.of([[]]).rows(np.zeros(len(nobody), dtype=np.int32)))
+    return lists.without(among(lists.items.texts, {"", *missing}))
 
 
 def among(texts: Texts, wanted: Collection[str]) -> Mask:
@@ -96,20 +90,35 @@ def among(texts: Texts, wanted: Collection[str]) -> Mask:
     return found
 
 
-def _doubt_split_names(reading: Reading, records: EdgeList, cells: Column, lists: Lists) -> None:
-    """Warns where a comma parted a name that has no address, as it does in `Lee, Ann`."""
-    items = lists.items
-    is_bare_name = ~items.texts.holding(b'@":') & items.texts.matching(r".*\S.*")
-    if not is_bare_name.any():
-        return
-    is_doubtful = np.zeros(len(cells.texts), dtype=np.bool_)
-    is_doubtful[lists.owners()[is_bare_name[items.codes]]] = True
-    is_doubtful &= (lists.counts > 1) & ~cells.texts.holding(b";")
-    if len(rows := np.flatnonzero(is_doubtful[cells.codes])):
-        row = int(rows[0])
-        message = f"`{cells[row]}` was parted at each comma, though a comma may belong to a name."
-        hint = f"Say what parts the recipients: {with_clause(split=';')} or {with_clause(split=',')}."
-        reading.diagnostics.append(warning("name-split", message, hint, records.place(row)))
+def _voice_doubts(reading: Reading, records: EdgeList, cells: Column, people: PeopleLists, counts: Mask) -> None:
+    """Says what the address parser left out or had to guess, in the texts that `counts` marks."""
+
+    def tally(per_text: Codes | Mask) -> tuple[int, int]:
+        """The sum over all rows, and the first row that adds to it."""
+        if not per_text.any():
+            return 0, 0
+        per_row = (per_text * counts)[cells.codes]
+        return int(per_row.sum()), int((per_row > 0).argmax())
+
+    count, row = tally(people.may_be_cut)
+    if count:
+        fixes = Fix.of(split=";"), Fix.of(split=",")
+        message = f"`{_shown(cells[row])}` was parted at each comma, though a comma may belong to a name."
+        hint = f"Say what parts the recipients: {fixes[0]} or {fixes[1]}."
+        reading.diagnostics.append(warning("name-split", message, hint, records.place(row)).offering(*fixes))
+    count, row = tally(people.unread)
+    if count:
+        message = f"{counted(count, '`@` sign')} could not be read as an address, first in `{_shown(cells[row])}`."
+        hint = "Someone may be missing or misspelt there. Write each as `Name <name@host>`, with `;` between them."
+        reading.diagnostics.append(warning("address-unread", message, hint, records.place(row)))
+    count, row = tally(people.undelivered)
+    if count:
+        message = f"{counted(count, 'recipient')} with the status `Fail` gave no edge."
+        reading.diagnostics.append(note("undelivered", message, None, records.place(row)))
+
+
+def _shown(cell: str) -> str:
+    return cell if len(cell) <= _MOST_SHOWN else f"{cell[:_MOST_SHOWN]}…"
 
 
 def _in_record_order(lists: list[Lists]) -> tuple[Codes, Column, Codes]:
@@ -141,6 +150,7 @@ def _spread(records: EdgeList, rows: Codes, recipients: Column, is_whole: bool) 
         time=None if records.time is None else records.time.rows(rows),
         records=rows,
         record_place=records.place,
+        record_count=len(records.sources),
     )
 
 

@@ -1,96 +1,215 @@
-"""Reads delimited text into columns.
+"""Reads delimited text into columns: row by row if it is short, and else a piece at a time and on threads."""
 
-In a large file, numpy or pyarrow splits each piece that is regular. Python splits the others, and splits a piece again
-to find the line of a row, so all give the same rows and there is one set of rules.
-"""
-
-from collections.abc import Sequence
+import io
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from typing import Any
 
+import numpy as np
+
+from tacmm_lang.common import progress
 from tacmm_lang.common.wording import counted
-from tacmm_lang.diagnostics import TacmmError, note
-from tacmm_lang.network.columns import Column
+from tacmm_lang.diagnostics import Diagnostic, Span, TacmmError, note
+from tacmm_lang.network.columns import Column, compacted
+from tacmm_lang.network.numbering import PADDING
+from tacmm_lang.network.places import RecordPlaces
+from tacmm_lang.readers import large_files
+from tacmm_lang.readers.large_files import FileStart, LargeFile
+from tacmm_lang.readers.limits import BYTES_PER_ROW, require_memory
 from tacmm_lang.readers.logs import options
-from tacmm_lang.readers.places import Place
+from tacmm_lang.readers.places import RowPlaces
 from tacmm_lang.readers.reading import Reading
-from tacmm_lang.readers.tables.body import Body
-from tacmm_lang.readers.tables.bulk import Builders, builders_for, built_columns, read_pieces
+from tacmm_lang.readers.tables.builders import Builder, builders_for, share_in_memory
+from tacmm_lang.readers.tables.builders import Foresight as Foresight
 from tacmm_lang.readers.tables.dialect import sampled
-from tacmm_lang.readers.tables.headings import EdgeRoles, edge_roles
 from tacmm_lang.readers.tables.layout import Layout, find_layout
-from tacmm_lang.readers.tables.row_places import row_places
-from tacmm_lang.readers.tables.table import InputTable, tidy_table
+from tacmm_lang.readers.tables.pieces import Piece, pieces_of
+from tacmm_lang.readers.tables.records import MOST_REPORTED, Record, unclosed_quote
+from tacmm_lang.readers.tables.splitting import Split, Splitter
+from tacmm_lang.readers.tables.table import InputTable, ragged_row, tidy_table
+from tacmm_lang.workers.threads import in_order, thread_pool
 
 LARGE_BYTES = 2**19
-PIECE_BYTES = 2**22
+PIECE_BYTES = 2**21
+
+_LARGE_BLOCK_BYTES = 2**23
 
 
-def delimited_table(reading: Reading, has_usual_roles: bool = False) -> InputTable:
-    """Reads a table whose separator and layout are yet to be found.
-
-    `has_usual_roles` says that `edge_roles` will give the columns their parts. Knowing those speeds up a large file.
-    """
-    layout, separator = _layout_and_separator(reading)
-    roles = _foreseen_roles(reading, layout) if has_usual_roles and _is_large(reading) else None
-    if roles is None:
-        return body_table(reading, layout, separator)
-    are_labels = not options.allows_blank_targets(reading) and "missing" not in reading.options
-    ends = (roles.source, roles.target) if are_labels else ()
-    return body_table(reading, layout, separator, ends, roles.attributes)
+class _NotUtf8Error(Exception):
+    """The rest of a file needs more decoding than its start showed."""
 
 
-def _layout_and_separator(reading: Reading) -> tuple[Layout, str]:
+def delimited_table(reading: Reading, foresee: Callable[[Layout], Foresight | None] | None = None) -> InputTable:
+    """Reads a table whose separator and layout are yet to be found. `foresee` is asked only about a large one."""
+    said, found = len(reading.diagnostics), dict(reading.findings)
     sample = sampled(reading)
     assert sample.separator
-    return find_layout(reading, sample), sample.separator
-
-
-def _foreseen_roles(reading: Reading, layout: Layout) -> EdgeRoles | None:
-    if reading.request.purpose == "nodes" or layout.shape != "table":
-        return None
+    layout = find_layout(reading, sample)
+    foreseen = foresee(layout) if foresee and _is_large(reading) else None
     try:
-        return edge_roles(Reading(replace(reading.request, options=tuple(reading.options.items()))), layout)
-    except TacmmError:
-        return None  # It is raised again when the columns are given their parts in earnest.
+        return body_table(reading, layout, sample.separator, foreseen)
+    except _NotUtf8Error:
+        reading.diagnostics[said:], reading.findings = [], found
+        large_files.read_whole(reading)
+        return delimited_table(reading, foresee)
 
 
-def _is_large(reading: Reading) -> bool:
-    return len(reading.document.utf8) >= LARGE_BYTES
-
-
-def body_table(
-    reading: Reading, layout: Layout, separator: str, ends: Sequence[int] = (), attributes: Sequence[int] = ()
-) -> InputTable:
-    """Reads the rows of a table whose layout is known. `builders_for` says what `ends` and `attributes` allow."""
-    has_rows = layout.rows and reading.document.offset_of(layout.rows[0].line) < len(reading.document.utf8)
-    if _is_large(reading) and has_rows:
-        builders = builders_for(layout, ends, attributes)
-        place = _split_in_bulk(reading, layout, separator, builders)
-        columns = built_columns(builders)
+def body_table(reading: Reading, layout: Layout, separator: str, foreseen: Foresight | None = None) -> InputTable:
+    """Reads the rows of a table whose layout is known."""
+    splitter = Splitter(layout, separator)
+    lines = _Lines(reading.name, layout.rows[0].line if layout.rows else 1)
+    if layout.rows and _is_large(reading):
+        columns, span = _in_bulk(reading, splitter, foreseen or Foresight(), lines)
     else:
-        body = Body(reading.document, layout, separator)
-        pieces = body.pieces(PIECE_BYTES) if has_rows else []
-        parts = [[record.cells for record in body.rows(body.text(piece), piece.first_line)] for piece in pieces]
-        columns = [Column.of(row[index] for part in parts for row in part) for index in range(len(layout.names))]
-        place = row_places(body, pieces, list(map(len, parts)), body.document.span)
-        _note_comments(reading, body)
+        document = reading.document
+        text = document.utf8[document.offset_of(lines.next) :] + b"\n" if layout.rows else b""
+        rows, split = splitter.rows(Piece(text + PADDING, is_last=True))
+        lines.add(split)
+        columns, span = [Column.of(row[index] for row in rows) for index in range(len(layout.names))], document.span
+    if lines.faults:
+        raise TacmmError(*(_fault(row, layout, span(row.line)) for row in lines.faults[:MOST_REPORTED]))
+    if lines.comments:
+        message = f"{counted(len(lines.comments), 'comment line')} among the rows gave no row."
+        reading.diagnostics.append(note("comments-skipped", message, None, span(lines.comments[0])))
+    places = lines.places()
+    place = RowPlaces(lambda row: span(places.place(row)[1] or 1), lambda: places)
     # Where files were joined, a commented header is repeated with its mark.
     written = layout.commented_header or ()
     as_written = replace(layout, header=written) if written and len(written) == len(columns) else layout
     return replace(tidy_table(reading, as_written, columns, place, "," if separator == ";" else "."), layout=layout)
 
 
-def _split_in_bulk(reading: Reading, layout: Layout, separator: str, builders: Builders) -> Place:
-    """Hands the cells to the builders. The text is freed on return, before the columns take up their room."""
-    body = Body(reading.document, layout, separator)
-    span = reading.let_go_of_text()
-    pieces = body.pieces(PIECE_BYTES)
-    counts = read_pieces(body, pieces, builders)
-    _note_comments(reading, body)
-    return row_places(body, pieces, counts, span)
+class _Lines:
+    """Numbers the lines of the pieces as they come, and keeps those of the rows, the comments and the faults."""
+
+    def __init__(self, file: str, first: int) -> None:
+        self.next = first
+        self.comments: list[int] = []
+        self.faults: list[Record] = []
+        self.piece_starts: list[tuple[int, int]] = []
+        self.was_cut_badly = False
+        self._file = file
+        self._places: list[RecordPlaces] = []
+
+    def add(self, split: Split, offset: int | None = None) -> None:
+        if offset is not None:
+            self.piece_starts.append((self.next, offset))
+        if split.lines is None:
+            self._places.append(RecordPlaces.consecutive(self._file, self.next, split.line_count))
+        else:
+            self._places.append(RecordPlaces.in_file(self._file, split.lines + self.next))
+        self.comments += [self.next + line for line in split.comments]
+        self.faults += [row._replace(line=self.next + row.line) for row in split.faults]
+        self.next += split.line_count
+        self.was_cut_badly |= bool(split.rest)
+
+    def places(self) -> RecordPlaces:
+        joined = RecordPlaces.joined(self._places)
+        return replace(joined, files=self._places[0].files, run_files=np.zeros_like(joined.run_files))
 
 
-def _note_comments(reading: Reading, body: Body) -> None:
-    if body.comment_lines:
-        message = f"{counted(len(body.comment_lines), 'comment line')} among the rows gave no row."
-        reading.diagnostics.append(note("comments-skipped", message, None, body.document.span(min(body.comment_lines))))
+def _fault(row: Record, layout: Layout, span: Span) -> Diagnostic:
+    return unclosed_quote(span) if row.is_unclosed else ragged_row(row, layout, span)
+
+
+def _is_large(reading: Reading) -> bool:
+    return len(reading.document.utf8) >= LARGE_BYTES or large_files.file_start(reading) is not None
+
+
+def _in_bulk(
+    reading: Reading, splitter: Splitter, foreseen: Foresight, lines: _Lines
+) -> tuple[list[Column], Callable[[int], Span]]:
+    """Returns the columns, and what gives the place of a line. The text is let go before the columns take up room."""
+    start = large_files.file_start(reading)
+    builders, span = (_split_file if start else _split_text)(reading, splitter, foreseen, lines)
+    if lines.faults:
+        return [], span
+    columns: dict[int, Column] = {}
+
+    def build(_turn: int) -> None:
+        builder = builders.pop()  # So that all it holds is freed as soon as it is done.
+        own = builder.columns()
+        columns.update(zip(builder.indices, compacted(own) if lines.was_cut_badly else own, strict=True))
+
+    with thread_pool() as pool:
+        list(pool.map(build, range(len(builders))))
+    return [columns[index] for index in sorted(columns)], span
+
+
+def _split_text(
+    reading: Reading, splitter: Splitter, foreseen: Foresight, lines: _Lines
+) -> tuple[list[Builder], Callable[[int], Span]]:
+    """Splits a text that is in memory."""
+    document, span = reading.document, reading.let_go_of_text()
+    size, row_count = len(document.utf8), document.utf8.count(b"\n")
+    require_memory(size + row_count * BYTES_PER_ROW, f"The {row_count:,} rows of this file", reading.whole_file)
+    builders = builders_for(splitter.layout, foreseen, _list_mark(reading), row_count, None)
+    text = io.BytesIO(document.utf8)
+    text.seek(document.offset_of(lines.next))
+    _split_pieces(reading, pieces_of(text, splitter.separator, PIECE_BYTES), size, splitter, builders, lines)
+    return builders, span
+
+
+def _split_file(
+    reading: Reading, splitter: Splitter, foreseen: Foresight, lines: _Lines
+) -> tuple[list[Builder], Callable[[int], Span]]:
+    """Splits a file of which only the start is in memory."""
+    start, file = FileStart(reading.content), LargeFile(reading.request.path, reading.name)
+    with file.read_through(reading.request.span, large_files.offset_of(start, lines.next)) as stream:
+        size, rows = file.state[0], splitter.layout.rows
+        lines_per_row = max(rows[-1].line - rows[0].line, 1) / max(len(rows) - 1, 1)
+        row_count = round(start.count(b"\n") / lines_per_row * size / len(start))
+        builders = builders_for(splitter.layout, foreseen, _list_mark(reading), row_count, file)
+        needed = size * share_in_memory(splitter.layout, builders) + row_count * BYTES_PER_ROW
+        require_memory(needed, "This file", reading.whole_file)
+        _split_pieces(reading, pieces_of(stream, splitter.separator, PIECE_BYTES), size, splitter, builders, lines)
+    file.piece_starts = tuple(lines.piece_starts)
+    reading.files[file.path] = file.digest
+    return builders, file.span
+
+
+def _list_mark(reading: Reading) -> str | None:
+    """The mark at which lists are cut. None for lists of addresses, which may have `;` or `,`."""
+    mark = options.split_mark(reading)
+    return None if options.has_addresses(reading) and mark in (None, ";", ",") else mark or ""
+
+
+def _split_pieces(
+    reading: Reading, pieces: Iterable[Piece], size: int, splitter: Splitter, builders: Sequence[Builder], lines: _Lines
+) -> None:
+    """Hands the cells of each piece to the builders, until the text ends or enough faults have been found."""
+    # Once glibc has seen a large block freed, it keeps freed memory for the next piece, which halves the page faults.
+    np.empty(_LARGE_BLOCK_BYTES, dtype=np.uint8)
+    is_undecoded = large_files.file_start(reading) is not None
+
+    def work(piece: Piece) -> tuple[Piece, Split, list[Any]]:
+        if is_undecoded and not _is_utf8(piece):
+            raise _NotUtf8Error
+        cells, split = splitter.cells(piece)
+        return piece, split, [builder.prepared(cells) for builder in builders]
+
+    def mended() -> Iterator[tuple[Piece, Split, list[Any]]]:
+        """Splits a piece again if it turns out to start inside a quoted cell."""
+        rest = b""
+        for piece, split, prepared in in_order(work, pieces):
+            if rest:
+                piece, split, prepared = work(Piece(rest + piece.padded, None, piece.is_last))
+            rest = split.rest
+            yield piece, split, prepared
+
+    with progress.task(f"Splitting the rows of {reading.name}", size) as advance:
+        for piece, split, prepared in mended():
+            lines.add(split, piece.offset)
+            if len(lines.faults) >= MOST_REPORTED:
+                return
+            for builder, part in zip(builders, prepared, strict=True):
+                builder.add(part)
+            advance(piece.size)
+
+
+def _is_utf8(piece: Piece) -> bool:
+    """Whether a piece is text as it stands: UTF-8, and with no NUL."""
+    try:
+        return piece.padded.find(0, 0, piece.size) < 0 and (piece.padded.isascii() or bool(piece.padded.decode()))
+    except UnicodeDecodeError:
+        return False

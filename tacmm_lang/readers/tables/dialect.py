@@ -1,16 +1,20 @@
 """Finds the separator of delimited text, and takes a sample of its rows."""
 
+import io
 import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import islice, takewhile
+from typing import BinaryIO
 
 from tacmm_lang.diagnostics import Span, TacmmError, error, warning
+from tacmm_lang.readers import large_files
+from tacmm_lang.readers.contents import opening
 from tacmm_lang.readers.guesses import Certain, Decision, Guess, settled, with_clause
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.names import names_ends
-from tacmm_lang.readers.tables.records import BLANKS, COMMENT_MARKS, Record, looks_numeric, records, trimmed
+from tacmm_lang.readers.tables.records import BLANKS, COMMENT_MARKS, CutShort, Record, looks_numeric, records, trimmed
 
 SAMPLE_ROWS = 200
 
@@ -44,21 +48,33 @@ class Sample:
 
 def sampled(reading: Reading) -> Sample:
     """Finds the separator, and splits the first rows with it."""
-    utf8 = reading.document.utf8
+    utf8, is_only_start = reading.document.utf8, large_files.file_start(reading) is not None
     comments = _LEADING_COMMENTS.match(utf8, 0, 8 * _SAMPLE_BYTES)
     start = comments.end() if comments else 0
+    if is_only_start and start > len(utf8) // 2:
+        large_files.read_whole(reading)
+        return sampled(reading)
     comment_count = utf8.count(b"\n", 0, start)
     end = utf8.find(b"\n", start + _SAMPLE_BYTES) + 1 or len(utf8)
-    lines = utf8[:end].decode().split("\n")[: comment_count + 5 * SAMPLE_ROWS]
+    every_line = utf8[:end].decode().split("\n")
+    lines = every_line[: comment_count + 5 * SAMPLE_ROWS]
     separator = _asked_separator(reading)
     if declaration := _DECLARATION.fullmatch(lines[0]):
         separator, lines[0] = separator or declaration[1], ""
     separator = separator or settled(reading, _likeliest(reading, lines))
     reading.findings["separator"] = _NAMES.get(separator, separator)
-    rows = _rows(lines, separator, comment_count + SAMPLE_ROWS)
+    every_line[0] = lines[0]
+    rows = _rows(every_line, separator, comment_count + SAMPLE_ROWS)
+    if is_only_start or end < len(utf8):  # The lines of a cell that the sample cuts short are no rows.
+        rows = list(takewhile(lambda row: not isinstance(row, CutShort), rows)) or rows
     rest = reading.document.offset_of(rows[-1].line + 1) if rows else len(utf8)
-    is_whole = len(utf8) - rest < _SAMPLE_BYTES and not utf8[rest:].strip(b" \t\n,;")
-    later = [] if is_whole else _later_rows(utf8, rest, separator, len(rows[-1].cells))
+    is_whole = not is_only_start and len(utf8) - rest < _SAMPLE_BYTES and not utf8[rest:].strip(b" \t\n,;")
+    later = []
+    if rows and not is_whole:
+        with opening(reading.request.path, reading.name, reading.request.span):
+            text = reading.request.path.open("rb") if is_only_start else io.BytesIO(utf8)
+            with text:
+                later = _later_rows(text, rest, separator, len(rows[-1].cells))
     return Sample(rows, reading.document.span, separator, is_whole, later)
 
 
@@ -67,11 +83,15 @@ def _rows(lines: Sequence[str], separator: str, most: int = SAMPLE_ROWS) -> list
     return list(islice((row for row in rows if any(row.cells)), most))
 
 
-def _later_rows(utf8: bytes, start: int, separator: str, width: int) -> list[Record]:
+def _later_rows(text: BinaryIO, start: int, separator: str, width: int) -> list[Record]:
     """Takes lines at even distances. One of another width may be part of a quoted cell, and is passed over."""
-    offsets = range(start, len(utf8), (len(utf8) - start) // _LATER_ROWS + 1)
-    starts = dict.fromkeys(utf8.find(b"\n", offset) + 1 for offset in offsets)
-    lines = [utf8[at : at + 2000].partition(b"\n")[0].decode(errors="ignore") for at in starts if at]
+    size, line_at = text.seek(0, io.SEEK_END), {}
+    for offset in range(start, size, (size - start) // _LATER_ROWS + 1):
+        text.seek(offset)
+        text.readline(_SAMPLE_BYTES)
+        line_start = text.tell()
+        line_at[line_start] = text.readline(2000).decode(errors="ignore").partition("\r")[0].rstrip("\n")
+    lines = line_at.values()
     rows = [row for line in lines for row in _rows([line], separator)]
     return [row for row in rows if len(row.cells) == width and not row.is_unclosed]
 

@@ -7,6 +7,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from tacmm_lang.diagnostics import Diagnostic, Span, error, note
+from tacmm_lang.values.numbers import looks_numeric as looks_numeric
 
 BLANKS = " "
 """The separator that stands for any run of spaces and tabs."""
@@ -15,7 +16,6 @@ MOST_REPORTED = 5
 
 _INVISIBLE = "\ufeff\u200b\u200e\u200f\u2060"
 _GAP = re.compile(r"[ \t]+")
-_NUMBER = re.compile(r"[-+−]?([.,]?\d[\d.,' \xa0\u202f]*([eE][-+]?\d+)?)")
 
 csv.field_size_limit(max(csv.field_size_limit(), 2**24))
 
@@ -35,6 +35,10 @@ class Record(NamedTuple):
         while width and not trimmed(self.cells[width - 1]):
             width -= 1
         return width
+
+
+class CutShort(Record):
+    """A row whose quote is still open where the lines end, so that further lines might close it."""
 
 
 def usual_width(rows: Sequence[Record]) -> int:
@@ -62,18 +66,15 @@ def cell_text(value: object) -> str:
     return str(value)
 
 
-def looks_numeric(cell: str) -> bool:
-    return _NUMBER.fullmatch(cell) is not None
-
-
 def records(lines: Sequence[str], first_line: int, separator: str) -> Iterator[Record]:
     """Splits the lines that are not empty into cells. A quoted cell may run over several lines."""
     index = 0
     while index < len(lines):
         if '"' in lines[index]:
             cells, line_count = _quoted(lines, index, separator)
-            yield Record(first_line + index, cells or _split(lines[index], separator), is_unclosed=not cells)
-            index += line_count
+            kind = Record if line_count else CutShort
+            yield kind(first_line + index, cells or _split(lines[index], separator), is_unclosed=not cells)
+            index += line_count or 1
         else:
             if lines[index]:
                 yield Record(first_line + index, _split(lines[index], separator))
@@ -96,7 +97,10 @@ def _split(line: str, separator: str) -> list[str]:
 
 
 def _quoted(lines: Sequence[str], start: int, separator: str) -> tuple[list[str], int]:
-    """Splits a row that holds quotes. Returns its cells, or none if a quote stays open, and how many lines it takes."""
+    """Splits a row that holds quotes. Returns its cells, or none if a quote stays open, and how many lines it takes.
+
+    The count is 0 if the lines end within the quote.
+    """
 
     def following(end: int) -> Iterator[str]:
         for index in range(start, end):
@@ -105,7 +109,9 @@ def _quoted(lines: Sequence[str], start: int, separator: str) -> tuple[list[str]
     reader = csv.reader(following(len(lines)), delimiter=separator, skipinitialspace=True, strict=True)
     try:
         cells = next(reader)
-    except csv.Error:
+    except csv.Error as problem:
+        if "end of data" in str(problem):
+            return [], 0
         # Text after a closing quote, as in `"Ann" ,Bob`, is harmless while the quotes stay on one line.
         try:
             cells = next(csv.reader(following(start + 1), delimiter=separator, skipinitialspace=True))

@@ -8,7 +8,7 @@ import numpy as np
 from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import Diagnostic, Span, error, note
 from tacmm_lang.network.columns import Column, compacted
-from tacmm_lang.network.texts import Integers
+from tacmm_lang.network.texts import Integers, LazyTexts
 from tacmm_lang.readers.cleaning import all_cleaned
 from tacmm_lang.readers.listing import Place
 from tacmm_lang.readers.places import chosen_place
@@ -62,10 +62,13 @@ def ragged_row(record: Record, layout: Layout, span: Span) -> Diagnostic:
     return error("ragged-row", message, hint, span)
 
 
-def _rows_holding(columns: Sequence[Column], cells: Sequence[str]) -> np.typing.NDArray[np.intp]:
+def _rows_holding(columns: Sequence[Column], cells: Sequence[str]) -> Integers:
     rows = None
-    for column, cell in zip(columns, cells, strict=True):
-        codes = column.texts.find_all(cell)
+    for column, cell in sorted(zip(columns, cells, strict=True), key=lambda each: isinstance(each[0].texts, LazyTexts)):
+        if rows is not None and cell and isinstance(column.texts, LazyTexts):
+            rows = rows[np.array([each == cell for each in column.texts.take(column.codes[rows])], dtype=np.bool_)]
+            continue
+        codes = column.texts.find_all(cell) if cell else np.flatnonzero(column.texts.is_empty)
         if not len(codes):
             return np.zeros(0, dtype=np.intp)
         rows = (
