@@ -24,7 +24,9 @@ def random_text(chance, start, longest):
 
 
 @pytest.mark.parametrize("width", numbering.WIDTHS)
-@pytest.mark.parametrize(("start", "longest"), [("", 4), ("user_", 5), ("a long shared start ", 4), ("", 40), ("", 300), ("x", 0)])
+@pytest.mark.parametrize(
+    ("start", "longest"), [("", 4), ("user_", 5), ("a long shared start ", 4), ("", 40), ("", 300), ("x", 0)]
+)
 def test_threads_that_share_a_growing_table_keep_every_text_apart(monkeypatch, width, start, longest):
     monkeypatch.setattr(numbering, "FIRST_SLOTS", 4)
     chance, table = random.Random(19), numbering.Numbering(["x" * width])
