@@ -79,7 +79,7 @@ def dates_of(
     `blanks` are the texts that mean no date, in lower case.
     """
     place = place or (lambda which: (int(which.argmax()), Span(style.file)))
-    read = _in_chunks(texts)
+    read = read_in_chunks(texts)
     is_no_date = (read.month_first == NO_TIME) & (read.day_first == NO_TIME)
     is_filled = filled_cells(texts, is_no_date & ~read.is_placeholder, blanks) & ~read.is_placeholder
     readings = {"month-first": read.month_first, "day-first": read.day_first}
@@ -128,7 +128,8 @@ def lost_nanoseconds(
     return (warning("times-rounded", message, hint, place(np.arange(len(texts)) == other)[1]),)
 
 
-def _in_chunks(texts: Texts) -> ReadDates:
+def read_in_chunks(texts: Texts) -> ReadDates:
+    """Like `read_dates`, but on all cores if there are many."""
     if len(texts) <= CHUNK:
         return read_dates(texts)
     starts = range(0, len(texts), CHUNK)

@@ -129,6 +129,30 @@ def spelling_of(pattern: bytes) -> Spelling | None:
     )
 
 
+def plain_mail_date(date: str) -> str:
+    """Tidies a Date header that has the comments and spaces that RFC 5322 allows, or the slips of old programs."""
+    plain, count = date, 1
+    while count:
+        plain, count = re.subn(r"\((?:[^()\\]|\\.)*\)", " ", plain)
+    plain = re.sub(r" ?: ?", ":", " ".join(plain.split()))
+    found = re.fullmatch(
+        r"(?:[^\d,]*, ?|[A-Za-z]{3} )?(?P<day>\d\d?[- ]?[^\W\d]+|[^\W\d]+ \d\d?)[-,. ]+(?P<year>\d{2,4}),? "
+        r"(?P<clock>\d\d?(?:[:.]\d\d?){1,2})(?P<rest>.*)",
+        plain,
+    )
+    if not found:
+        return date
+    year, rest = found["year"], found["rest"].replace('"', "")
+    if len(year) == 4 and year[0] == "0" and (year, found["day"].lstrip("0")) != ("0001", "1 Jan"):
+        year = year[2:] if year[1] == "0" else year[1:]
+    if offset := re.match(r"( ?[AaPp][Mm])?(?: ?[A-Za-z]* ?[-+]?([-+])| (?=\d{4}))(\d\d?:?\d\d|\d\d?)\b", rest):
+        rest = f"{offset[1] or ''} {offset[2] or '+'}{offset[3]}"
+    elif not rest.strip() and (remark := re.search(r"\([^()]*\)$", date)):
+        rest = f" {remark[0]}"
+    clock = ":".join(part.zfill(2) for part in re.split("[:.]", found["clock"]))
+    return f"{found['day']} {year} {clock}{rest}"
+
+
 def are_dates(cells: Sequence[str]) -> bool:
     """Whether a sample of a column is dates that name a day. A few other cells do not change that: they are faults."""
     filled = [cell for cell in cells if cell.lower() not in NO_DATE]

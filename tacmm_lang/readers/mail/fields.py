@@ -1,145 +1,163 @@
-"""Reads the sender, the recipients, the date and the subject from the header of a message."""
+"""Picks the sender, the recipients, the date and the other fields out of many headers, as columns of text."""
 
 import re
 import unicodedata
-from datetime import UTC, datetime
-from email.errors import HeaderParseError
-from email.header import decode_header
-from email.utils import parsedate_to_datetime
+from collections.abc import Callable, Iterable, Sequence
+from functools import lru_cache
+from operator import itemgetter
 from typing import NamedTuple
+
+import numpy as np
+
+from tacmm_lang.network.texts import Texts
+from tacmm_lang.values.addresses import PLAIN_LIST, is_address, people_in
+from tacmm_lang.values.charsets import decoded_words, from_windows_1252
+
+FIELDS = ("from", "to", "cc", "bcc", "date", "subject", "message-id", "in-reply-to", "x-gmail-labels", "x-unsent")
+"""The columns that `fields_of` gives."""
+RECIPIENTS = ("to", "cc", "bcc")
 
 _FIELD = re.compile(
     # Some programs fold a list of addresses after a comma, and forget to indent the next line.
-    rb"\n(from|to|cc|bcc|date|subject|message-id)[ \t]*:(.*(?:\n[ \t].*|(?<=,)\n(?![\w-]+:).+)*)",
+    rb"\n(from|to|cc|bcc|date|subject|message-id|in-reply-to|list-post|x-(?:gmail-labels|unsent|original-from)"
+    rb"|resent-(?:from|sender|to|cc|bcc|date))[ \t]*+:[ \t]*+(.*+(?:\n[ \t].*+|(?<=,)\n(?![\w-]+:).++)*+)",
     re.IGNORECASE,
 )
-_FOLD = re.compile(r"[ \t]*\n[ \t]*")
-_CONTROL = re.compile(r"[\x00-\x08\x0e-\x1a\x1c-\x1f]")
-_ENCODED_WORD = r"=\?[^?\s]+\?[bBqQ]\?[^?]*\?="
-_ENCODED_WORDS = re.compile(rf"{_ENCODED_WORD}(?:\s*{_ENCODED_WORD})*")
-_NEEDS_TIDYING = re.compile(r"[:(\\]|=\?")
-_ADDRESS_PART = re.compile(
-    rf'(?P<quoted>"(?:[^"\\]|\\.)*+")|(?P<encoded>{_ENCODED_WORDS.pattern})|<[^<>]*+>'
-    r"|(?P<comment>\((?:[^()]|\([^()]*+\))*+\))|(?P<mark>[,;:])|[^\"<(,;:=]++|."
-)
-_ZONE_OFFSETS = {"CET": "+0100", "MET": "+0100", "CEST": "+0200", "MEST": "+0200", "EET": "+0200", "EEST": "+0300",
-                 "JST": "+0900", "-0000": "+0000"}  # fmt: skip
-"""Zones that have one meaning and that `email` does not know. It knows GMT and those of the United States."""
-_COMMENT = re.compile(r"\([^()]*\)")
-_LOOSE_OFFSET = re.compile(r"(?:GMT|UTC| )([-+]\d\d):?(\d\d)\b")
-_ENDS_WITH_TIME = re.compile(r":\d\d( \d{4})?$")
+_FOLD = re.compile(rb"[ \t]*\n[ \t]*")
+_POSTING_ADDRESS = re.compile(r"mailto:([^>?\s]+)", re.IGNORECASE)
+_is_plain_list = re.compile(PLAIN_LIST).fullmatch
+
+Row = Sequence[bytes]
 
 
-class Message(NamedTuple):
-    """The fields of one message, as text. One that it lacks is empty."""
+class Fields(NamedTuple):
+    """A row for each header, and after those one for each time that a message was sent on with `Resent-From`."""
 
-    sender: str
-    to: str
-    cc: str
-    bcc: str
-    date: str
-    """As the header has it."""
-    time: str
-    """The date in ISO spelling, with its offset if it has one. Empty if it cannot be read."""
-    subject: str
-    message_id: str
+    columns: list[Texts]
+    """One for each of `FIELDS`. A field that a header lacks is empty."""
+    resent: list[int]
+    """The header that each further row came from."""
+    through_list: list[int]
+    """The rows whose sender was taken from `X-Original-From`."""
 
 
-class DamagedMessageError(Exception):
-    """Its text finishes the sentence "This message ..."."""
+def fields_of(headers: Iterable[bytes], encoding: str | None, mark: str) -> Fields:
+    """Reads headers. `encoding` is for letters that are neither marked with a character set nor UTF-8.
+
+    Where a field stands twice, its lists are joined by `mark`.
+    """
+    rows: list[Row] = []
+    further: list[Row] = []
+    found = Fields([], [], [])
+    for header in headers:
+        pairs = _FIELD.findall(header)
+        pairs.append((b"", b""))
+        names, values = zip(*pairs, strict=True)
+        if pick := _picker(names):
+            rows.append(pick(values))
+            continue
+        fields = [(name.decode().lower(), _text(value, encoding).decode()) for name, value in pairs]
+        fields = [(name, value) for name, value in fields if value]
+        row = _row(fields, mark)
+        if author := _author_behind_list(row[0], dict(reversed(fields))):
+            row[0] = author
+            found.through_list.append(len(rows))
+        for block in _resent_blocks(fields):
+            further.append([each.encode() for each in (*_row(block, mark)[:5], *row[5:7], "", *row[8:])])
+            found.resent.append(len(rows))
+        rows.append([each.encode() for each in row])
+    columns = zip(*rows, *further, strict=True) if rows else [()] * len(FIELDS)
+    found.columns.extend(_texts(column, encoding) for column in columns)
+    for name in ("subject", "x-gmail-labels"):
+        found.columns[FIELDS.index(name)] = _decoded(found.columns[FIELDS.index(name)])
+    return found
 
 
-def message_of(header: bytes, encoding: str | None) -> Message:
-    """Reads a header. `encoding` is for the letters that are neither marked with a character set nor UTF-8."""
-    fields: dict[bytes, list[str]] = {}
-    for name, value in _FIELD.findall(header):
-        text = _text(value, encoding)
-        if text := (_FOLD.sub(" ", text) if "\n" in text else text).strip():
-            fields.setdefault(name.lower(), []).append(text)
-    senders = set(fields.get(b"from", ()))
-    if len(senders) != 1:
-        raise DamagedMessageError("has two senders" if senders else "has no sender" if fields else "has no header")
-    sender, to, cc, bcc = (_address_list(fields.get(name, [])) for name in (b"from", b"to", b"cc", b"bcc"))
-    if not sender.strip('<>" '):
-        raise DamagedMessageError("has no sender")
-    if _CONTROL.search(sender + to + cc + bcc):
-        raise DamagedMessageError("has bytes that are not text among its addresses")
-    date, subject, message_id = (fields.get(name, [""])[0] for name in (b"date", b"subject", b"message-id"))
-    return Message(sender, to, cc, bcc, date, iso_time(date), _normal(_decoded(subject)), message_id)
+def spelt(person: str) -> str:
+    """Writes an address or a name so that, in any list, it is read back as itself."""
+    return f"<{person}>" if is_address(person) else '"' + re.sub(r'(["\\])', r"\\\1", person) + '"'
 
 
-def iso_time(date: str) -> str:
-    """Spells a Date header as ISO does. Returns nothing if it is no date, or names a zone that we do not know."""
-    words = _LOOSE_OFFSET.sub(r" \1\2", _COMMENT.sub(" ", date)).split()
-    plain = " ".join(_ZONE_OFFSETS.get(word, word) for word in words)
-    try:
-        moment = parsedate_to_datetime(plain)
-        if moment.tzinfo is None and not _ENDS_WITH_TIME.search(plain):
-            return ""
-    except (ValueError, OverflowError, IndexError):
-        try:
-            moment = datetime.fromisoformat(re.sub(r" (?=[-+])", "", plain))
-        except ValueError:
-            return ""
-    return moment.isoformat(timespec="seconds") if 1 < moment.year < 9999 else ""
-
-
-def instant_of(time: str) -> datetime:
-    """Reads what `iso_time` wrote, so that two times can be compared."""
-    moment = datetime.fromisoformat(time)
-    return moment if moment.tzinfo else moment.replace(tzinfo=UTC)
-
-
-def _text(value: bytes, encoding: str | None) -> str:
-    try:
-        return value.decode()
-    except UnicodeDecodeError:
-        return value.decode(encoding or "windows-1252", "replace")
-
-
-def _normal(text: str) -> str:
-    return text if text.isascii() else unicodedata.normalize("NFC", text)
-
-
-def _decoded(text: str) -> str:
-    """Decodes the words that are written as `=?utf-8?q?Jos=C3=A9?=`. One that is faulty stays as it is."""
-
-    def decode(words: re.Match[str]) -> str:
-        try:
-            parts = decode_header(words[0])
-            return "".join(part.decode((charset or "ascii").partition("*")[0], "replace") for part, charset in parts)
-        except (HeaderParseError, LookupError, ValueError, AttributeError):
-            return words[0]
-
-    return " ".join(_ENCODED_WORDS.sub(decode, text).splitlines()).strip() if "=?" in text else text
-
-
-def _address_list(values: list[str]) -> str:
-    """Joins the lines of one field into a plain list: names in simple quotes, and no groups or comments."""
-    return _normal(", ".join(filter(None, (_tidied(each) if _NEEDS_TIDYING.search(each) else each for each in values))))
-
-
-def _tidied(addresses: str) -> str:
-    """Rewrites `Team: ann@x.org (Lee, Ann), =?utf-8?q?Bo?= <bo@x.org>;` as `ann@x.org, "Bo" <bo@x.org>`."""
-    entries: list[str] = []
-    parts: list[str] = []
-    comments: list[str] = []
-    is_in_group = False
-    for found in _ADDRESS_PART.finditer(addresses + ","):
-        part, kind = found[0], found.lastgroup
-        if kind == "comment":
-            comments.append(part)
-        elif kind in ("quoted", "encoded"):
-            name = _decoded(re.sub(r"\\(.)", r"\1", part[1:-1]) if kind == "quoted" else part)
-            parts.append('"' + name.replace('"', "'").replace("\\", "/") + '"')
-        elif part == ":" and "@" not in "".join(parts[-1:]):
-            parts, comments, is_in_group = [], [], True
-        elif part in ",;":
-            entry = "".join(parts).strip()
-            if entry and "@" not in entry and comments:
-                entry = '"' + " ".join([entry, *comments]).replace('"', "") + '"'
-            entries += [entry, "; " if part == ";" and not is_in_group else ", "] if entry else []
-            parts, comments, is_in_group = [], [], is_in_group and part == ","
+def joined_lists(lists: Iterable[str], mark: str) -> str:
+    """One list of all the people in several. Each is read on its own, so that none can change what another means."""
+    distinct = [each for each in dict.fromkeys(lists) if each]
+    if len(distinct) < 2:
+        return "".join(distinct)
+    parts = []
+    for text in distinct:
+        if _is_plain_list(text) or (people := people_in(text)).unread:
+            parts.append(text.rstrip(" ,;"))
         else:
-            parts.append(part)
-    return "".join(entries[:-1])
+            parts += map(spelt, people.names)
+    return f"{mark} ".join(parts)
+
+
+@lru_cache(maxsize=4096)
+def _picker(names: tuple[bytes, ...]) -> Callable[[Row], Row] | None:
+    """What puts the values of these fields in the order of `FIELDS`. None if a header with them needs more care."""
+    lower = [name.decode().lower() for name in names]
+    if len(set(lower)) < len(lower) or not set(lower) <= {*FIELDS, "list-post", ""}:
+        return None
+    return itemgetter(*(lower.index(name if name in lower else "") for name in FIELDS))
+
+
+def _row(fields: list[tuple[str, str]], mark: str) -> list[str]:
+    values = [[value for name, value in fields if name == wanted] for wanted in FIELDS]
+    senders = values[0]
+    if len({people_in(each, "").names for each in senders}) > 1:
+        # As a list from Python, even two bare names stay two.
+        senders = [repr([name for each in senders for name in people_in(each, "").names])]
+    return [
+        "".join(senders[:1]),
+        *(joined_lists(each, mark) for each in values[1:4]),
+        *("".join(each[:1]) for each in values[4:]),
+    ]
+
+
+def _author_behind_list(sender: str, fields: dict[str, str]) -> str | None:
+    """The true sender, where a mailing list has put its own address in From."""
+    author, posting = fields.get("x-original-from"), _POSTING_ADDRESS.search(fields.get("list-post", ""))
+    is_from_list = author and posting and people_in(sender, "").names == (posting[1].lower(),)
+    return author if author and is_from_list and len(people_in(author, "").names) == 1 else None
+
+
+def _resent_blocks(fields: list[tuple[str, str]]) -> list[list[tuple[str, str]]]:
+    """The fields of each time that a message was sent on. A new one starts where a field stands again."""
+    blocks: list[dict[str, str]] = []
+    for name, value in fields:
+        if (short := name.removeprefix("resent-")) != name:
+            block = blocks[-1] if blocks else {}
+            # A second line of recipients belongs to the same time, unless the first opened it.
+            is_more = short in RECIPIENTS and (next(iter(block), "") != short or len(block) == 1)
+            if not block or (short in block and not is_more):
+                blocks.append({})
+            blocks[-1][short] = joined_lists([blocks[-1].get(short, ""), value], ",")
+    named = (block for block in blocks if not block.keys().isdisjoint(("from", *RECIPIENTS)))
+    return [list(({"from": block.get("sender", "")} | block).items()) for block in named]
+
+
+def _text(value: bytes, encoding: str | None) -> bytes:
+    """One value as UTF-8, on one line."""
+    value = (_FOLD.sub(b" ", value) if b"\n" in value else value).strip()
+    if value.isascii():
+        return value
+    try:
+        text = value.decode()
+    except UnicodeDecodeError:
+        text = value.decode(encoding, "replace") if encoding else from_windows_1252(value)
+    return unicodedata.normalize("NFC", text).strip().encode(errors="replace")
+
+
+def _texts(values: Row, encoding: str | None) -> Texts:
+    block = b"".join(values)
+    if b"\n" in block or not block.isascii():
+        values = [_text(each, encoding) if 10 in each or not each.isascii() else each.strip() for each in values]
+    elif block:
+        values = list(map(bytes.strip, values))
+    return Texts.of_lengths(b"".join(values), np.fromiter(map(len, values), np.int64, len(values)))
+
+
+def _decoded(texts: Texts) -> Texts:
+    if not texts.has(b"=?"):
+        return texts
+    return texts.rewritten(texts.holding(b"?"), lambda text: unicodedata.normalize("NFC", decoded_words(text)))

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Callable, Iterator
+from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,17 +11,33 @@ from tacmm_lang.readers import compression
 from tacmm_lang.readers.mail.mailbox import starts_like_mail
 from tacmm_lang.readers.reading import Reading
 
-_START_BYTES = 2**16
-_MAIL_SUFFIXES = (".eml", ".emlx", ".mbox", ".mbx")
-_TABLE_SUFFIXES = (".csv", ".tsv", ".xlsx", ".parquet")
+ATTRIBUTES = ("subject", "message_id", "folder")
+"""What each message has, beside the `field` of each edge."""
+START_BYTES = 2**16
+
+
+def _packed(*suffixes: str) -> tuple[str, ...]:
+    return tuple(suffix + packing for suffix in suffixes for packing in ("", *compression.SUFFIXES))
+
+
+MESSAGE_SUFFIXES = _packed(".eml", ".emlx")
+MAILBOX_SUFFIXES = _packed(".mbox", ".mbx", ".mmdf")
+TABLE_SUFFIXES = _packed(".csv", ".tsv", ".xlsx", ".parquet")
+
+_MAIL_SUFFIXES = MESSAGE_SUFFIXES + MAILBOX_SUFFIXES
 _BOOKKEEPING = re.compile(r"\..*|maildir(folder|size)|(dovecot|courier)[-.\w]*|subscriptions|.*\.msf")
+_FOLDERS_OF_TOOLS = ("__MACOSX", ".git", ".hg", ".svn", ".venv", ".notmuch")
 _MOST_TRIED = 200
 
 
-class FoundFile(NamedTuple):
+class Folder(NamedTuple):
     path: str
-    must_be_mail: bool
-    """Its name or its folder says so. If it holds anything else, it is damaged."""
+    files: list[str]
+    """The names of its files, in order."""
+    holds_messages: bool
+    """It is a maildir's `cur` or `new`, where each file is one message."""
+    links: list[str]
+    """The names of links to other folders, which are not followed."""
 
 
 def is_mail(reading: Reading) -> bool:
@@ -30,10 +47,10 @@ def is_mail(reading: Reading) -> bool:
         return bool(reading.options["format"] == "mail")
     if os.path.isdir(path):  # noqa: PTH112, as Path.is_dir raises for a name that is too long.
         return _holds_mail(path)
-    if _has_mail_suffix(path.name):
-        return True
+    if path.name.lower().endswith(_MAIL_SUFFIXES + TABLE_SUFFIXES):
+        return path.name.lower().endswith(_MAIL_SUFFIXES)
     if is_pipe(path):
-        return starts_like_mail(reading.content[:_START_BYTES])
+        return starts_like_mail(reading.content[:START_BYTES])
     return _file_starts_like_mail(path)
 
 
@@ -42,46 +59,62 @@ def is_pipe(path: Path) -> bool:
     return path == Path("-") or (os.path.exists(path) and not (path.is_file() or path.is_dir()))  # noqa: PTH110
 
 
-def files_below(top: Path, entered: list[Path], on_fault: Callable[[OSError], None]) -> Iterator[FoundFile]:
-    """Yields the files at any depth, in the order of their names, and adds each folder to `entered`.
+def is_bookkeeping(name: str) -> bool:
+    """Whether a file is named like an index of a mail program, or is hidden. It may still be mail."""
+    return bool(_BOOKKEEPING.fullmatch(name)) and (name.startswith("._") or not name.lower().endswith(_MAIL_SUFFIXES))
 
-    Hidden files and the indexes of mail programs are passed over. So is a maildir's `tmp`, which holds messages that
-    are still being written.
+
+def must_be_mail(name: str, folder: Folder) -> bool:
+    """Whether a file's name or its folder says that it is mail. If it holds anything else, it is damaged."""
+    return (folder.holds_messages or name.lower().endswith(_MAIL_SUFFIXES)) and not is_bookkeeping(name)
+
+
+def folders_below(top: Path, on_fault: Callable[[OSError], None], hidden: bool = True) -> Iterator[Folder]:
+    """Yields a folder and all below it, in the order of their names.
+
+    A maildir's `tmp` is passed over, as it holds messages that are still being written. Without `hidden`, so is a
+    hidden folder that is no maildir.
     """
-    for folder, folders, files in os.walk(top, onerror=on_fault):
-        here = Path(folder)
-        entered.append(here)
-        is_maildir = "tmp" in folders and _is_maildir(here)
-        folders[:] = sorted(name for name in folders if _is_entered(here / name) and not (is_maildir and name == "tmp"))
-        holds_messages = here.name in ("cur", "new") and _is_maildir(here.parent)
-        for name in sorted(files):
-            if not _BOOKKEEPING.fullmatch(name):
-                yield FoundFile(f"{folder}{os.sep}{name}", holds_messages or _has_mail_suffix(name))
+    waiting = [(str(top), False)]
+    while waiting:
+        path, holds_messages = waiting.pop()
+        try:
+            with os.scandir(path) as listing:
+                entries = sorted(listing, key=attrgetter("name"))
+            folders = [each for each in entries if each.is_dir()]
+            # A broken link counts as a file, so that it is reported.
+            files = [each.name for each in entries if each.is_file() or (each.is_symlink() and not _exists(each))]
+        except OSError as fault:
+            on_fault(fault)
+            continue
+        yield Folder(path, files, holds_messages, [each.name for each in folders if each.is_symlink()])
+        is_maildir = sum(each.name in ("cur", "new", "tmp") for each in folders) >= 2
+        for each in reversed(folders):
+            is_passed = each.name in _FOLDERS_OF_TOOLS or (is_maildir and each.name == "tmp") or each.is_symlink()
+            if not is_passed and (hidden or not each.name.startswith(".") or is_in_maildir(Path(each.path, "cur"))):
+                waiting.append((each.path, is_maildir and each.name in ("cur", "new")))
 
 
-def _is_maildir(folder: Path) -> bool:
-    return sum((folder / name).is_dir() for name in ("cur", "new", "tmp")) >= 2
+def is_in_maildir(folder: Path) -> bool:
+    """Whether a folder is the `cur` or `new` of a maildir."""
+    return folder.name in ("cur", "new") and sum(folder.with_name(each).is_dir() for each in ("cur", "new", "tmp")) >= 2
 
 
-def _is_entered(folder: Path) -> bool:
-    """Whether a folder is searched. A hidden one is only if it is a maildir, as `.Sent` is."""
-    return folder.name != "__MACOSX" and (not folder.name.startswith(".") or _is_maildir(folder))
+def _exists(entry: os.DirEntry[str]) -> bool:
+    return os.path.exists(entry.path)  # noqa: PTH110
 
 
-def _has_mail_suffix(name: str) -> bool:
-    return compression.without_compression_suffix(name).lower().endswith(_MAIL_SUFFIXES)
-
-
-def _holds_mail(folder: Path) -> bool:
+def _holds_mail(top: Path) -> bool:
     tried = 0
-    for path, must_be_mail in files_below(folder, [], lambda _fault: None):
-        if must_be_mail:
-            return True
-        if tried < _MOST_TRIED and not compression.without_compression_suffix(path).lower().endswith(_TABLE_SUFFIXES):
-            tried += 1
-            if _file_starts_like_mail(Path(path)):
+    for folder in folders_below(top, lambda _fault: None, hidden=False):
+        for name in folder.files:
+            if must_be_mail(name, folder):
                 return True
-    return not tried and _is_maildir(folder)
+            if tried < _MOST_TRIED and not name.lower().endswith(TABLE_SUFFIXES):
+                tried += not is_bookkeeping(name)
+                if _file_starts_like_mail(Path(folder.path, name)):
+                    return True
+    return not tried and is_in_maildir(top / "cur")
 
 
 def _file_starts_like_mail(path: Path) -> bool:
@@ -90,6 +123,6 @@ def _file_starts_like_mail(path: Path) -> bool:
             return False
         with path.open("rb") as file:
             kind = compression.compression_of(file.peek(16))
-            return starts_like_mail(compression.decompressing(file, kind).read(_START_BYTES))
+            return starts_like_mail(compression.decompressing(file, kind).read(START_BYTES))
     except (*compression.FAULTS, ValueError):
         return False  # The reader that is tried next says what is wrong.
