@@ -6,19 +6,21 @@ import hashlib
 import lzma
 import mailbox
 import random
+from datetime import datetime
 from email.headerregistry import Address
 from email.message import EmailMessage
-from email.utils import getaddresses
 
 import pyarrow as pa
 import pytest
 
 from tacmm_lang.data_requests import DataRequest
 from tacmm_lang.diagnostics import TacmmError
-from tacmm_lang.readers.formats import mail
-from tacmm_lang.readers.mail.fields import iso_time, message_of
+from tacmm_lang.network.date_columns import DateStyle, dates_of
+from tacmm_lang.readers.mail import gathering
 from tacmm_lang.readers.mail.finding import is_mail
 from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.mail.listing import read_mail
+from tacmm_lang.values.addresses import people_in
 
 ENVELOPE = "From x Mon Jan  1 00:00:00 2024\n"
 DATE = "Date: Thu, 14 Mar 2024 13:05:00 -0500\n"
@@ -42,10 +44,13 @@ def read(path, **options):
     """Returns the messages, each with its place, and the reading."""
     reading = reading_of(path, **options)
     assert is_mail(reading)
-    found = mail.read_mail(reading)
+    found = read_mail(reading)
+    times = dates_of(found.columns["time"].texts, DateStyle(order=reading.options.get("dates"))).by_code(found.columns["time"].codes).times
     rows = [
-        {name: column[row] for name, column in found.columns.items()} | {"at": (found.files[row], found.lines[row])}
-        for row in range(len(found.lines))
+        {name: column[row] for name, column in found.columns.items()}
+        | {name: ", ".join(people_in(found.columns[name][row]).names) for name in ("from", "to", "cc", "bcc")}
+        | {"at": (found.files[row], found.lines[row]), "time": times.iso(row) or ""}
+        for row in range(len(found))
     ]
     return rows, reading
 
@@ -71,9 +76,10 @@ def random_messages(count):
 
 
 @pytest.mark.parametrize("store", ["mbox", "crlf", "cr", "gz", "bz2", "xz", "zst", "maildir", "eml", "bare"])
-@pytest.mark.parametrize("block_bytes", [701, mail.BLOCK_BYTES])
+@pytest.mark.parametrize("block_bytes", [701, gathering.BLOCK_BYTES])
 def test_what_the_standard_library_wrote_is_read_back(tmp_path, monkeypatch, store, block_bytes):
-    monkeypatch.setattr(mail, "BLOCK_BYTES", block_bytes)
+    monkeypatch.setattr(gathering, "BLOCK_BYTES", block_bytes)
+    monkeypatch.setattr(gathering, "BATCH", block_bytes // 200)
     messages, path = list(random_messages(8)), tmp_path / "store"
     if store in ("eml", "bare"):
         suffix = ".EML" if store == "eml" else "."
@@ -94,9 +100,9 @@ def test_what_the_standard_library_wrote_is_read_back(tmp_path, monkeypatch, sto
     for row, message in zip(sorted(rows, key=lambda row: row["time"]), messages, strict=True):
         for field in ("from", "to", "cc", "bcc"):
             wanted = [each.addr_spec for each in message[field].addresses] if field in message else []
-            assert [address for _, address in getaddresses([row[field]]) if address] == wanted
-        assert (row["subject"], row["message_id"]) == (message["Subject"], message["Message-ID"])
-        assert row["time"] == message["Date"].datetime.isoformat()
+            assert row[field] == ", ".join(wanted)
+        assert (row["subject"], row["message-id"]) == (message["Subject"], message["Message-ID"])
+        assert datetime.fromisoformat(row["time"]) == message["Date"].datetime
     if path.is_file():
         assert [row["at"] for row in rows] == [("store", line) for line in lines]
     files = [path] if path.is_file() else [each for each in path.rglob("*") if each.is_file() and each.stat().st_size]
@@ -106,41 +112,55 @@ def test_what_the_standard_library_wrote_is_read_back(tmp_path, monkeypatch, sto
 @pytest.mark.parametrize(
     ("written", "wanted"),
     [
-        (b'"Lee, Ann" <a@x>,\n\tb@x', '"Lee, Ann" <a@x>, b@x'),
+        (b'"Lee, Ann" <a@x>,\n\tb@x', "a@x, b@x"),
         (b"a@x,\nb@x\nX-Note: c@x", "a@x, b@x"),
-        (b"a@x\nTO : b@x", "a@x, b@x"),
-        (b"=?utf-8?q?Lee=2C_Jos=C3=A9?= <a@x>", '"Lee, José" <a@x>'),
-        (b'"=?iso-8859-1?q?=22J=F6=22?=" <a@x>', "\"'Jö'\" <a@x>"),
-        (b"=?nonsense?q?x?= <a@x>", '"=?nonsense?q?x?=" <a@x>'),
+        (b"Bo\nTO : Ann <b@x>\nto: Lee, Cy; d@x", "Bo, b@x, Lee, Cy, d@x"),
+        (b"=?utf-8?q?Lee=2C_Jos=C3=A9?=", "Lee, José"),
+        (b"=?nonsense?q?x?= <a@x>", "a@x"),
         (b"undisclosed-recipients:;", ""),
-        (b"Team: a@x, b@x;, c@x", "a@x, b@x, c@x"),
-        (b"a@x (Lee, Ann), b@x", "a@x, b@x"),
-        (b"Lee, Ann (Law) <a@x>; Bo (Sales)", 'Lee, Ann  <a@x>; "Bo (Sales)"'),
-        (b"J\xf6 <a@x>", "Jö <a@x>"),
+        (b"Lee, Ann (Law) <a@x>; Bo (Sales)", "a@x, Bo (Sales)"),
+        (b"J\xf6\x9d <a@x>, Zo\xeb", "a@x, Zoë"),
     ],
 )
-def test_a_list_of_addresses_comes_out_plain(written, wanted):
-    assert message_of(b"\nFrom: s@x\nTo: " + written, None).to == wanted
+def test_the_lines_of_a_field_give_their_people(tmp_path, written, wanted):
+    write(tmp_path, {"a.eml": b"From: s@x\nTo: " + written + b"\n\n"})
+    assert read(tmp_path / "a.eml")[0][0]["to"] == wanted
 
 
-@pytest.mark.parametrize(
-    ("date", "wanted"),
-    [
-        ("Mon, 14 May 2001 16:39:00 -0700 (PDT)", "2001-05-14T16:39:00-07:00"),
-        ("14 May 01 16:39 EST", "2001-05-14T16:39:00-05:00"),
-        ("Mon, 14 May 2001 16:39:00 -0000", "2001-05-14T16:39:00+00:00"),
-        ("Mon, 14 May 2001 16:39:00 CEST", "2001-05-14T16:39:00+02:00"),
-        ("Mon, 14 May 2001 16:39:00 GMT+05:30", "2001-05-14T16:39:00+05:30"),
-        ("Mon May 14 16:39:00 2001", "2001-05-14T16:39:00"),
-        ("2001-05-14 16:39:00 +0200", "2001-05-14T16:39:00+02:00"),
-        ("Mon, 14 May 2001 16:39:00 IST", ""),
-        ("Monday, May 14, 2001 4:39 PM", ""),
-        ("Mon, 31 Feb 2001 16:39:00 +0000", ""),
-        ("soon", ""),
-    ],
-)
-def test_a_date_is_read_or_missing_and_never_guessed(date, wanted):
-    assert iso_time(date) == wanted
+DATES = {
+    "Mon, 14 May 2001 16:39:00 -0700 (PDT)": "2001-05-14T23:39:00",
+    "14 May 01 16:39 EST": "2001-05-14T21:39:00",
+    "Mon, 14 May 2001 16:39:00 -0000": "2001-05-14T16:39:00",
+    "Mon,14 May 2001 16:39:00 MET": "2001-05-14T15:39:00",
+    "Mon, 14 May 2001 16:39:00 BST": "2001-05-14T15:39:00",
+    "Mon, 14 May 2001 16:39:00 GMT+05:30": "2001-05-14T11:09:00",
+    "Mon, 14 May 2001 16:39:00 GMT +0200": "2001-05-14T14:39:00",
+    "Mon, 14 May 2001 16:39:00 +05": "2001-05-14T11:39:00",
+    "Mon, 14 May 2001 16:39:00 +0200 (MET \\) (DST))": "2001-05-14T14:39:00",
+    "Mon, 14 May 2001 16:39:00 +0200 MET DST": "2001-05-14T14:39:00",
+    "Mon, 14 May 2001 6:9:1 0200": "2001-05-14T04:09:01",
+    "Do, 14 Mai 2001 16:39:00 +0200": "2001-05-14T14:39:00",
+    "Mon,\n 14\n May\n 2001 16(hours):  39 : 00\n -0330 (Newfoundland Time)": "2001-05-14T20:09:00",
+    "Mon, 14 May 101 16:39:00 +0000": "2001-05-14T16:39:00",
+    "Mon, 14 May 0001 16:39:00 +0000": "2001-05-14T16:39:00",
+    "Sat, 31 Dec 2016 23:59:60 +0000": "2017-01-01T00:00:00",
+    "Mon May 14 16:39:00 2001": "2001-05-14T16:39:00",
+    "Mon May 14 16:39:00 2001 +0200": "2001-05-14T14:39:00",
+    "2001-05-14 16:39:00 +0200": "2001-05-14T14:39:00",
+    "Monday, May 14, 2001 4:39 PM": "2001-05-14T16:39:00",
+    "Mon, 1 Jan 0001 00:00:00 +0000": "",
+    "Mon, 14 May 2001 16:39:00 IST": "",
+    "Mon, 14 May 2001 16:39:00 (QQT)": "",
+    "Mon, 31 Feb 2001 16:39:00 +0000": "",
+    "3/4/2001 16:39": "",
+    "soon": "",
+}
+
+
+def test_a_date_is_read_or_missing_and_never_guessed(tmp_path):
+    write(tmp_path, {"a.mbox": "".join(f"{ENVELOPE}From: a@x\nDate: {date}\n\n" for date in DATES)})
+    assert dict(zip(DATES, (row["time"][:19] for row in read(tmp_path / "a.mbox")[0]), strict=True)) == DATES
+    assert read(tmp_path / "a.mbox", dates="day-first")[0][-2]["time"].startswith("2001-04-03")
 
 
 def test_damaged_messages_are_counted_and_named_and_the_rest_are_read(tmp_path):
@@ -169,7 +189,9 @@ def test_an_mbox_with_a_damaged_start_or_an_unmarked_body_line(tmp_path):
 
 def test_a_message_that_quotes_a_mailbox_is_one_message(tmp_path):
     write(tmp_path, {"a.eml": "\ufeff" + letter("a@x") + ENVELOPE + letter("z@x")})
-    assert [row["from"] for row in read(tmp_path / "a.eml")[0]] == ["a@x"]
+    rows, reading = read(tmp_path / "a.eml")
+    assert [row["from"] for row in rows] == ["a@x"]
+    assert places(reading) == [("messages-in-body", "a.eml", 8)]
 
 
 def test_a_folder_says_what_it_left_out(tmp_path):
@@ -179,9 +201,9 @@ def test_a_folder_says_what_it_left_out(tmp_path):
     rows, reading = read(tmp_path / "in")
     assert [row["at"] for row in rows] == [("in/a.eml", 1), ("in/f.emlx", 2)]
     assert [(each.severity, each.code) for each in reading.diagnostics] == [
-        ("warning", "damaged-mail"), ("warning", "not-mail"), ("note", "not-mail")
+        ("warning", "not-mail"), ("note", "not-mail"), ("warning", "damaged-mail")
     ]  # fmt: skip
-    assert "in/c.eml.gz" in reading.diagnostics[0].message
+    assert "in/c.eml.gz" in reading.diagnostics[2].message
 
 
 @pytest.mark.parametrize("names", ["abc", "cba", "bca"])
@@ -231,6 +253,6 @@ def test_a_message_counts_once_across_several_mailboxes(tmp_path):
     shared = ENVELOPE + letter("a@x", more="Message-ID: <1@x>\n")
     write(tmp_path, {"a.mbox": shared, "b.mbox": shared + ENVELOPE + letter("c@x")})
     parts = [reading_of(tmp_path / name) for name in ("a.mbox", "b.mbox")]
-    found = mail.read_mail(reading_of(tmp_path / "*.mbox"), parts)
+    found = read_mail(reading_of(tmp_path / "*.mbox"), parts)
     assert [(found.place(row).file, found.place(row).line) for row in (0, 1)] == [("a.mbox", 1), ("b.mbox", 9)]
     assert len(found.lines) == 2

@@ -60,7 +60,7 @@ def read_mail(reading: Reading, parts: Sequence[Reading] = ()) -> Messages:
     messages = messages.having({"sender": senders, "identity": identities(messages.columns["message-id"])})
     keeps_drafts = bool(reading.options.get("drafts"))
     messages = _without_damaged(reading, messages, counts, faults, keeps_drafts)
-    cells, times = _times(messages.columns["date"], reading.options.get("dates"))
+    cells, times = _times(reading, messages.columns["date"])
     found = len(messages)
     messages, said = without_copies(messages.having({"time": cells}), times, mark)
     reading.diagnostics += said
@@ -117,7 +117,7 @@ def _without_damaged(
     return messages.rows(~is_damaged)
 
 
-def _times(dates: Column, order: str | None) -> tuple[Column, Microseconds]:
+def _times(reading: Reading, dates: Column) -> tuple[Column, Microseconds]:
     """Each Date as a table's cell, blank if it cannot be read for sure, and its time for comparing copies."""
     texts = dates.texts
     if texts.has(b" 0"):
@@ -127,11 +127,13 @@ def _times(dates: Column, order: str | None) -> tuple[Column, Microseconds]:
     if (plain := texts.rewritten(is_odd, plain_mail_date)) is not texts:
         texts, read = plain, read_in_chunks(plain)
     fits_month, fits_day = read.month_first != NO_TIME, read.day_first != NO_TIME
-    if order not in ("day-first", "month-first"):
-        needs_day, needs_month = (fits_day & ~fits_month).any(), (fits_month & ~fits_day).any()
-        order = None if needs_day == needs_month else "day-first" if needs_day else "month-first"
+    needs_day, needs_month = (fits_day & ~fits_month).any(), (fits_month & ~fits_day).any()
+    if needs_day != needs_month:
+        # The date that settles it may be that of a draft or a copy, which the layer will not see.
+        reading.options.setdefault("dates", "day-first" if needs_day else "month-first")
+    order = reading.options.get("dates")
     times = read.day_first if order == "day-first" else read.month_first
-    if order is None:
+    if order not in ("day-first", "month-first"):
         times = np.where(read.month_first == read.day_first, times, NO_TIME)
     texts = texts.rewritten((times == NO_TIME) & ~read.is_placeholder, lambda _text: "")
     return dates if texts is dates.texts else distinct_column(texts).rows(dates.codes), times[dates.codes]
