@@ -66,6 +66,7 @@ class Cutter:
         self._line = 0
         """How many line feeds the file has before the piece that is being read."""
         self._offset = 0
+        self._has_crlf = False
         self._body_ends: tuple[int, int] | None = None
         """Where a Content-Length says that a body ends: as an offset, and as one that counts each line end twice."""
         self._in_doubt: list[Header] = []
@@ -76,6 +77,7 @@ class Cutter:
         rest = _narrowed(iter(blocks))
         start = next(rest, b"")
         text, self._line = _first_text(start)
+        self._has_crlf = b"\r\n" in start
         if b"\n" not in start:
             rest = (block.replace(b"\r", b"\n") for block in rest)
         self._is_mailbox |= text.startswith(_MMDF_MARK) or bool(_SEPARATOR.match(text))
@@ -153,7 +155,8 @@ class Cutter:
     def _ends_at(self, offset: int, line: int) -> bool:
         """Whether the Content-Length ends at this line feed, give or take an empty line, with LF or with CRLF."""
         assert self._body_ends
-        return -1 <= self._body_ends[0] - offset <= 1 or -2 <= self._body_ends[1] - offset - line <= 2
+        with_lf, with_crlf = self._body_ends[0] - offset, self._body_ends[1] - offset - line
+        return -1 <= with_lf <= 1 or (self._has_crlf and -2 <= with_crlf <= 2)
 
     def _settled(self, offset: int, line: int) -> list[Header]:
         """Decides about the messages that were held back, now that a message or the file ends here."""
