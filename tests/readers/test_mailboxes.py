@@ -41,7 +41,7 @@ STORES = {
     "mmdf with envelopes": "".join(f"\1\1\1\1\n{ENVELOPE}{each}\1\1\1\1\n" for each in LETTERS),
     "headers alone": "".join(ENVELOPE + each.partition("\n\n")[0] + "\n" for each in LETTERS),
     "right lengths": mbox(*map(with_length, LETTERS)),
-    "lengths too long": mbox(*(with_length(each, error=400) for each in LETTERS)),
+    "lengths too long": mbox(*(with_length(each, error=450) for each in LETTERS)),
     "lengths too short": mbox(*(with_length(each, error=-9) for each in LETTERS[1:])).join([mbox(LETTERS[0]), ""]),
 }
 
