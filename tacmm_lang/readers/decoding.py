@@ -68,7 +68,9 @@ def span_in_file(path: Path, name: str, encoding: str, line: int) -> Span:
                 text = next(islice(lines, line - 1, None), "")
     except compression.FAULTS:
         return Span(name, line)
-    return Span(name, line, excerpt=text.rstrip("\n").removeprefix("\ufeff")[:_LONGEST_EXCERPT])
+    return Span(
+        name, line, excerpt=text.rstrip("\n").removeprefix("\ufeff").encode()[:_LONGEST_EXCERPT].decode(errors="ignore")
+    )
 
 
 def decoded(name: str, content: bytes, chosen: str | None, say: Callable[[Diagnostic], None]) -> Document:

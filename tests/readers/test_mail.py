@@ -45,7 +45,11 @@ def read(path, **options):
     reading = reading_of(path, **options)
     assert is_mail(reading)
     found = read_mail(reading)
-    times = dates_of(found.columns["time"].texts, DateStyle(order=reading.options.get("dates"))).by_code(found.columns["time"].codes).times
+    times = (
+        dates_of(found.columns["time"].texts, DateStyle(order=reading.options.get("dates")))
+        .by_code(found.columns["time"].codes)
+        .times
+    )
     rows = [
         {name: column[row] for name, column in found.columns.items()}
         | {name: ", ".join(people_in(found.columns[name][row]).names) for name in ("from", "to", "cc", "bcc")}

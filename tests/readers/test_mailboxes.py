@@ -135,9 +135,9 @@ def test_replies_go_to_the_sender_who_is_answered(tmp_path):
     letters = (letter(at, senders[at], "", f"In-Reply-To: {answers[at]}\n".replace("<1", "<2")) for at in range(4))
     write(tmp_path, {"box": mbox(*letters)})
     assert pairs(tmp_path / "box", replies=True)[0] == ["bo@x.org>c@x", "c@x>Van Roy, Ann"]
-    assert [each.fixes[0].options for each in pairs(tmp_path / "box")[1].diagnostics if each.code == "no-recipients"] == [
-        (("replies", True),)
-    ]
+    assert [
+        each.fixes[0].options for each in pairs(tmp_path / "box")[1].diagnostics if each.code == "no-recipients"
+    ] == [(("replies", True),)]
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -148,13 +148,17 @@ def test_any_mailbox_gives_the_edges_of_a_plain_loop_and_its_counts_add_up(tmp_p
     for _ in range(60):
         number, is_draft = chance.randrange(25), chance.random() < 0.25
         senders, to = chance.sample("ab", 1 if is_draft else chance.choice([0, 1, 1, 1, 2])), chance.sample("cdef", 2)
-        sender, recipients = (", ".join(chance.choice(spellings).format(each) for each in side) for side in (senders, to))
+        sender, recipients = (
+            ", ".join(chance.choice(spellings).format(each) for each in side) for side in (senders, to)
+        )
         letters.append(letter(number, sender, recipients, "X-Unsent: 1\n" * is_draft))
         damaged += len(senders) != 1
         if len(senders) == 1:
             copies.setdefault((number, senders[0]), []).append(None if is_draft else to)
     wanted = [f"{key[1]}@x>{to}@x" for key, lists in copies.items() for to in {*sum(filter(None, lists), [])}]
-    left_out = Counter(damaged=damaged, copies=60 - damaged - len(copies), drafts=sum(not any(x) for x in copies.values()))
+    left_out = Counter(
+        damaged=damaged, copies=60 - damaged - len(copies), drafts=sum(not any(x) for x in copies.values())
+    )
     write(tmp_path, {"one.mbox": mbox(*letters)} | {f"many/{at}.eml": each for at, each in enumerate(letters)})
     for name in ("one.mbox", "many"):
         found, reading = pairs(tmp_path / name)
