@@ -90,13 +90,13 @@ def test_messages_in_a_body_are_said(tmp_path, body, said, name):
 
 
 def test_the_folder_of_each_message_and_which_are_drafts(tmp_path):
-    kept = {"0.eml": ".", "Sent/2024/1.eml": "Sent/2024", "old/Inbox.mbox": "old/Inbox.mbox", "Redrafts/3.": "Redrafts",
-            "m/cur/4:2,S": "m", "m/.Sent/new/5": "m/.Sent", ".NET/.NET licence.eml": ".NET", "courier-7": "."}  # fmt: skip
+    kept = {"0.eml": ".", "Sent/2024/1.eml": "Sent/2024", "old/Inbox.mbox": "old/Inbox.mbox", "Redrafts/3.": "Redrafts"}
+    kept |= {"m/cur/4:2,S": "m", "m/.Sent/new/5": "m/.Sent", ".NET/.NET licence.eml": ".NET", "courier-7": "."}
     drafts = ["DRAFTS/x/1.eml", "old/drafts.mbox", "old/Drafts", "m/cur/6:2,DS", "m/.INBOX.Drafts/cur/7"]
     for number, name in enumerate([*kept, *drafts]):
         write(tmp_path / "Drafts", {name: ENVELOPE * name.startswith("old") + letter(number)})
-    labelled = [letter(20, more="X-Gmail-Labels: =?utf-8?q?Gr=C3=BCn,Drafts_2023?=\n"), letter(21, "", more="X-Unsent: 1\n"),
-                letter(22, more="X-Gmail-Labels: Opened,\n Draft\n")]  # fmt: skip
+    labelled = [letter(20, more="X-Gmail-Labels: =?utf-8?q?Gr=C3=BCn,Drafts_2023?=\n")]
+    labelled += [letter(21, "", more="X-Unsent: 1\n"), letter(22, more="X-Gmail-Labels: Opened,\n Draft\n")]
     write(tmp_path / "Drafts", {"z.mbox": mbox(*labelled), "m/dovecot-uidlist": "3 V1", "._0.eml": "\0\5"})
     for folder in ("m", "m/.Sent", "m/.INBOX.Drafts"):
         (tmp_path / "Drafts" / folder / "tmp").mkdir()
@@ -155,7 +155,7 @@ def test_any_mailbox_gives_the_edges_of_a_plain_loop_and_its_counts_add_up(tmp_p
         damaged += len(senders) != 1
         if len(senders) == 1:
             copies.setdefault((number, senders[0]), []).append(None if is_draft else to)
-    wanted = [f"{key[1]}@x>{to}@x" for key, lists in copies.items() for to in {*sum(filter(None, lists), [])}]
+    wanted = [f"{key[1]}@x>{to}@x" for key, lists in copies.items() for to in set().union(*filter(None, lists))]
     left_out = Counter(
         damaged=damaged, copies=60 - damaged - len(copies), drafts=sum(not any(x) for x in copies.values())
     )

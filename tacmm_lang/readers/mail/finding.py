@@ -3,10 +3,13 @@
 import os
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import islice
 from operator import attrgetter
 from pathlib import Path
 from typing import NamedTuple
 
+from tacmm_lang.data_requests import DataRequest
 from tacmm_lang.readers import compression
 from tacmm_lang.readers.mail.mailbox import starts_like_mail
 from tacmm_lang.readers.reading import Reading
@@ -54,6 +57,11 @@ def is_mail(reading: Reading) -> bool:
     return _file_starts_like_mail(path)
 
 
+def is_mail_folder(request: DataRequest) -> bool:
+    """Whether a statement names a folder of mail. Its files are no tables, and may be too many to list in passing."""
+    return os.path.isdir(request.path) and is_mail(Reading(request))  # noqa: PTH112
+
+
 def is_pipe(path: Path) -> bool:
     """Whether the path gives its bytes only once, so that they must come from `Reading.content`."""
     return path == Path("-") or (os.path.exists(path) and not (path.is_file() or path.is_dir()))  # noqa: PTH110
@@ -80,14 +88,19 @@ def folders_below(top: Path, on_fault: Callable[[OSError], None], hidden: bool =
         path, holds_messages = waiting.pop()
         try:
             with os.scandir(path) as listing:
-                entries = sorted(listing, key=attrgetter("name"))
-            folders = [each for each in entries if each.is_dir()]
+                files, others = [], []
+                for entry in listing:
+                    if entry.is_file():
+                        files.append(entry.name)
+                    else:
+                        others.append(entry)
+            folders = sorted((each for each in others if each.is_dir()), key=attrgetter("name"))
             # A broken link counts as a file, so that it is reported.
-            files = [each.name for each in entries if each.is_file() or (each.is_symlink() and not _exists(each))]
+            files += [each.name for each in others if not os.path.exists(each.path)]  # noqa: PTH110
         except OSError as fault:
             on_fault(fault)
             continue
-        yield Folder(path, files, holds_messages, [each.name for each in folders if each.is_symlink()])
+        yield Folder(path, sorted(files), holds_messages, [each.name for each in folders if each.is_symlink()])
         is_maildir = sum(each.name in ("cur", "new", "tmp") for each in folders) >= 2
         for each in reversed(folders):
             is_passed = each.name in _FOLDERS_OF_TOOLS or (is_maildir and each.name == "tmp") or each.is_symlink()
@@ -100,11 +113,13 @@ def is_in_maildir(folder: Path) -> bool:
     return folder.name in ("cur", "new") and sum(folder.with_name(each).is_dir() for each in ("cur", "new", "tmp")) >= 2
 
 
-def _exists(entry: os.DirEntry[str]) -> bool:
-    return os.path.exists(entry.path)  # noqa: PTH110
-
-
 def _holds_mail(top: Path) -> bool:
+    # A glance mostly settles it, where a sorted list of every file would take seconds.
+    for path in (top, top / "cur", top / "new") if is_in_maildir(top / "cur") else (top,):
+        with suppress(OSError), os.scandir(path) as entries:
+            folder = Folder(str(path), [], path != top, [])
+            if any(each.is_file() and must_be_mail(each.name, folder) for each in islice(entries, _MOST_TRIED)):
+                return True
     tried = 0
     for folder in folders_below(top, lambda _fault: None, hidden=False):
         for name in folder.files:
