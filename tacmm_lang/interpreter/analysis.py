@@ -6,8 +6,8 @@ from dataclasses import replace
 from tacmm_lang.interpreter.refusals import refusals
 from tacmm_lang.interpreter.scenario import Scenario
 from tacmm_lang.semantics import plan
-from tacmm_lang.semantics.context import Constant, Context
-from tacmm_lang.semantics.layer_names import Catalog, LayerNames
+from tacmm_lang.semantics.context import Constant
+from tacmm_lang.semantics.layer_names import Catalog
 from tacmm_lang.semantics.node_names import NodeNames, named_rings
 from tacmm_lang.statements import STATEMENTS
 from tacmm_lang.statements.base import Statement
@@ -26,12 +26,10 @@ def analyse(
 
     A program with no output statement shows its rings, or failing those its scores, except any `shown_before`.
     """
-    context = Context(program, overrides or {})
-    layers = LayerNames(context, program, catalog)
-    names = NodeNames(context, program, layers)
+    checker = Checker(program, catalog, overrides or {})
+    context, layers, names = checker.context, checker.layers, checker.names
     all_layers = layers.all()
     scores, rings = names.scores(), names.rings()
-    checker = Checker(context, layers, names)
     statements = tuple(_checked(written, checker) for written in program.outputs)
     if not statements:
         old = {id(declaration) for declaration in shown_before}

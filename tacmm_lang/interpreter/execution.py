@@ -1,7 +1,7 @@
 """One run of a validated scenario over its loaded data."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
 
@@ -12,12 +12,14 @@ from tacmm_lang.interpreter.loading import Loader
 from tacmm_lang.interpreter.refusals import refusals_given
 from tacmm_lang.interpreter.results import Results, SolvedRing
 from tacmm_lang.interpreter.scenario import Scenario
-from tacmm_lang.network import Layer
+from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.runtime.memory import Memory
 from tacmm_lang.runtime.remote import evaluator_class
+from tacmm_lang.semantics import plan
 from tacmm_lang.solver import Vector
 from tacmm_lang.statements.base import Output, Run
-from tacmm_lang.sweeps.executor import Executor
+from tacmm_lang.workers.compiling import slow_path_notes
+from tacmm_lang.workers.executor import Executor
 
 
 def execute(scenario: Scenario, start: Results, loader: Loader, memory: Memory, executor: Executor) -> Results:
@@ -35,7 +37,7 @@ def execute(scenario: Scenario, start: Results, loader: Loader, memory: Memory, 
     for layer in scenario.layers:
         with _collecting(mistakes.append, layer.span):
             layers[layer.name] = evaluator.layer(layer)
-    _require_possible(scenario, layers)
+    _require_possible(scenario, evaluator)
     for ring in scenario.rings:
         with _collecting(mistakes.append, ring.span):
             rings.append(SolvedRing(ring, evaluator.solution(ring), ring.cycle.key in memory.computed))
@@ -50,7 +52,7 @@ def execute(scenario: Scenario, start: Results, loader: Loader, memory: Memory, 
             outputs.append(replace(output, kind=statement.word, to=statement.to))
 
     in_order = sorted(dict.fromkeys(found + mistakes), key=lambda each: (each.span and each.span.line) or 0)
-    diagnosed = replace(start, diagnostics=(*start.diagnostics, *multiplex.diagnostics, *in_order))
+    diagnosed = replace(start, diagnostics=(*start.diagnostics, *multiplex.diagnostics, *in_order, *slow_path_notes()))
     if mistakes:
         return diagnosed
     parameters = {name: value for name, value in scenario.parameters.items() if value is not None}
@@ -82,8 +84,16 @@ def _collecting(keep: Callable[[Diagnostic], None], statement: Span) -> Iterator
             keep(replace(diagnostic, span=diagnostic.span or statement))
 
 
-def _require_possible(scenario: Scenario, layers: Mapping[str, Layer]) -> None:
+def _require_possible(scenario: Scenario, evaluator: Evaluator) -> None:
     """Refuses, before any ring is solved, what cannot work on the filtered layers that have stayed on the workers."""
-    remote = {name for name, layer in layers.items() if is_remote(layer)}
-    if remote and (refused := list(refusals_given(scenario, lambda layer: layer.name in remote))):
+
+    def has_stayed(layer: plan.Layer) -> bool:
+        try:
+            return is_remote(evaluator.layer(layer))
+        except TacmmError:  # It is reported where the layer is used.
+            return False
+
+    if any(map(is_remote, evaluator.multiplex.layers.values())) and (
+        refused := list(refusals_given(scenario, has_stayed))
+    ):
         raise TacmmError(*refused)

@@ -26,9 +26,9 @@ def refusals(scenario: Scenario) -> Iterator[Diagnostic]:
 
     def is_remote(layer: plan.Layer) -> bool:
         """A filtered layer may turn out small enough to be brought into memory."""
-        if isinstance(layer, plan.SummedLayer):
-            return any(map(is_remote, layer.mix.layers))
-        return isinstance(layer, plan.StoredLayer) and layer.name in stored
+        if layer.inputs:
+            return not layer.picks_edges and not layer.needs_memory_for and any(map(is_remote, layer.inputs))
+        return layer.name in stored
 
     return refusals_given(scenario, is_remote) if stored else iter(())
 
@@ -55,7 +55,7 @@ def _statement_refusals(statement: Statement, is_remote: IsRemote) -> Iterator[D
             yield from needs_memory(f"per {unit}", plan.used_layers(*statement.plans), is_remote, span)
         case Compare(against=known) if known:
             yield from needs_memory("against", layers_redone(statement.columns.values(), known), is_remote, span)
-        case _ if statement.word not in _STATEMENTS:
+        case _ if statement.word not in _STATEMENTS or (statement.word == "rank" and statement.takes_layers):
             plans = [
                 each for each in _plans_in(statement) if isinstance(each, plan.Layer) or not statement.takes_layers
             ]

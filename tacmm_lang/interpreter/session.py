@@ -18,10 +18,10 @@ from tacmm_lang.network import Dataset, Labels
 from tacmm_lang.resources.memory import out_of_memory
 from tacmm_lang.runtime.memory import Memory
 from tacmm_lang.semantics.context import Constant
-from tacmm_lang.sweeps.executor import Executor
 from tacmm_lang.syntax import ast
 from tacmm_lang.syntax.parser import parse
 from tacmm_lang.syntax.source import Source
+from tacmm_lang.workers.executor import Executor
 
 Deliver = Callable[[Results], Iterable[Diagnostic]]
 

@@ -14,9 +14,10 @@ from tacmm_lang.interpreter.checking import outline_catalog
 from tacmm_lang.interpreter.loading import Loader, file_state
 from tacmm_lang.interpreter.session import Session, State
 from tacmm_lang.network import Attribute, Labels, Layer
-from tacmm_lang.network.texts import Integers, Texts
+from tacmm_lang.network.texts import Texts
 from tacmm_lang.resources.file_memo import FileState
 from tacmm_lang.runtime.cells import Cells
+from tacmm_lang.runtime.cells import matches as matches
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.layer_names import Contents, Origin
 from tacmm_lang.syntax import ast
@@ -51,7 +52,7 @@ class _Vocabulary(ABC):
     def edge_values(self, layers: Sequence[str], attribute: str, prefix: str, most: int) -> list[str | float]:
         """The values of a column in any of these layers."""
         known = {name: layer for name, layer in self._data().layers.items() if not is_remote(layer)}
-        columns = [known[name].own_rows().attributes.get(attribute) for name in layers if name in known]
+        columns = [known[name].edges.attributes.get(attribute) for name in layers if name in known]
         values = [value for column in columns if column for value in _values(column, prefix, most)]
         return list(dict.fromkeys(values))[:most]
 
@@ -99,7 +100,7 @@ class FileVocabulary(_Vocabulary):
         except TacmmError:
             return _Data()
         # A filter is not run here, so its layer offers the values of the layer that it picks from.
-        stored = {layer.name: _stored_layer(layer).name for layer in scenario.layers}
+        stored = {layer.name: origin.name for layer in scenario.layers for origin in plan.stored_layers(layer)[:1]}
         layers = {name: multiplex.layers[origin] for name, origin in stored.items() if origin in multiplex.layers}
         return _Data(multiplex.labels, multiplex.attributes, layers)
 
@@ -118,23 +119,6 @@ class FileVocabulary(_Vocabulary):
             raise
 
 
-def matches(texts: Texts, prefix: str) -> Integers:
-    """Returns the indices of the texts that start with `prefix`, in any case.
-
-    If there are none, a later word may start with it: `skil` finds `Jeff Skilling` and `jeff.skilling@enron.com`.
-    """
-    pattern = "".join(map(_in_any_case, prefix))
-    at_start = np.flatnonzero(texts.matching(f"{pattern}.*"))
-    return at_start if len(at_start) else np.flatnonzero(texts.matching(rf".*[ .,_@(\-]{pattern}.*"))
-
-
-def _in_any_case(character: str) -> str:
-    """Spells one character so that Python's `re` and RE2 read it alike."""
-    cases = {each for each in (character, character.lower(), character.upper()) if len(each) == 1}
-    escaped = (rf"\x{ord(each):02x}" if each.isascii() else each for each in sorted(cases))
-    return f"[{''.join(escaped)}]"
-
-
 def _values(attribute: Attribute, prefix: str, most: int) -> list[str | float]:
     """Returns the values that match and that some row has: texts with the commonest first, or numbers rising."""
     counts = np.bincount(attribute.codes[attribute.codes >= 0], minlength=len(attribute.texts))
@@ -143,7 +127,3 @@ def _values(attribute: Attribute, prefix: str, most: int) -> list[str | float]:
     if attribute.values is None or Cells.of_attribute(attribute).reads_as_text:
         return [*attribute.texts.take(found[np.argsort(-counts[found], kind="stable")][:most])]
     return list(np.unique(attribute.values[found])[:most].tolist())
-
-
-def _stored_layer(layer: plan.Layer) -> plan.Layer:
-    return _stored_layer(layer.base) if isinstance(layer, plan.FilteredLayer) else layer

@@ -6,6 +6,7 @@ from tacmm_lang.network.labels import Labels
 from tacmm_lang.network.layer import Layer, summed
 from tacmm_lang.network.merging import flatten
 from tacmm_lang.network.multiplex import Multiplex, assemble
+from tacmm_lang.network.records import Records
 from tacmm_lang.network.rows import EdgeRows
 
 __all__ = [
@@ -15,6 +16,7 @@ __all__ = [
     "Labels",
     "Layer",
     "Multiplex",
+    "Records",
     "assemble",
     "flatten",
     "inline_dataset",

@@ -1,69 +1,121 @@
-"""One kind of tie."""
+"""One kind of tie: its records, and the matrix that they merge to."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
-from typing import Any
+from functools import cached_property
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from tacmm_lang.network.columns import Codes
-from tacmm_lang.network.merging import Rule, flatten, merged, scaled, sources_of
-from tacmm_lang.network.rows import EdgeRows, first_of_each_record, joined_rows
-from tacmm_lang.network.texts import Integers, Mask
+from tacmm_lang.network.merging import Rule, Weights, flatten, merged, scaled, sources_of
+from tacmm_lang.network.records import Records, first_of_each_record
+from tacmm_lang.network.texts import Integers, Mask, Texts
 from tacmm_lang.network.times import Times
 
-__all__ = ["EdgeRows", "Layer", "LazyRows", "summed"]
+Found = TypeVar("Found")
+Terms = tuple[tuple[float, "Layer"], ...]
 
 
-class LazyRows:
-    """Rows that are found only when they are first needed, which for most layers is never."""
+class Lazy(Generic[Found]):
+    """Something that is found only when it is first needed."""
 
-    def __init__(self, find: Callable[[], EdgeRows] | EdgeRows) -> None:
-        self._rows = find
+    def __init__(self, find: Callable[[], Found] | Found) -> None:
+        self._found: Any = find
 
-    def __call__(self) -> EdgeRows:
-        if not isinstance(self._rows, EdgeRows):
-            self._rows = self._rows()
-        return self._rows
+    def __call__(self) -> Found:
+        if callable(self._found):
+            self._found = self._found()
+        found: Found = self._found
+        return found
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Another process is sent the rows themselves, as it may not see their file."""
-        return LazyRows, (self(),)
+        """Another process is sent the thing itself, as it may not see its file."""
+        return type(self), (self(),)
+
+
+class LazyRecords(Lazy[Records]):
+    """The records of a plain list. For most such layers, nothing ever asks for them."""
+
+
+LazyRows = LazyRecords
 
 
 @dataclass(frozen=True, eq=False)
 class Layer:
+    """A layer is *listed* if its records have attributes or times, and otherwise *plain*."""
+
     pairs: csr_array | int
-    """The matrix. A layer with `listed` rows may give just the number of nodes, and is then merged on first use."""
+    """The matrix. A listed layer may give just the number of nodes, and is then merged on first use."""
     directed: bool
-    listed: EdgeRows | None = None
-    """The rows before they were merged, if they have attributes or times: a filter picks among a pair's rows."""
+    listed: Records | None = None
+    """The records of a listed layer."""
     rule: Rule = "sum"
-    unlisted: LazyRows | None = None
-    """The rows of a plain list. Only a question about its records needs them."""
+    unlisted: LazyRecords | None = None
+    """The records of a plain layer. One that has none, such as a product, has a row for each pair."""
     time_columns: tuple[str, ...] = ()
     """The attributes that the times were read from."""
     time_is_named: bool = False
     """The `time` option chose them."""
     drops_loops: bool = False
-    parts: tuple[tuple[float, "Layer"], ...] = ()
+    zero_rows: int = 0
+    """How many rows of weight 0 were left out when it was read."""
+    adds_rows: bool = False
+    """Some pair's rows were added up, and no `duplicates` option asked for that."""
+    summands: Lazy[Terms] | None = None
     """The terms of a sum. Each merges its own rows, by its own rule."""
 
     @staticmethod
-    def of(rows: EdgeRows, size: int, directed: bool, rule: Rule = "sum") -> "Layer":
-        """Merges some rows. They are kept only if they have attributes or times."""
-        matrix = merged(rows.sources, rows.targets, rows.weights, size, rule)
-        return Layer(matrix, directed, rows if rows.attributes or rows.times else None, rule)
+    def of(records: Records, size: int, directed: bool, rule: Rule = "sum") -> "Layer":
+        """Merges some records. They are kept only if they have attributes or times."""
+        return Layer(
+            records.matrix(size, rule), directed, records if records.attributes or records.times else None, rule
+        )
+
+    def with_lazy_records(self, records: LazyRecords) -> "Layer":
+        """Tells a plain layer where to find its records, unless it knows already."""
+        return self if self.listed or self.unlisted else replace(self, unlisted=records)
 
     @cached_property
     def matrix(self) -> csr_array:
         """Entry (i, j) is the weight of i -> j. It stores no zeros, and is symmetric if the layer is undirected."""
-        if not isinstance(self.pairs, int):
-            return self.pairs
-        assert self.listed
-        return merged(self.listed.sources, self.listed.targets, self.listed.weights, self.pairs, self.rule)
+        return self.records.matrix(self.pairs, self.rule) if isinstance(self.pairs, int) else self.pairs
+
+    @property
+    def records(self) -> Records:
+        """Every edge of every record. For a long plain list, this reads the file again."""
+        if self.listed:
+            return self.listed
+        if self.unlisted:
+            return self.unlisted()
+        return self.edges if self.directed else self.edges.chosen(self.edges.is_as_written()).mirrored()
+
+    @property
+    def edges(self) -> Records:
+        """What a filter picks from: the records, or for a plain layer just a row for each pair, which is quicker."""
+        return self.listed or Records.of_pairs(self.matrix)
+
+    def records_as_written(self) -> Records:
+        """The records, with an undirected edge only once."""
+        records = self.records
+        return records if self.directed else records.chosen(records.is_as_written())
+
+    @property
+    def is_listed(self) -> bool:
+        return self.listed is not None
+
+    @property
+    def parts(self) -> Terms:
+        """The terms of a listed sum, whose records are theirs in turn."""
+        return self.summands() if self.summands and self.listed else ()
+
+    def terms(self, factor: float = 1.0) -> Iterator[tuple[float, "Layer"]]:
+        """The layer itself, or for a sum the layers in it that are no sums, each with its weight."""
+        if not self.summands:
+            yield factor, self
+        for weight, part in self.summands() if self.summands else ():
+            yield from part.terms(factor * weight)
 
     @property
     def size(self) -> int:
@@ -76,7 +128,7 @@ class Layer:
 
     @property
     def times(self) -> Times | None:
-        """The time of each of `own_rows`."""
+        """The time of each row of the records."""
         return self.listed.times if self.listed else None
 
     @property
@@ -97,91 +149,147 @@ class Layer:
         present[self.matrix.indices] = True
         return present
 
-    def own_rows(self) -> EdgeRows:
-        """What a filter picks from: the listed rows, or for a plain list one row for each pair."""
+    def own_rows(self) -> Records:
+        return self.edges
+
+    def record_rows(self) -> Records:
+        return self.records
+
+    def as_listed(self) -> "Layer":
+        """This layer, such that a filter picks among its records even if it is plain."""
         if self.listed:
-            return self.listed
-        return EdgeRows(sources_of(self.matrix), np.asarray(self.matrix.indices, np.int32), self.matrix.data)
+            return self
+        if self.summands:
+            return replace(
+                summed([(factor, term.as_listed()) for factor, term in self.terms()]), directed=self.directed
+            )
+        return replace(self, listed=self.records, unlisted=None)
 
-    def rows(self) -> EdgeRows:
-        """The same as `own_rows`, but each row carries the merged weight of its pair."""
-        if self.listed is None or self.is_empty:
-            return self.own_rows()
-        return replace(self.listed, weights=np.asarray(self.matrix[self.listed.sources, self.listed.targets]))
-
-    def record_rows(self) -> EdgeRows:
-        """Every edge of every record, with its place. For a long plain list, this reads the file again."""
-        if self.unlisted:
-            return self.unlisted()
-        rows = self.own_rows()
-        if self.directed or self.listed:
-            return rows
-        return rows.chosen(rows.sources <= rows.targets).mirrored()
-
-    def with_rows(self, rows: EdgeRows) -> "Layer":
-        """This layer with other rows. If it is undirected, they must hold both ways of each edge."""
+    def with_rows(self, rows: Records) -> "Layer":
+        """This layer with other records. If it is undirected, they must hold both ways of each edge."""
         if self.listed:
-            return replace(self, pairs=self.size, listed=rows, unlisted=None, parts=())
-        matrix = merged(rows.sources, rows.targets, rows.weights, self.size, self.rule)
-        return replace(self, pairs=matrix, unlisted=LazyRows(rows), parts=())
+            return replace(self, pairs=self.size, listed=rows, summands=None)
+        return replace(self, pairs=rows.matrix(self.size, self.rule), unlisted=LazyRecords(rows), summands=None)
+
+    def _changed(
+        self,
+        pairs: Callable[[csr_array], csr_array],
+        records: Callable[[Records], Records],
+        term: Callable[["Layer"], "Layer"] | None = None,
+    ) -> "Layer":
+        """Makes one change to the matrix, to the records and to each term of a sum. Without `term`, it is no sum."""
+
+        def terms() -> Terms:
+            assert term
+            return tuple((factor, term(each)) for factor, each in self.parts or self.terms())
+
+        return replace(
+            self,
+            pairs=self.pairs if isinstance(self.pairs, int) else pairs(self.pairs),
+            listed=self.listed and records(self.listed),
+            unlisted=LazyRecords(lambda: records(self.records)) if self.unlisted else None,
+            summands=Lazy(terms) if term and self.summands else None,
+        )
 
     def filtered(self, keep: Mask | Integers) -> "Layer":
-        """Keeps some of `own_rows`. An undirected edge stays if it passes read either way."""
-        rows = self.own_rows()
+        """Keeps some of `edges`. An undirected edge stays if it passes read either way."""
+        rows = self.edges
         if self.parts:
-            return self._filtered_sum(_as_mask(keep, len(rows.sources)))
+            return self._filtered_sum(_as_mask(keep, rows.row_count))
         if not self.directed and rows.twins is not None:
             keep = _as_mask(rows.twins[keep], int(rows.twins.max(initial=-1)) + 1)[rows.twins]
         kept = rows.chosen(keep)
         if self.listed and (self.directed or rows.twins is not None):
             return self.with_rows(kept)
-        matrix = merged(kept.sources, kept.targets, kept.weights, self.size, self.rule if self.listed else "sum")
+        matrix = kept.matrix(self.size, self.rule if self.listed else "sum")
         if not self.directed:
             matrix = csr_array(matrix.maximum(matrix.T))
         if self.listed:
             return replace(self, pairs=matrix, listed=kept)
-        return replace(self, pairs=matrix, unlisted=LazyRows(partial(self._records_among, matrix)), parts=())
-
-    def _records_among(self, pairs: csr_array) -> EdgeRows:
-        rows = self.record_rows()
-        return rows.chosen(np.asarray(pairs[rows.sources, rows.targets]) > 0) if len(rows.sources) else rows
+        return self._changed(
+            lambda _: matrix,
+            lambda records: records.chosen(records.among(matrix)),
+            lambda term: replace(term, directed=self.directed).filtered(term.edges.among(matrix)),
+        )
 
     def _filtered_sum(self, keep: Mask) -> "Layer":
         terms, start = [], 0
         for factor, part in self.parts:
-            end = start + len(part.own_rows().sources)
+            end = start + part.records.row_count
             terms.append((factor, replace(part, directed=self.directed).filtered(keep[start:end])))
             start = end
         return summed(terms)
 
-    def renumbered(self, nodes: Codes, size: int) -> "Layer":
-        """Node i becomes `nodes[i]`, one of `size`. Nodes that get the same number are merged."""
+    def without_loops(self) -> "Layer":
+        edges = self.edges
+        return replace(self.filtered(edges.sources != edges.targets), drops_loops=True)
+
+    def turned(self) -> "Layer":
+        """Every edge turned round."""
+        return self._with_ends_swapped() if self.directed else self
+
+    def _with_ends_swapped(self) -> "Layer":
+        return self._changed(_transposed, Records.turned, Layer._with_ends_swapped)
+
+    def undirected(self) -> "Layer":
+        """Adds up the two directions of each pair. A loop counts once."""
+        return self._both_ways() if self.directed else self
+
+    def _both_ways(self) -> "Layer":
+        if self.parts:
+            return summed([(factor, part._both_ways()) for factor, part in self.parts])
+
+        def mirrored(records: Records) -> Records:
+            both = records.mirrored()
+            if self.rule == "sum":
+                return both
+            is_back = np.arange(both.row_count) >= records.row_count
+            return replace(both, strands=is_back.astype(np.int32) + (0 if both.strands is None else 2 * both.strands))
+
+        return replace(self._changed(_with_ways_back, mirrored, Layer._both_ways), directed=False)
+
+    def unweighted(self) -> "Layer":
+        """Gives each pair weight 1."""
+        plain = self._changed(
+            lambda pairs: csr_array((np.ones(pairs.nnz), pairs.indices, pairs.indptr), shape=pairs.shape),
+            lambda records: replace(records, weights=np.ones(records.row_count), strands=None),
+        )
+        return replace(plain, rule="once", adds_rows=False)
+
+    def weighted(self, weights: Weights) -> "Layer":
+        """Gives each row of a listed layer a new weight, above 0."""
+        rule = "sum" if self.rule == "once" else self.rule
+        return replace(self.with_rows(replace(self.records, weights=weights)), rule=rule)
+
+    def renumbered(self, nodes: Codes, size: int, ids: Texts | None = None) -> "Layer":
+        """Moves a layer that was read to the nodes of a multiplex: node i becomes `nodes[i]`, one of `size`.
+
+        Nodes that get the same number are merged. `ids` are the present labels, if the new ones may differ.
+        """
         is_rising = (np.diff(nodes) > 0).all()
-        if is_rising and len(nodes) == size:
-            return self
         if not is_rising and len(np.unique(nodes[self.present])) < np.count_nonzero(self.present):
-            return self._with_nodes_merged(nodes, size)
-        old, unlisted = self.matrix, self.unlisted
-        if is_rising:
+            return self._with_nodes_merged(nodes, size, ids)
+        stays = is_rising and len(nodes) == size
+
+        def moved_pairs(old: csr_array) -> csr_array:
+            if not is_rising:
+                return merged(nodes[sources_of(old)], nodes[old.indices], old.data, size)
             starts = np.zeros(size + 1, dtype=old.indptr.dtype)
             starts[nodes + 1] = np.diff(old.indptr)
             matrix = csr_array((old.data, nodes[old.indices], np.cumsum(starts, out=starts)), shape=(size, size))
             matrix.has_canonical_format = True
-        else:
-            matrix = merged(nodes[sources_of(old)], nodes[old.indices], old.data, size)
-        return replace(
-            self,
-            pairs=matrix,
-            listed=self.listed and self.listed.renumbered(nodes),
-            unlisted=LazyRows(lambda: unlisted().renumbered(nodes)) if unlisted else None,
-        )
+            return matrix
 
-    def _with_nodes_merged(self, nodes: Codes, size: int) -> "Layer":
+        def moved_records(records: Records) -> Records:
+            records = records.with_ids(ids).with_recipients_counted()
+            return records if stays else records.renumbered(nodes)
+
+        moved = self._changed(lambda old: old if stays else moved_pairs(old), moved_records)
+        return replace(moved, pairs=size) if isinstance(moved.pairs, int) else moved
+
+    def _with_nodes_merged(self, nodes: Codes, size: int, ids: Texts | None) -> "Layer":
         """Applies the rules for repeats, loops and recipients anew, as if the records had named the merged nodes."""
-        rows = self.record_rows()
-        if not self.directed:
-            rows = rows.chosen(rows.sources <= rows.targets)
-        rows = rows.renumbered(nodes)
+        rows = self.records_as_written().with_ids(ids).renumbered(nodes)
         ends = rows.sources, rows.targets
         # The two rows of an undirected edge in a directed layer stay apart, unless they have become one loop.
         records = rows.record_numbers().astype(np.int64)
@@ -191,7 +299,7 @@ class Layer:
         rows = rows.chosen(keep & (ends[0] != ends[1]) if self.drops_loops else keep)
         if not self.directed:
             rows = rows.mirrored()
-        return replace(self, pairs=size).with_rows(rows)
+        return replace(self, pairs=size).with_rows(rows.with_recipients_counted())
 
 
 def summed(terms: Sequence[tuple[float, Layer]]) -> Layer:
@@ -201,18 +309,29 @@ def summed(terms: Sequence[tuple[float, Layer]]) -> Layer:
     directed = any(layer.directed for layer in layers)
     parts = tuple((factor, layer) for factor, layer in terms if factor > 0) or ((1.0, layers[0].filtered(_NO_ROWS)),)
 
-    def joined(rows_of: Callable[[Layer], EdgeRows]) -> EdgeRows:
-        every = [(factor, rows_of(layer)) for factor, layer in parts]
-        return joined_rows([replace(rows, weights=scaled(factor, rows.weights)) for factor, rows in every])
+    def joined() -> Records:
+        every = [(factor, layer.records) for factor, layer in parts]
+        return Records.joined([replace(rows, weights=scaled(factor, rows.weights)) for factor, rows in every])
 
+    adds_rows = any(each.adds_rows for _, each in parts) or sum(each.matrix.nnz for _, each in parts) > matrix.nnz
+    zero_rows = sum(each.zero_rows for _, each in parts)
+    total = Layer(matrix, directed, zero_rows=zero_rows, adds_rows=adds_rows, summands=Lazy(parts))
     if not all(layer.listed for _, layer in parts):
-        return Layer(matrix, directed, unlisted=LazyRows(partial(joined, Layer.record_rows)))
+        return total.with_lazy_records(LazyRecords(joined))
     time_columns = layers[0].time_columns if len({layer.time_columns for layer in layers}) == 1 else ()
     is_named = any(layer.time_is_named for layer in layers)
-    return Layer(matrix, directed, joined(Layer.own_rows), "sum", None, time_columns, is_named, parts=parts)
+    return replace(total, listed=joined(), time_columns=time_columns, time_is_named=is_named)
 
 
 _NO_ROWS = np.zeros(0, dtype=np.intp)
+
+
+def _transposed(matrix: csr_array) -> csr_array:
+    return csr_array(matrix.T)
+
+
+def _with_ways_back(matrix: csr_array) -> csr_array:
+    return Records.of_pairs(matrix).mirrored().matrix(matrix.shape[0], "sum")
 
 
 def _as_mask(chosen: Mask | Integers, count: int) -> Mask:

@@ -1,33 +1,16 @@
-"""Operators and functions on cells. Each carries its operands' errors along, so ties stay ties."""
+"""Operators on cells. Each carries its operands' errors along, so ties stay ties."""
 
-import operator
 from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from tacmm_lang.runtime.cells import Cells
+from tacmm_lang.runtime.truth import RELATIONS
+from tacmm_lang.semantics import plan
 from tacmm_lang.solver import LEAST_SCORE, Vector
 
 _ROUNDING = 2 * float(np.finfo(np.float64).eps)
 _WIDEST_EQUALITY = 1e-9
-
-
-def _geometric_mean(rows: Vector) -> Vector:
-    return np.asarray(np.exp(np.mean(np.log(rows), axis=0)))
-
-
-def _mean(rows: Vector) -> Vector:
-    # Dividing first keeps the sum of huge values finite.
-    return np.asarray(np.sum(rows / len(rows), axis=0))
-
-
-def _scaled(values: Vector) -> Vector:
-    return np.asarray(values / np.fmax.reduce(values, initial=0))
-
-
-def _normalized(values: Vector) -> Vector:
-    modest = values / np.fmax.reduce(np.abs(values), initial=0)
-    return np.asarray(modest / np.nansum(modest))
 
 
 def _kept_from_zero(function: Callable[[Vector, Vector], Vector]) -> Callable[[Vector, Vector], Vector]:
@@ -40,7 +23,7 @@ def _kept_from_zero(function: Callable[[Vector, Vector], Vector]) -> Callable[[V
     return kept
 
 
-_NODE_BY_NODE: dict[str, Callable[..., Vector]] = {
+_ROW_BY_ROW: dict[str, Callable[..., Vector]] = {
     "+": np.add,
     "-": np.subtract,
     "*": _kept_from_zero(np.multiply),
@@ -51,36 +34,21 @@ _NODE_BY_NODE: dict[str, Callable[..., Vector]] = {
     "log": np.log,
     "abs": np.abs,
 }
-_SUMMARIES: dict[str, Callable[[Vector], Vector]] = {
-    "min": np.minimum.reduce,
-    "max": np.maximum.reduce,
-    "mean": _mean,
-    "geomean": _geometric_mean,
-}
-_RESCALINGS = {"scale": _scaled, "normalize": _normalized}
-_COMPARISONS = {
-    "==": operator.eq,
-    "!=": operator.ne,
-    "<": operator.lt,
-    "<=": operator.le,
-    ">": operator.gt,
-    ">=": operator.ge,
-}
+_ON_DURATIONS: dict[str, Callable[..., Vector]] = {**_ROW_BY_ROW, "*": np.multiply, "/": np.divide}
 
 
 def calculate(name: str, operands: Sequence[Cells]) -> Cells:
-    """Apply the operator or function `name`. A result that is undefined or infinite is missing."""
+    """Applies an operator, or a function of one row. A result that is undefined or infinite is missing."""
     with np.errstate(all="ignore"):
-        if name in _NODE_BY_NODE:
-            return _with_error(_NODE_BY_NODE[name], operands)
-        if name in _SUMMARIES:
-            return _summary(_SUMMARIES[name], operands)
-        if name in _RESCALINGS:
-            return _rescaled(_RESCALINGS[name], operands[0])
-        if name in _COMPARISONS:
-            return _compared(name, *operands)
-        assert name == "position", name
-        return Cells(operands[0].positions())
+        return _compared(name, *operands) if name in RELATIONS else _with_error(_ROW_BY_ROW[name], operands)
+
+
+def on_durations(operation: plan.Operation, operands: Sequence[Cells]) -> Cells:
+    """Arithmetic in which an endless duration stays endless, where an infinite score would count as missing."""
+    with np.errstate(all="ignore"):
+        values = _ON_DURATIONS[operation.operator](*(each.values for each in operands))
+        # Rounding to microseconds makes `1.1 * 1 hour` exactly 66 minutes.
+        return Cells(np.round(values, 6) if operation.kind == "duration" else values)
 
 
 def _defined(values: Vector, *operands: Vector) -> Vector:
@@ -104,23 +72,12 @@ def _with_error(function: Callable[..., Vector], operands: Sequence[Cells]) -> C
     return Cells(values, error)
 
 
-def _summary(summarise: Callable[[Vector], Vector], operands: Sequence[Cells]) -> Cells:
-    """Summarise one operand over all nodes, or several operands node by node."""
-
-    def over_all_nodes(values: Vector) -> Vector:
-        present = values[~np.isnan(values)]
-        return np.full(len(values), summarise(present) if len(present) else np.nan)
-
-    if len(operands) == 1:
-        values = _defined(over_all_nodes(operands[0].values))
-        return Cells(values, np.fmax.reduce(np.atleast_1d(operands[0].error), initial=0) + _ROUNDING * np.abs(values))
-    return _with_error(lambda *rows: summarise(np.array(rows)), operands)
-
-
-def _rescaled(rescale: Callable[[Vector], Vector], operand: Cells) -> Cells:
-    values = _defined(rescale(operand.values))
-    factor = np.fmax.reduce(np.abs(values), initial=0) / np.fmax.reduce(np.abs(operand.values), initial=0)
-    return Cells(values, np.nan_to_num(operand.error * factor, posinf=0) + _ROUNDING * np.abs(values))
+def rescaled(rescale: Callable[[Vector], Vector], operand: Cells) -> Cells:
+    """Multiplies all values by one factor, and their errors with them."""
+    with np.errstate(all="ignore"):
+        values = _defined(rescale(operand.values))
+        factor = np.fmax.reduce(np.abs(values), initial=0) / np.fmax.reduce(np.abs(operand.values), initial=0)
+        return Cells(values, np.nan_to_num(operand.error * factor, posinf=0) + _ROUNDING * np.abs(values))
 
 
 def _compared(name: str, left: Cells, right: Cells) -> Cells:
@@ -129,4 +86,4 @@ def _compared(name: str, left: Cells, right: Cells) -> Cells:
     slack = np.minimum(left.error + right.error, _WIDEST_EQUALITY * size)
     difference = left.values - right.values
     settled = np.where(np.abs(difference) <= slack, 0, difference)
-    return Cells(np.where(np.isnan(difference), np.nan, _COMPARISONS[name](settled, 0)))
+    return Cells(np.where(np.isnan(difference), np.nan, RELATIONS[name](settled, 0)))

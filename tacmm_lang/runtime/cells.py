@@ -7,11 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from tacmm_lang.common.wording import nearest
+from tacmm_lang.common.wording import listed, nearest
 from tacmm_lang.diagnostics import Span, TacmmError, error
 from tacmm_lang.measures.ties import merge_ties
 from tacmm_lang.network import Attribute, Labels
-from tacmm_lang.network.texts import Texts
+from tacmm_lang.network.texts import Integers, Texts
+from tacmm_lang.network.times import Times
 from tacmm_lang.runtime.table_columns import TextColumn
 from tacmm_lang.solver import Vector
 
@@ -33,6 +34,21 @@ class Cells:
     def of_attribute(attribute: Attribute) -> "Cells":
         return Cells(attribute.numbers, texts=TextColumn(attribute.codes, attribute.texts))
 
+    @staticmethod
+    def of_times(times: Times) -> "Cells":
+        """Times as ISO texts."""
+        _, firsts, codes = np.unique(times.instants, return_index=True, return_inverse=True)
+        texts = [times.iso(row) or "" for row in firsts.tolist()]
+        return Cells(None, texts=TextColumn(np.where(times.missing, -1, codes), texts))
+
+    def rows(self, which: Integers | slice) -> "Cells":
+        """The cells of some rows, in the order given."""
+        return Cells(
+            None if self.numbers is None else self.numbers[which],
+            self.error[which] if isinstance(self.error, np.ndarray) else self.error,
+            self.texts and TextColumn(self.texts.codes[which], self.texts.texts),
+        )
+
     @property
     def values(self) -> Vector:
         assert self.numbers is not None
@@ -40,7 +56,7 @@ class Cells:
 
     @property
     def missing(self) -> NDArray[np.bool_]:
-        return self.texts.codes < 0 if self.texts else np.isnan(self.values)
+        return self.texts.codes < 0 if self.numbers is None and self.texts else np.isnan(self.values)
 
     @property
     def reads_as_text(self) -> bool:
@@ -92,11 +108,31 @@ def nearest_text(texts: Sequence[str] | Labels, text: str) -> str | None:
     return nearest(text, alike[:_MOST_CANDIDATES])
 
 
+def matches(texts: Texts, prefix: str) -> Integers:
+    """Returns the indices of the texts that start with `prefix`, in any case.
+
+    If there are none, a later word may start with it: `skil` finds `Jeff Skilling` and `jeff.skilling@enron.com`.
+    """
+    pattern = "".join(map(_in_any_case, prefix))
+    at_start = np.flatnonzero(texts.matching(f"{pattern}.*"))
+    return at_start if len(at_start) else np.flatnonzero(texts.matching(rf".*[ .,_@(\-]{pattern}.*"))
+
+
+def _in_any_case(character: str) -> str:
+    """Spells one character so that Python's `re` and RE2 read it alike."""
+    cases = {each for each in (character, character.lower(), character.upper()) if len(each) == 1}
+    escaped = (rf"\x{ord(each):02x}" if each.isascii() else each for each in sorted(cases))
+    return f"[{''.join(escaped)}]"
+
+
 def node_index(labels: Labels, label: str, span: Span) -> int:
     """The number of the node with this label. Raises an error that suggests the nearest label if there is none."""
     index = find_text(labels, label)
     if index is None:
-        match = nearest_text(labels, label)
-        hint = f"Did you mean `{match}`?" if match else "Labels are matched exactly, as the data files spell them."
+        alike = matches(labels.texts, label) if len(label) > 2 else np.zeros(0, dtype=np.intp)
+        meant = labels.take(alike[:3]) or list(filter(None, [nearest_text(labels, label)]))
+        hint = "Labels are matched exactly, as the data files spell them."
+        if meant:
+            hint = f"Did you mean {listed([f'`{each}`' for each in meant], 'or', total=max(len(alike), 1))}?"
         raise TacmmError(error("unknown-node", f"There is no node `{label}`.", hint, span))
     return index

@@ -1,33 +1,34 @@
 """Turns plans into layers, solved rings and scores. Whatever is costly goes through the session's memory."""
 
+import weakref
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, TypeVar, assert_never
 
 import numpy as np
 from scipy.sparse import csr_array
 
 from tacmm_lang import solver
-from tacmm_lang.diagnostics import Diagnostic, TacmmError, error, warning
+from tacmm_lang.diagnostics import TacmmError, error
 from tacmm_lang.measures import running
 from tacmm_lang.measures.signature import SUMMING_ERROR, Graph, Measured
-from tacmm_lang.network import Layer, Multiplex, flatten, summed
+from tacmm_lang.network import Attribute, Layer, Multiplex, flatten
+from tacmm_lang.runtime import derived
 from tacmm_lang.runtime.calculator import Calculator
+from tacmm_lang.runtime.calculator import Report as Report
 from tacmm_lang.runtime.cells import Cells
 from tacmm_lang.runtime.date_tests import DateCells, dates_in
-from tacmm_lang.runtime.filtering import filtered
 from tacmm_lang.runtime.memory import Memory
 from tacmm_lang.runtime.ring_warnings import many_zeros, ring_warnings
 from tacmm_lang.runtime.seeds import seed_weights
 from tacmm_lang.runtime.table_columns import TextColumn
 from tacmm_lang.semantics import plan
-from tacmm_lang.sweeps.executor import Executor
+from tacmm_lang.workers.executor import Executor
 
 if TYPE_CHECKING:
     from tacmm_lang.runtime.trials.significance import Shuffled
 
-Report = Callable[[Diagnostic], None]
 Result = TypeVar("Result")
 
 
@@ -49,10 +50,18 @@ class Evaluator:
         self.memory = memory
         self.report = report
         self.executor = executor or Executor()
-        self.nodes = Calculator(len(self.labels), "node", self._node_values, report, self._node_dates)
+        self.nodes: Calculator = NodeCalculator(self)
         self._warned_rings: set[tuple[str, str]] = set()
         self._rings_with_zeros: set[tuple[str, str]] = set()
         self._warned_layers: set[str] = set()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Another process makes a calculator of its own."""
+        return {name: value for name, value in vars(self).items() if name != "nodes"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.nodes = NodeCalculator(self)
 
     def remembered(self, of: plan.Plan, compute: Callable[[], Result], topic: str = "") -> Result:
         """A costly result of a plan, computed only once. `topic` tells several results of one plan apart."""
@@ -68,39 +77,27 @@ class Evaluator:
 
     def layer(self, layer: plan.Layer) -> Layer:
         """The edges of a layer."""
-        assert not isinstance(layer, plan.MistakenLayer)
-        match layer:
-            case plan.StoredLayer():
-                return self.multiplex.layers[layer.name]
-            case plan.FilteredLayer():
-                return self._filtered(layer)
-            case plan.SummedLayer():
-                return self._added_up(layer)
-        assert_never(layer)
-
-    def _added_up(self, layer: plan.SummedLayer) -> Layer:
-        """Adds up a sum of layers, and warns if they are on different clocks."""
-        total = self.remembered(layer, lambda: summed([(weight, self.layer(each)) for weight, each in layer.mix.terms]))
-        zone = total.times.zone if total.times and not self.is_altered else None
-        for part in layer.mix.layers:
-            if zone and (times := self.layer(part).times) and times.zone != zone:
-                message = f"`{layer.name}` counts days and hours in {zone}, but `{part.name}` in {times.zone}."
-                hint = "Give all its parts the same `timezone`, unless their times were written on different clocks."
-                self.report(warning("clocks-differ", message, hint, layer.mix.span))
-        return total
-
-    def _filtered(self, layer: plan.FilteredLayer) -> Layer:
-        """Filters a layer. The warnings are remembered with it, and are said again in each run that uses it."""
-        kept, remarks, place = self.remembered(layer, lambda: (*self.filter(layer), layer.condition.span))
+        if isinstance(layer, plan.StoredLayer):
+            return self.multiplex.layers[layer.name]
+        # The warnings are remembered with the layer, and are said again in each run that uses it.
+        place = layer.condition.span if isinstance(layer, plan.FilteredLayer) else layer.span
+        found, remarks, first_place = self.remembered(layer, lambda: (*self.make(layer), place))
         if layer.key not in self._warned_layers:
             self._warned_layers.add(layer.key)
             for remark in remarks:
-                self.report(remark if place == layer.condition.span else replace(remark, span=layer.condition.span))
-        return kept
+                self.report(remark if place == first_place else replace(remark, span=place))
+        return found
 
-    def filter(self, layer: plan.FilteredLayer) -> tuple[Layer, list[Diagnostic]]:
-        """Tests the edges of a filtered layer anew."""
-        return filtered(self, layer, self.layer(layer.base))
+    def make(self, layer: plan.Layer) -> derived.Made:
+        """Makes a derived layer anew."""
+        return self.filter(layer) if isinstance(layer, plan.FilteredLayer) else derived.made(self, layer)
+
+    def filter(self, layer: plan.FilteredLayer) -> derived.Made:
+        return derived.made(self, layer)
+
+    def looked_up(self) -> "Evaluator":
+        """The evaluator in which `since` and `until` look up their layers."""
+        return self
 
     def matrix(self, mix: plan.LayerMix) -> csr_array:
         """The links of a layer, or of several flattened into one."""
@@ -118,7 +115,7 @@ class Evaluator:
             case plan.Identity():
                 return solver.Identity(len(self.labels))
             case plan.Filter():
-                return solver.Diagonal(self._filter_values(matrix.values))
+                return self._diagonal(matrix.values)
             case plan.MatrixSum():
                 plain: solver.Factor = solver.WeightedSum(tuple((w, self.factor(term)) for w, term in matrix.terms))
             case plan.LayerMatrix(damping=None):
@@ -131,7 +128,7 @@ class Evaluator:
                 assert_never(matrix)
         return solver.Transposed(plain) if matrix.transposed else plain
 
-    def _filter_values(self, value: plan.Value) -> solver.Vector:
+    def _diagonal(self, value: plan.Value) -> solver.Diagonal:
         cells = self.nodes.numbers(value)
         self.nodes.count_missing(value, np.isnan(cells.values), "The filter leaves those out.")
         # Rounding noise in a computed score must not break a true tie in the ring.
@@ -140,7 +137,7 @@ class Evaluator:
             message = f"`{value.text}` is negative for `{self.labels[int(values.argmin())]}`."
             hint = f"`D` needs values from 0 up. Try `D(max({value.text}, 0))`."
             raise TacmmError(error("negative-weight", message, hint, value.span))
-        return values
+        return solver.Diagonal(values, cells.error)
 
     # Rings
 
@@ -193,9 +190,11 @@ class Evaluator:
 
     def _graph(self, mix: plan.LayerMix) -> Graph:
         parts = [(weight, layer.name, self.layer(layer)) for weight, layer in mix.terms]
-        terms = tuple((weight, Graph(name, layer.matrix, layer.directed)) for weight, name, layer in parts)
+        terms = tuple((weight, _graph_of(name, layer)) for weight, name, layer in parts)
         directed = any(graph.directed for _, graph in terms)
-        return Graph(mix.text, self.matrix(mix), directed, () if mix.sole_layer else terms)
+        if mix.sole_layer:
+            return replace(terms[0][1], name=mix.text)
+        return Graph(mix.text, self.matrix(mix), directed, terms)
 
     def measured(self, measure: plan.Measure) -> Measured:
         """Computes a measure, and reports its remarks."""
@@ -238,12 +237,6 @@ class Evaluator:
                 return shuffled.cells(value)
         assert_never(value)
 
-    def _node_dates(self, value: plan.Value) -> DateCells | None:
-        if not isinstance(value, plan.Attribute):
-            return None
-        fix = 'Use `>=` and `<` with the start of a period: for March, `>= "2024-03"` and `< "2024-04"`.'
-        return dates_in(self.multiplex.attributes[value.name], fix)
-
     def shuffled(self, test: plan.ShuffleTest) -> "Shuffled":
         """Each node's observed score and what the draws gave it, from which `surprise` and `chance` follow."""
         from tacmm_lang.runtime.trials.significance import shuffled  # Trials are built on this class.
@@ -263,3 +256,44 @@ class Evaluator:
             for factor in map(self.factor, reversed(step.word)):
                 values, errors = solver.apply(factor, values), solver.apply(factor, errors)
         return Cells(np.where(np.isfinite(values), values, np.nan), np.nan_to_num(errors, posinf=0))
+
+
+class NodeCalculator(Calculator):
+    """Computes values for the nodes of an evaluator."""
+
+    def __init__(self, evaluator: Evaluator) -> None:
+        super().__init__(len(evaluator.labels), "node", report=evaluator.report)
+        # A circle of references would keep a trial's arrays until the garbage collector next runs.
+        self._evaluator = weakref.ref(evaluator)
+
+    @property
+    def evaluator(self) -> Evaluator:
+        evaluator = self._evaluator()
+        assert evaluator, "whoever uses a calculator must keep its evaluator"
+        return evaluator
+
+    def look_up(self, value: plan.Value) -> Cells:
+        return self.evaluator._node_values(value)
+
+    def look_up_dates(self, value: plan.Value) -> DateCells | None:
+        if not isinstance(value, plan.Attribute):
+            return None
+        fix = 'Use `>=` and `<` with the start of a period: for March, `>= "2024-03"` and `< "2024-04"`.'
+        return dates_in(self.evaluator.multiplex.attributes[value.name], fix)
+
+    def ids(self, label: plan.Label) -> TextColumn | None:
+        return self._first_ids
+
+    @cached_property
+    def _first_ids(self) -> TextColumn | None:
+        multiplex = self.evaluator.multiplex
+        if multiplex.first_ids is None:
+            return None
+        labels = np.where(multiplex.first_ids.codes < 0, np.arange(self.size), -1).astype(np.int32)
+        ids = Attribute(labels, multiplex.labels.texts, None).overlaid(multiplex.first_ids)[0]
+        return TextColumn(ids.codes, ids.texts)
+
+
+def _graph_of(name: str, layer: Layer) -> Graph:
+    adds_rows = layer.adds_rows and (not layer.is_listed or layer.records.row_count > layer.matrix.nnz)
+    return Graph(name, layer.matrix, layer.directed, zero_rows=layer.zero_rows, adds_rows=adds_rows)

@@ -1,19 +1,115 @@
-"""Finds, for many moments at once, the nearest earlier event at the same node. This is the core of `since` and `until`.
+"""`since` and `until`: for many moments at once, the nearest earlier event at the same node.
 
 It costs a sort of the events and a sort of the moments, however they are spread over the nodes.
 """
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import NDArray
 
-from tacmm_lang.network.texts import Integers
+from tacmm_lang.common.wording import counted
+from tacmm_lang.diagnostics import note, warning
+from tacmm_lang.network import Records
+from tacmm_lang.network.records import places_among
+from tacmm_lang.network.texts import Integers, Mask
+from tacmm_lang.network.times import SECOND, Times
+from tacmm_lang.runtime.cells import Cells
+from tacmm_lang.runtime.date_tests import are_whole_days
+from tacmm_lang.runtime.edges import EdgeCalculator, times_of
+from tacmm_lang.runtime.threads import thread_codes
+from tacmm_lang.semantics import plan
 
 Numbers = NDArray[np.int64]
 
 CHUNK = 1 << 19
 """So many moments are looked up at a time, which bounds the memory that this takes."""
-FITS_IN_CACHE = 1 << 16
-"""Up to this many events, searching them in any order is quicker than sorting the moments first."""
+
+
+def time_gap(edges: EdgeCalculator, gap: plan.TimeGap) -> Cells:
+    """`since` or `until`, in seconds."""
+    times, source = times_of(edges.planned, edges.rows, gap), edges.data.looked_up()
+    is_since, settings = gap.name == "since", dict(gap.settings)
+    of_anyone, same = settings["of"] == "anyone", settings["same"]
+    own_end, their_end = ("source", "target") if is_since else ("target", "source")
+    moments = _onwards(times, is_since)
+    seconds, to_loops, can_meet = np.full(edges.size, np.inf), np.full(edges.size, np.inf), False
+    for weight, planned in gap.mix.terms:
+        other = source.layer(planned)
+        _remark_on(edges, planned, times_of(planned, other, gap), gap)
+        if not weight:
+            continue
+        theirs = other.records
+        ours, keys, count = edges.rows.ends(own_end), theirs.ends(their_end), other.size
+        if of_anyone:
+            ours, keys, count = np.zeros_like(ours), np.zeros_like(keys), 1
+        can_meet = can_meet or bool((np.bincount(keys, minlength=count) > 0)[ours].any())
+        if isinstance(same, str):
+            ours, keys, count = _with_threads(ours, keys, *thread_codes(same, [edges.rows, theirs]))
+        sort = partial(_events, theirs, keys, count, is_since, apart=not of_anyone)
+        links, loops = sort() if same else source.remembered(planned, sort, f"{gap.name} {settings['of']}")
+        np.minimum(seconds, links.time_since_last(ours, moments), out=seconds)
+        if loops:
+            np.minimum(to_loops, loops.time_since_last(ours, moments), out=to_loops)
+    if looped := int(np.count_nonzero((to_loops < seconds) & ~times.missing)):
+        message = f"For {counted(looped, 'edge')}, `{gap.text}` finds only a loop, such as mail to oneself."
+        hint = "To pass over those, declare the layer that it looks up `with loops = drop`."
+        edges.report(warning("gap-finds-loop", message, hint, gap.span))
+        np.minimum(seconds, to_loops, out=seconds)
+    if not can_meet and edges.size and not of_anyone:
+        deed = "received" if is_since else "sent"
+        message = f"No {own_end} in `{edges.planned.name}` ever {deed} in `{gap.mix.text}`, so `{gap.text}` is endless."
+        hint = "If the other end is meant, turn that layer round with `^T`. For any edge of it, add `of = anyone`."
+        edges.report(warning("gap-finds-nothing", message, hint, gap.span))
+    seconds /= SECOND
+    seconds[times.missing] = np.nan
+    return Cells(seconds)
+
+
+def _with_threads(
+    ours: Integers, theirs: Integers, threads: list[NDArray[np.int32]], thread_count: int
+) -> tuple[NDArray[np.int32], NDArray[np.int32], int]:
+    """Numbers the pairs of a node and a thread that `theirs` has. Two more numbers match nothing."""
+    wanted, given = (
+        nodes.astype(np.int64) * thread_count + own for nodes, own in zip((ours, theirs), threads, strict=True)
+    )
+    known = _distinct(given[threads[1] >= 0])
+    places = places_among(known, wanted)
+    places[(threads[0] < 0) | (np.append(known, -1)[places] != wanted)] = len(known)
+    keys = np.where(threads[1] < 0, len(known) + 1, places_among(known, given))
+    return places.astype(np.int32), keys.astype(np.int32), len(known) + 2
+
+
+def _events(
+    rows: Records, keys: Integers, count: int, is_since: bool, *, apart: bool
+) -> tuple["Events", "Events | None"]:
+    """The rows that have a time, as events under their keys. Any loops are kept `apart`, and come second."""
+    assert rows.times
+    moments, is_timed = _onwards(rows.times, is_since), ~rows.times.missing
+    is_loop = (rows.sources == rows.targets) & is_timed & apart
+
+    def events(which: Mask) -> Events:
+        return Events(keys, moments, count) if which.all() else Events(keys[which], moments[which], count)
+
+    return events(is_timed & ~is_loop), events(is_loop) if is_loop.any() else None
+
+
+def _onwards(times: Times, is_since: bool) -> Numbers:
+    """The instants, with 0 for a missing one. For `until` time runs backwards, which makes the next event the last."""
+    instants = np.where(times.missing, 0, times.instants) if times.missing.any() else times.instants
+    return instants if is_since else -instants
+
+
+def _remark_on(edges: EdgeCalculator, planned: plan.Layer, times: Times, gap: plan.TimeGap) -> None:
+    """Says where the times of the layer in `since` or `until` fall short."""
+    if count := int(np.count_nonzero(times.missing)):
+        message = f"`{gap.text}` skips {counted(count, 'edge')} of `{planned.name}` with no time."
+        hint = f"To see such edges, filter with `{planned.text} where missing(time)`."
+        edges.report(warning("missing-values", message, hint, gap.span))
+    if are_whole_days(times):
+        message = f"`{planned.name}` has days but no time of day, so `{gap.text}` puts its edges at midnight."
+        hint = "The order within a day is unknown. Of two edges with the same time, neither follows the other."
+        edges.report(note("days-only", message, hint, gap.span))
 
 
 class Events:
@@ -76,27 +172,5 @@ class _Clock:
 
 def _distinct(times: Numbers) -> Numbers:
     in_order = np.sort(times)
-    distinct: Numbers = in_order[np.append(True, in_order[1:] != in_order[:-1])]
+    distinct: Numbers = in_order[np.diff(in_order, prepend=in_order[:1] - 1) != 0]
     return distinct
-
-
-def places_among(in_order: Numbers, wanted: Numbers) -> Numbers:
-    """For each wanted number, how many of the sorted ones are less."""
-    if len(in_order) <= FITS_IN_CACHE:
-        return np.searchsorted(in_order, wanted).astype(np.int64, copy=False)
-    order = _roughly_in_order(wanted)
-    places = np.empty(len(wanted), dtype=np.int64)
-    places[order] = np.searchsorted(in_order, wanted[order])
-    return places
-
-
-def _roughly_in_order(numbers: Numbers) -> Numbers:
-    """The rows, ordered by the leading bits of their numbers. That is several times quicker than a full `argsort`."""
-    row_bits = len(numbers).bit_length()
-    keys: Numbers = numbers - numbers.min()
-    keys >>= max(int(keys.max()).bit_length() + row_bits - 63, 0)
-    keys <<= row_bits
-    keys |= np.arange(len(numbers))
-    keys.sort()
-    keys &= (1 << row_bits) - 1
-    return keys

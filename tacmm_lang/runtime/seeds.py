@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,11 +9,9 @@ from tacmm_lang.common.wording import listed
 from tacmm_lang.diagnostics import Diagnostic, TacmmError, error, warning
 from tacmm_lang.network import Labels
 from tacmm_lang.runtime.cells import find_text, node_index
+from tacmm_lang.runtime.edges import Data
 from tacmm_lang.semantics import plan
 from tacmm_lang.solver import Vector
-
-if TYPE_CHECKING:
-    from tacmm_lang.runtime.evaluation import Evaluator
 
 
 def seed_score(seeds: plan.Seeds, labels: Labels) -> plan.Value | None:
@@ -23,38 +20,38 @@ def seed_score(seeds: plan.Seeds, labels: Labels) -> plan.Value | None:
     return None if is_node else seeds.source
 
 
-def seed_weights(evaluator: "Evaluator", seeds: plan.Seeds, layers: Sequence[plan.Layer]) -> Vector:
-    """A weight for each node, not scaled. `layers` are those that the walk will follow."""
-    score = seed_score(seeds, evaluator.labels)
-    weights = _from_score(evaluator, score) if score else _from_labels(seeds, evaluator.labels)
+def seed_weights(data: Data, seeds: plan.Seeds, layers: Sequence[plan.Layer]) -> Vector:
+    """A weight for each node, not scaled. `layers` are those that the walk will follow, if there is one."""
+    score = seed_score(seeds, data.labels)
+    weights = _from_score(data, score) if score else _from_labels(seeds, data.labels)
     if seeds.source and not score:
         message = f"`{seeds.text}` means the node with that label here, not the score of the same name."
         hint = f"Write `seeds = {{{seeds.text}}}` for the node, or `seeds = 1 * {seeds.text}` for the score."
-        evaluator.report(warning("shadowed-name", message, hint, seeds.span))
+        data.report(warning("shadowed-name", message, hint, seeds.span))
     chosen = np.flatnonzero(weights)
-    if not any(evaluator.layer(layer).present[chosen].any() for layer in layers):
-        names = listed([f"`{label}`" for label in evaluator.labels.take(chosen[:3])], total=len(chosen))
+    if layers and not any(data.layer(layer).present[chosen].any() for layer in layers):
+        names = listed([f"`{label}`" for label in data.labels.take(chosen[:3])], total=len(chosen))
         where = listed([f"`{layer.name}`" for layer in layers], "or")
         message = f"No seed has an edge in {where}, so no score can spread from them. The seeds are {names}."
         hint = "Check that the seeds are spelt as the edge files spell their nodes."
         # Listed seeds were checked one by one, and altered data may well lose the edges of a few seeds.
-        if score and not evaluator.is_altered:
+        if score and not data.is_altered:
             raise TacmmError(error("seeds-outside-network", message, hint, seeds.span))
-        evaluator.report(warning("seeds-outside-network", message, hint, seeds.span))
+        data.report(warning("seeds-outside-network", message, hint, seeds.span))
     return weights
 
 
-def _from_score(evaluator: "Evaluator", score: plan.Value) -> Vector:
-    values = evaluator.nodes.numbers(score).values
+def _from_score(data: Data, score: plan.Value) -> Vector:
+    values = data.nodes.numbers(score).values
     weights = np.where(np.isnan(values), 0.0, values)
     if weights.min(initial=0) < 0:
-        message = f"Seeds cannot be negative, and `{score.text}` is for `{evaluator.labels[int(weights.argmin())]}`."
+        message = f"Seeds cannot be negative, and `{score.text}` is for `{data.labels[int(weights.argmin())]}`."
         raise TacmmError(error("negative-weight", message, f"Try `seeds = max({score.text}, 0)`.", score.span))
     if not weights.any():
         message = f"`{score.text}` is 0 or missing for every node, which leaves the jumps nowhere to land."
         hint = f"See its values with `rank {score.text}`, or leave `seeds` out."
         raise TacmmError(error("no-seeds", message, hint, score.span))
-    evaluator.nodes.count_missing(score, np.isnan(values), "Those are no seeds.")
+    data.nodes.count_missing(score, np.isnan(values), "Those are no seeds.")
     return weights
 
 

@@ -11,7 +11,7 @@ from tacmm_lang.semantics import canonical, plan
 from tacmm_lang.semantics.builtins import BUILTINS, Builtin
 from tacmm_lang.semantics.comparisons import is_column
 from tacmm_lang.semantics.context import Context, one_line
-from tacmm_lang.semantics.edge_names import require_times
+from tacmm_lang.semantics.edge_names import require_column, require_times
 from tacmm_lang.semantics.seeds import resolve_seeds
 from tacmm_lang.semantics.settings import SettingValue, settings
 from tacmm_lang.semantics.trial_limits import check_draws
@@ -21,9 +21,6 @@ if TYPE_CHECKING:
     from tacmm_lang.semantics.expressions import Expressions
 
 Settings = dict[str, SettingValue]
-
-_KEEP_DURATIONS = ("abs", "min", "max", "mean", "sum")
-"""The functions that also take durations, and then give one."""
 
 
 class Calls:
@@ -46,13 +43,19 @@ class Calls:
     def builtin(self, call: ast.Call, *, matrix: bool) -> Builtin | None:
         """The declaration of what is called, which must be a matrix or must not be one."""
         name = call.function.name
-        fitting = [each.name for each in BUILTINS.values() if (each.role == "matrix") == matrix]
+        fitting = [
+            each.name for each in BUILTINS.values() if each.role != "layer" and (each.role == "matrix") == matrix
+        ]
         if name in fitting:
             return BUILTINS[name]
         if name not in BUILTINS:
             noun, plural = ("matrix", "matrices") if matrix else ("function", "functions")
             hint = did_you_mean(name, fitting, plural)
             self._context.report(error("unknown-function", f"There is no {noun} `{name}`.", hint, call.function.span))
+        elif BUILTINS[name].role == "layer":
+            use = f"A({one_line(call)})" if matrix else f"instrength({one_line(call)})"
+            message = f"`{name}` gives a layer, not a {'matrix' if matrix else 'score'}."
+            self._context.report(error("wrong-type", message, f"Use it as one, as in `{use}`.", call.span))
         elif matrix:
             hint = f"To weigh the nodes by it, write `D({one_line(call)})`."
             self._context.report(error("wrong-type", f"`{name}` gives a score, not a matrix.", hint, call.span))
@@ -73,7 +76,9 @@ class Calls:
         hint = f"It is written `{builtin.signature}`."
         if builtin.takes == "layer" and values:
             hint += " To flatten layers, add them: `a + b`."
-        elif builtin.takes == "layers" and any(isinstance(value, ast.Binary) for value in values):
+        elif builtin.takes == "layers" and any(
+            isinstance(value, ast.Binary) and value.operator == "+" for value in values
+        ):
             hint += " A sum is one layer: separate them with commas."
         message = f"`{builtin.name}` takes {_wanted(builtin)}, but was given {counted(len(values), 'argument')}."
         self._context.report(error("wrong-arguments", message, hint, call.span))
@@ -93,7 +98,8 @@ class Calls:
             hint = f"Name it with `score s = {one_line(call)}`, and test `source.s` or `target.s`."
         elif builtin.only_for == "edges" and not self._names.tested_layer:
             message = f"`{builtin.name}` is about an edge, so it can stand only in a layer's `where`."
-            hint = f"Write `layer soon = mail where {one_line(call)} <= 2 days`, and rank `outstrength(soon)`."
+            name, limit = ("soon", "2 days") if builtin.gives == "duration" else ("few", "5")
+            hint = f"Write `layer {name} = mail where {one_line(call)} <= {limit}`, and rank `outstrength({name})`."
         else:
             return True
         self._context.report(error("wrong-type", message, hint, call.span))
@@ -112,23 +118,33 @@ class Calls:
                 return None if name is None else self._names.attribute(name, call)
             case "value":
                 self._expressions.comparisons.check_quoted(arguments[0], [], call)
-                return _operation(call, "condition", [self._expressions.value(arguments[0])])
+                return _operation(call, builtin.gives, [self._expressions.value(arguments[0])])
+            case "text":
+                return self._of_text(call, builtin, arguments[0])
+            case "end":
+                return self._of_end(call, builtin, arguments[0])
             case "text and part":
                 return self._contains(call, *arguments)
             case "date":
                 return self._date_part(call, arguments[0])
             case "layer":
-                return self._time_gap(call, arguments[0])
+                return self._time_gap(call, builtin, arguments[0], named)
             case "score and layer":
                 return self._significance(call, arguments[0], arguments[1], named)
+            case "nothing" if builtin.only_for == "edges":
+                return plan.EdgeFunction(one_line(call), call.span, builtin.gives, builtin.name, tuple(named.items()))
             case "nothing" | "score" | "scores":
-                if builtin.name in _KEEP_DURATIONS:
-                    return self._of_one_kind(call, list(map(self._expressions.quantity, arguments)))
-                return _operation(call, "number", list(map(self._expressions.number, arguments)))
+                if builtin.also_takes:
+                    return self._of_one_kind(call, builtin, arguments)
+                return _operation(call, builtin.gives, list(map(self._expressions.number, arguments)))
         assert_never(takes)
 
-    def _of_one_kind(self, call: ast.Call, operands: list[plan.Value]) -> plan.Value | None:
-        """A function of numbers, or of durations, but not of both."""
+    def _of_one_kind(self, call: ast.Call, builtin: Builtin, arguments: Sequence[ast.Expression]) -> plan.Value | None:
+        """A function of numbers, or of durations, but not of both. Some also take one date."""
+        values = list(map(self._expressions.value, arguments))
+        if "date" in builtin.also_takes and [each.kind for each in values] == ["date"]:
+            return _operation(call, "date", values)
+        operands = list(map(self._expressions.as_quantity, values, arguments))
         durations = [each for each in operands if each.kind == "duration"]
         if len(durations) in (0, len(operands)):
             return _operation(call, "duration" if durations else "number", operands)
@@ -136,12 +152,34 @@ class Calls:
         self._expressions.comparisons.check(durations[0], other, call)
         return None
 
+    def _text(self, node: ast.Expression, hint: str) -> plan.Value:
+        value = self._expressions.value(node)
+        if value.kind not in ("text", "unknown") and not is_column(value):
+            self._context.report(error("wrong-type", f"`{value.text}` is not text.", hint, node.span))
+        return value
+
+    def _of_text(self, call: ast.Call, builtin: Builtin, argument: ast.Expression) -> plan.Value:
+        if isinstance(argument, ast.Text) and (spelling := self._names.spelling_of(argument.value)):
+            message = f"In quotes, `{argument.written}` is a text and no column."
+            self._context.report(error("quoted-column", message, f"For the column, write `{spelling}`.", argument.span))
+        text = self._text(argument, "It takes a column or a label.")
+        if builtin.name == "domain" and isinstance(text, plan.Label):
+            text = plan.Operation(f"id({text.text})", call.span, "text", "id", (text,))
+        return _operation(call, builtin.gives, [text])
+
+    def _of_end(self, call: ast.Call, builtin: Builtin, argument: ast.Expression) -> plan.Value | None:
+        end = self._expressions.value(argument)
+        if isinstance(end, plan.Label):
+            return _operation(call, builtin.gives, [end])
+        if not plan.is_mistaken(end):
+            ends = "`source` or `target`" if self._names.tested_layer else "`node`"
+            message = f"`{builtin.name}` takes {ends} here, not `{end.text}`."
+            self._context.report(error("wrong-type", message, builtin.summary, argument.span))
+        return None
+
     def _contains(self, call: ast.Call, whole: ast.Expression, part: ast.Expression) -> plan.Value | None:
         self._expressions.comparisons.check_quoted(whole, [part], call)
-        subject = self._expressions.value(whole)
-        if subject.kind not in ("text", "unknown") and not is_column(subject):
-            hint = 'It looks in a column or a label: `contains(subject, "merger")`.'
-            self._context.report(error("wrong-type", f"`{subject.text}` is not text.", hint, whole.span))
+        subject = self._text(whole, 'It looks in a column or a label: `contains(subject, "merger")`.')
         if isinstance(part, ast.Name):
             message = "`contains` looks for a text in quotes."
             self._context.report(error("wrong-type", message, f'Write `"{part.name}"`.', part.span))
@@ -157,23 +195,25 @@ class Calls:
         self._context.report(error("wrong-type", f"`{date.text}` is not a column of dates.", hint, argument.span))
         return None
 
-    def _time_gap(self, call: ast.Call, argument: ast.Expression) -> plan.Value:
+    def _time_gap(self, call: ast.Call, builtin: Builtin, argument: ast.Expression, named: Settings) -> plan.Value:
         mix = self._expressions.mix(argument)
         assert self._names.tested_layer
-        require_times(self._context, [self._names.tested_layer, *mix.layers], one_line(call), call.span)
-        is_since = call.function.name == "since"
-        return plan.TimeGap(one_line(call), call.span, "duration", "since" if is_since else "until", mix)
+        layers = [self._names.tested_layer, *mix.layers]
+        require_times(self._context, layers, one_line(call), call.span)
+        if isinstance(column := named.get("same"), str):
+            require_column(self._context, layers, column, _argument(call, "same").span)
+        return plan.TimeGap(one_line(call), call.span, builtin.gives, builtin.name, tuple(named.items()), mix)
 
     def _significance(
         self, call: ast.Call, score_node: ast.Expression, layer_node: ast.Expression, named: Settings
     ) -> plan.Value | None:
         score = self._expressions.number(score_node)
-        if isinstance(layer_node, ast.Binary):
+        layer = self._names.layer(layer_node)
+        if isinstance(layer, plan.SummedLayer) and not layer.is_declared:
             message = f"`{call.function.name}` shuffles one layer, not a sum."
             hint = f"Name the sum, as in `layer all = {one_line(layer_node)}`, and build the score on that."
             self._context.report(error("wrong-type", message, hint, layer_node.span))
             return None
-        layer = self._names.layer(layer_node)
         self._check_rests_on(score, layer, layer_node)
         if named["by"] == "time":
             require_times(self._context, [layer], "by = time", layer_node.span)

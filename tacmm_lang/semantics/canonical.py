@@ -19,7 +19,10 @@ def layer_matrix(
     damping: float | None = None,
     seeds: plan.Seeds | None = None,
 ) -> plan.LayerMatrix:
-    """`A`, `P` or `G` of some layers, spelt without the settings that have their defaults."""
+    """`A`, `P` or `G` of some layers, spelt without the settings that have their defaults. `A(x^T)` is `A(x)^T`."""
+    if letter == "A" and all(isinstance(each, plan.TurnedLayer) and not each.is_declared for each in mix.layers):
+        terms = tuple((weight, layer.inputs[0]) for weight, layer in mix.terms)
+        mix, transposed = plan.LayerMix(sum_text(terms), mix.span, terms), not transposed
     arguments = [mix.text]
     if damping not in (None, DAMPING.default):
         arguments.append(f"damping = {plan.number_text(damping or 0)}")

@@ -1,10 +1,13 @@
 """What every part of validation shares: the list of mistakes, and the values of parameters."""
 
 import math
+import operator
 import os
+import sys
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
+from fractions import Fraction
 from pathlib import Path
 
 from tacmm_lang.common.wording import did_you_mean
@@ -14,6 +17,13 @@ from tacmm_lang.syntax import ast
 from tacmm_lang.syntax.tokens import is_name, quoted
 
 Constant = float | str | bool
+
+_ARITHMETIC: dict[str, Callable[[Fraction, Fraction], Fraction]] = {
+    "+": operator.add,
+    "-": operator.sub,
+    "*": operator.mul,
+    "/": operator.truediv,
+}
 
 
 class Context:
@@ -28,12 +38,13 @@ class Context:
         self.being_resolved: list[tuple[object, str]] = []
         """The definitions that wait for one another right now, outermost first: each a namespace and a name."""
         self.parameters: dict[str, Constant | None] = {}
+        self.used_parameters: set[str] = set()
         declared: dict[str, Span] = {}
         for statement in program.statements:
             if isinstance(statement, ast.Param) and self.claim(declared, statement.name, "parameter"):
                 self.parameters[statement.name.name] = self._default(statement.value)
         for name, value in overrides.items():
-            self._override(name, value)
+            self.override(name, value)
 
     @property
     def diagnostics(self) -> tuple[Diagnostic, ...]:
@@ -77,6 +88,7 @@ class Context:
             case ast.Parameter():
                 if node.name not in self.parameters:
                     self._unknown_parameter(node.name, node.span)
+                self.used_parameters.add(node.name)
                 return self.parameters.get(node.name)
         hint = "Write the value itself, or a parameter such as `$cutoff`."
         self.report(error("not-a-constant", f"A plain value is needed here, not `{node.written}`.", hint, node.span))
@@ -90,6 +102,34 @@ class Context:
         is_parameter = isinstance(node, ast.Name) and node.name in self.parameters
         hint = f"Did you mean `${node.written}`?" if is_parameter else "Write a number, with no quotes."
         self.report(error("wrong-type", f"{purpose} must be a number, not `{node.written}`.", hint, node.span))
+        return None
+
+    def is_arithmetic(self, node: ast.Expression) -> bool:
+        """Whether a node is made of numbers, and of parameters that do not hold anything else."""
+        match node:
+            case ast.Binary():
+                return node.operator in _ARITHMETIC and self.is_arithmetic(node.left) and self.is_arithmetic(node.right)
+            case ast.Unary(operator="-"):
+                return self.is_arithmetic(node.operand)
+            case ast.Parameter():
+                return isinstance(self.parameters.get(node.name), float | None)
+        return isinstance(node, ast.Number)
+
+    def worked_out(self, node: ast.Expression, purpose: str) -> Fraction | None:
+        """A number, or arithmetic on numbers such as `1 / ($layers - 1)`. It is exact, so `1 - 0.9` is 0.1."""
+        if not isinstance(node, ast.Binary) or node.operator not in _ARITHMETIC:
+            value = self.number(node, purpose)
+            return None if value is None else Fraction(repr(value))
+        left, right = (self.worked_out(side, purpose) for side in (node.left, node.right))
+        if left is None or right is None:
+            return None
+        result = _ARITHMETIC[node.operator](left, right) if right or node.operator != "/" else None
+        if result is not None and abs(result) <= sys.float_info.max:
+            return result
+        hint = "It divides by 0, or is beyond 1e308."
+        self.report(
+            error("out-of-range", f"{purpose} must be a number, and `{node.written}` is none.", hint, node.span)
+        )
         return None
 
     def count(self, node: ast.Expression | None, keyword: str) -> int | None:
@@ -112,10 +152,15 @@ class Context:
 
     def weight(self, node: ast.Expression | None) -> float:
         """A number from 0 up. It is 1 where none is written, and also after a mistake."""
-        value = self.number(node, "A weight") if node else None
-        if node and value is not None and value < 0:
+        if isinstance(node, ast.Number) and node.value >= 0:
+            return abs(node.value)
+        value = self.worked_out(node, "A weight") if node else None
+        if isinstance(node, ast.Binary) and value is not None and value < 0:
+            message = f"A weight cannot be negative, and `{node.written}` is {number_text(float(value))}."
+            self.report(error("negative-weight", message, "Choose values that keep it at 0 or above.", node.span))
+        elif node and value is not None and value < 0:
             self.report_negative_weight(node.span)
-        return 1.0 if value is None else abs(value)
+        return 1.0 if value is None else float(abs(value))
 
     def report_negative_weight(self, span: Span) -> None:
         hint = "A ranking only gains from its links. To take one score from another, use a `score`."
@@ -158,16 +203,17 @@ class Context:
         hint = did_you_mean(name, self.parameters, "parameters") or f"Declare it with `param {name} = ...`."
         self.report_unknown(name, error("unknown-parameter", f"There is no parameter `{name}`.", hint, span))
 
-    def _override(self, name: str, given: Constant) -> None:
+    def override(self, name: str, given: Constant, span: Span | None = None) -> None:
+        """Gives a parameter another value, in the type of its default."""
         if name not in self.parameters:
-            self._unknown_parameter(name, None)
+            self._unknown_parameter(name, span)
             return
         default = self.parameters[name]
         value = _converted(given, default)
         if value is None:
             wanted = "`true` or `false`" if isinstance(default, bool) else "a number"
             hint = "The value in its `param` statement decides its type."
-            self.report(error("wrong-type", f"The parameter `{name}` must be {wanted}, not `{given}`.", hint))
+            self.report(error("wrong-type", f"The parameter `{name}` must be {wanted}, not `{given}`.", hint, span))
         self.parameters[name] = value
 
 
@@ -178,7 +224,7 @@ def _converted(given: Constant, default: Constant | None) -> Constant | None:
     if not isinstance(default, float):
         return unicodedata.normalize("NFC", str(given))
     try:
-        number = float(given)
+        number = float(given) if isinstance(given, bool) else ast.number_of(str(given))
     except (ValueError, OverflowError):
         return None
     return number if math.isfinite(number) else None

@@ -1,6 +1,6 @@
 """What names mean in `layer strong = mail where ...`: the ends, the weight, the time and the columns of an edge."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from tacmm_lang.common.wording import did_you_mean, in_any_case, listed
 from tacmm_lang.diagnostics import Diagnostic, Span, error
@@ -17,7 +17,9 @@ _USUAL_HEADERS = {"from": "source", "sender": "source", "to": "target", "recipie
 def no_time(layer: plan.Layer, needed_for: str, span: Span) -> Diagnostic:
     """The error for a layer whose edges should have times."""
     hint = 'Name the column of times where the layer is read: `with time = "COLUMN"`.'
-    if any(isinstance(each, plan.SummedLayer) for each in plan.built_on(layer)):
+    if not layer.keeps_records:
+        hint = "A product of layers has none. Pick its factors by time first, or use `reach` for chains in time order."
+    elif len(plan.stored_layers(layer)) > 1:
         hint += " A sum has times only if all its parts do."
     elif layer.columns:
         hint += f" It has {listed([f'`{name}`' for name in layer.columns])}."
@@ -30,6 +32,15 @@ def require_times(context: Context, layers: Iterable[plan.Layer], needed_for: st
     for layer in layers:
         if layer.timed is False:
             context.report(no_time(layer, needed_for, span))
+
+
+def require_column(context: Context, layers: Sequence[plan.Layer], column: str, span: Span) -> None:
+    """Reports each of the layers that is known to lack the column that `same` names."""
+    for layer in layers:
+        if layer.columns is not None and in_any_case(column, layer.columns) not in layer.columns:
+            message = f"`same` needs the column `{column}` in every layer, and the edges of `{layer.name}` have none."
+            hint = did_you_mean(column, layer.columns, "columns") or "That layer has no columns. Leave out `same`."
+            context.report(error("unknown-attribute", message, hint, span))
 
 
 class EdgeNames:
@@ -72,6 +83,9 @@ class EdgeNames:
 
     def layer(self, node: ast.Expression) -> plan.Layer:
         return self._nodes.layer(node)
+
+    def mix(self, node: ast.Expression) -> plan.LayerMix:
+        return self._nodes.mix(node)
 
     def seed_score(self, node: ast.Name) -> plan.Value | None:
         return None

@@ -6,7 +6,6 @@ from tacmm_lang.semantics.calls import Calls
 from tacmm_lang.semantics.comparisons import COMPARISONS, Comparisons, is_column
 from tacmm_lang.semantics.context import Context, one_line
 from tacmm_lang.semantics.matrices import Matrices
-from tacmm_lang.semantics.mixes import layer_mix
 from tacmm_lang.semantics.names import Names
 from tacmm_lang.syntax import ast
 
@@ -53,7 +52,7 @@ class Expressions:
             case ast.OpenStep():
                 return self.matrices.step(node)
             case ast.Filtered():
-                hint = "A `where` in brackets filters a layer. To keep some nodes, put it after the columns of `rank`."
+                hint = "A `where` in brackets filters a layer. For scores, it stands after the columns of `rank`."
                 self._context.report(error("wrong-type", f"`{one_line(node)}` is not a score.", hint, node.span))
                 return plan.mistaken(node.written, node.span)
             case ast.Set():
@@ -65,7 +64,10 @@ class Expressions:
 
     def quantity(self, node: ast.Expression) -> plan.Value:
         """A number or a duration. A condition counts as 1 where it holds and 0 where it does not."""
-        value = self.value(node)
+        return self.as_quantity(self.value(node), node)
+
+    def as_quantity(self, value: plan.Value, node: ast.Node) -> plan.Value:
+        """The same check, of a value that has been resolved."""
         if value.kind == "text":
             hint = self.names.why_text(value) or "Text can be compared with `==`, or be a later column of `rank`."
         elif value.kind == "date":
@@ -97,7 +99,7 @@ class Expressions:
 
     def mix(self, node: ast.Expression) -> plan.LayerMix:
         """A layer, or a weighted sum of layers."""
-        return layer_mix(self._context, node, self.names.layer)
+        return self.names.mix(node)
 
     def _constant(self, node: ast.Node, value: float | str | bool | None) -> plan.Value:
         if value is None:
@@ -126,7 +128,11 @@ class Expressions:
         return plan.Operation(one_line(node), node.span, "condition", node.operator, operands)
 
     def _arithmetic(self, node: ast.Binary) -> plan.Value:
-        left, right = self.quantity(node.left), self.quantity(node.right)
+        sides = self.value(node.left), self.value(node.right)
+        are_dates = all(each.kind == "date" or (each.kind == "unknown" and is_column(each)) for each in sides)
+        if node.operator == "-" and are_dates and "date" in (each.kind for each in sides):
+            return plan.Operation(one_line(node), node.span, "duration", "time between", sides)
+        left, right = self.as_quantity(sides[0], node.left), self.as_quantity(sides[1], node.right)
         if "duration" not in (left.kind, right.kind):
             is_known = not plan.is_mistaken(left) and not plan.is_mistaken(right)
             number = plan.Operation(one_line(node), node.span, "number", node.operator, (left, right))
@@ -173,6 +179,6 @@ class Expressions:
 
 def _as_number(text: str) -> float | None:
     try:
-        return float(text) if text[-1:].isdigit() else None
+        return ast.number_of(text) if text[-1:].isdigit() else None
     except ValueError:
         return None

@@ -1,8 +1,8 @@
 """The layers and node attributes that a scenario's data statements declare."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import partial
+from functools import cached_property
 
 from tacmm_lang.common.wording import did_you_mean
 from tacmm_lang.data_requests import DataRequest, Outline
@@ -10,9 +10,8 @@ from tacmm_lang.diagnostics import Diagnostic, Span, TacmmError, error
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.context import Context, shown
 from tacmm_lang.semantics.dependencies import Definitions
-from tacmm_lang.semantics.edge_names import EdgeNames
 from tacmm_lang.semantics.expressions import Expressions
-from tacmm_lang.semantics.mixes import layer_mix
+from tacmm_lang.semantics.layer_expressions import LayerExpressions, unresolved
 from tacmm_lang.semantics.names import Names
 from tacmm_lang.semantics.settings import input_options
 from tacmm_lang.syntax import ast
@@ -70,6 +69,8 @@ class LayerNames:
                 self._declare_derived(statement)
             elif isinstance(statement, ast.FileData | ast.InlineLayer | ast.SuppliedData):
                 self._declare_data(statement)
+        self.data_parameters = frozenset(context.used_parameters)
+        """The parameters that decide what is loaded: those in a path, in options or in a layer that is written out."""
 
     @property
     def names(self) -> list[str]:
@@ -79,43 +80,40 @@ class LayerNames:
         """Every layer, resolved, in order of declaration."""
         return tuple(self._named(name, span) for name, span in self._places.items())
 
+    @cached_property
+    def _expressions(self) -> LayerExpressions:
+        return LayerExpressions(self._context, self._named, self.node_names)
+
     def layer(self, node: ast.Expression) -> plan.Layer:
-        """The layer that an argument names, or a stand-in after a mistake."""
-        if isinstance(node, ast.NodeLabel | ast.Boolean):
-            hint = f'Quote it if a layer has that name: `"{node.written}"`.'
-            self._context.report(error("reserved-word", f"`{node.written}` is a reserved word.", hint, node.span))
-        elif not isinstance(node, ast.Name | ast.Text | ast.Parameter | ast.Number):
-            hint = "Write a layer's name, or a sum of layers such as `0.7 * a + 0.3 * b`."
-            self._context.report(error("wrong-type", f"`{node.written}` is not a layer.", hint, node.span))
-        elif (name := self._context.text(node)) is not None:
-            return self._named(name, node.span)
-        return _unresolved(node.written, node.span)
+        """The layer that an argument names or writes in place, or a stand-in after a mistake."""
+        return self._expressions.layer(node)
+
+    def mix(self, node: ast.Expression) -> plan.LayerMix:
+        """The same, with the terms of a sum kept apart."""
+        return self._expressions.mix(node)
+
+    def filtered(self, layer: plan.Layer, condition: ast.Expression) -> plan.Layer:
+        """`(layer where condition)`"""
+        return self._expressions.filtered(layer, condition)
+
+    def of_edges(self, layer: plan.Layer) -> Expressions:
+        """Resolves expressions about the edges of a layer, as its `where` would."""
+        return self._expressions.of_edges(layer)
 
     def _named(self, name: str, span: Span) -> plan.Layer:
         if name in self._places:
-            return self._definitions.resolved(name, span) or _unresolved(name, span)
+            return self._definitions.resolved(name, span) or unresolved(name, span)
         if self.all_layers_known:
             hint = did_you_mean(name, map(spelled, self._places), "layers")
+            hint = f"Did you mean `${name}`?" if name in self._context.parameters else hint
             hint = hint or f"Declare it with `layer {spelled(name)} from FILE`."
             self._context.report_unknown(name, error("unknown-layer", f"There is no layer `{name}`.", hint, span))
-        return _unresolved(name, span)
+        return unresolved(name, span)
 
     def _declare_derived(self, statement: ast.DerivedLayer) -> None:
         number = len(self._places)
         if self._context.claim(self._places, statement.name, "layer"):
-            self._definitions.add(statement.name.name, partial(self._derived, statement, number))
-
-    def _derived(self, statement: ast.DerivedLayer, number: int) -> plan.Layer:
-        """A layer that is made of others: a sum, a filter, or a filter of a sum."""
-        name, span = statement.name.name, statement.name.span
-        mix = layer_mix(self._context, statement.base, self.layer)
-        holds = _common_columns(mix.layers)
-        if statement.condition is None:
-            return plan.SummedLayer(spelled(name), span, name, number, holds, mix)
-        base = mix.sole_layer or plan.SummedLayer(mix.text, mix.span, mix.text, number, holds, mix)
-        names = EdgeNames(self._context, base, self.node_names)
-        condition = Expressions(self._context, names).condition(statement.condition)
-        return plan.FilteredLayer(spelled(name), span, name, number, base.holds, base, condition)
+            self._definitions.add(statement.name.name, lambda: self._expressions.declared(statement, number))
 
     def _declare_data(self, statement: ast.FileData | ast.InlineLayer | ast.SuppliedData) -> None:
         origin = self._origin(statement)
@@ -156,7 +154,7 @@ class LayerNames:
         return DataRequest(statement.purpose, path, tuple(sorted(options.items())), shown(path), statement.file.span)
 
     def _inline(self, statement: ast.InlineLayer) -> InlineEdges:
-        options = input_options(self._context, statement.options, "layer", allowed=["undirected"]) or {}
+        options = input_options(self._context, statement.options, "layer", ["undirected"], "An inline layer") or {}
         edges = []
         for edge in statement.edges:
             source, target = self._inline_label(edge.source), self._inline_label(edge.target)
@@ -182,20 +180,6 @@ class LayerNames:
         return contents
 
 
-def _unresolved(name: str, span: Span) -> plan.Layer:
-    return plan.MistakenLayer(spelled(name), span, name, -1, plan.EdgeFields())
-
-
 def _columns(outline: Outline, position: int) -> plan.EdgeFields:
     """What one of the layers in a file holds."""
     return plan.EdgeFields(list(outline.layers.values())[position], outline.timed, outline.time_is_named)
-
-
-def _common_columns(layers: Sequence[plan.Layer]) -> plan.EdgeFields:
-    """What a sum of layers holds: the columns that all of them have, and times if all have those."""
-    names = None
-    if layers and all(layer.columns is not None for layer in layers):
-        names = tuple(name for name in layers[0].columns or () if all(name in (each.columns or ()) for each in layers))
-    times = {layer.timed for layer in layers}
-    timed = False if False in times else True if times == {True} else None
-    return plan.EdgeFields(names, timed, any(layer.holds.time_is_named for layer in layers))

@@ -23,7 +23,10 @@ class Names(Protocol):
         """What `attr("name")` stands for."""
 
     def layer(self, node: ast.Expression) -> plan.Layer:
-        """The layer that an argument names."""
+        """The layer that an argument names or writes in place."""
+
+    def mix(self, node: ast.Expression) -> plan.LayerMix:
+        """The same, with the terms of a sum kept apart."""
 
     def seed_score(self, node: ast.Name) -> plan.Value | None:
         """The score that `seeds = NAME` can mean, if there is one. Having none is no mistake: it may be a node."""

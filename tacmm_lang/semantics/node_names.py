@@ -65,6 +65,9 @@ class NodeNames:
     def layer(self, node: ast.Expression) -> plan.Layer:
         return self._layers.layer(node)
 
+    def mix(self, node: ast.Expression) -> plan.LayerMix:
+        return self._layers.mix(node)
+
     def value(self, node: ast.Name | ast.QualifiedName | ast.NodeLabel) -> plan.Value:
         if isinstance(node, ast.NodeLabel):
             return plan.Label("node", node.span, "text", "node")

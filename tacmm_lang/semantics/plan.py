@@ -11,12 +11,14 @@ import hashlib
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Literal, get_args
+from typing import ClassVar, Literal, get_args
 
 from tacmm_lang.diagnostics import Span
+from tacmm_lang.semantics.builtins import BUILTINS
+from tacmm_lang.semantics.builtins import Kind as Kind
+from tacmm_lang.syntax.ast import LongNumber
 
 Letter = Literal["A", "P", "G"]
-Kind = Literal["number", "text", "condition", "date", "duration", "unknown"]
 End = Literal["source", "target"]
 PeriodUnit = Literal["day", "week", "month", "quarter", "year"]
 PERIOD_UNITS: tuple[PeriodUnit, ...] = get_args(PeriodUnit)
@@ -69,12 +71,21 @@ class EdgeFields:
 
 @dataclass(frozen=True, eq=False)
 class _Layer(Plan):
-    """What every layer has. `Layer` lists the kinds."""
+    """What every layer has, and says about itself. `Layer` lists the kinds.
+
+    One that is written in place, as `mail^T` is, has that spelling as its name.
+    """
 
     name: str
     number: int = field(compare=False)
-    """Its place among the declarations."""
+    """Its place among the declarations. One that is written in place has that of its first input."""
     holds: EdgeFields = field(compare=False)
+    is_declared: bool = field(default=True, compare=False, kw_only=True)
+
+    picks_edges: ClassVar[bool] = False
+    """Whether it keeps some of its input's edges as they are, chosen with the whole log in view."""
+    needs_memory_for: ClassVar[str | None] = None
+    """Its word in a scenario, if it cannot be made from a distributed layer."""
 
     @property
     def columns(self) -> tuple[str, ...] | None:
@@ -83,6 +94,26 @@ class _Layer(Plan):
     @property
     def timed(self) -> bool | None:
         return self.holds.timed
+
+    @property
+    def inputs(self) -> tuple[Layer, ...]:
+        """The layers whose edges it is made of. Those that a condition only looks up are not among them."""
+        return ()
+
+    @property
+    def keeps_records(self) -> bool:
+        """Whether each of its edges belongs to a record that was read."""
+        return all(each.keeps_records for each in self.inputs)
+
+    @property
+    def needs_whole_log(self) -> bool:
+        """Whether what becomes of one of its input's edges can depend on that input's other edges."""
+        return False
+
+    @property
+    def description(self) -> str:
+        """What it is, in words that follow "This layer is"."""
+        return "read from data"
 
 
 @dataclass(frozen=True, eq=False)
@@ -95,11 +126,88 @@ class StoredLayer(_Layer):
 
 
 @dataclass(frozen=True, eq=False)
-class FilteredLayer(_Layer):
+class _FromOneLayer(_Layer):
+    base: Layer
+
+    @property
+    def inputs(self) -> tuple[Layer, ...]:
+        return (self.base,)
+
+
+@dataclass(frozen=True, eq=False)
+class FilteredLayer(_FromOneLayer):
     """The edges of `base` that meet a condition."""
 
-    base: Layer
     condition: Value
+
+    picks_edges = True
+
+    @property
+    def needs_whole_log(self) -> bool:
+        parts = row_parts(self.condition)
+        return any(isinstance(each, EdgeWeight) or (isinstance(each, Operation) and spans_rows(each)) for each in parts)
+
+    @property
+    def description(self) -> str:
+        return f"{self.base.text} where {self.condition.text}"
+
+
+@dataclass(frozen=True, eq=False)
+class ReachLayer(_FromOneLayer):
+    """The edges of `base` that lie on a chain in time order, from `seeds` or to `ends`."""
+
+    seeds: Seeds | None
+    ends: Seeds | None
+    within: Duration | None
+
+    picks_edges = True
+    needs_memory_for = "reach"
+
+    @property
+    def needs_whole_log(self) -> bool:
+        return True
+
+    @property
+    def description(self) -> str:
+        limits = (("from", self.seeds), ("to", self.ends), ("with waits of at most", self.within))
+        chains = " ".join(f"{words} {limit.text}" for words, limit in limits if limit)
+        return f"the edges of {self.base.text} on chains in time order {chains}"
+
+
+@dataclass(frozen=True, eq=False)
+class TurnedLayer(_FromOneLayer):
+    """`base^T`"""
+
+    @property
+    def description(self) -> str:
+        return f"{self.base.text}, with every edge turned round"
+
+
+@dataclass(frozen=True, eq=False)
+class AdjustedLayer(_FromOneLayer):
+    """`base` under the options of a derived layer, which act in the order of these fields."""
+
+    drops_loops: bool
+    weight: EdgeColumn | None
+    undirected: bool
+    unweighted: bool
+
+    @property
+    def description(self) -> str:
+        changes = {
+            "without loops": self.drops_loops,
+            f"weighted by {self.weight and self.weight.text}": self.weight,
+            "with the two directions of each pair added up": self.undirected,
+            "with weight 1 for each pair": self.unweighted,
+        }
+        # The edges that have no weight are left out by a filter that the scenario does not spell.
+        base = self.base.inputs[0] if self.weight else self.base
+        return ", ".join(
+            [
+                base.text if base.is_declared else base.description,
+                *(words for words, is_made in changes.items() if is_made),
+            ]
+        )
 
 
 @dataclass(frozen=True, eq=False)
@@ -108,13 +216,45 @@ class SummedLayer(_Layer):
 
     mix: LayerMix
 
+    @property
+    def inputs(self) -> tuple[Layer, ...]:
+        return self.mix.layers
+
+    @property
+    def description(self) -> str:
+        return self.mix.text
+
+
+@dataclass(frozen=True, eq=False)
+class ProductLayer(_Layer):
+    """`first * second`: an edge for each two steps, with no regard to time."""
+
+    first: Layer
+    second: Layer
+
+    needs_memory_for = "*"
+
+    @property
+    def inputs(self) -> tuple[Layer, ...]:
+        return self.first, self.second
+
+    @property
+    def keeps_records(self) -> bool:
+        return False
+
+    @property
+    def description(self) -> str:
+        return f"a step in {self.first.text} and then one in {self.second.text}, with no regard to time"
+
 
 @dataclass(frozen=True, eq=False)
 class MistakenLayer(_Layer):
     """Takes the place of a layer that could not be resolved, so that validation can go on."""
 
 
-Layer = StoredLayer | FilteredLayer | SummedLayer | MistakenLayer
+Layer = (
+    StoredLayer | FilteredLayer | ReachLayer | TurnedLayer | AdjustedLayer | SummedLayer | ProductLayer | MistakenLayer
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -346,7 +486,7 @@ class Measure(_Value):
 
     name: str
     mixes: tuple[LayerMix, ...]
-    settings: tuple[tuple[str, float | str | Seeds | None], ...]
+    settings: tuple[tuple[str, SettingValue], ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -397,17 +537,26 @@ class AtEnd(_Value):
 
 
 @dataclass(frozen=True, eq=False)
-class TimeGap(_Value):
-    """`since(x)` or `until(x)`."""
+class EdgeFunction(_Value):
+    """A function that only an edge has, such as `recipients()`. `BUILTINS` has its declaration under `name`."""
 
-    direction: Literal["since", "until"]
+    name: str
+    settings: tuple[tuple[str, SettingValue], ...]
+
+
+@dataclass(frozen=True, eq=False)
+class TimeGap(EdgeFunction):
+    """A function that looks up the times of other layers, as `since(x)` and `until(x)` do."""
+
     mix: LayerMix
 
+
+SettingValue = float | str | Seeds | Duration | None
 
 Formula = Constant | Operation | OneOf | Score
 """Worked out from other values, in the same way for nodes and for edges."""
 NodeValue = Label | InLayer | Ranking | Attribute | Step | Measure | Significance
-EdgeValue = Label | InLayer | EdgeWeight | EdgeColumn | EdgeTime | AtEnd | TimeGap
+EdgeValue = Label | InLayer | EdgeWeight | EdgeColumn | EdgeTime | AtEnd | EdgeFunction
 Value = Formula | NodeValue | EdgeValue | Mistaken
 
 
@@ -423,14 +572,30 @@ def is_mistaken(plan: Plan) -> bool:
 
 def spans_rows(operation: Operation) -> bool:
     """Whether an operation looks at all nodes or edges at once, as `scale(x)` and `mean(x)` do."""
-    if operation.operator in ("min", "max", "mean", "geomean", "sum"):
-        return len(operation.operands) == 1
-    return operation.operator in ("count", "normalize", "scale", "position")
+    builtin = BUILTINS.get(operation.operator)
+    return builtin is not None and builtin.scope == "all rows" and len(operation.operands) < 2
+
+
+def row_parts(value: Value) -> Iterator[Value]:
+    """A value, and all the values of the same rows that it is worked out from."""
+    yield value
+    if isinstance(value, Operation | OneOf):
+        for part in value.parts:
+            assert isinstance(part, Value)
+            yield from row_parts(part)
+
+
+def record_functions(value: Value) -> Iterator[Value]:
+    """The calls in a value of edges that ask for a record as it was read."""
+    for part in row_parts(value):
+        name = part.operator if isinstance(part, Operation) else part.name if isinstance(part, EdgeFunction) else ""
+        if name in BUILTINS and BUILTINS[name].scope == "record":
+            yield part
 
 
 def number_text(value: float) -> str:
     """Spells a number as a scenario would write it."""
-    return repr(float(value)).removesuffix(".0")
+    return repr(value if isinstance(value, LongNumber) else float(value)).removesuffix(".0")
 
 
 # What plans depend on
@@ -465,10 +630,40 @@ def used_layers(*plans: Plan) -> list[Layer]:
 
 def layers_of(*matrices: Matrix) -> list[Layer]:
     """The layers whose links the matrices follow, each once and in order of declaration."""
-    found: dict[int, Layer] = {}
+    found: dict[str, Layer] = {}
     for matrix in matrices:
         if isinstance(matrix, LayerMatrix):
-            found |= {layer.number: layer for layer in matrix.mix.layers}
+            found |= {layer.key: layer for layer in matrix.mix.layers}
         elif isinstance(matrix, MatrixSum):
-            found |= {layer.number: layer for layer in layers_of(*(term for _, term in matrix.terms))}
-    return [found[number] for number in sorted(found)]
+            found |= {layer.key: layer for layer in layers_of(*(term for _, term in matrix.terms))}
+    return sorted(found.values(), key=lambda layer: (layer.number, not layer.is_declared, layer.name))
+
+
+def stored_layers(layer: Layer) -> list[StoredLayer]:
+    """The layers that were read and that a layer's edges come from, each once."""
+    if isinstance(layer, StoredLayer):
+        return [layer]
+    return list({each.key: each for part in layer.inputs for each in stored_layers(part)}.values())
+
+
+def unfiltered(layer: Layer) -> Layer | None:
+    """The stored layer that a layer's edges were picked from, turned if they were. None if there is no one such."""
+    stored, is_turned = layer, False
+    while len(stored.inputs) == 1:
+        stored, is_turned = stored.inputs[0], is_turned != isinstance(stored, TurnedLayer)
+    if stored.inputs:
+        return None
+    return turned(stored, layer.span) if is_turned else stored
+
+
+def turned(layer: Layer, span: Span) -> Layer:
+    """`layer^T`, written in place."""
+    if isinstance(layer, TurnedLayer) and not layer.is_declared:
+        return layer.base
+    text = f"{factor_text(layer)}^T"
+    return TurnedLayer(text, span, text, layer.number, layer.holds, layer, is_declared=False)
+
+
+def factor_text(layer: Layer) -> str:
+    """Spells a layer so that `^T` or `*` can follow."""
+    return f"({layer.text})" if isinstance(layer, SummedLayer | ProductLayer) and not layer.is_declared else layer.text

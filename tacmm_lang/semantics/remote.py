@@ -3,7 +3,7 @@
 It lists what is known to work, so that anything new is refused until it has been made to work.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 
 from tacmm_lang.diagnostics import Diagnostic, Span, error
 from tacmm_lang.distributed.stand_in import way_out
@@ -30,8 +30,8 @@ def layers_redone(scores: Iterable[plan.Value], altered: plan.Plan) -> list[plan
                 layers += [layer for mix in each.mixes for layer in mix.layers]
             case plan.FilteredLayer():
                 layers += [each.base, *tested_against(each.condition)]
-            case plan.SummedLayer():
-                layers += each.mix.layers
+            case _ if isinstance(each, plan.Layer):
+                layers += each.inputs
     return layers
 
 
@@ -42,13 +42,17 @@ def refusals_of(subject: plan.Plan, is_remote: IsRemote) -> Iterator[Diagnostic]
             layers = [layer for mix in subject.mixes for layer in mix.layers]
             yield from needs_memory(subject.name, layers, is_remote, subject.span)
         case plan.TimeGap():
-            yield from needs_memory(subject.direction, list(subject.mix.layers), is_remote, subject.span)
+            yield from needs_memory(subject.name, list(subject.mix.layers), is_remote, subject.span)
         case plan.Significance():
             layers = [subject.test.layer, *layers_redone([subject.test.score], subject.test.layer)]
             yield from needs_memory(subject.statistic, layers, is_remote, subject.span)
+        case _ if isinstance(subject, plan.Layer) and subject.needs_memory_for:
+            yield from needs_memory(subject.needs_memory_for, list(subject.inputs), is_remote, subject.span)
         case plan.FilteredLayer():
             remote = [layer for layer in (subject.base, *tested_against(subject.condition)) if is_remote(layer)]
-            for part in row_parts(subject.condition) if remote else ():
+            refused = list(refusals_of_records(subject.base, subject.condition, remote, is_remote))
+            yield from refused
+            for part in plan.row_parts(subject.condition) if remote and not refused else ():
                 is_refused_by_itself = isinstance(part, plan.TimeGap) and any(map(is_remote, part.mix.layers))
                 if not _concerns_one_row(part) and not is_refused_by_itself:
                     message = f"`{part.text}` looks at other rows, and a filter with the distributed `{remote[0].name}`"
@@ -56,18 +60,19 @@ def refusals_of(subject: plan.Plan, is_remote: IsRemote) -> Iterator[Diagnostic]
                     yield error("needs-memory", message, f"Filter in two steps. {way_out(remote[0].text)}", part.span)
 
 
-def row_parts(value: plan.Value) -> Iterator[plan.Value]:
-    """A value of edges and all the values of edges within it."""
-    yield value
-    if isinstance(value, plan.Operation | plan.OneOf):
-        for part in value.parts:
-            assert isinstance(part, plan.Value)
-            yield from row_parts(part)
+def refusals_of_records(
+    layer: plan.Layer, value: plan.Value, beside: Sequence[plan.Layer], is_remote: IsRemote
+) -> Iterator[Diagnostic]:
+    """The errors for what a value asks of a layer's records and workers do not keep. `beside` are also distributed."""
+    remote = [*filter(is_remote, plan.stored_layers(layer)), *beside]
+    for part in plan.record_functions(value) if remote else ():
+        message = f"`{part.text}` needs each record as it was read, and `{remote[0].name}` is distributed."
+        yield error("needs-memory", message, "Read a file that fits in memory, without `distributed`.", part.span)
 
 
 def tested_against(condition: plan.Value) -> list[plan.Layer]:
     """The layers that a condition on edges names after `in`."""
-    return [part.layer for part in row_parts(condition) if isinstance(part, plan.InLayer)]
+    return [part.layer for part in plan.row_parts(condition) if isinstance(part, plan.InLayer)]
 
 
 def _concerns_one_row(value: plan.Value) -> bool:

@@ -1,56 +1,90 @@
 """Checks named arguments and options against their declarations."""
 
-import operator
-import sys
 from collections.abc import Callable, Iterable, Sequence
-from fractions import Fraction
-from functools import cache
 
 from tacmm_lang.common.wording import did_you_mean, listed, nearest
 from tacmm_lang.data_requests import INPUT_OPTIONS, InputOption, OptionValue, Purpose
 from tacmm_lang.diagnostics import error
-from tacmm_lang.semantics.builtins import Setting
+from tacmm_lang.semantics.builtins import Setting, TypedSetting
 from tacmm_lang.semantics.context import Context
-from tacmm_lang.semantics.plan import Seeds, number_text
+from tacmm_lang.semantics.plan import Duration, Seeds, number_text
+from tacmm_lang.semantics.plan import SettingValue as SettingValue
 from tacmm_lang.syntax import ast
+from tacmm_lang.values.phones import country_code
+from tacmm_lang.values.zones import zone_names, zone_surprise
 
 Given = Iterable[tuple[ast.Name, ast.Expression | None]]
-SettingValue = float | str | Seeds | None
 SeedReader = Callable[[ast.Expression], Seeds]
-
-_ARITHMETIC: dict[str, Callable[[Fraction, Fraction], Fraction]] = {
-    "+": operator.add,
-    "-": operator.sub,
-    "*": operator.mul,
-    "/": operator.truediv,
-}
 
 
 def settings(
     context: Context, given: Given, declared: Sequence[Setting], owner: str, read_seeds: SeedReader | None = None
 ) -> dict[str, SettingValue]:
-    """A value for every declared setting: its default where it is absent or mistaken."""
+    """A value for every declared setting: its default where it is absent or mistaken.
+
+    A choice of `true` or `false` may be written with no value, and a choice's value is in lower case.
+    """
     by_name = {setting.name: setting for setting in declared}
     values: dict[str, SettingValue] = {
         name: float(each.default) if isinstance(each.default, int) else each.default for name, each in by_name.items()
     }
     for name, (word, node) in _known(context, given, list(by_name), owner).items():
-        if node is None:
+        setting = by_name[name]
+        kind = setting.kind if isinstance(setting, TypedSetting) else "nodes" if name == "seeds" else None
+        if node is None and "true" in setting.choices:
+            values[name] = "true"
+        elif node is None:
             _report_missing_value(context, word)
-        elif name == "seeds" and read_seeds:
+        elif kind == "nodes" and read_seeds:
             values[name] = read_seeds(node)
-        elif (value := _setting(context, by_name[name], node)) is not None:
+        elif kind == "column":
+            values[name] = _column_name(context, node)
+        elif kind == "duration":
+            values[name] = wait(context, node)
+        elif (value := _setting(context, setting, node)) is not None:
             values[name] = value
     return values
 
 
+def wait(context: Context, node: ast.Expression) -> Duration | None:
+    """What follows `within`: the longest wait between two records."""
+    if not isinstance(node, ast.Duration):
+        amount = node.written.lstrip("-") if isinstance(node, ast.Number | ast.Parameter) else "2"
+        hint = f"Give it a unit: `within {amount} days`, `{amount} hours` or `{amount} minutes`."
+        context.report(
+            error("wrong-type", f"`within` takes a duration, and `{node.written}` is none.", hint, node.span)
+        )
+        return None
+    seconds = context.seconds(node)
+    if seconds is None:
+        return None
+    if seconds <= 0:
+        hint = "Each record of a chain is later than the one before. Try `within 1 hour`."
+        context.report(error("out-of-range", "`within` must be longer than 0.", hint, node.span))
+    return Duration(node.written, node.span, "duration", seconds)
+
+
+def _column_name(context: Context, node: ast.Expression) -> str | None:
+    """A column that is named bare, in quotes or with `attr`."""
+    match node:
+        case ast.Call(function=ast.Name(name="attr"), arguments=(ast.Argument(keyword=None, value=name),)):
+            return context.text(name)
+        case ast.Call(function=ast.Name(name="thread"), arguments=(ast.Argument(keyword=None, value=name),)):
+            return _column_name(context, name)
+    return context.text(node)
+
+
 def input_options(
-    context: Context, options: Iterable[ast.Option], purpose: Purpose, allowed: Sequence[str] | None = None
+    context: Context,
+    options: Iterable[ast.Option],
+    purpose: Purpose,
+    allowed: Sequence[str] | None = None,
+    owner: str | None = None,
 ) -> dict[str, OptionValue] | None:
     """The options of a data statement. None if one is mistaken, because the file would be misread without it."""
     given = [(option.name, option.value) for option in options]
     names = allowed or [name for name, option in INPUT_OPTIONS.items() if purpose in option.purposes]
-    known = _known(context, given, names, "An inline layer" if allowed else f"`{purpose} ... from`")
+    known = _known(context, given, names, owner or f"`{purpose} ... from`")
     values = {name: _input_value(context, INPUT_OPTIONS[name], word, node) for name, (word, node) in known.items()}
     if values.get("directed") is True and values.get("undirected") is True:
         message = "A layer cannot be both `directed` and `undirected`."
@@ -84,7 +118,7 @@ def _report_missing_value(context: Context, word: ast.Name) -> None:
 def _setting(context: Context, setting: Setting, node: ast.Expression) -> SettingValue:
     if setting.choices:
         return _choice(context, setting.name, setting.choices, node)
-    exact = _worked_out(context, node, f"`{setting.name}`")
+    exact = context.worked_out(node, f"`{setting.name}`")
     value = None if exact is None else float(exact)
     if value is None or setting.allows(value):
         return value
@@ -93,24 +127,9 @@ def _setting(context: Context, setting: Setting, node: ast.Expression) -> Settin
     return None
 
 
-def _worked_out(context: Context, node: ast.Expression, purpose: str) -> Fraction | None:
-    """A number, or arithmetic on numbers such as `1 / ($layers - 1)`. It is exact, so `1 - 0.9` is 0.1."""
-    if not isinstance(node, ast.Binary) or node.operator not in _ARITHMETIC:
-        value = context.number(node, purpose)
-        return None if value is None else Fraction(repr(value))
-    left, right = (_worked_out(context, side, purpose) for side in (node.left, node.right))
-    if left is None or right is None:
-        return None
-    if (right or node.operator != "/") and abs(result := _ARITHMETIC[node.operator](left, right)) <= sys.float_info.max:
-        return result
-    hint = "It divides by 0, or is beyond 1e308."
-    context.report(error("out-of-range", f"{purpose} must be a number, and `{node.written}` is none.", hint, node.span))
-    return None
-
-
 def _choice(context: Context, name: str, choices: Sequence[str], node: ast.Expression) -> str | None:
     value = context.text(node)
-    if value is None or value.lower() in choices:
+    if value is None or value.lower() in map(str.lower, choices):
         return value and value.lower()
     message = f"`{name}` is {listed([f'`{choice}`' for choice in choices], 'or', most=20)}, not `{value}`."
     context.report(error("unknown-choice", message, did_you_mean(value, choices, "choices"), node.span))
@@ -129,8 +148,12 @@ def _input_value(
         return None if choice is None else choice == "true"
     if option.kind == "choice":
         return _choice(context, word.name, option.choices, node)
+    if option.takes_false and isinstance(node, ast.Boolean | ast.Parameter) and context.constant(node) is False:
+        return False
     if option.kind == "zone":
         return _time_zone(context, node)
+    if option is INPUT_OPTIONS["phones"]:
+        return _country(context, node)
     if not isinstance(node, ast.Set):
         return _column_or_text(context, option, word, node)
     if option.takes_set and node.members:
@@ -166,14 +189,25 @@ def _members(context: Context, option: InputOption, word: ast.Name, node: ast.Se
     return tuple(dict.fromkeys(known)) if len(known) == len(values) else None
 
 
+def _country(context: Context, node: ast.Expression) -> str | None:
+    written = context.text(node)
+    code = written and country_code(written)
+    if written is not None and not code:
+        hint = 'Write the two letters of the country that the numbers were dialled from, such as "GB" or "US".'
+        context.report(error("unknown-choice", f"`{written}` is no country with telephone numbers.", hint, node.span))
+    return code or None
+
+
 def _time_zone(context: Context, node: ast.Expression) -> str | None:
     """The proper name of a time zone that is written in any letter case."""
     written = context.text(node)
     if written is None:
         return None
-    zones = _zones()
+    zones = zone_names()
     wanted = written.strip().lower().replace(" ", "_")
     if wanted in zones:
+        if surprise := zone_surprise(zones[wanted], node.span):
+            context.report(surprise)
         return zones[wanted]
     cities = {zone.rpartition("/")[2]: proper for zone, proper in sorted(zones.items(), reverse=True) if "/" in zone}
     # `Etc/GMT+1` lies west of Greenwich, so it is no fit hint for `GMT+1`.
@@ -182,11 +216,3 @@ def _time_zone(context: Context, node: ast.Expression) -> str | None:
     hint = f"Did you mean `{match}`?" if match else 'Name a region and a city, such as "America/Chicago", or "UTC".'
     context.report(error("unknown-timezone", f"There is no time zone `{written}`.", hint, node.span))
     return None
-
-
-@cache
-def _zones() -> dict[str, str]:
-    """The name of every time zone, by its spelling in lower case. The machine's own is left out."""
-    from zoneinfo import available_timezones  # Most scenarios name no zone, and need not wait for this.
-
-    return {name.lower(): name for name in {"UTC", *available_timezones()} if name != "localtime"}

@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, ClassVar, Self
+from typing import TYPE_CHECKING, Any, ClassVar
 
 from tacmm_lang.diagnostics import Span
 from tacmm_lang.semantics import plan
@@ -90,7 +90,7 @@ class Statement(ABC):
 
     @classmethod
     @abstractmethod
-    def check(cls, written: ast.OutputStatement, checker: Checker) -> Self:
+    def check(cls, written: ast.OutputStatement, checker: Checker) -> "Statement":
         """Resolves the statement as it was written, and reports its mistakes to the checker."""
 
     @abstractmethod

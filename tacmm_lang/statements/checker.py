@@ -2,17 +2,20 @@
 
 import os
 import re
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 
 from tacmm_lang.common.wording import listed
 from tacmm_lang.data_requests import DataRequest
-from tacmm_lang.diagnostics import Diagnostic, Span, error, warning
+from tacmm_lang.diagnostics import Diagnostic, Span, error, has_errors, warning
 from tacmm_lang.semantics import plan
-from tacmm_lang.semantics.context import Context, one_line, shown
-from tacmm_lang.semantics.layer_names import LayerNames
+from tacmm_lang.semantics.context import Constant, Context, constant_text, one_line, shown
+from tacmm_lang.semantics.edge_names import require_column
+from tacmm_lang.semantics.layer_names import Catalog, LayerNames
 from tacmm_lang.semantics.node_names import NodeNames
+from tacmm_lang.semantics.settings import SettingValue, wait
 from tacmm_lang.syntax import ast
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".json", ".parquet", ".xlsx")
@@ -28,7 +31,13 @@ class Destination:
 
 
 class Checker:
-    def __init__(self, context: Context, layers: LayerNames, names: NodeNames) -> None:
+    """The names of one program, and the clauses that its statements share."""
+
+    def __init__(self, program: ast.Program, catalog: Catalog, overrides: Mapping[str, Constant]) -> None:
+        context = Context(program, overrides)
+        self._program, self._overrides, self._catalog = program, overrides, cache(catalog)
+        layers = LayerNames(context, program, self._catalog)
+        names = NodeNames(context, program, layers)
         self.context = context
         self.layers = layers
         self.names = names
@@ -76,6 +85,53 @@ class Checker:
     def where(self, written: ast.OutputStatement) -> plan.Value | None:
         condition = written.clauses.get("where")
         return self.expressions.condition(condition) if condition else None
+
+    def within(self, written: ast.OutputStatement) -> plan.Duration | None:
+        return wait(self.context, written.clauses["within"]) if "within" in written.clauses else None
+
+    def same(self, written: ast.OutputStatement, column: SettingValue, layers: Sequence[plan.Layer]) -> str | None:
+        """Checks that all the layers have the column that the setting `SAME` gave, and returns its name."""
+        if not isinstance(column, str):
+            return None
+        span = next(each.span for each in written.options if each.name.name.lower() == "same")
+        require_column(self.context, layers, column, span)
+        return column
+
+    def swept_values(self, over: ast.Over) -> list[Constant]:
+        """The values of an `over` clause, each once and in its parameter's type. None are given after a mistake."""
+        name, trial = over.parameter.name, Context(self._program, {})
+        if name in self.layers.data_parameters:
+            message = f"`{name}` decides what data is read, so it cannot be swept."
+            hint = f"Sweep a parameter of a filter or a score, or run once for each value, with `--set {name}=...`."
+            self.report(error("parameter-of-data", message, hint, over.parameter.span))
+            return []
+        if not over.values.members:
+            hint = f"For example: `over {name} in {{0, 0.5, 1}}`."
+            self.report(error("wrong-arguments", "`over` needs at least one value.", hint, over.values.span))
+        values, known = [], trial.diagnostics
+        for member in over.values.members:
+            self.context.refuse_weight(member)
+            if (text := self.context.text(member.label)) is not None:
+                trial.override(name, text, member.span if name in trial.parameters else over.parameter.span)
+                values.append(trial.parameters.get(name))
+        mistakes = [each for each in trial.diagnostics if each not in known]
+        for mistake in mistakes:
+            self.report(mistake)
+        return [] if mistakes else list(dict.fromkeys(each for each in values if each is not None))
+
+    def varied(self, values: Mapping[str, Constant], *nodes: ast.Expression) -> list[plan.Value]:
+        """Some scores, resolved anew under other values of parameters. What these do not touch keeps its key.
+
+        A mistake that only these values bring about is reported with them.
+        """
+        other = Checker(self._program, self._catalog, {**self._overrides, **values})
+        scores = list(map(other.score, nodes))
+        if not has_errors(self.context.diagnostics):
+            choice = listed([f"`{name} = {constant_text(value)}`" for name, value in values.items()])
+            for mistake in other.context.diagnostics:
+                if has_errors([mistake]):
+                    self.report(replace(mistake, message=f"With {choice}: {mistake.message}"))
+        return scores
 
     def label(self, written: ast.OutputStatement) -> plan.Constant | None:
         """The node that `for` names."""

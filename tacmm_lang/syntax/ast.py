@@ -17,6 +17,28 @@ class Node:
     """The source text."""
 
 
+class LongNumber(float):
+    """A whole number with more digits than a float is sure to hold, such as an id. It remembers them."""
+
+    def __init__(self, digits: str | int) -> None:
+        self.exact = int(digits)
+
+    def __repr__(self) -> str:
+        return str(self.exact)
+
+    def __neg__(self) -> "LongNumber":
+        return LongNumber(-self.exact)
+
+    def __reduce__(self) -> tuple[type, tuple[int]]:
+        return LongNumber, (self.exact,)
+
+
+def number_of(text: str) -> float:
+    """The number that a text spells. It raises ValueError if there is none."""
+    number = float(text)
+    return LongNumber(text) if 2**53 <= abs(number) < 1e40 and text.lstrip("+-").isdigit() else number
+
+
 @dataclass(frozen=True)
 class Number(Node):
     """A number, as in `0.85`."""

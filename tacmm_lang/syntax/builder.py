@@ -236,7 +236,7 @@ class Builder:
         return ast.Text(*at, unicodedata.normalize("NFC", str(token)))
 
     def number(self, at: Place, token: Token) -> ast.Number:
-        value = float(token)
+        value = ast.number_of(token)
         if math.isinf(value) or (value == 0 and token.lower().partition("e")[0].strip("0.")):
             hint = "Numbers run from about 1e-308 to 1e308."
             raise TacmmError(error("number-out-of-range", "This number cannot be held.", hint, at.span))

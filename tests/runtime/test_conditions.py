@@ -94,7 +94,7 @@ def test_gaps_are_the_same_for_any_span_of_times_and_either_search(moments, even
         for node, time in zip(nodes, times, strict=True)
     ]
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(gaps, "FITS_IN_CACHE", 0 if is_large else 100)
+        patch.setattr("tacmm_lang.network.records.FITS_IN_CACHE", 0 if is_large else 100)
         patch.setattr(gaps, "CHUNK", 5 if is_large else 100)
         assert gaps.Events(event_nodes, event_times, 2**30 + 1).time_since_last(nodes, times).tolist() == expected
 

@@ -7,16 +7,16 @@ from typing import NamedTuple
 import numpy as np
 
 from tacmm_lang.diagnostics import Diagnostic
-from tacmm_lang.network import EdgeRows
-from tacmm_lang.network.texts import Integers, Texts
-from tacmm_lang.runtime.calculator import Calculator
+from tacmm_lang.network import Records
+from tacmm_lang.network.texts import Texts
+from tacmm_lang.network.times import Times
+from tacmm_lang.runtime.calculator import NodeView
 from tacmm_lang.runtime.cells import Cells
 from tacmm_lang.runtime.date_tests import DateCells
-from tacmm_lang.runtime.evaluation import Evaluator
+from tacmm_lang.runtime.edges import Data, values_of_ends
 from tacmm_lang.runtime.table_columns import TextColumn
 from tacmm_lang.runtime.text_tests import as_texts
 from tacmm_lang.semantics import plan
-from tacmm_lang.semantics.remote import row_parts
 
 
 class EndValue(NamedTuple):
@@ -31,46 +31,39 @@ EndValues = Mapping[str, EndValue]
 """By the key of each part."""
 
 
-def end_values(evaluator: Evaluator, condition: plan.Value, report: Callable[[Diagnostic], None]) -> EndValues:
+def end_values(data: Data, condition: plan.Value, report: Callable[[Diagnostic], None]) -> EndValues:
     """Works out those parts of a condition for all nodes."""
-    labels = evaluator.labels
-
-    def look_up(value: plan.Value) -> Cells:
-        if isinstance(value, plan.AtEnd):
-            return evaluator.nodes.cells(value.value)
-        return Cells(None, texts=TextColumn(np.arange(len(labels)), labels))
-
-    def look_up_dates(value: plan.Value) -> DateCells | None:
-        return evaluator.nodes.dates(value.value) if isinstance(value, plan.AtEnd) else None
-
-    nodes = Calculator(len(labels), "node", look_up, report, look_up_dates)
-    return {part.key: EndValue(end, nodes.cells(part), nodes.dates(part)) for end, part in _end_parts(condition)}
+    nodes = NodeView(data.nodes, report)
+    lacking = [(each.end, each) for ends in values_of_ends(condition).values() for each in ends]
+    parts = [*_end_parts(condition), *lacking]
+    return {part.key: EndValue(end, nodes.cells(part), nodes.dates(part)) for end, part in parts}
 
 
 def of_stripe(values: EndValues, nodes: slice) -> EndValues:
     """The values of some of the nodes, without the texts of the others."""
     return {
-        key: EndValue(end, _compact(_taken(cells, nodes)), dates and replace(dates, times=dates.times.rows(nodes)))
+        key: EndValue(end, _compact(cells.rows(nodes)), dates and replace(dates, times=dates.times.rows(nodes)))
         for key, (end, cells, dates) in values.items()
     }
 
 
-def at_ends(first: EndValues, second: EndValues, rows: EdgeRows) -> EndValues:
+def at_ends(first: EndValues, second: EndValues, rows: Records) -> EndValues:
     """The value of each part for each row of the block between two stripes."""
     found = {}
     for key, (end, cells, dates) in first.items():
-        nodes, later = rows.sources if end == "source" else rows.targets, second[key]
+        nodes, later = rows.ends(end), second[key]
         if dates and later.dates:
-            instants = np.concatenate([dates.times.unchecked, later.dates.times.unchecked])
-            dates = replace(dates, times=replace(dates.times, unchecked=instants[nodes]))
-        found[key] = EndValue(end, _taken(_joined(cells, later.cells), nodes), dates)
+            dates = replace(dates, times=Times.joined([dates.times, later.dates.times]).rows(nodes))
+        found[key] = EndValue(end, _joined(cells, later.cells).rows(nodes), dates)
     return found
 
 
 def _end_parts(value: plan.Value) -> Iterator[tuple[str, plan.Value]]:
     """The largest conditions about one end, and any other values of an end, each with that end."""
     is_formula = isinstance(value, plan.Operation | plan.OneOf)
-    leaves = [each for each in row_parts(value) if not isinstance(each, plan.Operation | plan.OneOf | plan.Constant)]
+    leaves = [
+        each for each in plan.row_parts(value) if not isinstance(each, plan.Operation | plan.OneOf | plan.Constant)
+    ]
     ends = {
         each.end if isinstance(each, plan.AtEnd) else each.of if isinstance(each, plan.Label) else "" for each in leaves
     }
@@ -80,14 +73,6 @@ def _end_parts(value: plan.Value) -> Iterator[tuple[str, plan.Value]]:
         for part in value.parts:
             assert isinstance(part, plan.Value)
             yield from _end_parts(part)
-
-
-def _taken(cells: Cells, nodes: Integers | slice) -> Cells:
-    return Cells(
-        None if cells.numbers is None else cells.numbers[nodes],
-        cells.error[nodes] if isinstance(cells.error, np.ndarray) else cells.error,
-        cells.texts and TextColumn(cells.texts.codes[nodes], cells.texts.texts),
-    )
 
 
 def _compact(cells: Cells) -> Cells:

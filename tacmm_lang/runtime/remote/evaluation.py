@@ -13,17 +13,18 @@ from tacmm_lang.diagnostics import Diagnostic, Span, TacmmError, error
 from tacmm_lang.distributed import edges_near, is_remote
 from tacmm_lang.distributed.cluster import Cluster, Task
 from tacmm_lang.distributed.grid import Grid
-from tacmm_lang.distributed.health import ClusterError
 from tacmm_lang.distributed.layer import BlockLayer, ReadLayer, as_remote
 from tacmm_lang.distributed.moving import blocks_of_layer
 from tacmm_lang.distributed.stand_in import way_out
 from tacmm_lang.measures.signature import Graph, Measured, summed
 from tacmm_lang.network import Layer, flatten
 from tacmm_lang.network.layer import summed as sum_of_layers
+from tacmm_lang.runtime.derived import pair_by_pair
 from tacmm_lang.runtime.evaluation import Evaluator, Result
 from tacmm_lang.runtime.remote.filtering import filtered_remotely
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.remote import refusals_of, tested_against
+from tacmm_lang.workers.client import ClusterError
 
 Made = tuple[Layer | BlockLayer, list[Diagnostic]]
 """A layer, and what the user should know about it."""
@@ -83,6 +84,10 @@ class RemoteEvaluator(Evaluator):
             case plan.FilteredLayer() if self._any_remote([layer.base, *tested_against(layer.condition)]):
                 self._require_possible(layer)
                 return self._made(layer, partial(filtered_remotely, self, layer))
+            case plan.TurnedLayer() | plan.AdjustedLayer() if self._any_remote(layer.inputs):
+                return self._made(layer, partial(self._pair_by_pair, layer, subject))
+            case _ if layer.inputs:
+                self._require_possible(layer)
         return super().layer(layer)
 
     def links(self, mix: plan.LayerMix) -> solver.Links:
@@ -122,6 +127,13 @@ class RemoteEvaluator(Evaluator):
             blocks = [self.cluster.submit(add, weights, *each) for each in terms]
             return BlockLayer(self.cluster, self.grid, blocks, subject), []
 
+    def _pair_by_pair(self, layer: plan.TurnedLayer | plan.AdjustedLayer, subject: str) -> Made:
+        with self.cluster.job():
+            blocks = [
+                self.cluster.submit(pair_by_pair, layer, each) for each in self.blocks(layer.base, with_records=True)
+            ]
+            return BlockLayer(self.cluster, self.grid, blocks, subject), []
+
     # Rings and measures
 
     def _solve(self, ring: plan.Ring) -> solver.Solution:
@@ -158,9 +170,10 @@ def _is_still_right(remark: Diagnostic, about: plan.Plan, place: Span) -> bool:
 
 
 def _sum_of_records(weights: Sequence[float], *blocks: Layer) -> Layer:
-    if not all(block.listed for block in blocks):
+    if not all(block.is_listed for block in blocks):
         # Terms that share an object get shared record numbers, and whether they do depends on what Dask has moved.
         blocks = tuple(map(deepcopy, blocks))
+        return replace(sum_of_layers(list(zip(weights, blocks, strict=True))), summands=None)
     return sum_of_layers(list(zip(weights, blocks, strict=True)))
 
 
