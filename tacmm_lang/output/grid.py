@@ -26,7 +26,6 @@ _BAR_WIDTH = 12
 _EIGHTHS = " ▏▎▍▌▋▊▉"
 _DOMAIN = re.compile(r"(?<=[^\s@])@[\w-]+(?:\.[\w-]+)+")
 _NEARLY_ALL = 0.7
-_FORMULA_TITLES = ("ring", "score", "first", "second")
 _MOMENT_OR_RANGE = re.compile(r"[-\d:.,+ T–]*|[\d.,]+ to [\d.,]+")
 
 
@@ -69,9 +68,9 @@ def show_grid(console: Console, grid: Grid) -> list[str]:
             [printable(cell[:_LONGEST_CELL]) for cell in each.cells],
             numeric=each.values is not None,
             holds_nodes=each.holds_nodes,
-            wraps=each.title in _FORMULA_TITLES and place < grid.keys,
+            wraps=each.holds_formulas,
         )
-        for place, each in enumerate(grid.columns)
+        for each in grid.columns
     ]
     remarks = []
     if _room([each.width for each in columns]) > console.width and (domain := _shared_domain(columns)):

@@ -1,6 +1,6 @@
 """Grades scores by how well they find the nodes that are already known. `sweep` grades its rings so too."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from tacmm_lang import views
 from tacmm_lang.common.wording import counted, listed
-from tacmm_lang.diagnostics import TacmmError, error, note, warning
+from tacmm_lang.diagnostics import Span, TacmmError, error, note, warning
 from tacmm_lang.runtime.cells import find_text
 from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.runtime.table_columns import Columns, Indices, columns_of
@@ -17,7 +17,7 @@ from tacmm_lang.semantics import plan
 from tacmm_lang.solver import Vector
 from tacmm_lang.statements.base import Json, Output
 from tacmm_lang.statements.compare.seed_blocks import held_out_ranks_in_blocks
-from tacmm_lang.sweeps.known import Cases, Grade, middle_ranks
+from tacmm_lang.statements.compare.known import Cases, Grade, middle_ranks
 from tacmm_lang.views import GridColumn, numbers
 
 _FEW_CASES = 10
@@ -40,6 +40,8 @@ class GradingOutput(Output):
     """For each score, the rank of each known node."""
     recomputed: tuple[str, ...]
     """The scores that were computed anew for each known node."""
+    flattered: tuple[str, ...]
+    """The scores that read the column which says who is known. No finding rests on them."""
 
     @property
     def rows(self) -> list[GradedScore]:
@@ -55,7 +57,7 @@ class GradingOutput(Output):
     def view(self, room: views.Room) -> Iterator[views.Shape]:
         rows = self.rows
         columns = [
-            GridColumn("score", [row.score for row in rows]),
+            GridColumn("score", [row.score for row in rows], holds_formulas=True),
             GridColumn.of_coefficients("AUC", [row.auc for row in rows]),
             GridColumn.of_numbers("median rank", [row.median_rank for row in rows]),
             GridColumn.of_shares("in top 10", [row.top10 for row in rows]),
@@ -68,13 +70,16 @@ class GradingOutput(Output):
         yield views.KnownRanks({name: ranks.tolist() for name, ranks in self.ranks.items()}, len(self.cases.others) + 1)
 
     def findings(self) -> Iterator[views.Finding]:
-        best = max(self.rows, key=lambda row: row.auc)
+        rows = [row for row in self.rows if row.score not in self.flattered]
+        if not rows:
+            return
+        best = max(rows, key=lambda row: row.auc)
         cases = described(f"`{self.against}`", self.cases)
         claim = (
             f"Tried on {cases}, `{best.score}` puts {numbers.whole_percent(best.top10)} "
             f"of them in its first ten, and half of them at rank {best.median_rank:g} or better."
         )
-        best_of = f" It is the best of {len(self.rows)} scores, which flatters it." if len(self.rows) > 1 else ""
+        best_of = f" It is the best of {len(rows)} scores, which flatters it." if len(rows) > 1 else ""
         share = numbers.whole_percent(best.auc)
         certainty = f"On average a known node ranks above {share} of the others, where guessing gives 50%.{best_of}"
         yield views.Finding(claim, certainty, question="Does the score find the cases that are already known?")
@@ -105,7 +110,29 @@ def graded(
         work = partial(_held_out_ranks, tuple(by_trials.values()), cases.others)
         columns = leave_one_out(evaluator, list(by_trials.values()), known, cases, work)
         ranks |= dict(zip(by_trials, columns, strict=True))
-    return GradingOutput(known.text, cases, ranks, tuple(recomputed))
+    flattered = [name for name, each in scores.items() if reads_the_answer(evaluator, [each], known, f"`{name}`", each.span)]
+    return GradingOutput(known.text, cases, ranks, tuple(recomputed), tuple(flattered))
+
+
+def reads_the_answer(evaluator: Evaluator, plans: Sequence[plan.Plan], known: plan.Value, subject: str, span: Span) -> bool:
+    """Whether the plans read a column from which `known` is made, other than through `known`. If so, it warns.
+
+    Leaving a known node out of `known` does not take it out of that column.
+    """
+    columns = {part.key for part in plan.built_on(known, within_layers=False) if isinstance(part, plan.Attribute)}
+    seen, waiting = {known.key}, list(plans)
+    while waiting:
+        part = waiting.pop()
+        if part.key in seen:
+            continue
+        if part.key in columns:
+            message = f"{subject} reads `{part.text}`, from which `{known.text}` is made, so its grade is flattered."
+            hint = "Build it on the known nodes by the name after `against`, or leave that column out of it."
+            evaluator.report(warning("reads-the-answer", message, hint, span))
+            return True
+        seen.add(part.key)
+        waiting += part.parts
+    return False
 
 
 def cases_of(evaluator: Evaluator, known: plan.Value, where: plan.Value | None) -> Cases:

@@ -31,8 +31,8 @@ class CompareOutput(Output):
 
     def view(self, room: Room) -> Iterator[Shape]:
         columns = [
-            GridColumn("first", [pair.first for pair in self.pairs]),
-            GridColumn("second", [pair.second for pair in self.pairs]),
+            GridColumn("first", [pair.first for pair in self.pairs], holds_formulas=True),
+            GridColumn("second", [pair.second for pair in self.pairs], holds_formulas=True),
             GridColumn.of_coefficients("weighted tau", [pair.weighted_tau for pair in self.pairs]),
             GridColumn.of_shares("top 10 shared", [pair.top10_overlap for pair in self.pairs]),
         ]

@@ -16,7 +16,7 @@ from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.runtime.seeds import seed_score
 from tacmm_lang.semantics import plan
 from tacmm_lang.solver import Vector
-from tacmm_lang.sweeps.known import Cases, middle_ranks
+from tacmm_lang.statements.compare.known import Cases, middle_ranks
 
 
 def held_out_ranks_in_blocks(evaluator: Evaluator, score: plan.Value, known: plan.Value, cases: Cases) -> Vector | None:

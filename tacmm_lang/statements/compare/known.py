@@ -36,13 +36,3 @@ def middle_ranks(scores: Vector, cases: Cases) -> Vector:
 def aucs(ranks: Vector, cases: Cases) -> Vector:
     """For each rank, the share of the other candidates that stand below it."""
     return 1 - (ranks - 1) / len(cases.others)
-
-
-def held_out_aucs(ranks: Vector, cases: Cases) -> Vector:
-    """Each known node's AUC under the row that is best on the other known nodes; where rows tie, their mean.
-
-    `ranks` has a row for each ring and a column for each known node.
-    """
-    on_the_others = ranks.sum(axis=1, keepdims=True) - ranks
-    is_best = on_the_others == on_the_others.min(axis=0)
-    return aucs((ranks * is_best).sum(axis=0) / is_best.sum(axis=0), cases)
