@@ -4,8 +4,8 @@ from tacmm_lang.experiments import rings
 from tacmm_lang.experiments.study import PAPER_REPEATS, Chart, Row, Study, StudySize, Trial, overlap_trials
 from tacmm_lang.measures.layer_shapes import multi_jaccard
 from tacmm_lang.solver import solve
-from tacmm_lang.statements.sweep.words import Configuration, configurations
 from tacmm_lang.statements.sweep.tries import word_of
+from tacmm_lang.statements.sweep.words import Configuration, configurations
 
 
 def measure(trial: Trial) -> list[Row]:

@@ -14,8 +14,8 @@ from tacmm_lang.interpreter.session import Session
 from tacmm_lang.solver import Settings, solve
 from tacmm_lang.solver.ladder import climb
 from tacmm_lang.solver.operators import RingOperator
-from tacmm_lang.statements.sweep.words import configurations
 from tacmm_lang.statements.sweep.tries import word_of
+from tacmm_lang.statements.sweep.words import configurations
 from tacmm_lang.syntax.source import Source
 from tests.benchmarks.workload import best_of
 from tests.solver.rings import in_links, layer, miss, out_links

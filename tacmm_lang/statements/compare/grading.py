@@ -16,8 +16,8 @@ from tacmm_lang.runtime.trials import Replacement, run_trials
 from tacmm_lang.semantics import plan
 from tacmm_lang.solver import Vector
 from tacmm_lang.statements.base import Json, Output
-from tacmm_lang.statements.compare.seed_blocks import held_out_ranks_in_blocks
 from tacmm_lang.statements.compare.known import Cases, Grade, middle_ranks
+from tacmm_lang.statements.compare.seed_blocks import held_out_ranks_in_blocks
 from tacmm_lang.views import GridColumn, numbers
 
 _FEW_CASES = 10
@@ -110,11 +110,15 @@ def graded(
         work = partial(_held_out_ranks, tuple(by_trials.values()), cases.others)
         columns = leave_one_out(evaluator, list(by_trials.values()), known, cases, work)
         ranks |= dict(zip(by_trials, columns, strict=True))
-    flattered = [name for name, each in scores.items() if reads_the_answer(evaluator, [each], known, f"`{name}`", each.span)]
+    flattered = [
+        name for name, each in scores.items() if reads_the_answer(evaluator, [each], known, f"`{name}`", each.span)
+    ]
     return GradingOutput(known.text, cases, ranks, tuple(recomputed), tuple(flattered))
 
 
-def reads_the_answer(evaluator: Evaluator, plans: Sequence[plan.Plan], known: plan.Value, subject: str, span: Span) -> bool:
+def reads_the_answer(
+    evaluator: Evaluator, plans: Sequence[plan.Plan], known: plan.Value, subject: str, span: Span
+) -> bool:
     """Whether the plans read a column from which `known` is made, other than through `known`. If so, it warns.
 
     Leaving a known node out of `known` does not take it out of that column.

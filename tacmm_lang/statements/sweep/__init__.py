@@ -38,7 +38,9 @@ class Rings:
 
     def words(self, undirected: frozenset[int]) -> Words:
         """The words to try, given the places of the layers that are undirected."""
-        return Words(len(self.layers), self.length, self.repeats, self.symmetric(undirected if self.distinct else frozenset()))
+        return Words(
+            len(self.layers), self.length, self.repeats, self.symmetric(undirected if self.distinct else frozenset())
+        )
 
     def symmetric(self, undirected: frozenset[int]) -> frozenset[int]:
         """The layers whose matrix is its own transpose. A walk's is not, even on an undirected layer."""
@@ -227,7 +229,9 @@ def _warn_of_idle_parameters(written: ast.OutputStatement, checker: Checker, cho
     for over in written.over:
         name = over.parameter.name
         others = {tuple(value for key, value in each.values.items() if key != name) for each in choices.each}
-        plans = {(each.score.key, *(value for key, value in each.values.items() if key != name)) for each in choices.each}
+        plans = {
+            (each.score.key, *(value for key, value in each.values.items() if key != name)) for each in choices.each
+        }
         if len(plans) == len(others) < len(choices.each):
             message = f"`{choices.score.text}` does not use `${name}`, so every value gives the same ranking."
             hint = f"Write `${name}` where the value goes, in that score or in what it is built on."

@@ -127,7 +127,7 @@ class ShuffledLabels:
 
 
 def candidate_ranks(scores: Vector, cases: Cases) -> Vector:
-    """For the known nodes and then the others: how many of them all score lower. A tie is half, and missing is lowest."""
+    """For the known nodes and then the others: how many candidates score lower. A missing score is lowest."""
     values = np.nan_to_num(scores[np.concatenate(cases)], nan=-np.inf)
     return _below(values, values)
 

@@ -65,7 +65,9 @@ class SurvivalOutput(Output):
             more = counted(unlisted, "more node") + "." + self.advice_for_more(room, self.top)
             yield views.Note(more, tells_of_cut=True)
         yield views.Line([views.Phrase(self.verdict.replace("`", ""), "strong")])
-        medians, lows, highs = (self.figures[name][:count].tolist() for name in ("median_rank", "rank_low", "rank_high"))
+        medians, lows, highs = (
+            self.figures[name][:count].tolist() for name in ("median_rank", "rank_low", "rank_high")
+        )
         if count:
             yield views.Ranges(
                 f"How far each rank depends on the {self.noun}",
@@ -75,12 +77,17 @@ class SurvivalOutput(Output):
                 medians,
                 lows,
                 highs,
-                [f"median rank {each[0]:g} ({each[1]:g} to {each[2]:g})" for each in zip(medians, lows, highs, strict=True)],
+                [
+                    f"median rank {each[0]:g} ({each[1]:g} to {each[2]:g})"
+                    for each in zip(medians, lows, highs, strict=True)
+                ],
                 ("median rank", "best to worst rank"),
             )
 
     def findings(self) -> Iterator[views.Finding]:
-        certainty = f"This shows whether the result depends on the {self.noun}. It does not show that anyone is unusual."
+        certainty = (
+            f"This shows whether the result depends on the {self.noun}. It does not show that anyone is unusual."
+        )
         question = f"Does the first place depend on the {self.noun}?"
         yield views.Finding(self.verdict, certainty, self.labels.take(self.nodes[:1]), question)
 
@@ -110,7 +117,9 @@ def survival(statement: Sweep, tries: Tries, evaluator: Evaluator) -> SurvivalOu
             hint = "Loosen it, or check its parts one at a time."
             evaluator.report(warning("no-rows", "No node meets this condition.", hint, statement.where.span))
     if (size := len(tries) * len(candidates)) > MOST_RANKS:
-        message = f"{len(tries):,} tries of {len(candidates):,} nodes make {size:,} ranks, and the limit is {MOST_RANKS:,}."
+        message = (
+            f"{len(tries):,} tries of {len(candidates):,} nodes make {size:,} ranks, and the limit is {MOST_RANKS:,}."
+        )
         raise TacmmError(error("too-large", message, "Keep fewer nodes with `where`, or try less.", statement.span))
 
     doubled = np.empty((len(tries), len(candidates)), dtype=np.int32)
@@ -135,7 +144,9 @@ def survival(statement: Sweep, tries: Tries, evaluator: Evaluator) -> SurvivalOu
     of = f"by {statement.tried.score.text} " if isinstance(statement.tried, Choices) else ""
     subject = f"{of}under {counted(len(tries), tries.noun)}"
     figures = {name: values[order] for name, values in figures.items()}
-    return SurvivalOutput(subject, len(tries), tries.noun, evaluator.labels, candidates[order], figures, statement.top, verdict)
+    return SurvivalOutput(
+        subject, len(tries), tries.noun, evaluator.labels, candidates[order], figures, statement.top, verdict
+    )
 
 
 def _standing(candidates: Indices, top: int, scores: Vector) -> _Standing:
@@ -163,13 +174,16 @@ def _verdict(
 
     every = counted(len(tries), tries.noun)
     if len(candidates) > 1 and all(sharing == len(candidates) for _, sharing in firsts):
-        return f"No one comes first: all are level under {'the one' if len(tries) == 1 else 'all'} {every.removeprefix('1 ')}."
+        return f"No one comes first: all are level under every {tries.noun}."
     leads = [doubled[number, leader] == doubled[number, first] for number, (first, _) in enumerate(firsts)]
     alone = sum(does and sharing == 1 for does, (_, sharing) in zip(leads, firsts, strict=True))
     if alone == len(tries):
         return f"{name(leader)} comes first under " + (f"all {every}." if alone > 1 else f"the one {tries.noun} tried.")
     shared = sum(leads) - alone
-    own = f"{name(leader)} comes first under {alone:,} of {every}" + f", and shares first place under {shared:,}" * bool(shared)
+    own = (
+        f"{name(leader)} comes first under {alone:,} of {every}"
+        + f", and shares first place under {shared:,}" * bool(shared)
+    )
     if not alone and not shared:
         own = f"{name(leader)} has the best median rank, but comes first under none of {every}"
     lost = [number for number, does in enumerate(leads) if not does]
