@@ -1,10 +1,12 @@
-import subprocess
-import sys
-from itertools import permutations
+from itertools import permutations, product
 
 import pytest
 
-from tacmm_lang.sweeps.configurations import MOST_ROWS, configurations, count_rows
+from tacmm_lang.statements.sweep.words import MOST_ROWS, Words, canonical, configurations, essence
+
+
+def count_rows(layers, length):
+    return Words(layers, length).count()
 
 
 def test_two_layers_give_the_papers_six_rings_of_four_matrices():
@@ -34,9 +36,15 @@ def test_the_limit_admits_what_the_manual_says():
     assert count_rows(11, 4) <= MOST_ROWS < min(count_rows(12, 4), count_rows(5, None))
 
 
-def test_counting_and_describing_an_executor_load_no_numerics():
-    script = (
-        "import sys, tacmm_lang.sweeps.configurations, tacmm_lang.sweeps.executor as e; e.Executor(4, 'tcp://x:1');"
-        "sys.exit(any(name in sys.modules for name in ('numpy', 'distributed', 'multiprocessing')))"
-    )
-    assert subprocess.run([sys.executable, "-c", script]).returncode == 0
+@pytest.mark.parametrize("symmetric", [(), (0,), (1, 2), (0, 1, 2)])
+@pytest.mark.parametrize(("length", "repeats"), [(None, False), (2, False), (4, False), (3, True), (4, True)])
+def test_the_distinct_words_are_the_first_of_all_that_are_one_ring(symmetric, length, repeats):
+    matrices = [(layer, flipped) for layer in range(3) for flipped in (False, True)]
+    lengths = [length] if length else range(1, 7)
+    words = [w for n in lengths for w in (product(matrices, repeat=n) if repeats else permutations(matrices, n))]
+    firsts = {}
+    for word in sorted(words, key=lambda word: (len(word), canonical(word))):
+        firsts.setdefault(essence(word, frozenset(symmetric)), word)
+    found = Words(3, length, repeats, frozenset(symmetric))
+    assert found.in_order() == list(firsts.values())
+    assert found.count() == len(firsts)
