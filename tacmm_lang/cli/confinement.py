@@ -12,6 +12,8 @@ import sys
 from collections.abc import Callable
 from contextlib import suppress
 
+from tacmm_lang.resources.cores import core_count
+
 _BYTES_PER_THREAD = 2 * 10**9
 _M_ARENA_MAX = -8
 _PR_SET_PDEATHSIG = 1
@@ -67,7 +69,7 @@ def _waited_for(child: int, passed_on: set[signal.Signals]) -> int:
 
 def _save_address_space(limit: int) -> None:
     """Keeps libraries from reserving memory that they may never use: `ulimit` counts that too."""
-    threads = str(max(1, min(limit // _BYTES_PER_THREAD, os.cpu_count() or 1)))
+    threads = str(max(1, min(limit // _BYTES_PER_THREAD, core_count())))
     for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "ARROW_IO_THREADS"):
         os.environ.setdefault(name, threads)
     os.environ.setdefault("ARROW_DEFAULT_MEMORY_POOL", "system")

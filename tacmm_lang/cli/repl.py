@@ -19,7 +19,6 @@ def repl(file: Path | None, no_cache: bool, jobs: int, scheduler: str | None) ->
     from tacmm_lang.repl.input_ends import piped
     from tacmm_lang.repl.workbench import Workbench
     from tacmm_lang.sweeps.executor import Executor
-    from tacmm_lang.syntax.tokens import quoted
 
     session = Session(cache=not no_cache, executor=Executor(jobs, scheduler))
     bench = Workbench(session, diagnostics_of)
@@ -28,7 +27,7 @@ def repl(file: Path | None, no_cache: bool, jobs: int, scheduler: str | None) ->
 
         bench.greet()
     if file:
-        bench.take(f":load {quoted(str(file))}")
+        bench.open(file)
     for text in typed(session) if on_terminal else piped(sys.stdin.buffer):
         bench.take(text)
         if bench.finished:

@@ -104,9 +104,9 @@ def _present(results: "Results", form: str, say: Callable[[Sequence[Diagnostic]]
     found = list(results.diagnostics)
     try:
         if form == "json":
-            from tacmm_lang.output.json_document import dumps, results_document
+            from tacmm_lang.output.json_document import results_text
 
-            click.echo(dumps(results_document(results)))
+            sys.stdout.writelines(results_text(results))
         elif results.outputs:
             from tacmm_lang.output.exports import print_csv
 

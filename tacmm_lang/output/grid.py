@@ -7,24 +7,24 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import zip_longest
 
-from rich.cells import cell_len, set_cell_size
+from rich.cells import cell_len, chop_cells, set_cell_size
 from rich.console import Console
 from rich.text import Text
 
 from tacmm_lang.common.escapes import printable
-from tacmm_lang.output.console import plain
 from tacmm_lang.views import Grid
 
 _GAP = 2
 _LEAST_TEXT_WIDTH = 10
 _LEAST_NAME_WIDTH = 12
 _LEAST_FORMULA_WIDTH = 24
-_LEAST_TITLE_WIDTH = 11
+_LONGEST_WORD_OF_A_TITLE = 20
 _COMFORTABLE_TEXT_WIDTH = 20
 _LONGEST_CELL = 1000
 _BAR_WIDTH = 12
 _EIGHTHS = " ▏▎▍▌▋▊▉"
 _DOMAIN = re.compile(r"(?<=[^\s@])@[\w-]+(?:\.[\w-]+)+")
+_PIECES = re.compile(r"[^(\s]*\(|[^(\s]+\s*")
 _NEARLY_ALL = 0.7
 _MOMENT_OR_RANGE = re.compile(r"[-\d:.,+ T–]*|[\d.,]+ to [\d.,]+")
 
@@ -54,7 +54,8 @@ class _Column:
             least = self.widest_cell
         else:
             least = _LEAST_NAME_WIDTH if self.holds_nodes else _LEAST_FORMULA_WIDTH if self.wraps else _LEAST_TEXT_WIDTH
-        return max(min(self.widest_cell, least), min(cell_len(self.title), _LEAST_TITLE_WIDTH))
+        longest_word = max((cell_len(word.rstrip()) for word in _PIECES.findall(self.title)), default=1)
+        return max(min(self.widest_cell, least), min(longest_word, _LONGEST_WORD_OF_A_TITLE))
 
 
 def show_grid(console: Console, grid: Grid) -> list[str]:
@@ -159,7 +160,7 @@ def _print_table(console: Console, columns: Sequence[_Column], widths: Sequence[
         line.rstrip()
         console.print(line, soft_wrap=True)
 
-    titles = [_wrapped(console, each.title, width)[::-1] for each, width in zip(columns, widths, strict=True)]
+    titles = [_wrapped(each.title, width)[::-1] for each, width in zip(columns, widths, strict=True)]
     for cells in reversed(list(zip_longest(*titles, fillvalue=""))):
         print_line(cells, "bold")
     console.print(("-" if console.options.ascii_only else "─") * _room(widths), soft_wrap=True)
@@ -173,16 +174,23 @@ def _aligned(cell: str, width: int, right: bool) -> str:
     return padding + cell if right else cell + padding
 
 
-def _wrapped(console: Console, text: str, width: int) -> list[str]:
+def _wrapped(text: str, width: int) -> list[str]:
+    """Breaks a title or a formula at its spaces, and where those are too few, after an opening bracket."""
     if cell_len(text) <= width:
         return [text]
-    return [line.plain.rstrip() for line in plain(text).wrap(console, width, overflow="fold")]
+    lines = [""]
+    for word in re.findall(r"\S+\s*", text):
+        for piece in [word] if cell_len(word.rstrip()) <= width else _PIECES.findall(word):
+            if lines[-1] and cell_len(lines[-1] + piece.rstrip()) > width:
+                lines.append("")
+            lines[-1] += piece
+    return [part for line in lines for part in chop_cells(line.rstrip(), width)]
 
 
 def _fitted(console: Console, column: _Column, width: int) -> list[list[str]]:
     """The lines of each cell. Names that would look alike when cut keep their ends, and lose their middles."""
     if column.wraps:
-        return [_wrapped(console, cell, width) for cell in column.cells]
+        return [_wrapped(cell, width) for cell in column.cells]
     mark = _ellipsis(console)
     short = {cell: _shortened(cell, width, mark, kept_end=0) for cell in column.cells}
     uses = Counter(short.values())

@@ -39,6 +39,7 @@ class BriefMessages:
         for diagnostic in diagnostics:
             if diagnostic.severity == "error":
                 show_diagnostics(self._console, [diagnostic])
+                self._left_out_a_hint = False  # The error should be the last thing on the screen.
             elif not diagnostic.quiet:
                 self._show_briefly(diagnostic)
 

@@ -1,6 +1,7 @@
 """Takes one input at a time, a statement or a `:command`, and shows what comes of it."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from tacmm_lang import __version__
@@ -22,7 +23,7 @@ from tacmm_lang.repl.input_ends import is_command
 from tacmm_lang.repl.show import show
 from tacmm_lang.statements.base import rings_behind
 from tacmm_lang.syntax.source import Source
-from tacmm_lang.syntax.tokens import scan, unquoted
+from tacmm_lang.syntax.tokens import quoted, scan, unquoted
 
 _ALIASES = {"h": "help", "?": "help", "q": "quit", "exit": "quit"}
 _WITHOUT_ARGUMENT = ("list", "check", "messages", "undo", "redo", "reset")
@@ -36,6 +37,7 @@ class Workbench:
         self._saved: set[Path] = set()
         self._out, self._err = make_console(), make_console(stderr=True)
         self._last_messages: Sequence[Diagnostic] = ()
+        self._is_opening = False
         self._mistakes = 0
         self._last_was_refused = False
         self.finished = False
@@ -46,6 +48,14 @@ class Workbench:
 
     def greet(self) -> None:
         self._tell(f"tacmm {__version__}. Type :help for help, Tab to complete, and :quit to leave.")
+
+    def open(self, file: Path) -> None:
+        """Loads the scenario that the session starts from, and leaves out the long output of `describe`."""
+        self._is_opening = True
+        try:
+            self.take(f":load {quoted(str(file))}")
+        finally:
+            self._is_opening = False
 
     def take(self, text: str) -> None:
         """Runs one input, and prints its result or its mistakes."""
@@ -94,6 +104,9 @@ class Workbench:
         self._last_messages = results.diagnostics
         if not results.failed:
             self._tell_what_is_new(results, before)
+        if self._is_opening and any(output.kind == "describe" for output in results.outputs):
+            self._tell("Type describe to see how the files were read.")
+            results = _without_descriptions(results)
         messages = BriefMessages(self._err, ":messages has the notes in full.")
         show_results(self._out, results, _unchanged_rings(results, before), messages.show)
         messages.finish()
@@ -110,7 +123,7 @@ class Workbench:
                 edges = counted(layer.edge_count, "directed edge" if layer.directed else "undirected edge")
                 self._tell(f"Layer {planned.text}: {counted(int(layer.present.sum()), 'node')}, {edges}.")
         if added := [name for name in scenario.attributes if not earlier or name not in earlier.attributes]:
-            self._tell(f"Attributes: {listed(added, most=20)}.")
+            self._tell(f"Attributes: {listed(added, most=6)}.")
         shown = {name for output in results.outputs for name in rings_behind(output.scores.values())}
         if solved := [each.ring.name for each in results.rings if each.solved_now and each.ring.name not in shown]:
             self._tell(f"Solved {listed(solved)}.")
@@ -206,6 +219,13 @@ class Workbench:
         self._say(diagnostics)
         if not has_errors(diagnostics):
             self._tell(f"Wrote {path}, with {counted(len(results.outputs), 'result')}.")
+
+
+def _without_descriptions(results: Results) -> Results:
+    assert results.scenario
+    statements = tuple(each for each in results.scenario.statements if each.word != "describe")
+    outputs = tuple(each for each in results.outputs if each.kind != "describe")
+    return replace(results, outputs=outputs, scenario=replace(results.scenario, statements=statements))
 
 
 def _unchanged_rings(results: Results, before: State) -> list[str]:

@@ -1,17 +1,19 @@
 import io
 import re
+import subprocess
+from dataclasses import replace
 
 import pytest
 from rich.console import Console
 
-from tacmm_lang.diagnostics import Span, error
+from tacmm_lang.diagnostics import Span, error, note
 from tacmm_lang.interpreter.session import Session
 from tacmm_lang.output.console import make_console
-from tacmm_lang.output.messages import show_diagnostics
+from tacmm_lang.output.messages import BriefMessages, show_diagnostics
 from tacmm_lang.output.terminal import show_results, show_view
 from tacmm_lang.syntax.source import Source
-from tacmm_lang.views import Timeline, numbers
-from tests.scenarios import TWO_LAYERS
+from tacmm_lang.views import Grid, GridColumn, Timeline, numbers
+from tests.scenarios import TWO_LAYERS, tacmm
 
 HOSTILE = ["\x1b[2J\x1b]0;title\x07", "[bold red]x[/]", ":smile:", "\u202eevil", "<script>", "=1+1"]
 
@@ -87,3 +89,70 @@ def test_the_mark_stands_under_the_mistake(padding):
     show_diagnostics(console, [error("unknown-layer", "No.", span=span)])
     _, _, excerpt, marks, _ = console.file.getvalue().replace("李", "..").splitlines()
     assert excerpt[marks.index("^") : marks.rindex("^") + 1] == "wanye" and len(excerpt) <= 80
+
+
+def drawn(*columns, width=80):
+    console = make_console(file=io.StringIO(), width=width)
+    show_view(console, [Grid(columns), Grid(columns)], set())
+    return console.file.getvalue()
+
+
+def test_a_row_takes_one_line_and_a_shared_domain_is_said_once():
+    people = [f"someone.number{n}@a.long.domain.example" for n in range(9)] + ["ann@other.example"]
+    shown = drawn(
+        GridColumn("from", people, holds_nodes=True),
+        GridColumn("to", people[::-1], holds_nodes=True),
+        GridColumn("Subject", ["word " * 20_000] * 10),
+    )
+    assert len(shown.splitlines()) == 2 * 12 + 2 and max(map(len, shown.splitlines())) <= 80
+    assert shown.count("@a.long.domain.example") == 1 and shown.count("ann@other.example") == 4
+    assert "someone.number8  " in shown and "word…" in shown
+
+
+def test_shortening_never_makes_two_nodes_look_alike():
+    names = ["a very long name that is shared by two, Ann", "a very long name that is shared by two, Bob"]
+    first, second = drawn(GridColumn("node", names, holds_nodes=True), width=24).splitlines()[2:4]
+    assert first.endswith("Ann") and second.endswith("Bob")
+    labels = ["ann", "ann@a.long.domain.example", "bob@a.long.domain.example"]
+    assert drawn(GridColumn("node", labels, holds_nodes=True), width=20).split()[2:5] == ["ann", "ann@", "bob@"]
+
+
+def test_a_title_breaks_at_a_bracket():
+    shown = drawn(*(GridColumn.of_numbers("outdegree(email_headers)", [1]) for _ in range(2)), width=44)
+    assert shown.split()[:2] == ["outdegree("] * 2
+
+
+def run_on_one_screen(text, *flags):
+    return tacmm("run", "-e", text, *flags, stdout=subprocess.PIPE, stderr=subprocess.STDOUT).stdout
+
+
+def test_results_come_first_and_a_warning_stands_under_the_one_it_bears_on():
+    text = f"{TWO_LAYERS}score odd = log(indegree(a) - 1)\nrank indegree(b)\nrank odd\nrank -odd\nrank closeness(a)"
+    shown = run_on_one_screen(text)
+    starts = [" ".join(line.split()[:3]) if line[:1] == "R" else line[:4] for line in shown.splitlines()]
+    starts = [each for each in starts if each[:4] in ("Rank", "warn", "note")]
+    assert starts[:3] == ["Ranked by indegree(b)", "Ranked by odd", "warn"] and starts[-1] == "note"
+    hints = [line for line in shown.splitlines() if "hint:" in line]
+    assert len(hints) == len(set(hints))
+    assert "-->" not in shown and "-->" in run_on_one_screen(text, "--verbose")
+
+
+def test_a_note_takes_two_lines_and_says_where_its_hint_is():
+    console = make_console(file=io.StringIO(), width=40)
+    messages = BriefMessages(console, "More elsewhere.")
+    messages.show(
+        [note("a", "Short.", "Fix."), note("b", "Long enough.", "Fix " * 30), replace(note("c", "No."), quiet=True)]
+    )
+    messages.finish()
+    assert console.file.getvalue().splitlines() == ["note[a]: Short. Fix.", "note[b]: Long enough.", "More elsewhere."]
+
+
+def test_a_ring_opens_as_it_was_written():
+    lines = screen(f"{TWO_LAYERS}ring x <- A(b)^T y, y <- A(a) x", 120).splitlines()
+    assert lines[1].strip() == "x <- A(b)^T y" and "those who point to it in b" in lines[2]
+    assert lines[5].startswith("Canonical form A(a) A(b)^T, shift 1")
+
+
+def test_a_table_that_goes_to_a_file_is_not_drawn_whole():
+    star = ", ".join(f"n{i} -> hub" for i in range(300))
+    assert len(screen(f"layer x = {{{star}}}; rank indegree(x) top 300 to unwritten.csv").splitlines()) < 60
