@@ -18,7 +18,7 @@ _GAP = 2
 _LEAST_TEXT_WIDTH = 10
 _LEAST_NAME_WIDTH = 12
 _LEAST_FORMULA_WIDTH = 24
-_LONGEST_WORD_OF_A_TITLE = 20
+_LEAST_TITLE_WIDTH = 11
 _COMFORTABLE_TEXT_WIDTH = 20
 _LONGEST_CELL = 1000
 _BAR_WIDTH = 12
@@ -47,6 +47,10 @@ class _Column:
     def width(self) -> int:
         return max(self.widest_cell, cell_len(self.title))
 
+    @property
+    def widest_title_word(self) -> int:
+        return max((cell_len(word.rstrip()) for word in _PIECES.findall(self.title)), default=1)
+
     @cached_property
     def least_width(self) -> int:
         """How narrow it may get. Numbers and dates stay whole, and a title goes on in further lines."""
@@ -54,8 +58,7 @@ class _Column:
             least = self.widest_cell
         else:
             least = _LEAST_NAME_WIDTH if self.holds_nodes else _LEAST_FORMULA_WIDTH if self.wraps else _LEAST_TEXT_WIDTH
-        longest_word = max((cell_len(word.rstrip()) for word in _PIECES.findall(self.title)), default=1)
-        return max(min(self.widest_cell, least), min(longest_word, _LONGEST_WORD_OF_A_TITLE))
+        return max(min(self.widest_cell, least), min(self.widest_title_word, _LEAST_TITLE_WIDTH))
 
 
 def show_grid(console: Console, grid: Grid) -> list[str]:
@@ -143,7 +146,8 @@ def _widths(columns: Sequence[_Column], room: int) -> list[int]:
         for each, whole in zip(columns, whole_cells, strict=True)
     ]
     widths = [max(min(each.width, room), each.least_width) for each in columns]
-    for floors in (whole_cells, whole_names, least):
+    whole_words = [max(whole, each.widest_title_word) for each, whole in zip(columns, whole_cells, strict=True)]
+    for floors in (whole_words, whole_cells, whole_names, least):
         while _room(widths) > room and (
             spare := [index for index, width in enumerate(widths) if width > floors[index]]
         ):

@@ -106,7 +106,7 @@ def test_a_row_takes_one_line_and_a_shared_domain_is_said_once():
     )
     assert len(shown.splitlines()) == 2 * 12 + 2 and max(map(len, shown.splitlines())) <= 80
     assert shown.count("@a.long.domain.example") == 1 and shown.count("ann@other.example") == 4
-    assert "someone.number8  " in shown and "word…" in shown
+    assert "someone.number8  " in shown and "…\n" in shown
 
 
 def test_shortening_never_makes_two_nodes_look_alike():
