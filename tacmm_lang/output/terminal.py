@@ -120,7 +120,7 @@ def show_view(console: Console, shapes: Iterable[views.Shape], remarks_made: set
                 _show_tree(console, shape, "")
             case views.Timeline():
                 show_view(console, _as_small_bars(shape, console), remarks_made)
-            case views.RankIntervals() | views.AgainstChance() | views.KnownRanks() | views.Chains():
+            case views.Picture():
                 pass
             case _:
                 assert_never(shape)

@@ -6,17 +6,16 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Self, cast
 
-from tacmm_lang.common.wording import counted, did_you_mean
-from tacmm_lang.diagnostics import Diagnostic, Span, error, warning
+from tacmm_lang.common.wording import counted
+from tacmm_lang.diagnostics import Diagnostic, Span, error, has_errors, warning
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.builtins import Setting
-from tacmm_lang.semantics.context import Constant
+from tacmm_lang.semantics.context import Constant, constant_text
 from tacmm_lang.semantics.settings import settings
 from tacmm_lang.statements.base import Output, Run, Statement
 from tacmm_lang.statements.checker import Checker
 from tacmm_lang.statements.sweep.words import MOST_ROWS, Words
 from tacmm_lang.syntax import ast
-from tacmm_lang.syntax.tokens import quoted
 
 MOST_CHOICES = 10_000
 _LONGEST_WORD = 100
@@ -56,7 +55,7 @@ class Choice:
 
     @property
     def text(self) -> str:
-        return ", ".join(f"{name} = {_spelt(value)}" for name, value in self.values.items())
+        return ", ".join(f"{name} = {constant_text(value)}" for name, value in self.values.items())
 
 
 @dataclass(frozen=True)
@@ -79,7 +78,7 @@ class Sweep(Statement):
         "sweep mail, toy length 2 against listens",
         "sweep mail length 2 against in toy with measure = auc",
         "sweep mail, toy length 2 top 3 with matrix = G",
-        "param d = 0.85; sweep pagerank(mail, damping = $d) over d in {0.5, 0.7, 0.9}",
+        "param d = 0.85\nsweep pagerank(mail, damping = $d) over d in {0.5, 0.7, 0.9}",
     )
     options = (
         Setting("measure", "tau", "likeness to a score, or how well known nodes are found", ("tau", "auc")),
@@ -112,7 +111,7 @@ class Sweep(Statement):
             tried = Rings(
                 checker.distinct_layers(written.arguments),
                 checker.context.count(written.clauses.get("length"), "length"),
-                cast(plan.Letter, chosen["matrix"]),
+                cast(plan.Letter, str(chosen["matrix"]).upper()),
                 repeats=chosen["repeats"] == "true",
                 distinct=chosen["distinct"] == "true" or against is None,
             )
@@ -186,45 +185,23 @@ def _choices(written: ast.OutputStatement, checker: Checker) -> Choices:
         checker.report(error("wrong-arguments", message, "Write a sweep for each.", others[0].span))
     values: dict[str, list[Constant]] = {}
     for over in written.over:
-        if (listed := _values_of(over, checker, taken=values)) is None:
-            return Choices(score, ())
-        values[over.parameter.name] = listed
+        if (name := over.parameter.name) in values:
+            message = f"`{name}` is swept twice."
+            checker.report(error("repeated-option", message, "Keep one of the lists.", over.parameter.span))
+        values[name] = checker.swept_values(over)
     if (count := math.prod(map(len, values.values()))) > MOST_CHOICES:
         message = f"This sweep has {count:,} combinations of values, and the limit is {MOST_CHOICES:,}."
         checker.report(error("sweep-too-large", message, "List fewer values.", written.span))
         return Choices(score, ())
     combinations = [dict(zip(values, each, strict=True)) for each in product(*values.values())]
-    choices = Choices(score, tuple(Choice(each, checker.score_with(subject, each)) for each in combinations))
+    choices = Choices(score, tuple(Choice(each, checker.varied(each, subject)[0]) for each in combinations))
     _warn_of_idle_parameters(written, checker, choices)
     return choices
 
 
-def _values_of(over: ast.Over, checker: Checker, taken: Mapping[str, object]) -> list[Constant] | None:
-    """The values that one `over` lists, each once. None after a mistake."""
-    context, name, span = checker.context, over.parameter.name, over.parameter.span
-    if name not in context.parameters:
-        hint = did_you_mean(name, context.parameters, "parameters")
-        hint = hint or f"Declare it with `param {name} = ...`, and write `${name}` where the value goes."
-        context.report_unknown(name, error("unknown-parameter", f"There is no parameter `{name}`.", hint, span))
-    elif name in taken:
-        context.report(error("repeated-option", f"`{name}` is swept twice.", "Keep one of the lists.", span))
-    elif checker.reads_files_by(name):
-        message = f"`{name}` says which file to read or how, and a sweep reads its data once."
-        hint = f"Run the scenario once for each value, with `--param {name}=...`."
-        context.report(error("wrong-arguments", message, hint, span))
-    elif not over.values.members:
-        context.report(error("wrong-arguments", f"`{name}` has no values to try.", "List some in the braces.", span))
-    else:
-        for member in over.values.members:
-            context.refuse_weight(member)
-        values = [context.constant(member.label) for member in over.values.members]
-        return None if None in values else [each for each in dict.fromkeys(values) if each is not None]
-    return None
-
-
 def _warn_of_idle_parameters(written: ast.OutputStatement, checker: Checker, choices: Choices) -> None:
     """Warns of a parameter that the score does not use, since the finding would seem to survive all its values."""
-    if any(plan.is_mistaken(part) for part in plan.built_on(choices.score, choices.each[0].score)):
+    if has_errors(checker.context.diagnostics):
         return
     for over in written.over:
         name = over.parameter.name
@@ -236,9 +213,3 @@ def _warn_of_idle_parameters(written: ast.OutputStatement, checker: Checker, cho
             message = f"`{choices.score.text}` does not use `${name}`, so every value gives the same ranking."
             hint = f"Write `${name}` where the value goes, in that score or in what it is built on."
             checker.report(warning("idle-parameter", message, hint, over.parameter.span))
-
-
-def _spelt(value: Constant) -> str:
-    if isinstance(value, bool):
-        return str(value).lower()
-    return quoted(value) if isinstance(value, str) else plan.number_text(value)

@@ -16,6 +16,7 @@ from tacmm_lang.runtime.cells import Cells, ranks_of
 from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.runtime.table_columns import Columns, columns_from_rows
 from tacmm_lang.semantics import plan
+from tacmm_lang.semantics.trial_limits import LEVEL
 from tacmm_lang.solver import Vector
 from tacmm_lang.statements.base import Json, Output, with_nulls
 from tacmm_lang.statements.compare.grading import AUC_MEANING, cases_of, described, reads_the_answer
@@ -28,7 +29,6 @@ from tacmm_lang.statements.sweep.words import canonical
 from tacmm_lang.views import Finding, Grid, GridColumn, Line, Note, Phrase, Room, Shape, Title, numbers
 
 _SUMMING_ERROR = 1e-13
-_LEVEL = 0.05
 
 
 @dataclass(frozen=True)
@@ -236,6 +236,6 @@ def _plain_scores(evaluator: Evaluator, layers: Sequence[plan.Layer]) -> Iterato
 def _verdict(noun: str, rival: str, lead: float, standard_error: float, chance: float) -> str:
     if lead <= _SUMMING_ERROR:
         return f"No {noun} earned its place: plain {rival} finds the known nodes at least as well."
-    if lead <= 2 * standard_error or chance > _LEVEL:
+    if lead <= 2 * standard_error or chance > LEVEL:
         return f"No {noun} clearly earned its place: the lead of {lead:.3f} over plain scores could be luck."
     return f"The sweep earned its place: it leads the plain scores by {lead:.3f}, which is unlikely to be luck."

@@ -106,8 +106,8 @@ class ChoiceTries:
 
     def run(self, mark: Callable[[Vector], Mark]) -> Iterator[Try[Mark]]:
         """Yields each try with the `mark` of its scores. Each kind of warning is said once, with its choice."""
-        evaluator, own = self._evaluator, _unshared_keys(self.plans)
-        chosen = [_Chosen(each, own.intersection(p.key for p in plan.built_on(each.score))) for each in self.choices]
+        evaluator, shared = self._evaluator, _shared_keys(self.plans)
+        chosen = [_Chosen(each, shared) for each in self.choices]
         said: set[str] = set()
         trials = run_trials(evaluator, "Sweeping values", self.plans, chosen, partial(_marked, mark))
         for number, trial in enumerate(trials):
@@ -159,13 +159,13 @@ class _Chosen(Alteration):
     noun = "choices"
 
     choice: Choice
-    own_keys: frozenset[str]
+    shared_keys: frozenset[str]
 
     def replaces(self, part: plan.Plan) -> bool:
         return False
 
     def brings(self, part: plan.Plan) -> bool:
-        return part.key in self.own_keys
+        return part.key not in self.shared_keys
 
 
 def _marked(mark: Callable[[Vector], Mark], evaluator: Evaluator, chosen: _Chosen) -> Mark:
@@ -174,14 +174,14 @@ def _marked(mark: Callable[[Vector], Mark], evaluator: Evaluator, chosen: _Chose
     return mark(cells.levelled())
 
 
-def _unshared_keys(scores: Sequence[plan.Plan]) -> frozenset[str]:
-    """The plans that each try computes for itself, and then forgets.
+def _shared_keys(scores: Sequence[plan.Plan]) -> frozenset[str]:
+    """The plans that are computed once and kept. A try computes all others for itself, and then forgets them.
 
-    A plan that several tries use is computed once and kept, unless that would keep many layers in memory.
+    They are those that several tries use, or only those that all use, if many layers would stay in memory.
     """
     parts = [plan.built_on(score) for score in scores]
     uses = Counter(part.key for each in parts for part in each)
     layers = {part.key for each in parts for part in each if isinstance(part, plan.Layer | plan.LayerMix)}
     is_costly = sum(1 < uses[key] < len(scores) for key in layers) > 2 * _MOST_SHARED_LAYERS  # Each has its mix.
     least_to_share = len(scores) if is_costly else min(2, len(scores))
-    return frozenset(key for key, count in uses.items() if count < least_to_share)
+    return frozenset(key for key, count in uses.items() if count >= least_to_share)
