@@ -102,7 +102,8 @@ class Sweep(Statement):
     @classmethod
     def check(cls, written: ast.OutputStatement, checker: Checker) -> Self:
         against = checker.score(written.clauses["against"]) if "against" in written.clauses else None
-        chosen = settings(checker.context, map(_with_value, written.options), cls.options, "`sweep`")
+        given = [(option.name, option.value) for option in written.options]
+        chosen = settings(checker.context, given, cls.options, "`sweep`")
         _refuse_idle_options(written, checker)
         tried: Rings | Choices
         if written.over:
@@ -136,12 +137,6 @@ def too_many_rows(words: Words, span: Span, at_least: bool = False) -> Diagnosti
         size = f"{'at least ' * at_least}{rows:,}" if rows < _MOST_COUNTED_ROWS else f"over {_MOST_COUNTED_ROWS:,}"
     message = f"This sweep has {size} rows, and the limit is {MOST_ROWS:,}."
     return error("sweep-too-large", message, "Name fewer layers, or a short `length`.", span)
-
-
-def _with_value(option: ast.Option) -> tuple[ast.Name, ast.Expression | None]:
-    """An option and its value. A switch that stands alone is on."""
-    is_bare_switch = option.value is None and option.name.name.lower() in ("repeats", "distinct")
-    return option.name, ast.Boolean(option.name.span, "true", True) if is_bare_switch else option.value
 
 
 def _refuse_idle_options(written: ast.OutputStatement, checker: Checker) -> None:
