@@ -131,9 +131,9 @@ def test_without_a_target_the_nodes_are_ranked_by_their_median():
         ("$w * (node == node)", "No one comes first: all are level under every choice."),
         (
             'instrength(x) + 2 * $w * (node == "b")',
-            "comes first under 1 of 2 choices; otherwise it is `c` under `w = 0.1`.",
+            "`b` has it under 1 of 2, but with `w = 0.1` it goes to `c`.",
         ),
-        ("min(instrength(x), $w)", "`b` comes first under 0 of 2 choices, and shares first place under 2."),
+        ("min(instrength(x), $w)", "`b` is first under all 2 choices, but under 2 of them level with others."),
     ],
 )
 def test_the_sentence_says_who_comes_first(score, verdict):

@@ -24,7 +24,7 @@ from tacmm_lang.views import GridColumn
 
 MOST_RANKS = 250_000_000
 """Nodes times tries. They take four bytes each."""
-_NAMED_RIVALS = 3
+_NAMED_RIVALS = 2
 
 
 @dataclass(frozen=True)
@@ -58,11 +58,15 @@ class SurvivalOutput(Output):
         return {"tries": self.tries, "verdict": self.verdict} | super().entry()
 
     def view(self, room: views.Room) -> Iterator[views.Shape]:
-        count = min(room.rows(self.top), len(self.nodes))
+        count, nouns = min(room.rows(self.top), len(self.nodes)), views.Nouns.of(self.labels)
         yield views.Title(f"Ranks {self.subject}")
         yield self._grid(count)
         if unlisted := len(self.nodes) - count:
-            more = counted(unlisted, "more node") + "." + self.advice_for_more(room, self.top)
+            more = (
+                counted(unlisted, f"more {nouns.node}", f"more {nouns.nodes}")
+                + "."
+                + self.advice_for_more(room, self.top)
+            )
             yield views.Note(more, tells_of_cut=True)
         yield views.Line([views.Phrase(self.verdict.replace("`", ""), "strong")])
         medians, lows, highs = (
@@ -99,14 +103,13 @@ class SurvivalOutput(Output):
         cells = {name: list(each) for name, each in self._first(count).items()}
         columns = [
             GridColumn.of_numbers("rank", np.array(cells["rank"]).tolist()),
-            GridColumn("node", self.labels.take(self.nodes[:count]), holds_nodes=True),
+            GridColumn(views.Nouns.of(self.labels).node, self.labels.take(self.nodes[:count]), holds_nodes=True),
         ]
         for title, name in (("median rank", "median_rank"), ("best", "rank_low"), ("worst", "rank_high")):
             ranks = self.figures[name][:count].tolist()
             columns.append(GridColumn(title, [f"{rank:,.10g}" for rank in ranks], ranks))
         columns.append(GridColumn.of_shares(f"in top {self.top or USUAL_TOP}", self.figures["in_top"][:count].tolist()))
-        ranking = views.Ranking(f"median rank {self.subject}", len(self.nodes))
-        return views.Grid(columns, keys=2, ranking=ranking, uncut=self._grid if count < len(self.nodes) else None)
+        return views.Grid(columns, keys=2, uncut=self._grid if count < len(self.nodes) else None)
 
 
 def survival(statement: Sweep, tries: Tries, evaluator: Evaluator) -> SurvivalOutput:
@@ -179,20 +182,15 @@ def _verdict(
     alone = sum(does and sharing == 1 for does, (_, sharing) in zip(leads, firsts, strict=True))
     if alone == len(tries):
         return f"{name(leader)} comes first under " + (f"all {every}." if alone > 1 else f"the one {tries.noun} tried.")
-    shared = sum(leads) - alone
-    own = (
-        f"{name(leader)} comes first under {alone:,} of {every}"
-        + f", and shares first place under {shared:,}" * bool(shared)
-    )
-    if not alone and not shared:
-        own = f"{name(leader)} has the best median rank, but comes first under none of {every}"
     lost = [number for number, does in enumerate(leads) if not does]
-    wins = Counter(firsts[number][0] for number in lost)
-    rivals = []
-    for rival, count in wins.most_common(_NAMED_RIVALS):
+    if not lost:
+        return f"{name(leader)} is first under all {every}, but under {len(tries) - alone:,} of them level with others."
+    changes = []
+    for rival, _ in Counter(firsts[number][0] for number in lost).most_common(_NAMED_RIVALS):
         number = next(each for each in lost if firsts[each][0] == rival)
-        tied = f" (level with {firsts[number][1] - 1:,} more)" * (firsts[number][1] > 1)
-        rivals.append(f"{name(rival)}{tied} under `{tries.text(number)}`" + f" and {count - 1:,} more" * (count > 1))
-    if len(wins) > len(rivals):
-        rivals.append(counted(len(wins) - len(rivals), "other"))
-    return f"{own}; otherwise it is {listed(rivals, 'or')}." if rivals else f"{own}."
+        level = f" and {counted(firsts[number][1] - 1, 'other')}" * (firsts[number][1] > 1)
+        changes.append(f"with `{tries.text(number)}` it goes to {name(rival)}{level}")
+    own = (
+        f"{name(leader)} {'has' if sum(leads) == alone else 'has or shares'} it under {sum(leads):,} of {len(tries):,}"
+    )
+    return f"The first place depends on the {tries.noun}: {own}, but {listed(changes)}."
