@@ -19,6 +19,7 @@ from tacmm_lang.network import Dataset
 from tacmm_lang.readers import packing
 from tacmm_lang.readers.limits import require_cached_fits
 from tacmm_lang.readers.logs.many_files import files_named
+from tacmm_lang.readers.mail.finding import is_mail_folder
 from tacmm_lang.readers.reading import Reading
 
 LEAST_BYTES = 2_000_000
@@ -55,6 +56,8 @@ def _entry(reading: Reading) -> Path | None:
     """Names the entry for a path and its options, so a changed file replaces its own. None if it is not worth one."""
     request = reading.request
     try:
+        if is_mail_folder(request):
+            return None
         files = files_named(request.path)
         if not request.path.is_absolute() or sum(each.stat().st_size for each in files if each.is_file()) < LEAST_BYTES:
             return None

@@ -3,8 +3,10 @@
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.parquet
+from numpy.typing import NDArray
 
 from tacmm_lang.readers.contents import damaged
 from tacmm_lang.readers.limits import require_parquet_fits
@@ -28,13 +30,33 @@ def table(reading: Reading) -> InputTable:
         if _has_pandas_types(metadata):
             _teach_pandas_types()
         as_dictionaries = _repetitive_texts(metadata)
-        file = pyarrow.parquet.ParquetFile(pa.BufferReader(reading.content), read_dictionary=as_dictionaries)
+        file = parquet_file(pa.BufferReader(reading.content), read_dictionary=as_dictionaries)
         require_parquet_fits(file, as_dictionaries, reading.whole_file)
-        cells = file.read()
+        cells = _with_nanoseconds(file.read(), metadata, reading.content)
         cells.validate(full=True)
         return arrow_table(reading, cells)
     except (pa.ArrowException, OSError, UnicodeError) as problem:
         raise damaged("Parquet file", problem, reading.whole_file) from None
+
+
+def parquet_file(source: Any, **settings: Any) -> Any:
+    """Opens a file. Its INT96 times are read in microseconds, as nanoseconds wrap round outside 1677 to 2262."""
+    return pyarrow.parquet.ParquetFile(source, coerce_int96_timestamp_unit="us", **settings)
+
+
+def _with_nanoseconds(cells: Any, metadata: Any, content: bytes) -> Any:
+    """Reads each INT96 column again with all its digits, and takes that if no time has wrapped round."""
+    for name in (each.path for each in metadata.schema if each.physical_type == "INT96"):
+        if (index := cells.schema.get_field_index(name)) >= 0:
+            exact, safe = pyarrow.parquet.ParquetFile(pa.BufferReader(content)).read([name])[0], cells[index]
+            if np.abs(_counts(exact) // 1000 - _counts(safe)).max(initial=0) <= 1:
+                cells = cells.set_column(index, name, exact)
+    return cells
+
+
+def _counts(times: Any) -> NDArray[np.int64]:
+    known = times.drop_null().combine_chunks()
+    return np.frombuffer(known.buffers()[1] or b"", np.int64, len(known), 8 * known.offset)
 
 
 def _repetitive_texts(metadata: Any) -> list[str]:

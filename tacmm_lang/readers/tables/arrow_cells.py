@@ -3,6 +3,7 @@
 import uuid
 from collections.abc import Callable
 from contextlib import suppress
+from decimal import Decimal
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,8 @@ from tacmm_lang.network.texts import MANY, RowTexts, Texts
 from tacmm_lang.readers.tables.records import cell_text
 
 _BINARY = (pa.binary(), pa.large_binary(), pa.binary_view())
+_LARGE_KINDS = {pa.string(): pa.large_string(), pa.binary(): pa.large_binary()}
+_DECIMALS_OF_UNITS = {"s": 0, "ms": 3, "us": 6, "ns": 9}
 _LISTS = (pa.types.is_list, pa.types.is_large_list, pa.types.is_fixed_size_list)
 
 
@@ -34,11 +37,13 @@ def arrow_column(cells: Any, list_mark: str = "; ") -> Column:
         return _of_lists(cells, list_mark)
     if isinstance(kind, pa.BaseExtensionType):
         return _of_extension(cells)
+    if kind in _LARGE_KINDS:  # The distinct values of a small kind may hold only 2 GiB.
+        cells = cells.cast(_LARGE_KINDS[kind])
     try:
         codes, values = _encoded(cells)
     except pa.ArrowNotImplementedError:
         return Column.of(map(cell_text, cells.to_pylist()))
-    if (values.type == pa.string() or pa.types.is_integer(values.type)) and not values.null_count:
+    if (values.type == pa.large_string() or pa.types.is_integer(values.type)) and not values.null_count:
         return Column(codes, Texts.of_arrow(values))  # Distinct values of these types are spelt differently.
     distinct = sorted_column(_texts(values))
     return Column(distinct.codes[codes], distinct.texts)
@@ -71,14 +76,29 @@ def _int32s(array: Any) -> Codes:
 def _texts(values: Any) -> Texts:
     if values.type in _BINARY or pa.types.is_fixed_size_binary(values.type):
         return _binary_texts(values)
+    if pa.types.is_duration(values.type):
+        return _seconds(values)
     try:
         texts = Texts.of_arrow(values.cast("large_string").fill_null(""))
     except (pa.ArrowNotImplementedError, pa.ArrowInvalid):
         return Texts.of(map(cell_text, values.to_pylist()))
-    if not pa.types.is_floating(values.type):
-        return texts
-    is_odd = texts.matching(r"nan|.*e\+(\d|1\d)")
-    return texts.rewritten(is_odd, lambda text: "" if text == "nan" else f"{float(text):.0f}")
+    if pa.types.is_decimal(values.type):
+        return texts.rewritten(texts.holding(b"E"), lambda text: f"{Decimal(text):f}")
+    if pa.types.is_floating(values.type):
+        return texts.rewritten(texts.matching(r"nan|.*e\+(\d|1\d)"), _without_exponent)
+    return texts
+
+
+def _without_exponent(text: str) -> str:
+    number = float(text)
+    return "" if text == "nan" else f"{number:.0f}" if number.is_integer() else f"{Decimal(text):f}"
+
+
+def _seconds(durations: Any) -> Texts:
+    """Spells lengths of time in seconds, exactly, whatever unit they are stored in."""
+    decimals = _DECIMALS_OF_UNITS[durations.type.unit]
+    counts = durations.cast("int64").to_pylist()
+    return Texts.of("" if each is None else f"{Decimal(each).scaleb(-decimals).normalize():f}" for each in counts)
 
 
 def _binary_texts(values: Any) -> Texts:
@@ -108,9 +128,8 @@ def _of_dictionaries(cells: Any) -> Column:
 def _of_lists(cells: Any, mark: str) -> Column:
     import pyarrow.compute as pc
 
-    lists = cells.combine_chunks()
-    members = arrow_column(pa.chunked_array([lists.flatten()]))
-    lengths = _int32s(pc.list_value_length(lists).cast("int32").fill_null(0))
+    members = arrow_column(pa.chunked_array([chunk.flatten() for chunk in cells.chunks]))
+    lengths = _int32s(pc.list_value_length(cells).cast("int32").fill_null(0).combine_chunks())
     offsets = np.concatenate([[0], np.cumsum(lengths, dtype=np.int64)])
     spelt = pa.LargeListArray.from_arrays(offsets, members.texts.to_arrow().take(members.codes))
     return arrow_column(pa.chunked_array([pc.binary_join(spelt, pa.scalar(mark, pa.large_string()))]))
