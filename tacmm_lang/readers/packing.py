@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from tacmm_lang.network import Dataset
-from tacmm_lang.network.layer import LazyRows
+from tacmm_lang.network.layer import LazyRecords
 from tacmm_lang.network.texts import LazyTexts, RowTexts, SortedTexts, Texts
 
 Arrays = dict[str, NDArray[Any]]
@@ -66,8 +66,8 @@ class _Packer:
         """Of the objects packed so far, by their `id`. Layers share texts and places, which are stored once."""
 
     def pack(self, value: Any) -> Any:
-        if value is None or isinstance(value, str | int | float | LazyRows):
-            return None if isinstance(value, LazyRows) else value
+        if value is None or isinstance(value, str | int | float | LazyRecords):
+            return None if isinstance(value, LazyRecords) else value
         if isinstance(value, Path):
             return ["path", str(value)]
         if isinstance(value, np.ndarray):

@@ -76,7 +76,7 @@ def test_random_records_give_the_edges_of_a_plain_loop(tmp_path, count):
         wanted.update((sender, name, field, weight, line) for name, field in named.items() if sender != "NA")
     options = 'target = {"To", "Cc"}, split = ";", missing = {"NA"}'
     results = read_file(tmp_path, "log.csv", as_csv([("From", "To", "Cc", "weight"), *rows]), options)
-    found, labels = results.layers["x"].record_rows(), list(results.labels)
+    found, labels = results.layers["x"].records, list(results.labels)
     fields, lines = found.attributes["field"], found.places.locate(found.record_numbers())[1]
     columns = zip(found.sources, found.targets, fields.texts.take(fields.codes), found.weights, lines, strict=True)
     assert Counter((labels[source], labels[target], *rest) for source, target, *rest in columns) == wanted

@@ -38,7 +38,7 @@ def test_a_number_keeps_its_digits(values, kind, wanted):
 def test_int96_times_neither_wrap_round_nor_lose_digits(tmp_path, times, unit, wanted):
     cells = pa.table({"source": list("abc"), "target": list("bca"), "t": pa.array([*times, None], pa.timestamp(unit))})
     pa.parquet.write_table(cells, tmp_path / "x.parquet", use_deprecated_int96_timestamps=True)
-    column = read_file(tmp_path, "x.parquet", None).layers["x"].record_rows().attributes["t"]
+    column = read_file(tmp_path, "x.parquet", None).layers["x"].records.attributes["t"]
     assert [column.text(0), column.text(1)[: len(wanted[1])], column.text(2)] == [*wanted, None]
 
 
@@ -72,7 +72,7 @@ def gexf(*bounds, declared=""):
 )
 def test_a_gexf_edge_has_the_time_at_which_it_appears(tmp_path, form, times):
     (tmp_path / "x.gexf").write_text(gexf(*map(form.format, times)))
-    results = load("layer x from x.gexf; layer y = x where since(x) > 0 seconds", tmp_path)
+    results = load("layer x from x.gexf; layer y = x where since(x) <= 1000 days", tmp_path)
     assert edges_of(results)["y"] == edges("b>d")
 
 

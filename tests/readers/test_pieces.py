@@ -118,7 +118,7 @@ def test_a_ranking_spells_out_neither_bodies_nor_lists(export, tmp_path, monkeyp
     monkeypatch.setattr(LazyTexts, "offsets", None)
     results = load(f"{RANKING}; trace y top 3", tmp_path)
     assert not results.failed and len(edges_of(results)["y"]) == 120
-    assert isinstance(results.layers["x"].record_rows().attributes["Body"].texts, LazyTexts)
+    assert isinstance(results.layers["x"].records.attributes["Body"].texts, LazyTexts)
 
 
 def test_bodies_are_found_in_their_file_also_after_the_cache(export, tmp_path, monkeypatch):
@@ -132,9 +132,9 @@ def test_bodies_are_found_in_their_file_also_after_the_cache(export, tmp_path, m
 
 
 def test_bodies_are_never_taken_from_a_changed_file(export, tmp_path):
-    bodies = load(EXPORT, tmp_path).layers["x"].record_rows().attributes["Body"].texts
+    bodies = load(EXPORT, tmp_path).layers["x"].records.attributes["Body"].texts
     assert list(pickle.loads(pickle.dumps(bodies))) == list(bodies)
-    bodies = load(EXPORT, tmp_path).layers["x"].record_rows().attributes["Body"].texts
+    bodies = load(EXPORT, tmp_path).layers["x"].records.attributes["Body"].texts
     export[0].write_bytes(export[0].read_bytes().replace(b"Dear", b"Hi"))
     with pytest.raises(TacmmError) as raised:
         bodies.take([0])

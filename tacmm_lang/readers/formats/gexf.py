@@ -65,6 +65,8 @@ def _timed(reading: Reading, edges: EdgeList, declared: Collection[str]) -> Edge
     own = [name for name in _BOUNDS if name in edges.attributes and name not in declared]
     if "time" in reading.options or not own:
         return edges
+    if own == ["end"]:  # As the only dates, they would be taken for the times.
+        return replace(edges, attributes={name: each for name, each in edges.attributes.items() if name != "end"})
     dated = [name for name, each in edges.attributes.items() if name in declared and looks_like_dates(each.texts)]
     if len(dated) == 1:
         return replace(edges, time_columns=(dated[0],))

@@ -8,7 +8,7 @@ import numpy as np
 from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import Fix, TacmmError, error, note, warning
 from tacmm_lang.network.columns import Codes, Column, stacked
-from tacmm_lang.network.rows import first_of_each_record
+from tacmm_lang.network.records import first_of_each_record
 from tacmm_lang.network.texts import Mask, Texts
 from tacmm_lang.readers.cleaning import cleaned
 from tacmm_lang.readers.listing import EdgeList, Listing, NodeList
