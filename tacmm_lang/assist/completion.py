@@ -11,10 +11,11 @@ from tacmm_lang.assist.names import Names, Suggestion, builtins
 from tacmm_lang.assist.open_ring import is_ring, loose_ends
 from tacmm_lang.assist.paths import paths_starting_with
 from tacmm_lang.assist.topics import STATEMENT_HELP
-from tacmm_lang.assist.values import Vocabulary, data_suggestions, filtered_layers
+from tacmm_lang.assist.values import Vocabulary, data_suggestions
 from tacmm_lang.data_requests import INPUT_OPTIONS, InputOption
 from tacmm_lang.interpreter.scenario import Scenario
 from tacmm_lang.semantics.builtins import RING_OPTIONS, Setting
+from tacmm_lang.semantics.layer_expressions import DERIVED_OPTIONS
 from tacmm_lang.statements import STATEMENTS
 from tacmm_lang.syntax.parser import as_parsed, expected_after
 from tacmm_lang.syntax.tokens import STATEMENT_WORDS, Token, scan, spelled, statements
@@ -100,9 +101,9 @@ def _is_likely(keyword: str, before: Sequence[Token]) -> bool:
     """Whether a keyword that the grammar allows is worth offering.
 
     It allows ten units of time after any number: their plurals are offered, where a duration has a use. It also allows
-    `layer` as the name of any option: those that have it offer it themselves.
+    `layer` as the name of any option: those that have it offer it themselves. So it is with `within` in a call.
     """
-    if keyword == "layer":
+    if keyword == "layer" or (keyword == "within" and places.open_call(before)):
         return False
     if before[-1].kind not in ("NUMBER", "PARAMETER") or keyword.removesuffix("s") not in _UNITS:
         return True
@@ -112,27 +113,36 @@ def _is_likely(keyword: str, before: Sequence[Token]) -> bool:
 def _names(
     before: Sequence[Token], expected: frozenset[str], names: Names, so_far: Sequence[Sequence[Token]]
 ) -> Iterable[Suggestion]:
-    last, layers = before[-1], filtered_layers(before)
+    last, layers = before[-1], places.filtered_layers(before)
     if last.kind == "DOT":
         return names.of_nodes() if layers else names.rankings_of(before[-2].value)
     if last.kind == "IN":
         return names.layers()
-    if last.kind == "FOR":
-        return ()
+    if last.kind in ("FOR", "OVER"):
+        return names.swept_parameters() if last.kind == "OVER" else ()
     values = names.in_edge_condition(layers) if layers else names.in_node_expression()
     if call := places.open_call(before):
-        return _arguments(call, last, names, values)
+        return (
+            values
+            if call.wanted == "layer" and not places.wants_layer(before)
+            else _arguments(call, last, names, values)
+        )
     if places.clause(before) == "with":
-        return _options(_options_of(before), before[-2].value.lower() if last.kind == "EQUAL" else None)
+        chosen = before[-2].value.lower() if last.kind == "EQUAL" else None
+        is_column = chosen == "same" or (chosen == "weight" and _is_derived_layer(before))
+        return names.columns() if is_column else _options(_options_of(before), chosen)
     if is_ring(before):
         return _in_ring(expected, so_far)
     if [token.kind for token in before[:3]] == ["SCORE", "NAME", "ARROW"]:
         return [*builtins("matrix"), *(names.of_nodes() if "NAME" in expected else ())]
+    if places.wants_layer(before):
+        is_new_name = len(before) == 1 and before[0].value not in STATEMENTS
+        return () if is_new_name else [*names.layers(), *(names.of_nodes() if before[-1].kind == "SWEEP" else ())]
+    if places.clause(before) == "by" and not layers:
+        # A `from` may follow, and then the keys are those of edges.
+        return [*values, *names.columns()]
     if "FUNCTION" in expected:
         return values
-    is_new_name = len(before) == 1 and before[0].value not in STATEMENTS
-    if places.wants_layer(before):
-        return () if is_new_name else names.layers()
     return names.of_nodes() if before[0].value in STATEMENTS else ()
 
 
@@ -151,7 +161,8 @@ def _arguments(call: places.OpenCall, last: Token, names: Names, values: Iterabl
     settings = {each.name: each for each in call.builtin.settings}
     if call.setting:
         yield from _options(settings, call.setting)
-        yield from names.of_nodes() if call.setting == "seeds" else ()
+        yield from names.of_nodes() if call.setting in ("seeds", "ends") else ()
+        yield from names.columns() if call.setting == "same" else ()
         return
     if last.kind == "COMMA" and call.position >= len(call.builtin.arguments):
         yield from _options(settings, None)
@@ -170,7 +181,13 @@ def _options_of(statement: Sequence[Token]) -> dict[str, Setting | InputOption]:
         return {each.name: each for each in RING_OPTIONS}
     if word in STATEMENTS:
         return {each.name: each for each in STATEMENTS[word].options}
+    if _is_derived_layer(statement):
+        return {name: INPUT_OPTIONS[name] for name in DERIVED_OPTIONS}
     return {name: each for name, each in INPUT_OPTIONS.items() if word in each.purposes}
+
+
+def _is_derived_layer(statement: Sequence[Token]) -> bool:
+    return statement[0].kind == "LAYER" and statement[2].kind == "EQUAL"
 
 
 def _options(options: Mapping[str, Setting | InputOption], chosen: str | None) -> list[Suggestion]:

@@ -25,7 +25,16 @@ class Names:
         self._scenario = scenario or Scenario((), (), (), {}, (), (), (), ())
 
     def layers(self) -> list[Suggestion]:
-        return [Suggestion(spelled(layer.name), "layer") for layer in self._scenario.layers]
+        return [*(Suggestion(spelled(layer.name), "layer") for layer in self._scenario.layers), *builtins("layer")]
+
+    def columns(self) -> list[Suggestion]:
+        """Returns the columns of all layers, as a setting names them."""
+        return [
+            Suggestion(spelled(name), "attribute") for layer in self._scenario.layers for name in layer.columns or ()
+        ]
+
+    def swept_parameters(self) -> list[Suggestion]:
+        return [Suggestion(name, "parameter") for name in self._scenario.parameters]
 
     def parameters(self) -> list[Suggestion]:
         return [Suggestion(f"${name}", "parameter") for name in self._scenario.parameters]
@@ -54,7 +63,7 @@ class Names:
     def in_edge_condition(self, layer_names: Sequence[str]) -> Iterator[Suggestion]:
         """Yields what the `where` of a layer made of these layers can use."""
         layers = [layer for layer in self._scenario.layers if layer.name in layer_names]
-        yield from _attributes(["source", "target", "weight"])
+        yield from _attributes(["source", "target", "weight", *["time"] * any(layer.timed for layer in layers)])
         yield from _attributes(name for layer in layers for name in layer.columns or ())
         yield from builtins("function", about="edges")
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from tacmm_lang.semantics.builtins import BUILTINS, Builtin
 from tacmm_lang.statements import STATEMENTS
 from tacmm_lang.syntax.grammar import clause_terminals
-from tacmm_lang.syntax.tokens import Token
+from tacmm_lang.syntax.tokens import Token, unquoted
 
 _OPENERS, _CLOSERS = ("LPAR", "LBRACE"), ("RPAR", "RBRACE")
 
@@ -70,16 +70,58 @@ def clause(before: Sequence[Token]) -> str | None:
     return None
 
 
+def filtered_layers(before: Sequence[Token]) -> list[str]:
+    """Returns the names in the layer whose edges the word is about, as after `mail where`. Elsewhere there are none."""
+    for start in reversed(_open_brackets(before)):
+        argument = _after_last(before[start + 1 :], "COMMA")
+        if "WHERE" in _kinds(argument):
+            return _names(argument[: len(argument) - len(_after_last(argument, "WHERE"))])
+    first, current = before[0].kind if before else "", clause(before)
+    if first == "RANK" and "FROM" in _kinds(before) and current in ("where", "by"):
+        return _names(_up_to_a_clause(_after_last(before, "FROM")))
+    if first in ("LAYER", "TRACE") and current == "where":
+        return _names(_up_to_a_clause(before[3 if first == "LAYER" else 1 :]))
+    return []
+
+
 def wants_layer(before: Sequence[Token]) -> bool:
     """Whether a name in this place would be a layer's."""
     if not before:
         return False
     if before[-1].kind == "IN":
         return True
-    if call := open_call(before):
+    brackets, call = _open_brackets(before), open_call(before)
+    if brackets and "WHERE" in _kinds(_after_last(before[brackets[-1] + 1 :], "COMMA")):
+        return False
+    if call:
         return call.wanted == "layer"
-    statement = STATEMENTS.get(before[0].value)
-    return clause(before) is None and (statement.takes_layers if statement else before[0].kind == "LAYER")
+    word, statement = before[0].value, STATEMENTS.get(before[0].value)
+    if current := clause(before):
+        return (word, current) in (("rank", "from"), ("screen", "against"))
+    return statement.takes_layers if statement else before[0].kind == "LAYER"
+
+
+def _kinds(tokens: Sequence[Token]) -> list[str]:
+    return [token.kind for token in outside_brackets(tokens)]
+
+
+def _after_last(tokens: Sequence[Token], kind: str) -> Sequence[Token]:
+    """Returns what follows the last token of a kind that is outside brackets; all if there is none."""
+    marks = [token for token in outside_brackets(tokens) if token.kind == kind]
+    return tokens[tokens.index(marks[-1]) + 1 :] if marks else tokens
+
+
+def _up_to_a_clause(tokens: Sequence[Token]) -> Sequence[Token]:
+    end = next((token for token in outside_brackets(tokens) if token.kind in clause_terminals()), None)
+    return tokens[: tokens.index(end)] if end else tokens
+
+
+def _names(tokens: Sequence[Token]) -> list[str]:
+    return [name_in(token) for token in tokens if token.kind in ("NAME", "STRING")]
+
+
+def name_in(token: Token) -> str:
+    return unquoted(token.value) if token.kind == "STRING" else token.value
 
 
 def _open_brackets(tokens: Sequence[Token]) -> list[int]:

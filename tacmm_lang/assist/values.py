@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from typing import Protocol
 
 from tacmm_lang.assist.names import Suggestion
-from tacmm_lang.assist.places import open_call, open_set
-from tacmm_lang.syntax.tokens import Token, quoted, unquoted
+from tacmm_lang.assist.places import clause, filtered_layers, name_in, open_call, open_set
+from tacmm_lang.syntax.tokens import Token, quoted
 
 _ENDS = ("source", "target")
 
@@ -24,11 +24,11 @@ def data_suggestions(
     before: Sequence[Token], expected: frozenset[str], prefix: str, vocabulary: Vocabulary, most: int
 ) -> list[Suggestion]:
     """Offers the values of what is being compared, or labels where a node is wanted."""
-    subject = _compared(before)
+    subject = None if clause(before) == "over" else _compared(before)
     layers = filtered_layers(before)
     if subject is None:
         is_label = "LABEL" in expected or (bool(before) and before[-1].kind == "FOR")
-        is_option_list = open_set(before) is not None and "FROM" in (token.kind for token in before)
+        is_option_list = open_set(before) is not None and clause(before) in ("with", "over")
         return _labels(vocabulary.labels(prefix, most)) if is_label and not is_option_list else []
     owner, name = subject
     if name == "node" or (layers and not owner and name in _ENDS):
@@ -39,14 +39,6 @@ def data_suggestions(
     if not values and (owner in _ENDS or not layers):
         values = vocabulary.node_values(name, prefix, most)
     return [Suggestion(quoted(each) if isinstance(each, str) else f"{each:.15g}", "value") for each in values]
-
-
-def filtered_layers(before: Sequence[Token]) -> list[str]:
-    """In `layer x = a + b where ...`, returns the names between `=` and `where`. Elsewhere there are none."""
-    kinds = [token.kind for token in before]
-    if kinds[:1] != ["LAYER"] or "WHERE" not in kinds:
-        return []
-    return [_name(token) for token in before[3 : kinds.index("WHERE")] if token.kind in ("NAME", "STRING")]
 
 
 def _labels(labels: Sequence[str]) -> list[Suggestion]:
@@ -65,11 +57,7 @@ def _compared(before: Sequence[Token]) -> tuple[str | None, str] | None:
         return None
     kinds = [token.kind for token in subject]
     if kinds[-4:] == ["FUNCTION", "LPAR", "STRING", "RPAR"] and subject[-4].value == "attr":
-        return None, _name(subject[-2])
+        return None, name_in(subject[-2])
     if kinds[-3:] == ["NAME", "DOT", "NAME"]:
         return subject[-3].value, subject[-1].value
     return (None, subject[-1].value) if kinds[-1:] in (["NAME"], ["NODE"]) else None
-
-
-def _name(token: Token) -> str:
-    return unquoted(token.value) if token.kind == "STRING" else token.value

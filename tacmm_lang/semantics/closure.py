@@ -1,6 +1,6 @@
 """Checks that the steps of a ring form one closed cycle, in which each ranking is defined once and used once."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from tacmm_lang.common.wording import counted, listed, nearest
 from tacmm_lang.diagnostics import Diagnostic, error
@@ -33,7 +33,8 @@ def closure_mistakes(steps: Sequence[ast.Step]) -> Iterator[Diagnostic]:
             yield error("defined-twice", message, hint, step.target.span)
     used = {step.origin.name for step in steps}
     unused = [name for name in defining if name not in used]
-    reused = list(_reused(list(defining.values()), unused))
+    repeated = {step.target.name for step in steps if defining[step.target.name] is not step}
+    reused = list(_reused(list(defining.values()), unused, repeated))
     loose_ends = [step for step in defining.values() if step.origin.name not in defining]
     yield from reused
     yield from (_open_end(step, unused) for step in loose_ends)
@@ -41,17 +42,23 @@ def closure_mistakes(steps: Sequence[ast.Step]) -> Iterator[Diagnostic]:
         yield from _separate_cycles(steps)
 
 
-def _reused(steps: Sequence[ast.Step], unused: Sequence[str]) -> Iterator[Diagnostic]:
+def _reused(steps: Sequence[ast.Step], unused: Sequence[str], repeated: Collection[str]) -> Iterator[Diagnostic]:
     using: dict[str, ast.Step] = {}
     for step in steps:
-        if (first := using.setdefault(step.origin.name, step)) is not step:
-            message = (
-                f"The ranking `{step.origin.name}` is used twice: by `{first.target.name}` and `{step.target.name}`."
-            )
-            never = f", and nothing uses {listed([f'`{name}`' for name in unused])}" if unused else ""
-            yield error(
-                "used-twice", message, f"In a ring each ranking feeds exactly one step{never}.", step.origin.span
-            )
+        name = step.origin.name
+        if (first := using.setdefault(name, step)) is step:
+            continue
+        message = f"The ranking `{name}` is used twice: by `{first.target.name}` and `{step.target.name}`."
+        spare = next((each for each in (step, first) if each.target.name in unused), step)
+        as_score = f"score {spare.target.name} <- {_on_one_line(spare.matrix)} {name}"
+        way_out = f"If `{spare.target.name}` only follows from it, take that step out of the ring: `{as_score}`."
+        if name in repeated:
+            way_out = f"To pass through a role twice, call it `{name}2` the second time."
+        elif others := [f"`{each}`" for each in unused if each != spare.target.name]:
+            way_out += f" Or use {listed(others, 'or')} here, which nothing uses."
+        yield error(
+            "used-twice", message, f"In a ring each ranking feeds exactly one step. {way_out}", step.origin.span
+        )
 
 
 def _open_end(step: ast.Step, unused: Sequence[str]) -> Diagnostic:

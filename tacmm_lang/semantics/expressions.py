@@ -128,7 +128,11 @@ class Expressions:
         return plan.Operation(one_line(node), node.span, "condition", node.operator, operands)
 
     def _arithmetic(self, node: ast.Binary) -> plan.Value:
-        sides = self.value(node.left), self.value(node.right)
+        first = self.value(node.left)
+        if plan.is_mistaken(first) and node.operator == "^":
+            # It may be a layer, and then the `T` of `^T` is no second mistake.
+            return plan.mistaken(one_line(node), node.span)
+        sides = first, self.value(node.right)
         are_dates = all(each.kind == "date" or (each.kind == "unknown" and is_column(each)) for each in sides)
         if node.operator == "-" and are_dates and "date" in (each.kind for each in sides):
             return plan.Operation(one_line(node), node.span, "duration", "time between", sides)

@@ -1,5 +1,6 @@
 """The layers and node attributes that a scenario's data statements declare."""
 
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -15,7 +16,7 @@ from tacmm_lang.semantics.layer_expressions import LayerExpressions, unresolved
 from tacmm_lang.semantics.names import Names
 from tacmm_lang.semantics.settings import input_options
 from tacmm_lang.syntax import ast
-from tacmm_lang.syntax.tokens import spelled
+from tacmm_lang.syntax.tokens import spelled, spelled_path
 
 
 @dataclass(frozen=True)
@@ -106,6 +107,8 @@ class LayerNames:
         if self.all_layers_known:
             hint = did_you_mean(name, map(spelled, self._places), "layers")
             hint = f"Did you mean `${name}`?" if name in self._context.parameters else hint
+            if re.search(r"\.(csv|tsv|txt|xlsx|parquet)$", name, re.IGNORECASE):
+                hint = f"A file is read first, and gets a name: `layer NAME from {spelled_path(name)}`."
             hint = hint or f"Declare it with `layer {spelled(name)} from FILE`."
             self._context.report_unknown(name, error("unknown-layer", f"There is no layer `{name}`.", hint, span))
         return unresolved(name, span)

@@ -63,7 +63,8 @@ class Stumble:
     @property
     def in_edge_condition(self) -> bool:
         """Whether it stopped in the `where` of a layer."""
-        return self.tokens[0].kind == "LAYER" and any(each.kind == "WHERE" for each in self.tokens[: self.index])
+        kinds = [each.kind for each in self.tokens[: self.index]]
+        return "WHERE" in kinds and (self.tokens[0].value.lower() in ("layer", "trace") or "FROM" in kinds)
 
     @property
     def open_bracket(self) -> Token | None:
@@ -119,7 +120,7 @@ def _reserved_word(stumble: Stumble, source: Source) -> Diagnostic | None:
         return None
     written = source.text[word.start : word.end]
     hint = f'Choose another name. A layer or column called that is quoted: `"{written}"`, `attr("{written}")`.'
-    if stumble.in_edge_condition:
+    if stumble.in_edge_condition or (word.kind in ("FROM", "TO") and before.value == "by"):
         # In a condition, a quoted word would be a text and no column.
         end = {"FROM": "source", "TO": "target"}.get(word.kind)
         hint = (
@@ -208,9 +209,11 @@ def _known_slip(stumble: Stumble, source: Source) -> str | None:
         if before.kind == "COMMA":
             return "Remove the comma, or add what should follow it."
         return "End the line with `:`, and write the steps below it." if "COLON" in expected else None
+    if hint := _slip_in_step(stumble, found, source):
+        return hint
     if stumble.in_step:
         return _slip_among_matrices(found)
-    if stumble.tokens[0].kind == "RANK" and before.kind == "FROM":
+    if stumble.tokens[0].kind == "RANK" and before.kind == "FROM" and found.kind in ("DOT", "SLASH", "MINUS", "TILDE"):
         return "In `rank`, `from` takes a layer, never a file. Read the file first, with `layer mail from FILE`."
     if hint := _slip_in_time(stumble, found):
         return hint
@@ -250,6 +253,30 @@ def _slip_in_time(stumble: Stumble, found: Token) -> str | None:
     return None
 
 
+def _slip_in_step(stumble: Stumble, found: Token, source: Source) -> str | None:
+    """The hint for a step with a layer in place of a matrix, with `=` in place of its arrow, or with two origins."""
+    tokens, before = stumble.tokens, stumble.before
+    kinds = [token.kind for token in tokens]
+    if kinds[:3] in (["SCORE", "NAME", "EQUAL"], ["RING", "NAME", "EQUAL"]) and kinds[-1] == "NAME":
+        has_matrix = any(token.kind == "FUNCTION" and token.value in ("A", "P", "G", "D") for token in tokens)
+        if has_matrix and before.kind in ("RPAR", "TRANSPOSE") and found.kind in ("NAME", "FUNCTION"):
+            step = " ".join(source.text[tokens[3].start : tokens[-1].end].split())
+            return f"Matrices are applied with an arrow. Write `{tokens[0].value} {tokens[1].value} <- {step}`."
+    if "ARROW" not in kinds[: stumble.index] and kinds[0] != "RING":
+        return None
+    is_last = found is tokens[-1] and "ARROW" in kinds
+    if found.kind in ("NAME", "STRING") and stumble.in_step and not is_last:
+        layer = found
+    elif before.kind == "NAME" and found.kind == "TRANSPOSE" and "COMPARISON" not in stumble.expected:
+        layer = before
+    elif found.kind == "PLUS" and before.kind == "NAME" and not stumble.open_bracket:
+        return "A step gains from one ranking. Add the matrices, as in `(A(a) + A(b)) h`, or add rankings in a `score`."
+    else:
+        return None
+    name, is_turned = source.text[layer.start : layer.end], "TRANSPOSE" in kinds[tokens.index(layer) + 1 :][:1]
+    return f"A step takes a matrix of the layer. Write `A({name}){'^T' * is_turned}`, or `P` or `G` in place of `A`."
+
+
 def _slip_among_matrices(found: Token) -> str | None:
     if found.kind == "STAR":
         return "Write matrices side by side, with no `*`. A weight stands in front: `0.5 * A(wayne)`."
@@ -265,7 +292,7 @@ def _keywords(terminals: frozenset[str]) -> list[str]:
 def _example(stumble: Stumble) -> str:
     """The hint that shows a correct statement of the same kind."""
     kinds = [token.kind for token in stumble.tokens]
-    if stumble.in_edge_condition:
+    if stumble.in_edge_condition and kinds[0] == "LAYER":
         return "An example of a filter: `layer soon = mail where source.grade >= 3 and since(secrets) <= 2 days`."
     if kinds[0] == "SCORE" and "ARROW" in kinds:
         return "A step ends in the name of a score: `score heard <- A(mail)^T senior`."

@@ -35,10 +35,10 @@ class Token:
 
 def scan(text: str) -> Iterator[Token]:
     brackets: list[str] = []
-    first = last = ""
+    last, is_table = "", False
     position = 0
     while position < len(text):
-        match = _scanner(_mode(first, last, brackets)).match(text, position)
+        match = _scanner(_mode(last, brackets, is_table)).match(text, position)
         assert match and match.lastgroup
         position = match.end()
         if match.lastgroup == "SPACE":
@@ -53,7 +53,10 @@ def scan(text: str) -> Iterator[Token]:
         elif brackets and value == CLOSERS[brackets[-1]]:
             brackets.pop()
         if kind not in ("COMMENT", "BREAK"):
-            first, last = kind if last in ("", "END") else first, kind
+            # The REPL lets one leave out the word `rank`.
+            starts_table = kind in ("RANK", "FUNCTION")
+            is_table = starts_table if last in ("", "END") else is_table or (kind == "COMMA" and not brackets)
+            last = kind
         yield Token(kind, value, match.start(), position)
 
 
@@ -108,12 +111,11 @@ def _keyword(word: str) -> str | None:
     return next((each for each in (word, word.lower()) if each in reserved_words()), None)
 
 
-def _mode(first: str, last: str, brackets: list[str]) -> str:
-    """How to read what comes next, given the kinds of the statement's first and latest tokens."""
+def _mode(last: str, brackets: list[str], is_table: bool) -> str:
+    """How to read what follows a token of the kind `last`. In a table, `from` takes a layer and no path."""
     if brackets and brackets[-1] == "{":
         return "code" if last in ("COLON", "MINUS") else "braces"
-    # In `rank`, whose word the REPL lets one leave out, `from` takes a layer.
-    wants_path = last == "TO" or (last == "FROM" and first not in ("RANK", "FUNCTION"))
+    wants_path = last == "TO" or (last == "FROM" and not is_table)
     return "path" if wants_path and not brackets else "code"
 
 
