@@ -1,11 +1,13 @@
 """Drafts, copies, folders, resent mail, lists and replies, and whatever parts the messages of a mailbox."""
 
+import hashlib
 import random
 from collections import Counter
 
 import pytest
 
 from tacmm_lang.readers.mail import gathering
+from tacmm_lang.readers.mail.fields import FIELDS, fields_of
 from tacmm_lang.readers.mail.listing import mail_listing, read_mail
 from tests.readers.test_mail import ENVELOPE, places, read, reading_of, write
 
@@ -163,3 +165,39 @@ def test_any_mailbox_gives_the_edges_of_a_plain_loop_and_its_counts_add_up(tmp_p
     for name in ("one.mbox", "many"):
         found, reading = pairs(tmp_path / name)
         assert (found, reading.left_out) == (sorted(wanted), left_out)
+
+
+def test_very_many_files_have_one_checksum_for_each_folder(tmp_path, monkeypatch):
+    write(tmp_path, {"in/1.eml": letter(1), "in/2.mbox": mbox(letter(2)), "in/old/3.eml": letter(3)})
+    rows, few = read(tmp_path / "in")
+    monkeypatch.setattr(gathering, "MOST_FILES_LISTED", 2)
+    same_rows, many = read(tmp_path / "in")
+    assert (same_rows, len(few.files), list(many.files)) == (rows, 3, [tmp_path / "in", tmp_path / "in/old"])
+    as_sha256sum = "".join(f"{few.files[tmp_path / 'in' / name]}  {name}\n" for name in ("1.eml", "2.mbox"))
+    assert many.files[tmp_path / "in"] == hashlib.sha256(as_sha256sum.encode()).hexdigest()
+
+
+def test_fields_are_the_same_picked_in_bulk_or_one_header_at_a_time():
+    chance = random.Random(2)
+    names = [*FIELDS, "TO", "Message-Id", "Tone", "X-To", "Received", "date-warning"]
+    scraps = [
+        b"a@x",
+        b" ",
+        b"\t",
+        b"\n ",
+        b"\n\t",
+        b"\xe9",
+        "e\u0301\xa0".encode(),
+        b"=?utf-8?q?=C3=A9?=",
+        b":",
+        b"To: b@x",
+    ]
+    headers = [
+        b"".join(
+            b"\n%b:%b" % (name.encode(), b"".join(chance.choices(scraps, k=chance.randrange(5))))
+            for name in chance.sample(names, chance.randrange(8))
+        )
+        for _ in range(1500)
+    ]
+    one_by_one = [header + b"\nX-Original-From: x" for header in headers]
+    assert fields_of(headers, None, ",") == fields_of(one_by_one, None, ",")

@@ -2,14 +2,12 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterable, Sequence
-from functools import lru_cache
-from operator import itemgetter
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from tacmm_lang.network.texts import Texts
+from tacmm_lang.network.texts import Integers, Mask, Texts
 from tacmm_lang.values.addresses import PLAIN_LIST, is_address, people_in
 from tacmm_lang.values.charsets import decoded_words, from_windows_1252
 
@@ -23,11 +21,11 @@ _FIELD = re.compile(
     rb"|resent-(?:from|sender|to|cc|bcc|date))[ \t]*+:[ \t]*+(.*+(?:\n[ \t].*+|(?<=,)\n(?![\w-]+:).++)*+)",
     re.IGNORECASE,
 )
-_FOLD = re.compile(rb"[ \t]*\n[ \t]*")
+_RARE_STARTS = ("resent-", "x-original-from")
+_LONGEST_NAME = 24
+_LOWER_CASE = np.uint64(0x2020202020202020)
 _POSTING_ADDRESS = re.compile(r"mailto:([^>?\s]+)", re.IGNORECASE)
 _is_plain_list = re.compile(PLAIN_LIST).fullmatch
-
-Row = Sequence[bytes]
 
 
 class Fields(NamedTuple):
@@ -41,36 +39,65 @@ class Fields(NamedTuple):
     """The rows whose sender was taken from `X-Original-From`."""
 
 
-def fields_of(headers: Iterable[bytes], encoding: str | None, mark: str) -> Fields:
+def fields_of(headers: Sequence[bytes], encoding: str | None, mark: str) -> Fields:
     """Reads headers. `encoding` is for letters that are neither marked with a character set nor UTF-8.
 
     Where a field stands twice, its lists are joined by `mark`.
     """
-    rows: list[Row] = []
-    further: list[Row] = []
+    block = b"".join([*headers, b"\n", bytes(_LONGEST_NAME)])
+    starts, ends, is_odd = _spans(block, np.cumsum(np.fromiter(map(len, headers), np.int64, len(headers))))
     found = Fields([], [], [])
-    for header in headers:
-        pairs = _FIELD.findall(header)
-        pairs.append((b"", b""))
-        names, values = zip(*pairs, strict=True)
-        if pick := _picker(names):
-            rows.append(pick(values))
-            continue
-        fields = [(name.decode().lower(), _text(value, encoding).decode()) for name, value in pairs]
+    odd = np.flatnonzero(is_odd).tolist()
+    rows, further = [], []
+    for number in odd:
+        fields = [(name.decode().lower(), _text(value, encoding)) for name, value in _FIELD.findall(headers[number])]
         fields = [(name, value) for name, value in fields if value]
-        row = _row(fields, mark)
+        rows.append(row := _row(fields, mark))
         if author := _author_behind_list(row[0], dict(reversed(fields))):
             row[0] = author
-            found.through_list.append(len(rows))
-        for block in _resent_blocks(fields):
-            further.append([each.encode() for each in (*_row(block, mark)[:5], *row[5:7], "", *row[8:])])
-            found.resent.append(len(rows))
-        rows.append([each.encode() for each in row])
-    columns = zip(*rows, *further, strict=True) if rows else [()] * len(FIELDS)
-    found.columns.extend(_texts(column, encoding) for column in columns)
-    for name in ("subject", "x-gmail-labels"):
-        found.columns[FIELDS.index(name)] = _decoded(found.columns[FIELDS.index(name)])
+            found.through_list.append(number)
+        for each in _resent_blocks(fields):
+            further.append([*_row(each, mark)[:5], *row[5:7], "", *row[8:]])
+            found.resent.append(number)
+    order = np.arange(len(headers) + len(further))
+    order[[*odd, *range(len(headers), len(order))]] = len(headers) + np.arange(len(odd) + len(further))
+    for index, name in enumerate(FIELDS):
+        texts = _texts(block, starts[index], ends[index], encoding)
+        if odd:
+            texts = Texts.joined([texts, Texts.of(row[index] for row in (*rows, *further))]).subset(order)
+        found.columns.append(_decoded(texts) if name in ("subject", "x-gmail-labels") else texts)
     return found
+
+
+def _spans(block: bytes, header_ends: Integers) -> tuple[Integers, Integers, Mask]:
+    """Finds where each of `FIELDS` starts and ends in each header, and which headers must be read one by one.
+
+    Those have a field twice, a rare field, or a line that is not written as it should be.
+    """
+    letters = np.frombuffer(block, np.uint8)
+    feeds = np.flatnonzero(letters == ord("\n"))
+    first = letters[feeds + 1]
+    feeds = feeds[(first != ord(" ")) & (first != ord("\t"))]
+    word_at = np.ndarray((len(block) - 7,), "<u8", block, strides=(1,))
+    words = [word_at[feeds[:-1] + offset] | _LOWER_CASE for offset in (1, 9)]
+    owners = np.searchsorted(header_ends, feeds[:-1], "right")
+    starts, ends = np.zeros((2, len(FIELDS), len(header_ends)), dtype=np.int64)
+    is_odd = np.zeros(len(header_ends), dtype=np.bool_)
+    is_odd[owners[letters[feeds[1:] - 1] == ord(",")]] = True
+    for index, name in enumerate((*FIELDS, *_RARE_STARTS)):
+        wanted, masks = (np.frombuffer(each.ljust(16, b"\0"), "<u8") for each in (name.encode(), b"\xff" * len(name)))
+        lines = np.flatnonzero(words[0] & masks[0] == wanted[0])
+        lines = lines[words[1][lines] & masks[1] == wanted[1]]
+        if name in _RARE_STARTS:
+            is_odd[owners[lines]] = True
+            continue
+        after = letters[feeds[lines] + len(name) + 1]
+        is_odd[owners[lines[(after == ord(" ")) | (after == ord("\t"))]]] = True
+        lines = lines[after == ord(":")]
+        own = owners[lines]
+        is_odd[own[1:][own[1:] == own[:-1]]] = True
+        starts[index, own], ends[index, own] = feeds[lines] + len(name) + 2, feeds[lines + 1]
+    return starts, ends, is_odd
 
 
 def spelt(person: str) -> str:
@@ -90,15 +117,6 @@ def joined_lists(lists: Iterable[str], mark: str) -> str:
         else:
             parts += map(spelt, people.names)
     return f"{mark} ".join(parts)
-
-
-@lru_cache(maxsize=4096)
-def _picker(names: tuple[bytes, ...]) -> Callable[[Row], Row] | None:
-    """What puts the values of these fields in the order of `FIELDS`. None if a header with them needs more care."""
-    lower = [name.decode().lower() for name in names]
-    if len(set(lower)) < len(lower) or not set(lower) <= {*FIELDS, "list-post", ""}:
-        return None
-    return itemgetter(*(lower.index(name if name in lower else "") for name in FIELDS))
 
 
 def _row(fields: list[tuple[str, str]], mark: str) -> list[str]:
@@ -136,25 +154,31 @@ def _resent_blocks(fields: list[tuple[str, str]]) -> list[list[tuple[str, str]]]
     return [list(({"from": block.get("sender", "")} | block).items()) for block in named]
 
 
-def _text(value: bytes, encoding: str | None) -> bytes:
-    """One value as UTF-8, on one line."""
-    value = (_FOLD.sub(b" ", value) if b"\n" in value else value).strip()
-    if value.isascii():
-        return value
+def _text(value: bytes, encoding: str | None) -> str:
+    """One value on one line."""
+    value = b" ".join([line.strip() for line in value.split(b"\n")]).strip()
     try:
         text = value.decode()
     except UnicodeDecodeError:
         text = value.decode(encoding, "replace") if encoding else from_windows_1252(value)
-    return unicodedata.normalize("NFC", text).strip().encode(errors="replace")
+    return text if text.isascii() else unicodedata.normalize("NFC", text).strip()
 
 
-def _texts(values: Row, encoding: str | None) -> Texts:
-    block = b"".join(values)
-    if b"\n" in block or not block.isascii():
-        values = [_text(each, encoding) if 10 in each or not each.isascii() else each.strip() for each in values]
-    elif block:
-        values = list(map(bytes.strip, values))
-    return Texts.of_lengths(b"".join(values), np.fromiter(map(len, values), np.int64, len(values)))
+def _texts(block: bytes, starts: Integers, ends: Integers, encoding: str | None) -> Texts:
+    """The values in some spans, as `_text` gives them."""
+    letters = np.frombuffer(block, np.uint8)
+    starts = starts + ((letters[starts] == ord(" ")) & (starts < ends))
+    raw = Texts.gathered(block, starts, ends - starts)
+    is_untidy = (np.minimum(letters[starts], letters[ends - 1]) <= ord(" ")) & (starts < ends)
+    inner = np.frombuffer(raw.block, np.int8)  # As signed bytes, those beyond ASCII are below 0.
+    is_untidy[np.searchsorted(raw.offsets, np.flatnonzero(inner <= ord("\n")), "right") - 1] = True
+    if not len(rows := np.flatnonzero(is_untidy)):
+        return raw
+    spans = zip(starts[rows].tolist(), ends[rows].tolist(), strict=True)
+    both = Texts.joined([raw, Texts.of([_text(block[start:end], encoding) for start, end in spans])])
+    order = np.arange(len(raw))
+    order[rows] = len(raw) + np.arange(len(rows))
+    return Texts.gathered(both.block, both.offsets[order], both.lengths[order])
 
 
 def _decoded(texts: Texts) -> Texts:

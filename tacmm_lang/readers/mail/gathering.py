@@ -31,8 +31,12 @@ from tacmm_lang.readers.reading import Reading
 BLOCK_BYTES = 2**20
 BATCH = 4096
 """The fields of so many headers are picked out at a time."""
+MOST_FILES_LISTED = 10_000
+"""Mail in more files than this has a checksum for each folder, and is seen to change only when a folder does."""
 
 _BYTES_PER_MESSAGE = 1000
+_READ_BYTES = os.O_RDONLY | getattr(os, "O_BINARY", 0)
+_NOT_ONE_MESSAGE = finding.MAILBOX_SUFFIXES + finding.TABLE_SUFFIXES
 _OUTLOOK_SUFFIXES = (".msg", ".pst", ".ost", ".olm")
 _DRAFTS_FOLDER = (
     r"(?i:(.*/)?((\.|inbox\.|\[gmail\]\.)([^/]*\.)?)?drafts(\.(mbox|mbx|mmdf|sbd|txt))?(\.(gz|bz2|xz|zst))?(/.*)?)"
@@ -113,7 +117,8 @@ class _Search:
             folder = _folder_name(below.parent.as_posix(), holds_messages)
             is_one_message = holds_messages or path.name.lower().endswith(finding.MESSAGE_SUFFIXES)
             with opening(path, part.name, part.request.span):
-                self._read_file(str(path), part.name, True, is_one_message, folder, below.as_posix())
+                digest = self._read_file(str(path), part.name, True, is_one_message, folder, below.as_posix())
+            self._reading.files[path] = digest
 
     def _read_folders(self, top: Path, name: str) -> None:
         def below(path: str) -> str:
@@ -127,33 +132,41 @@ class _Search:
 
         folders = list(finding.folders_below(top, unreadable))
         self._reading.folders += [Path(folder.path) for folder in folders]
-        with progress.task(f"Reading the mail in {name}", sum(len(folder.files) for folder in folders)) as advance:
+        count = sum(len(folder.files) for folder in folders)
+        with progress.task(f"Reading the mail in {name}", count) as advance:
             for folder in folders:
                 self._other_files += [f"{shown(folder.path)}/{link}" for link in folder.links]
+                digests: list[tuple[str, str]] = []
                 for start in range(0, len(folder.files), BATCH):
                     names = folder.files[start : start + BATCH]
-                    self._read_in_folder(folder, names, shown(folder.path), below(folder.path))
+                    digests += self._read_in_folder(folder, names, shown(folder.path), below(folder.path))
                     advance(len(names))
+                if count <= MOST_FILES_LISTED:
+                    self._reading.files |= {Path(folder.path, file): digest for file, digest in digests}
+                elif digests:
+                    as_sha256sum = "".join([f"{digest}  {file}\n" for file, digest in digests])
+                    self._reading.files[Path(folder.path)] = hashlib.sha256(os.fsencode(as_sha256sum)).hexdigest()
 
-    def _read_in_folder(self, folder: Folder, names: list[str], shown_folder: str, below: str) -> None:
-        folder_name, parent = _folder_name(below, folder.holds_messages), Path(folder.path)
+    def _read_in_folder(self, folder: Folder, names: list[str], shown_folder: str, below: str) -> list[tuple[str, str]]:
+        """Reads some files of a folder. Returns the name and the SHA-256 of each that held mail."""
+        folder_name, digests = _folder_name(below, folder.holds_messages), []
         for name in names:
             path, shown = f"{folder.path}{os.sep}{name}", f"{shown_folder}/{name}"
-            must_be_mail, lower = finding.must_be_mail(name, folder), name.lower()
-            is_one_message = not lower.endswith(finding.MAILBOX_SUFFIXES)
             try:
-                if lower.endswith(finding.TABLE_SUFFIXES) and not must_be_mail:
-                    self._other_files.append(shown)
-                    continue
-                content = _whole_if_short(path) if is_one_message else None
-                if content and (header := only_header(content, must_be_mail)):
-                    self._reading.files[parent / name] = hashlib.sha256(content).hexdigest()
+                content = None if name.lower().endswith(_NOT_ONE_MESSAGE) else _whole_if_short(path)
+                if content and (header := only_header(content, folder.holds_messages or name.endswith(".eml"))):
+                    digests.append((name, hashlib.sha256(content).hexdigest()))
                     self._waiting.append((len(self._names), 1, header))
                     self._names.append(shown)
                     self._folders.append(folder_name)
                     continue
+                must_be_mail = finding.must_be_mail(name, folder)
+                is_one_message = not name.lower().endswith(finding.MAILBOX_SUFFIXES)
                 as_mailbox = folder_name if folder.holds_messages else f"{below}/{name}".lstrip("/")
-                self._read_file(path, shown, must_be_mail, is_one_message, folder_name, as_mailbox)
+                if name.lower().endswith(finding.TABLE_SUFFIXES) and not must_be_mail:
+                    self._other_files.append(shown)
+                elif digest := self._read_file(path, shown, must_be_mail, is_one_message, folder_name, as_mailbox):
+                    digests.append((name, digest))
             except OSError as fault:
                 if not finding.is_bookkeeping(name):
                     self.faults.append((Span(shown), f"cannot be read ({fault.strerror})"))
@@ -162,11 +175,15 @@ class _Search:
                     raise
                 self.faults.append((Span(shown), "is in a compressed file that is damaged"))
         self._pick_fields(BATCH)
+        return digests
 
     def _read_file(
         self, path: str, name: str, must_be_mail: bool, is_one_message: bool, folder: str, as_mailbox: str
-    ) -> None:
-        """Reads one file. Its messages are in `folder` if it is one message, and else in `as_mailbox`."""
+    ) -> str | None:
+        """Reads one file, and returns its SHA-256 if it held mail.
+
+        Its messages are in `folder` if it is one message, and else in `as_mailbox`.
+        """
         with Path(path).open("rb") as file:
             kind, hashed = compression.compression_of(file.peek(16)), _Hashing(file)
             try:
@@ -174,7 +191,7 @@ class _Search:
                 start = next(blocks, b"")
                 if not must_be_mail and not starts_like_mail(start):
                     self._other_files += [] if finding.is_bookkeeping(Path(path).name) else [name]
-                    return
+                    return None
                 if not start.strip() and not name.lower().endswith(finding.MAILBOX_SUFFIXES):
                     self.faults.append((Span(name), "is empty"))
                 as_mailbox = folder if name.lower().endswith(finding.MESSAGE_SUFFIXES) else as_mailbox
@@ -183,7 +200,7 @@ class _Search:
                 if kind is None:
                     raise
                 raise damaged(f"{kind} file", fault, Span(name)) from None
-            self._reading.files[Path(path)] = hashed.whole_digest()
+            return hashed.whole_digest()
 
     def _read_blocks(self, blocks: Iterator[bytes], name: str, cutter: Cutter, folder: str, as_mailbox: str) -> None:
         file = len(self._names)
@@ -277,7 +294,7 @@ def _blocks(file: IO[bytes]) -> Iterator[bytes]:
 
 def _whole_if_short(path: str) -> bytes | None:
     """The bytes of a short file, with as few calls to the system as can be."""
-    handle = os.open(path, os.O_RDONLY | getattr(os, "O_BINARY", 0))
+    handle = os.open(path, _READ_BYTES)
     try:
         content = os.read(handle, finding.START_BYTES)
         return content if len(content) < finding.START_BYTES and not os.read(handle, 1) else None
