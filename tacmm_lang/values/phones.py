@@ -33,7 +33,7 @@ def country_code(written: str) -> str | None:
 def phone_number(text: str, country: str) -> str:
     """Spells a number that was dialled from `country` with `+` and digits, in use or not. Other text stays as it is."""
     found = _NUMBER.fullmatch(text.translate(_PLAIN_MARKS))
-    if not found:
+    if not found or not found["number"].strip("0"):
         return text
     import phonenumbers
 
@@ -41,7 +41,8 @@ def phone_number(text: str, country: str) -> str:
     # Logs often drop the `+`, and WhatsApp always does.
     spellings = [f"+{number}"] if found["chat"] else [number]
     if number.isdigit() and number[0] != "0" and len(number) > 10:
-        spellings.append(f"+{number}")
+        has_home_code = number.startswith(str(phonenumbers.country_code_for_region(country)))
+        spellings.insert(0 if has_home_code else 1, f"+{number}")
     possible = []
     for spelling in spellings:
         try:

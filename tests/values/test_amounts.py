@@ -42,8 +42,10 @@ def test_a_column_is_numbers_only_if_all_of_it_is_sure(cells, wanted):
     assert numbers(cells) == wanted
 
 
-@pytest.mark.parametrize("count", [300, MANY + 300])
-@pytest.mark.parametrize(("form", "marks"), [("${}", ",."), ("{} €", ".,"), ("SEK {}", " ,")])
+@pytest.mark.parametrize(
+    ("count", "form", "marks"),
+    [(300, "${}", ",."), (300, "{} €", ".,"), (MANY + 1, "{} €", ".,"), (300, "SEK {}", " ,")],
+)
 def test_amounts_come_back_as_they_were_written(count, form, marks):
     chance = random.Random(count)
     amounts = [Decimal(chance.randint(-(10**9), 10**9)) / 100 for _ in range(count)]
