@@ -1,5 +1,6 @@
 """Plans on altered data: periods, resamples, shuffles and replaced values."""
 
+import gc
 import random
 from collections import Counter
 from dataclasses import replace
@@ -14,10 +15,13 @@ from scipy.stats import kstest
 from tacmm_lang import solver
 from tacmm_lang.diagnostics import TacmmError
 from tacmm_lang.interpreter.session import Session
+from tacmm_lang.runtime.evaluation import Evaluator
+from tacmm_lang.runtime.memory import Memory
 from tacmm_lang.runtime.trials import Replacement, periods, resamples, run_trials, running
-from tacmm_lang.runtime.trials.nesting import may_cut_first
-from tacmm_lang.sweeps.executor import Executor
+from tacmm_lang.runtime.trials.running import may_cut_first
+from tacmm_lang.semantics import plan
 from tacmm_lang.syntax.source import Source
+from tacmm_lang.workers.executor import Executor
 from tests.runtime.logs import AUTUMN, MAIL, SPRING, Message, grade, random_log, strengths, write_log
 from tests.scenarios import diagnostics, only, rows, scores
 
@@ -280,7 +284,7 @@ def test_what_rounding_leaves_of_a_subtraction_is_no_surprise(tmp_path):
 def test_chance_comes_with_a_note_on_luck(tmp_path):
     write_log(tmp_path, random_log(0))
     text = RELAYS + "rank -chance(outstrength(passed), outbound, by = time, draws = 99)"
-    caution, found = diagnostics(text, tmp_path)
+    *_, caution, found = diagnostics(text, tmp_path)
     assert caution["code"] == "shuffle-flags-innocent" and "`screen " in caution["hint"]
     assert (
         found["code"] == "luck"
@@ -288,3 +292,59 @@ def test_chance_comes_with_a_note_on_luck(tmp_path):
         and "0.4" in found["message"]
         and "0.01" in found["hint"]
     )
+
+
+DERIVED = [
+    "mail^T",
+    "mail with undirected",
+    "mail where target.grade < 2 with undirected, unweighted",
+    "mail * mail^T",
+    "reach(mail, seeds = {p1}, within = 2 hours)",
+    "mail + (mail where recipients() > 1)^T",
+]
+
+
+@pytest.mark.parametrize("derived", DERIVED)
+def test_a_derived_layer_is_made_anew_in_each_resample_and_can_be_shuffled(tmp_path, derived):
+    log = random_log(3, people=20)
+    write_log(tmp_path, log)
+    text = MAIL + f"layer x = {derived}; score s = instrength(x)"
+    evaluator, named = prepared(text, tmp_path)
+    stored = plan.stored_layers(plan.used_layers(named["s"])[0])[0]
+    (resample,), (found,) = resamples(1, 0), results(evaluator, named["s"], resamples(1, 0))
+    layers = {"mail": resample.layer(evaluator, stored)}
+    afresh = Evaluator(replace(evaluator.multiplex, layers=layers), Memory(), lambda _: None)
+    assert (
+        list(found) == list(afresh.nodes.numbers(named["s"]).values) != list(evaluator.nodes.numbers(named["s"]).values)
+    )
+
+    shuffles = text + "\nrank surprise(pagerank(x), x, draws = 5), surprise(pagerank(x), mail, draws = 5)"
+    wanted = rows(shuffles, tmp_path)
+    write_log(tmp_path, random.Random(0).sample(log, len(log)))
+    assert rows(shuffles, tmp_path) == wanted and all(any(list(row.values())[n] for row in wanted) for n in (2, 3))
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "rank outstrength(passed), pagerank(mail^T) with resamples = {}",
+        "rank pagerank(mail + passed) with resamples = {}",
+        "rank surprise(outstrength(passed), outbound, by = time, draws = {}) per day",
+        "rank indegree(reach(mail, seeds = {{p1}})) per day with resamples = {}",
+    ],
+)
+def test_a_trial_leaves_nothing_for_the_garbage_collector(tmp_path, statement):
+    """Arrays in a circle of references would pile up, as the command seldom collects."""
+    write_log(tmp_path, random_log(0, hours=20))
+
+    def garbage(count):
+        gc.collect()
+        gc.disable()
+        try:
+            rows(RELAYS + statement.format(count), tmp_path)
+            return gc.collect()
+        finally:
+            gc.enable()
+
+    garbage(2)
+    assert garbage(8) <= garbage(2)

@@ -6,7 +6,7 @@ shuffled, or has one named value replaced. `per month`, `with resamples`, `surpr
 
 from tacmm_lang.runtime.trials.alteration import Alteration, Replacement
 from tacmm_lang.runtime.trials.periods import Period, periods
-from tacmm_lang.runtime.trials.resampling import Resample, resamples
+from tacmm_lang.runtime.trials.redrawing import Resample, resamples
 from tacmm_lang.runtime.trials.running import Trial, run_trials
 
 __all__ = ["Alteration", "Period", "Replacement", "Resample", "Trial", "periods", "resamples", "run_trials"]

@@ -18,6 +18,8 @@ class Alteration:
     """What several of its kind are called."""
     starts_from_original: ClassVar[bool] = False
     """Whether a ring starts from its solution on the unaltered data, which must then always be known."""
+    keeps_looked_up_layers: ClassVar[bool] = False
+    """Whether `since` and `until` see their layers unaltered."""
 
     def replaces(self, part: plan.Plan) -> bool:
         """Whether `layer` or `cells` gives this plan a new result. What is built on it is then computed anew."""

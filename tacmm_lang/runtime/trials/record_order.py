@@ -4,32 +4,32 @@ Random numbers are dealt out in this order, so the order of a file's rows cannot
 """
 
 import zlib
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tacmm_lang.distributed import is_remote
-from tacmm_lang.network import EdgeRows, Layer, summed
+from tacmm_lang.network import Attribute, Layer, summed
 from tacmm_lang.network.columns import sorted_column
-from tacmm_lang.network.rows import joined_rows
+from tacmm_lang.network.layer import Terms
+from tacmm_lang.network.records import Records
 from tacmm_lang.network.texts import Integers, Mask
 from tacmm_lang.runtime.evaluation import Evaluator
-from tacmm_lang.runtime.filtering import has_pairs
 from tacmm_lang.semantics import plan
 
 Hashes = NDArray[np.uint64]
 Places = NDArray[np.intp]
-Terms = tuple[tuple[float, Layer], ...]
+
+_MAIL_COLUMNS = {"message_id", "subject", "field"}
 
 
 @dataclass(frozen=True, eq=False)
 class OrderedRecords:
     """A layer's edges, record by record. An undirected edge stands here once, from its lower node."""
 
-    edges: EdgeRows
+    edges: Records
     starts: Places
     """The first edge of each record."""
     terms: Terms
@@ -46,7 +46,7 @@ class OrderedRecords:
         """Which edges go both ways."""
         return np.array([not layer.directed for _, layer in self.terms])[self.term_of_edge]
 
-    def layer_of(self, edges: EdgeRows, chosen: Integers | None = None) -> Layer:
+    def layer_of(self, edges: Records, chosen: Integers | None = None) -> Layer:
         """The layer that has `edges` in place of these, one for one. `chosen` picks among them, and may repeat some."""
         if len(self.terms) == 1 and self.terms[0][0] == 1:
             return _with_edges(self.terms[0][1], edges if chosen is None else edges.chosen(chosen))
@@ -62,11 +62,7 @@ class OrderedRecords:
 
 def ordered_records(evaluator: Evaluator, layer: plan.Layer) -> OrderedRecords:
     """Orders the records of a layer, once for all trials."""
-
-    def ordered() -> OrderedRecords:
-        return _ordered(tuple(_planned_terms(evaluator, layer, 1.0)) or ((1.0, evaluator.layer(layer)),))
-
-    return evaluator.remembered(layer, ordered, "records")
+    return evaluator.remembered(layer, lambda: _ordered(tuple(evaluator.layer(layer).terms())), "records")
 
 
 def generator(purpose: str, seed: int, number: int) -> np.random.Generator:
@@ -74,59 +70,29 @@ def generator(purpose: str, seed: int, number: int) -> np.random.Generator:
     return np.random.default_rng([zlib.crc32(purpose.encode(errors="backslashreplace")), number, seed])
 
 
-def _planned_terms(evaluator: Evaluator, layer: plan.Layer, factor: float) -> Iterator[tuple[float, Layer]]:
-    """The parts of a layer that are no sums, each with its weight."""
-    found = evaluator.layer(layer)
-    if isinstance(layer, plan.SummedLayer):
-        for weight, part in layer.mix.terms:
-            yield from _planned_terms(evaluator, part, factor * weight) if weight else ()
-    elif isinstance(layer, plan.FilteredLayer) and not found.listed and _is_sum_in_memory(evaluator, layer.base):
-        # A filter of plain lists keeps whole pairs, and does not remember which part of a sum gave them.
-        for weight, term in _planned_terms(evaluator, layer.base, factor):
-            yield weight, replace(term, directed=found.directed).filtered(has_pairs(found, term.own_rows()))
-    else:
-        yield from _terms(found, factor)
-
-
-def _is_sum_in_memory(evaluator: Evaluator, layer: plan.Layer) -> bool:
-    """Whether a layer is a sum or is filtered from one, with nothing distributed on the way."""
-    if is_remote(evaluator.layer(layer)):
-        return False
-    if isinstance(layer, plan.FilteredLayer):
-        return _is_sum_in_memory(evaluator, layer.base)
-    return isinstance(layer, plan.SummedLayer)
-
-
-def _terms(layer: Layer, factor: float) -> Iterator[tuple[float, Layer]]:
-    if not layer.parts:
-        yield factor, layer
-    for weight, part in layer.parts:
-        yield from _terms(part, factor * weight)
-
-
-def _with_edges(layer: Layer, edges: EdgeRows) -> Layer:
+def _with_edges(layer: Layer, edges: Records) -> Layer:
     return layer.with_rows(edges if layer.directed else edges.mirrored())
 
 
-def _one_way(layer: Layer) -> EdgeRows:
-    edges = layer.record_rows()
+def _one_way(layer: Layer) -> Records:
+    edges = layer.records
     return edges if layer.directed else edges.chosen(edges.sources <= edges.targets)
 
 
 def _ordered(terms: Terms) -> OrderedRecords:
     parts = [_one_way(layer) for _, layer in terms]
-    edges = parts[0] if len(parts) == 1 else joined_rows(parts)
+    edges = parts[0] if len(parts) == 1 else Records.joined(parts)
     numbers = np.arange(len(parts), dtype=np.min_scalar_type(len(parts)))
     term_of_edge = np.repeat(numbers, [len(each.weights) for each in parts])
     records = _renumbered(edges.record_numbers())
     times = [edges.times.unchecked] if edges.times else []
     hashes = _mixed(edges.sources, edges.targets, edges.weights.view(np.int64), term_of_edge, *times)
-    hashes = _with_attributes_where_alike(hashes, edges)
-    totals = np.zeros(records.max(initial=-1) + 1, dtype=np.uint64)
-    np.add.at(totals, records, hashes)
-    # Records with equal hashes hold the same, so it does not matter which of them comes first.
+    hashes = _told_apart(hashes, _hashed_attributes(edges))
+    totals = _totals(hashes, records)
+    # Records with equal hashes hold the same, but perhaps for the ids that `merge` made one node of.
+    keys = [_totals(_told_apart(hashes.copy(), edges.ids), records)] if edges.ids else []
     places = np.empty(len(totals), dtype=np.intp)
-    places[np.argsort(totals)] = np.arange(len(totals))
+    places[np.lexsort((*keys, totals)) if keys else np.argsort(totals)] = np.arange(len(totals))
     records = places[records]
     order = np.lexsort((hashes, records)) if len(totals) < len(records) else np.argsort(records)
     sizes = np.bincount(records, minlength=len(totals))
@@ -134,15 +100,27 @@ def _ordered(terms: Terms) -> OrderedRecords:
     return OrderedRecords(in_order, np.cumsum(sizes) - sizes, terms, term_of_edge[order])
 
 
-def _with_attributes_where_alike(hashes: Hashes, edges: EdgeRows) -> Hashes:
-    """Tells apart the edges that differ only in their attributes. Sorting every text of a log would be slow."""
+def _totals(hashes: Hashes, records: Places) -> Hashes:
+    """A hash of each record, whatever the order of its edges."""
+    totals = np.zeros(records.max(initial=-1) + 1, dtype=np.uint64)
+    np.add.at(totals, records, hashes)
+    return totals
+
+
+def _hashed_attributes(edges: Records) -> list[Attribute]:
+    """All but a mailbox's `folder`: where a message is filed must not change a seeded result."""
+    is_mail = edges.attributes.keys() >= _MAIL_COLUMNS
+    return [edges.attributes[name] for name in sorted(edges.attributes) if not (is_mail and name == "folder")]
+
+
+def _told_apart(hashes: Hashes, attributes: Sequence[Attribute]) -> Hashes:
+    """Mixes attributes into the hashes that are not unique, in place. Sorting every text of a log would be slow."""
     in_order = np.sort(hashes)
     repeated = in_order[1:][in_order[1:] == in_order[:-1]]
-    if not len(repeated) or not edges.attributes:
+    if not len(repeated) or not attributes:
         return hashes
     alike = np.flatnonzero(repeated.take(np.searchsorted(repeated, hashes), mode="clip") == hashes)
-    for name in sorted(edges.attributes):
-        attribute = edges.attributes[name]
+    for attribute in attributes:
         # The codes of texts follow the order of the file, so their places in sorted order are taken instead.
         used, codes = np.unique(attribute.codes[alike], return_inverse=True)
         places = np.full(len(used), -1)

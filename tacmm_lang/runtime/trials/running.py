@@ -1,4 +1,9 @@
-"""Runs trials on the executor, and hands back their results in order."""
+"""Runs trials on the executor, and hands back their results in order.
+
+Trials may run within a period, as the draws of `surprise(...) per month` do. A layer's `where` sees the whole log, so
+in general the whole log is altered and filtered, and the cut to the period comes last. Where no layer can tell the
+difference, only the period's own edges are altered, which is far less work.
+"""
 
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing
@@ -7,10 +12,12 @@ from typing import Any, Generic, TypeVar
 
 from tacmm_lang.diagnostics import Diagnostic, TacmmError
 from tacmm_lang.distributed import is_remote
-from tacmm_lang.runtime.evaluation import Evaluator
+from tacmm_lang.runtime import derived
+from tacmm_lang.runtime.evaluation import Evaluator, Report
 from tacmm_lang.runtime.trials.alteration import Alteration
 from tacmm_lang.runtime.trials.altered import AlteredEvaluator
-from tacmm_lang.runtime.trials.nesting import altered, may_cut_first
+from tacmm_lang.runtime.trials.periods import Period
+from tacmm_lang.runtime.trials.redrawing import Shuffle
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.trial_limits import count_trials, one_trial_of, shuffle_tests
 from tacmm_lang.workers.executor import Executor
@@ -55,7 +62,7 @@ def run_trials(
     # A distributed layer cannot be sent to another process.
     executor = Executor() if any(map(is_remote, evaluator.multiplex.layers.values())) else evaluator.executor
     is_local = executor.jobs == 1 and executor.scheduler is None
-    shared = (evaluator if is_local else _portable(evaluator, plans), work, may_cut_first(sample, list(plans)), total)
+    shared = (evaluator if is_local else _portable(evaluator, plans), work, may_cut_first(sample, plans), total)
     early: dict[int, Trial[Altering, Result]] = {}
     due = 0
     with closing(executor.map(description, _run_one, shared, list(enumerate(alterations)))) as finished:
@@ -75,11 +82,48 @@ def _run_one(
     found: list[Diagnostic] = []
     try:
         with one_trial_of(total):
-            result = work(altered(original, alteration, found.append, cuts_first), alteration)
+            result = work(_altered(original, alteration, found.append, cuts_first), alteration)
     except TacmmError as problem:
         result = None
         found += problem.diagnostics
     return result, tuple(dict.fromkeys(found))
+
+
+def _altered(original: Evaluator, alteration: Alteration, report: Report, cuts_first: bool = False) -> Evaluator:
+    """An evaluator for one trial. `original` may itself be that of a trial."""
+    if not isinstance(original, AlteredEvaluator) or not isinstance(period := original.alteration, Period):
+        return AlteredEvaluator(original, alteration, report)
+    if cuts_first:
+        return _WithinPeriod(original, alteration, report)
+    if isinstance(alteration, Shuffle):
+        alteration = replace(alteration, within=period)
+    return AlteredEvaluator(_altered(original.original, alteration, report), period, report)
+
+
+def may_cut_first(sample: AlteredEvaluator, plans: Sequence[plan.Plan]) -> bool:
+    """Whether the trials of this sample run within a period, and can do without the rest of the log."""
+    if not isinstance(sample.original, AlteredEvaluator) or not isinstance(sample.original.alteration, Period):
+        return False
+    whole_log = sample.original.original
+    for part in filter(sample.changes, plan.built_on(*plans)):
+        if isinstance(part, plan.ShuffleTest):
+            return False
+        if isinstance(part, plan.Layer) and part.picks_edges and not sample.alteration.replaces(part):
+            is_cut = whole_log.layer(part).times is not None
+            choices = (each for each in part.parts if not isinstance(each, plan.Layer))
+            if not is_cut or part.needs_whole_log or any(map(sample.changes, choices)):
+                return False
+    return True
+
+
+class _WithinPeriod(AlteredEvaluator):
+    """Alters only the edges of one period. A condition still looks up all else in the whole log."""
+
+    def make(self, layer: plan.Layer) -> derived.Made:
+        assert isinstance(self.original, AlteredEvaluator)
+        if isinstance(layer, plan.FilteredLayer):
+            return derived.filtered(self.original.original, layer, self.layer(layer.base))
+        return super().make(layer)
 
 
 def _compute_unaltered(plans: Sequence[plan.Plan], sample: AlteredEvaluator) -> None:

@@ -10,10 +10,10 @@ import numpy as np
 from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import Diagnostic, TacmmError, error, note, warning
 from tacmm_lang.runtime.cells import Cells
-from tacmm_lang.runtime.evaluation import Evaluator
+from tacmm_lang.runtime.evaluation import Evaluator, NodeCalculator
 from tacmm_lang.runtime.table_columns import Indices
+from tacmm_lang.runtime.trials.redrawing import Shuffle, check_shuffle
 from tacmm_lang.runtime.trials.running import run_trials
-from tacmm_lang.runtime.trials.shuffling import Shuffle, check_shuffle
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.trial_limits import LEVEL
 from tacmm_lang.solver import Vector
@@ -85,7 +85,21 @@ _WHAT_STAYS = {
 }
 
 
+def statistic(nodes: NodeCalculator, value: plan.Significance) -> Cells:
+    """The code of `surprise` and `chance`."""
+    draws = shuffled(nodes.evaluator, value.test)
+    for diagnostic in draws.remarks(value):
+        nodes.report(diagnostic)
+    return draws.cells(value)
+
+
 def shuffled(evaluator: Evaluator, test: plan.ShuffleTest) -> Shuffled:
+    """Each node's observed score and what the draws gave it. They are made only once."""
+    evaluator.require_nodes(test)
+    return evaluator.remembered(test, partial(_drawn, evaluator, test))
+
+
+def _drawn(evaluator: Evaluator, test: plan.ShuffleTest) -> Shuffled:
     """Makes the draws of a test. Only running sums are kept, so memory does not grow with their number."""
     check_shuffle(evaluator, test)
     tally = _Tally(evaluator.nodes.numbers(test.score))
@@ -114,7 +128,7 @@ def chance_of_anyone(evaluator: Evaluator, test: plan.ShuffleTest, node: int, ca
     The data counts as one of the draws in each mean and variance, or it would stand out more than any of them. The
     draws are made a second time, which keeps none of them in memory.
     """
-    found = evaluator.shuffled(test)
+    found = shuffled(evaluator, test)
     lead = (found.observed - found.mean) / (found.draws + 1)
     means, variances = found.mean + lead, found.draws * (found.spread**2 / (found.draws + 1) + lead**2)
     moving = candidates[variances[candidates] > 0]

@@ -137,9 +137,9 @@ def against_chance(evaluator: Evaluator, statement: Rank, candidates: Indices) -
     value = next(filter(None, map(significance_of, statement.columns.values())), None)
     if not value or not len(candidates):
         return None
-    from tacmm_lang.runtime.trials.significance import chance_of_anyone, rests_on_timing  # It loads the trials.
+    from tacmm_lang.runtime.trials.significance import chance_of_anyone, rests_on_timing, shuffled  # Loaded late.
 
-    test, found = value.test, evaluator.shuffled(value.test)
+    test, found = value.test, shuffled(evaluator, value.test)
     nodes = candidates[: min(statement.top or _ROWS_DRAWN, _ROWS_DRAWN)]
     nodes = nodes[np.isfinite(found.observed[nodes] + found.mean[nodes] + found.spread[nodes])]
     observed, means, reach = found.observed[nodes], found.mean[nodes], _BAND_DEVIATIONS * found.spread[nodes]
@@ -186,5 +186,5 @@ def sentences_on_first(table: "RankOutput", first: str) -> Iterator[str]:
     """What the table's resamples and shuffles say about its first place."""
     if table.intervals:
         yield from _on_stability(table, table.intervals, first)
-    if isinstance(table.against_chance, ChanceOfFirst):
+    if table.against_chance:
         yield from _on_luck(table.against_chance, first)
