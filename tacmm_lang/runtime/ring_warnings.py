@@ -103,7 +103,7 @@ def _tie(ring: plan.Ring, solution: solver.Solution, labels: Labels) -> Diagnost
     examples = f": {listed(groups, total=count)}" if count > 1 and groups else ""
     if solution.shared_by_start:
         outcome = (
-            "Some of them are not linked at all, so they share the score as they started with it, every node alike; "
+            "Nothing links some of them, so the tie stands and they share the score as they started, every node alike; "
             "the shares can depend on which layer was declared first."
         )
     else:

@@ -80,8 +80,8 @@ class Walks:
     word: list[Factor]
     scales: dict[int, Vector]
     """What the scores of some rankings are to be multiplied by."""
-    start: Vector | None = None
-    """What the uniform start has become, if the first ranking is among those."""
+    starts: dict[int, Vector]
+    """What a uniform start on each of those rankings has become."""
 
     def restored(self, solution: Solution) -> Solution:
         """The solution of the ring as it was written."""
@@ -95,7 +95,7 @@ class Walks:
 
 def as_walks(word: Sequence[Factor]) -> Walks | None:
     """The ring with its walks spelt out, or None if no filter makes one."""
-    walks, length = Walks(list(word), {}), len(word)
+    walks, length = Walks(list(word), {}, {}), len(word)
     unused = {slot: found for slot, factor in enumerate(word) if (found := filter_of(factor))}
     if not any(np.any(each.errors) for each in unused.values()):
         return None
@@ -127,9 +127,8 @@ def _absorb(walks: Walks, slot: int, run: dict[int, Diagonal], by_columns: bool)
     gains = dict(reversed(gains.items())) if by_columns else {slot: sums} | gains
     applied = np.cumprod(list(gains.values()), axis=0)
     walks.scales.update(zip(gains, applied, strict=True))
-    if 0 in gains:
-        to_come = list(gains.values())[list(gains).index(0) + 1 :]
-        walks.start = np.prod([sums if by_columns else np.ones(len(sums)), *to_come], axis=0)
+    for done, place in enumerate(gains, 1):
+        walks.starts[place] = np.prod([sums if by_columns else np.ones(len(sums)), *[*gains.values()][done:]], axis=0)
     for place, each in run.items():
         walks.word[place] = Diagonal((each.values > 0).astype(np.float64))
     return True

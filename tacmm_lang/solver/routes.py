@@ -10,7 +10,7 @@ from tacmm_lang.solver.ladder import climb
 from tacmm_lang.solver.operators import SAFE, RingOperator
 from tacmm_lang.solver.pagerank import solve_pagerank
 from tacmm_lang.solver.products import distance
-from tacmm_lang.solver.rewriting import as_walks, busy_part, with_nudged_filters
+from tacmm_lang.solver.rewriting import Walks, as_walks, busy_part, with_nudged_filters
 from tacmm_lang.solver.simple import solve_simple
 from tacmm_lang.solver.solution import NO_IDEA, Settings, Solution, UnprovedRingError
 from tacmm_lang.solver.terms import in_memory, is_remote, node_count, pagerank_steps, terms
@@ -105,8 +105,8 @@ def _best(ring: RingOperator, tau: float, tolerance: float, advance: Advance) ->
         raise UnprovedRingError
     from tacmm_lang.solver.exact.route import ExactRoute  # Most rings need neither gmpy2 nor scipy's graph search.
 
-    if not tau and (walks := as_walks(ring.word)) and (route := ExactRoute(walks.word, advance, walks.start)).has_cycle:
-        return walks.restored(route.solve(tau, tolerance))
+    if not tau and (walks := as_walks(ring.word)) and (walked := _as_walked(walks, tolerance, advance)):
+        return walked
     route = ExactRoute(ring.word, advance)
     if quick:
         return replace(
@@ -125,3 +125,19 @@ def _best(ring: RingOperator, tau: float, tolerance: float, advance: Advance) ->
             error = min(NO_IDEA, found.error + moved)
             return replace(found, error=error, relative_error=math.inf if error > tolerance else error)
     return found
+
+
+def _as_walked(walks: Walks, tolerance: float, advance: Advance) -> Solution | None:
+    """Solve a ring whose filters make walks. None if it has no cycle, and so is no walk that goes on."""
+    from tacmm_lang.solver.exact.route import ExactRoute
+
+    route = ExactRoute(walks.word, advance)
+    if not route.has_cycle:
+        return None
+    found = route.solve(0.0, tolerance)
+    rankings, error = list(found.rankings), found.error
+    # The user's ranking may lie between a matrix and its filter, and it is there that all nodes start alike.
+    for slot, start in walks.starts.items() if found.shared_by_start else ():
+        turned = ExactRoute(walks.word[slot:] + walks.word[:slot], advance, start).solve(0.0, tolerance, found)
+        rankings[slot], error = turned.rankings[0], max(error, turned.error)
+    return walks.restored(replace(found, rankings=tuple(rankings), error=error))

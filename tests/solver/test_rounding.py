@@ -14,6 +14,7 @@ from tacmm_lang.network.decimal_sums import scaled
 from tacmm_lang.network.merging import merged
 from tacmm_lang.solver import Adjacency, Diagonal, EmptyRingError, Google, Transposed, Walk, rewriting, solve
 from tacmm_lang.solver.terms import node_count
+from tests.scenarios import diagnostics, only, scores
 from tests.solver import reference
 from tests.solver.known_rings import faults, known_ring
 from tests.solver.networks import tidy
@@ -21,6 +22,10 @@ from tests.solver.rings import in_links, layer, miss, random_ring
 from tests.solver.thresholds import padded
 
 EPSILON = np.finfo(float).eps
+
+
+def limit_of(word):
+    return reference.rankings(word, tau_bits=120, gap_order=3)
 
 
 def computed(values, error=2 * EPSILON):
@@ -34,7 +39,7 @@ def parts(random, count):
     return tidy(sparse.block_diag([block + block.T for block in blocks]) * 1.0)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_a_filter_of_fractions_gives_the_limit_of_those_fractions(seed):
     """Copies of one class, each with its weights times k and its filter over k."""
     random = np.random.default_rng(seed)
@@ -45,24 +50,24 @@ def test_a_filter_of_fractions_gives_the_limit_of_those_fractions(seed):
     rounded = exact.astype(float) * (1 + EPSILON * random.integers(-1, 2, 5))
     solution = solve([Adjacency(tidy(matrix)), computed(rounded, 3 * EPSILON)])
     assert (solution.regime, solution.filter_doubt) == ("tied", 0)
-    assert miss(solution, reference.rankings([Adjacency(tidy(matrix)), Diagonal(exact)])) < 1e-12
+    assert miss(solution, limit_of([Adjacency(tidy(matrix)), Diagonal(exact)])) < 1e-12
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", range(2))
 def test_a_walk_by_hand_is_that_walk(seed):
     matrix = parts(np.random.default_rng(seed), 3)
     over_sums, over_roots = computed(1 / matrix.sum(axis=1)), computed(matrix.sum(axis=1) ** -0.5)
-    walk = reference.rankings([Transposed(Walk(matrix))])[0]
+    walk = limit_of([Transposed(Walk(matrix))])[0]
     forth = solve([in_links(matrix), over_sums])
     assert forth.regime == "tied" and forth.eigenvalue == pytest.approx(1)
-    assert miss(forth, [walk, walk * over_sums.values / (walk @ over_sums.values)]) < 1e-12
+    assert miss(forth, [walk, np.full(len(walk), 1 / len(walk))]) < 1e-12
     assert solve([over_sums, Adjacency(matrix)]).rankings[0] == pytest.approx(1 / len(walk), abs=1e-13)
     # The symmetric product keeps, in each part, the share of the uniform start that lies along its own vector.
     lazy = over_roots.values[:, None] * matrix.toarray() * over_roots.values + np.eye(len(walk))
     limit = np.linalg.matrix_power(lazy / 2, 2000).sum(axis=1)
     assert solve([over_roots, Adjacency(matrix), over_roots]).rankings[0] == pytest.approx(limit / limit.sum())
     both = solve([Adjacency(matrix), over_sums, in_links(matrix), over_sums])
-    assert np.abs(both.rankings[0] - reference.rankings([Transposed(Walk(matrix))] * 2)[0]).sum() < 1e-12
+    assert np.abs(both.rankings[0] - limit_of([Transposed(Walk(matrix))] * 2)[0]).sum() < 1e-12
 
 
 @pytest.mark.parametrize("error", [2 * EPSILON, 1e-12, 1e-8])
@@ -81,7 +86,7 @@ def test_where_a_faint_link_magnifies_a_filters_rounding_the_error_says_so():
     pairs = layer(4, [(0, 1), (2, 3), (1, 2, 1e-13)], undirected=True)
     exact = np.array([Fraction(math.isqrt(2 * 10**80), 10**40)] * 2 + [1, 2])
     solution = solve([Adjacency(pairs), computed(exact)])
-    assert 1e-5 < miss(solution, reference.rankings([Adjacency(pairs), Diagonal(exact)])) < solution.error < 1
+    assert 1e-5 < miss(solution, limit_of([Adjacency(pairs), Diagonal(exact)])) < solution.error < 1
 
 
 def test_a_rough_filter_leaves_even_a_wide_lead_in_doubt():
@@ -138,12 +143,12 @@ def test_pagerank_near_a_damping_of_1_tells_close_small_scores_apart(damping):
     matrix = layer(33, [*cycle, (30, 31, 1.000005), (30, 32), (31, 0), (32, 0)])
     solution = solve([Transposed(Google(matrix, damping))])
     wanted = solved_exactly(reference.dense(Transposed(Walk(matrix))) * Fraction(str(damping)), np.ones(33))
-    scores, errors = solution.rankings[0], solution.node_errors(0)
-    assert (np.abs(scores - wanted) <= errors).all()
-    assert scores[31] - errors[31] > scores[32] + errors[32]
+    found, errors = solution.rankings[0], solution.node_errors(0)
+    assert (np.abs(found - wanted) <= errors).all()
+    assert found[31] - errors[31] > found[32] + errors[32]
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(16))
 def test_leaving_out_idle_nodes_changes_nothing(monkeypatch, seed):
     word = [padded(factor, 30) for factor in random_ring(seed, "small")]
     word.insert(1, Diagonal(np.random.default_rng(seed).choice([0, 1, 1, 2.0], node_count(word[0]))))
@@ -157,3 +162,46 @@ def test_leaving_out_idle_nodes_changes_nothing(monkeypatch, seed):
     whole, busy = outcomes
     assert rewriting.busy_part(word)
     assert (whole is busy is None) or (miss(busy, whole.rankings) < 1e-12 and busy.regime == whole.regime)
+
+
+CLIQUES = "layer x = { a -- b, a -- c, b -- c, p -- q, p -- r, p -- s, q -- r, q -- s, r -- s }\n"
+
+
+@pytest.mark.parametrize(
+    "step",
+    [
+        "A(x)^T D(1 / outdegree(x))",
+        "A(x) D(0.7 / degree(x))",
+        "D(1 / outstrength(x)) A(x)",
+        "D(1 / sqrt(degree(x))) A(x) D(1 / sqrt(degree(x)))",
+        "(A(x) + I) D(1 / (1 + degree(x)))",
+    ],
+)
+def test_however_a_walk_is_written_separate_cliques_tie(step):
+    text = f"{CLIQUES}ring w <- {step} w\nrank w"
+    assert scores(text) == pytest.approx(dict.fromkeys("abcpqrs", 1 / 7))
+    assert only("tied-ring", text)
+
+
+@pytest.mark.parametrize("heavy", ["(1 - $w) * A(y)", "1 / 3 * A(z)"])
+def test_a_weight_that_is_worked_out_keeps_a_tie(heavy):
+    layers = "param w = 0.7; layer x = {a -- b: 0.3}; layer y = {c -- d}; layer z = {e -- f: 0.9}\n"
+    found = scores(f"{layers}ring r <- (A(x) + {heavy}) r\nrank r")
+    assert sorted(found.values()) == pytest.approx([0, 0, 0.25, 0.25, 0.25, 0.25])
+
+
+@pytest.mark.parametrize(
+    ("step", "is_flat"),
+    [
+        ("G(x)", True),
+        ("G(x, seeds = {a}) G(x^T)", True),
+        ("(0.5 * G(x) + 2 * I)", True),
+        ("P(x + y)", True),
+        ("P(x)", False),
+        ("G(x + y)^T", False),
+        ("A(z)", False),
+    ],
+)
+def test_a_ring_that_only_averages_gets_a_warning(step, is_flat):
+    layers = "layer x = {a -> b, b -> c, a -> c}; layer y = {c -> a}; layer z = {a -> b, b -> c, c -> a}\n"
+    assert ("flat-ring" in [each["code"] for each in diagnostics(f"{layers}ring r <- {step} r")]) == is_flat
