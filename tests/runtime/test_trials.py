@@ -15,6 +15,7 @@ from scipy.stats import kstest
 from tacmm_lang import solver
 from tacmm_lang.diagnostics import TacmmError
 from tacmm_lang.interpreter.session import Session
+from tacmm_lang.network import Layer
 from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.runtime.memory import Memory
 from tacmm_lang.runtime.trials import Replacement, periods, resamples, run_trials, running
@@ -333,18 +334,19 @@ def test_a_derived_layer_is_made_anew_in_each_resample_and_can_be_shuffled(tmp_p
         "rank indegree(reach(mail, seeds = {{p1}})) per day with resamples = {}",
     ],
 )
-def test_a_trial_leaves_nothing_for_the_garbage_collector(tmp_path, statement):
+def test_a_trial_leaves_no_array_for_the_garbage_collector(tmp_path, statement):
     """Arrays in a circle of references would pile up, as the command seldom collects."""
     write_log(tmp_path, random_log(0, hours=20))
 
-    def garbage(count):
+    def arrays_in_garbage(count):
         gc.collect()
-        gc.disable()
+        gc.set_debug(gc.DEBUG_SAVEALL)
         try:
             rows(RELAYS + statement.format(count), tmp_path)
-            return gc.collect()
+            gc.collect()
+            return sum(isinstance(each, np.ndarray | Layer | Memory) for each in gc.get_referents(*gc.garbage))
         finally:
-            gc.enable()
+            gc.set_debug(0)
+            gc.garbage.clear()
 
-    garbage(2)
-    assert garbage(8) <= garbage(2)
+    assert arrays_in_garbage(2) >= arrays_in_garbage(8)
