@@ -1,23 +1,22 @@
 """The end of the report: what it left out, the other notices, the algebra, the scenario and the checksums."""
 
 import os
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
 from tacmm_lang import __version__
 from tacmm_lang.common.escapes import printable
-from tacmm_lang.common.wording import counted, listed
-from tacmm_lang.output.report.basis import layer_table
+from tacmm_lang.common.wording import listed
+from tacmm_lang.distributed import is_remote
+from tacmm_lang.interpreter.results import SolvedRing
 from tacmm_lang.output.report.case import Case
-from tacmm_lang.output.report.ledgers import time_zones
+from tacmm_lang.output.report.data_used import layer_table
+from tacmm_lang.output.report.layer_records import time_zones
 from tacmm_lang.output.report.markup import Child, prose, tag, verbatim
 from tacmm_lang.output.report.medium import Medium
 from tacmm_lang.output.report.nodes import NodePages
-from tacmm_lang.output.report.nodes.records import LONGEST_CELL
-from tacmm_lang.output.report.nodes.scores import SHARES_OF_A_SCORE
-from tacmm_lang.output.report.ring_figure import ring_figure
-from tacmm_lang.output.report.sections import remark
+from tacmm_lang.output.report.shapes import remark, ring_figure
 from tacmm_lang.output.report.tables import table
 from tacmm_lang.semantics.context import constant_text
 from tacmm_lang.views import Grid, GridColumn
@@ -30,39 +29,33 @@ def left_out(case: Case, pages: NodePages, medium: Medium) -> Iterator[Element]:
 
 
 def _omissions(case: Case, pages: NodePages, medium: Medium) -> Iterator[str]:
-    pool, node_count = pages.pool, len(case.evaluator.labels)
+    node_count, nouns = len(case.evaluator.labels), case.nouns
     if pages.count < node_count:
-        yield f"Only the nodes that it names have a page: {pages.count:,} of {node_count:,}."
+        yield f"Only the {nouns.nodes} that it ranks or names have a page: {pages.count:,} of {node_count:,}."
     if pages.full_count < pages.count:
         yield (
-            f"The first {pages.full_count:,} of its {pages.count:,} pages are full ones. "
-            "The others have only the node's ranks and its number of links."
+            f"Of its {pages.count:,} pages, {pages.full_count:,} are full ones. "
+            "The others have only ranks and a summary of contacts."
         )
-    if pages.full_count:
-        yield f"A page names the {SHARES_OF_A_SCORE} largest shares of a score, and sums up the rest."
-    if pages.layers_left_out:
-        yield f"The pages show no records or activity for the first {counted(pages.layers_left_out, 'layer')}."
-    if remote := [layer.name for layer in case.grounds.layers if not case.ledgers.of(layer)]:
-        yield f"The records of {listed(remote)} stayed on the cluster, so none of them is listed or dated."
+    if remote := [layer.name for layer in case.grounds.layers if is_remote(case.evaluator.layer(layer))]:
+        yield f"The {nouns.records} of {listed(remote)} stayed on the cluster, so none of them is listed or dated."
     if not medium.room.records:
-        yield "Every single record is left out, and so is whatever a notice quotes from one."
-    elif pool.count:
-        yield f"The pages list {counted(pool.count, 'record')}: those behind each share, and each node's latest."
-    if pool.lists_cut:
-        yield f"In {counted(pool.lists_cut, 'list')} of records only the latest are held. Such a list says so."
-    if pool.columns_left_out:
-        yield f"A record is shown without {listed(list(pool.columns_left_out))}."
-    if pool.has_cut_cells:
-        yield f"A record's cell is cut after {LONGEST_CELL} characters, and then ends in […]."
+        yield f"Every single {nouns.record} is left out, and so is whatever a notice quotes from one."
+    elif pages.record_count:
+        yield f"The pages list only {nouns.count_records(pages.record_count)}: those behind each score, and the latest."
+    yield from medium.omissions
     if len(case.results.digests) > MOST_FILES:
         yield f"Of {len(case.results.digests):,} data files, the first {MOST_FILES:,} have their checksums listed."
     lines = case.results.source.lines
     if any(each.span.excerpt not in lines for each in [*case.scenario.layers, *case.scenario.scores]):
         yield "Some layers or scores were declared by a program or an earlier input, and are not in the scenario below."
-    yield "On paper, a table of over 100 rows has only those in view, and only the finding's node has its page."
+    yield (
+        f"On paper, only the {nouns.node} of the first finding has a page, with up to 200 {nouns.records} behind each "
+        "score. A table has up to 100 entries. Whatever is cut says so."
+    )
 
 
-def method(case: Case, medium: Medium) -> Iterator[Child]:
+def method(case: Case, other_rings: Iterable[SolvedRing], medium: Medium) -> Iterator[Child]:
     results, evidence = case.results, [exhibit for exhibit in case.exhibits if exhibit.is_evidence]
     grounds = [case.grounds, *map(case.grounds_of, evidence)]
     shown = {warning for each in grounds for warning in each.warnings}
@@ -73,9 +66,9 @@ def method(case: Case, medium: Medium) -> Iterator[Child]:
     layers = {layer.name: layer for each in grounds for layer in each.layers}
     if further := [layer for layer in layers.values() if layer not in case.grounds.layers]:
         yield from (tag("h3", "The layers behind the other exhibits"), layer_table(case, further, medium))
-    yield from map(ring_figure, results.rings)
+    yield from (ring_figure(solved, medium) for solved in other_rings)
     yield tag("h3", "The scenario")
-    zones = time_zones(filter(None, map(case.ledgers.of, layers.values())))
+    zones = time_zones(filter(None, map(case.records_of, layers.values())))
     yield tag("p.aside", f"Run by tacmm {__version__}. {zones}")
     yield verbatim("pre", "\n".join(printable(line.expandtabs(4)) for line in results.source.lines).strip("\n"))
     if results.parameters:
@@ -88,7 +81,7 @@ def method(case: Case, medium: Medium) -> Iterator[Child]:
         ]
         yield tag("h3", "The data files")
         yield tag("p.aside", "Each checksum is of the bytes that were read. It changes if a single one of them does.")
-        yield tag("div.checksums.wide", table(Grid(columns), medium))
+        yield tag("div.checksums.wide", table(Grid(columns), medium, "checksums")[0])
 
 
 def _near(file: Path, folder: Path) -> str:

@@ -15,10 +15,12 @@ _NOTES_ON_CERTAINTY = ("few-known-cases",)
 
 @dataclass(frozen=True)
 class Grounds:
+    asked: Sequence[plan.Plan]
+    """What the statements name themselves."""
     plans: Sequence[plan.Plan]
     """Everything that the statements are computed from."""
     layers: Sequence[plan.Layer]
-    """The declared layers among them, in order of declaration."""
+    """The layers among them, in order of declaration."""
     warnings: Sequence[Diagnostic]
     """The diagnostics that bear on the statements."""
 
@@ -42,7 +44,8 @@ class Dependencies:
     def grounds_of(self, statements: Sequence[Statement]) -> Grounds:
         """A warning bears on these statements unless it is plainly about something that they do not use."""
         scenario = self._scenario
-        plans = plan.built_on(*(each for statement in statements for each in statement.plans))
+        asked = [each for statement in statements for each in statement.plans]
+        plans = plan.built_on(*asked)
         keys = {each.key for each in plans}
         layers = [layer for layer in scenario.layers if layer.key in keys]
         used_spans = [
@@ -63,7 +66,9 @@ class Dependencies:
             # A computed score warns only once, at whichever place spells it first. A mere column warns at each.
             return not computed.isdisjoint(self._keys_at.get(span, ()))
 
-        return Grounds(plans, layers, [each for each in self._warnings if each.severity == "error" or bears(each.span)])
+        in_place = [each for each in plan.used_layers(*asked) if not each.is_declared]
+        warnings = [each for each in self._warnings if each.severity == "error" or bears(each.span)]
+        return Grounds(asked, plans, [*layers, *in_place], warnings)
 
 
 def _lines(spans: Iterable[Span]) -> set[tuple[str, int]]:

@@ -1,4 +1,4 @@
-"""Where the report and a notebook differ: only the report has a script, and a page for each node."""
+"""Draws names and prose as HTML, in the reader's words. A report links each name to a page, and a notebook does not."""
 
 import os
 import re
@@ -9,10 +9,25 @@ from xml.etree.ElementTree import Element
 
 from tacmm_lang.common.escapes import printable
 from tacmm_lang.output.report.markup import Child, tag
-from tacmm_lang.views import Room
+from tacmm_lang.views import Nouns, Room
 
 _SIGNS = {"==": "is", "!=": "is not", ">=": "≥", "<=": "≤"}
 _TEXT_OR_SIGN = re.compile(r'"[^"]*"| ?([=!<>]=) ?')
+
+# Messages, measures and rings speak of any network. Where the nodes are people, these phrases take their place.
+_NOUNS = {
+    "node file": "node file", "nodes": "people", "node": "person", "node's": "person's", "an edge": "a link",
+    "An edge": "A link", "edges": "links", "edge": "link",
+}  # fmt: skip
+_PRONOUNS = {
+    "point to it": "write to them", "points to it": "writes to them", "point to few": "write to few",
+    "it points to": "they write to", "it scores": "they score", "it gains": "they gain", "it meets": "they meet",
+    "it has": "they have", "it is itself": "they are themselves", "it is high": "they are high",
+    "it is in": "they are in", "it is linked": "they are linked", "and meets the": "and meet the", "to it": "to them",
+    "through it": "through them", "reach it": "reach them", "reaches it": "reaches them", "leaves it": "leaves them",
+    "gives it": "gives them", "joins it": "joins them", "its nodes": "its people", "its": "their",
+}  # fmt: skip
+_PRONOUNS |= {old.capitalize(): new.capitalize() for old, new in _PRONOUNS.items()}
 
 
 def in_words(formula: str) -> str:
@@ -20,19 +35,42 @@ def in_words(formula: str) -> str:
     return _TEXT_OR_SIGN.sub(lambda match: f" {_SIGNS[match[1]]} " if match[1] else match[0], formula)
 
 
+def _reworded(text: str, phrases: dict[str, str], names: Iterable[str]) -> str:
+    """Replaces whole phrases, but nothing that is quoted and none of the scenario's own names."""
+    wanted = sorted(phrases.keys() - set(names), key=len, reverse=True)
+    pattern = rf'`[^`]*`|"[^"]*"|(?<!\S)({"|".join(wanted)})(?=[.,;:]?(?:\s|$))'
+    return re.sub(pattern, lambda match: phrases[match[1]] if match[1] else match[0], text)
+
+
 class Medium:
     """A place where results are drawn as HTML."""
 
-    def __init__(self, room: Room, *, is_report: bool, folders: Iterable[Path] = ()) -> None:
-        """`folders` are the ways in which messages spell the scenario's folder."""
+    def __init__(
+        self,
+        room: Room,
+        *,
+        is_report: bool,
+        folders: Iterable[Path] = (),
+        nouns: Nouns | None = None,
+        names: Iterable[str] = (),
+    ) -> None:
+        """`folders` are the ways in which messages spell the scenario's folder, and `names` are the words in it."""
         starts = [re.escape(f"{folder}{os.sep}") for folder in folders if folder != folder.parent]
         self._folder = re.compile(rf"(?<![^\s`])(?:{'|'.join(starts)})") if starts else None
+        self._names = set(names)
         self.room = room
+        self.nouns = nouns or Nouns()
         self.is_report = is_report
         self.linked: dict[str, None] = {}
         """The labels that were drawn as links, in order. Each needs a page."""
         self.table_nodes: list[Sequence[str]] = []
-        """The labels in each table's columns of nodes, which the script links as it shows them."""
+        """The labels in each column of a table, which the script links as it shows them."""
+        self.further_nodes: list[Sequence[str]] = []
+        """The same, for the tables that open on request."""
+        self.record_columns: dict[str, None] = {}
+        """The titles of the columns in tables of single records."""
+        self.omissions: dict[str, None] = {}
+        """A sentence for each limit that was met."""
 
     def node(self, label: str) -> Element:
         """Draws a node's label, which in the report links to its page."""
@@ -44,6 +82,14 @@ class Medium:
     def file(self, text: str) -> str:
         """Takes the scenario's folder off the files that a text names. A report does not tell where it was made."""
         return self._folder.sub("", text) if self._folder else text
+
+    def message(self, text: str) -> str:
+        """A notice or a note, in the reader's words."""
+        return self.file(_reworded(text, _NOUNS, self._names) if self.nouns.are_people else text)
+
+    def about_node(self, text: str) -> str:
+        """A sentence whose "it" is a node, in the reader's words."""
+        return _reworded(text, _NOUNS | _PRONOUNS, self._names) if self.nouns.are_people else text
 
     def sentences(self, text: str, labels: Sequence[str]) -> list[Child]:
         """Draws prose. The first mention of each label is a node, and what stands between backticks is a term."""
@@ -58,5 +104,5 @@ class Medium:
             elif index % 2 and part not in labels:
                 drawn.append(tag("i", in_words(part[1:-1])))
             else:
-                drawn.append(part)
+                drawn.append(part if index % 2 else self.message(part))
         return drawn

@@ -1,94 +1,182 @@
 """The report's opening: the question, the finding, how sure it is, what it rests on, and how to take it."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
 from xml.etree.ElementTree import Element
 
-from tacmm_lang.output.report.basis import data_behind, layer_table, terms
-from tacmm_lang.output.report.case import Case, Exhibit
-from tacmm_lang.output.report.headline import both_ranks, who_makes_it_up
+from tacmm_lang.output.report.case import Case, Claim, Exhibit
+from tacmm_lang.output.report.data_used import layer_table, rests_on
 from tacmm_lang.output.report.markup import Child, tag
 from tacmm_lang.output.report.medium import Medium
-from tacmm_lang.output.report.sections import warnings
+from tacmm_lang.output.report.shapes import warnings
+from tacmm_lang.output.report.shares import parts_of
+from tacmm_lang.semantics import plan
+from tacmm_lang.statements.explain.output import ExplainOutput, Explanation
+from tacmm_lang.statements.explain.run import Explainer
+from tacmm_lang.views import Finding, Grid, Ranking
 
+MOST_SHARES = 2000
+"""How many shares of a score are named for the node of a finding."""
 _MOST_OTHER_FINDINGS = 4
-_OUR_WORDS = "A node is whoever or whatever stands at one end of a record. A layer is a set of records."
+_MOST_PARTS = 3
+_UNTESTED = "It was not tested whether the main finding is stable, or more than luck."
 _LEAD_NOT_PROOF = (
-    " It says where to look first, given these records and this way of scoring them. It does not show what anyone "
-    "meant or did, and it cannot see what the data leave out. Read the records before acting on it."
+    " It says where to look first, given these {records} and this way of scoring them. It does not show what anyone "
+    "meant or did, and it cannot see what the data leave out. Read the {records} before acting on it."
 )
 
 
-def opening(case: Case, medium: Medium) -> Iterator[Element]:
+def opening(case: Case, medium: Medium) -> Element:
+    """On a narrow screen, the style sheet moves the introduction and the details to below "How sure"."""
     today, introduction = date.today(), case.comments.introduction
-    yield tag(
-        "header",
-        tag("p.eyebrow", f"Report of {today.day} {today:%B %Y}"),
-        tag("h1", case.question),
+    caution = _LEAD_NOT_PROOF.format(records=case.nouns.records)
+    finding = topic("Finding", *_first_claim(case, medium), style=".finding")
+    details = list(_details(case, medium))
+    certainty = [*_certainties(case, medium), warnings(case.grounds.warnings, medium)]
+    return tag(
+        "div.opening",
+        tag("header", tag("p.eyebrow", f"Report of {today.day} {today:%B %Y}"), tag("h1", case.question)),
         tag("p.introduction", introduction) if introduction else None,
+        finding,
+        topic("In detail", *details, style=".details") if details else None,
+        topic("How sure", *certainty, style=".certainty") if case.main or case.grounds.warnings else None,
+        topic("Rests on", rests_on(case, medium)),
+        topic("Caution", tag("p", tag("b", "A rank is a lead, not proof."), caution)),
     )
-    yield topic("Finding", *_claims(case, medium))
-    if case.main or case.grounds.warnings:
-        yield topic("How sure", *_certainties(case, medium), warnings(case.grounds.warnings, medium))
-    yield topic("Rests on", data_behind(case, medium))
-    yield topic("Caution", tag("p", tag("b", "A rank is a lead, not proof."), _LEAD_NOT_PROOF))
 
 
-def other_findings(case: Case, medium: Medium) -> Element | None:
-    """The first finding of each exhibit that the opening has not used."""
-    used = {exhibit.number for exhibit, _ in case.main}
-    others = [exhibit for exhibit in case.exhibits if exhibit.findings and exhibit.number not in used]
+def other_claims(case: Case) -> list[Claim]:
+    """The first claim of each of a few more exhibits. The rest are stated in their exhibits."""
+    firsts: dict[int, Claim] = {}
+    for claim in case.claims:
+        firsts.setdefault(claim.exhibit.number, claim)
+    return [claim for claim in firsts.values() if claim not in (*case.main, *case.other_tests)][:_MOST_OTHER_FINDINGS]
+
+
+def also_found(case: Case, medium: Medium) -> Element | None:
+    others = other_claims(case)
     lines = []
-    for exhibit in others[:_MOST_OTHER_FINDINGS]:
-        finding = exhibit.findings[0]
-        certainty = tag("span.aside", " ", *medium.sentences(finding.certainty, ())) if finding.certainty else None
-        pointer = _pointer(exhibit, ", with a warning" if case.own_warnings(exhibit) else "")
-        lines.append(tag("p", *medium.sentences(finding.claim, finding.nodes), certainty, pointer))
-    if len(others) > len(lines):
-        lines.append(tag("p.aside", f"The exhibits have {len(others) - len(lines):,} more."))
-    return topic("Also found", *lines) if lines else None
+    for claim in others:
+        remark = ", with a warning" if case.own_warnings(claim.exhibit) else ""
+        lines.append(tag("p", *stated(case, claim, medium), _pointer([claim.exhibit], remark)))
+    if left := len(case.claims) - len(case.main) - len(case.other_tests) - len(others):
+        lines.append(tag("p.aside", f"The exhibits have {left:,} more."))
+    return topic("Also found", *lines) if others else None
+
+
+def stated(case: Case, claim: Claim, medium: Medium) -> list[Child]:
+    """A claim that does not open the report, with how sure it is."""
+    certainty = " ".join(claim.certainties) or claim.finding.untested
+    text = " ".join([claim.text, *_qualifications(case, claim)])
+    aside = tag("span.aside", " ", *medium.sentences(certainty, ())) if certainty else None
+    return [*medium.sentences(text, claim.finding.nodes), aside]
 
 
 def glossary(case: Case, medium: Medium) -> Element | None:
     """What the scores and the layers of the main findings stand for."""
     if not case.grounds.layers:
         return None
-    meanings = terms(case.meanings(case.grounds.plans))
-    return topic("Terms", meanings, layer_table(case, case.grounds.layers, medium), tag("p.aside", _OUR_WORDS))
+    words = f"A layer is a set of {case.nouns.records}."
+    if not case.nouns.are_people:
+        words += " A node is whoever or whatever stands at one end of a record."
+    meanings = terms(case.meanings(case.grounds.plans, medium))
+    return topic("Terms", meanings, tag("p.aside", words), layer_table(case, case.grounds.layers, medium))
 
 
-def topic(title: str, *content: Child) -> Element:
-    return tag("section.topic", tag("h2", title), tag("div", *content))
+def terms(meanings: Mapping[str, str]) -> Element | None:
+    rows = [row for name, meaning in meanings.items() for row in (tag("dt", name), tag("dd", meaning))]
+    return tag("dl.terms", *rows) if rows else None
 
 
-def _pointer(exhibit: Exhibit, remark: str = "") -> Element:
-    return tag(
-        "span.aside", " ", tag("span.pointer", "(", tag("a", exhibit.name, href=f"#{exhibit.anchor}"), remark, ")")
-    )
+def topic(title: str, *content: Child, style: str = "") -> Element:
+    return tag(f"section.topic{style}", tag("h2", title), tag("div", *content))
 
 
-def _claims(case: Case, medium: Medium) -> Iterator[Element]:
+def _pointer(exhibits: Iterable[Exhibit], remark: str = "") -> Element:
+    links = [part for each in exhibits for part in (", ", tag("a", each.name, href=f"#{each.anchor}"))]
+    return tag("span.aside", " ", tag("span.pointer", "(", *links[1:], remark, ")"))
+
+
+def _first_claim(case: Case, medium: Medium) -> Iterator[Element]:
     if not case.main:
         yield tag("p", "This report singles no one out. Its tables follow.")
         return
-    (first_exhibit, first), *supporting = case.main
-    yield tag("p.claim", *medium.sentences(first.claim, first.nodes))
-    for score, meaning in case.meanings(first_exhibit.statement.plans[:1]).items():
+    first = case.main[0]
+    yield tag("p.claim", *medium.sentences(first.finding.claim, first.finding.nodes))
+    for score, meaning in case.meanings(filter(None, [first.exhibit.subject]), medium).items():
         yield tag("p.aside.meaning", tag("i", score), f": {meaning}")
-    if added := list(filter(None, [both_ranks(case, first_exhibit), *who_makes_it_up(case)])):
-        yield tag("p", *(part for each in added for part in (*medium.sentences(each.claim, each.nodes[1:]), " ")))
-    for exhibit, finding in supporting:
-        yield tag("p", *medium.sentences(finding.claim, finding.nodes[1:]), _pointer(exhibit))
-    if first.nodes:
-        behind = "who and which records make up" if medium.room.records else "who makes up"
-        yield tag("p.aside.on-screen", f"Click any name to see {behind} its score.")
+
+
+def _details(case: Case, medium: Medium) -> Iterator[Element]:
+    if not case.main:
+        return
+    first, *supporting = case.main
+    givers = _contributors(case, first)
+    sentences = [first.finding.example, *_qualifications(case, first), *(each.claim for each in givers)]
+    if text := " ".join(filter(None, sentences)):
+        named = [label for each in (first.finding, *givers) for label in each.nodes[1:]]
+        yield tag("p", *medium.sentences(text, named))
+    for claim in supporting:
+        text = " ".join([claim.text, *_qualifications(case, claim)])
+        untested = None if claim.certainties or not claim.finding.untested else f" {claim.finding.untested}"
+        aside = tag("span.aside", *medium.sentences(untested, ())) if untested else None
+        yield tag("p", *medium.sentences(text, claim.finding.nodes[1:]), aside, _pointer([claim.exhibit]))
+    if first.finding.nodes:
+        behind = f"the {case.nouns.records} behind it" if medium.room.records else "its ranks"
+        yield tag("p.aside.on-screen", f"Click any name to see {behind}.")
 
 
 def _certainties(case: Case, medium: Medium) -> Iterator[Element]:
-    said: set[str] = set()
-    for exhibit, finding in case.main:
-        if finding.certainty and finding.certainty not in said:
-            said.add(finding.certainty)
-            yield tag("p", *medium.sentences(finding.certainty, ()), _pointer(exhibit))
-    if case.main and not case.main[0][1].certainty:
-        yield tag("p", "It was not tested how firm the main finding is.")
+    said: dict[str, list[Exhibit]] = {}
+    for test in case.other_tests:
+        yield tag("p", *stated(case, test, medium), _pointer([test.exhibit]))
+    is_tested = any(claim.finding.tests_everyone for claim in case.claims)
+    if case.main and not (first := case.main[0]).certainties and not is_tested:
+        said[first.finding.untested or _UNTESTED] = [first.exhibit]
+    for claim in case.main:
+        for text, exhibit in claim.certainties.items():
+            said.setdefault(text, []).append(exhibit)
+    for text, exhibits in said.items():
+        yield tag("p", *medium.sentences(text, ()), _pointer(exhibits))
+
+
+def _first_node(case: Case, claim: Claim) -> tuple[int, plan.Value, Ranking] | None:
+    """The node that a claim puts first, with the score and its table, unless each period or group is ranked apart."""
+    grid = next((shape for shape in claim.exhibit.shapes if isinstance(shape, Grid)), None)
+    node = case.links.node(claim.finding.nodes[0]) if claim.finding.nodes else None
+    if node is None or grid is None or grid.ranking is None or grid.keys > 2:
+        return None
+    score = claim.exhibit.output.scores.get(grid.ranking.score)
+    return None if score is None else (node, score, grid.ranking)
+
+
+def _explanation(case: Case, score: plan.Value, node: int) -> Explanation:
+    return Explainer(case.evaluator, MOST_SHARES).explain(score, node, rounds=False)
+
+
+def _qualifications(case: Case, claim: Claim) -> Iterator[str]:
+    """What a reader would misjudge in a first place: that others rank higher outside the table, and what is counted."""
+    if not (first := _first_node(case, claim)):
+        return
+    node, score, ranking = first
+    label, positions = claim.finding.nodes[0], case.evaluator.nodes.numbers(score).positions()
+    if positions[node] > 1:
+        overall = f"{positions[node]:,.0f} of all {len(positions):,}"
+        yield f"{label} has rank 1 of the {ranking.among:,} ranked here, and rank {overall}."
+    layers = filter(None, map(case.records_of, plan.used_layers(score)))
+    if any(each.edge_count > each.count for each in layers):
+        for part in {each.subject: each for each in parts_of(_explanation(case, score, node))}.values():
+            if counts := case.links.both_counts(part, case.links.of(part)):
+                yield f"In `{part.subject}`, {counts}"
+
+
+def _contributors(case: Case, claim: Claim) -> list[Finding]:
+    """Names the neighbours behind the first node's score, unless the scenario has that score explained already."""
+    if not (first := _first_node(case, claim)):
+        return []
+    node, score, _ = first
+    for each in (other.exhibit for other in case.main):
+        if isinstance(each.output, ExplainOutput) and each.subject and each.subject.key == score.key:
+            return []
+    explanation = case.discreet_explanation(_explanation(case, score, node))
+    return list(ExplainOutput(explanation, len(case.evaluator.labels), None).findings())[:_MOST_PARTS]

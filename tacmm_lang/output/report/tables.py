@@ -1,47 +1,136 @@
-"""Draws tables. The first rows are plain HTML; in the report, a script pages, sorts and searches them all."""
+"""Draws tables. The first rows are plain HTML; in the report, `assets/tables.js` takes over from the data beside it."""
 
-import json
+import math
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from xml.etree.ElementTree import Element
-
-import numpy as np
 
 from tacmm_lang.common.escapes import printable
 from tacmm_lang.output.report.markup import data_block, tag
 from tacmm_lang.output.report.medium import Medium
-from tacmm_lang.views import Grid, GridColumn
+from tacmm_lang.statements.base import Json
+from tacmm_lang.views import Grid, GridColumn, numbers
 
 FIRST_ROWS = 20
+MOST_UNCUT = 5000
+"""How many entries open where `top` has cut a table."""
+MOST_ROWS_WITH_EVIDENCE = 1000
+MOST_BEHIND_A_ROW = 2000
+MOST_BEHIND_A_TABLE = 20_000
+_LEAST_BEHIND_A_ROW = 20
+_LEADING_ROWS = 3
 _FIRST_ENTRIES = 8
 _LETTERS_ON_PAPER, _LETTERS_BETWEEN = 95, 4
-_SHORT_TEXT, _LONG_TEXT = 10, 40
+_SHORT_TEXT, _LONG_TEXT = 16, 40
+# A spreadsheet would drop a leading zero, and the digits after the 15th.
+_NUMBER = re.compile(r"(?!0\d|\d{16})[<>]?[-+]?[\d,.]+(e[-+]\d+)?%?")
 
 
-def table(grid: Grid, medium: Medium) -> Element:
+def table(grid: Grid, medium: Medium, name: str = "table", *, is_score: bool = False) -> tuple[Element, bool]:
+    """Draws a table, and says whether all the rows that `top` left out of it can be opened.
+
+    It is saved under its exhibit's name, or else under `name`. With `is_score`, it ranks by a score of the scenario.
+    """
+    grid = _in_readers_words(grid, medium)
     if not medium.is_report:
-        return _plain_table(grid, medium)
-    for column in grid.columns:
-        if column.holds_nodes:
-            medium.table_nodes.append(column.cells)
-    columns = [
-        {
-            "cells": list(map(printable, column.cells)),
-            "order": _order(column),
-            "bars": _bars(column),
-            "nodes": column.holds_nodes,
-            "style": _style(column),
-        }
-        for column in grid.columns
-    ]
-    rows, page = len(grid.columns[0].cells), FIRST_ROWS if grid.entry_rows == 1 else _FIRST_ENTRIES
-    entries = rows // grid.entry_rows
-    status = f"1 to {page} of {entries:,}" if entries > page else None
-    footer = tag("div.paging", tag("span.aside", status, role="status"))
+        return _plain_table(grid, medium), False
+    spelt = _spelt(grid, medium, medium.table_nodes, is_score=is_score)
+    is_whole = False
+    if grid.uncut and _entries(grid) < MOST_UNCUT:
+        uncut = _in_readers_words(grid.uncut(MOST_UNCUT), medium)
+        is_whole = _entries(uncut) < MOST_UNCUT and not (uncut.ranking and uncut.ranking.among > _entries(uncut))
+        if _entries(uncut) > _entries(grid):
+            spelt["uncut"] = _spelt(uncut, medium, medium.further_nodes, is_score=is_score) | {"isWhole": is_whole}
+        if not is_whole:
+            medium.omissions[f"Where `top` cuts a table, at most {MOST_UNCUT:,} of its entries open."] = None
+    if grid.ranking:
+        medium.further_nodes.append(grid.ranking.unlisted)
+    page = FIRST_ROWS if grid.entry_rows == 1 else _FIRST_ENTRIES
+    status = tag("p.aside", f"1 to {page} of {_entries(grid):,}.") if _entries(grid) > page else None
     first = _plain_table(grid, medium, page * grid.entry_rows)
-    live = tag("div.live", first, footer, data_block(columns), data_page=page, data_entry_rows=grid.entry_rows)
+    return tag("div", first, status, data_block(spelt | {"pageSize": page}), data_table=name), is_whole
+
+
+def _entries(grid: Grid) -> int:
+    return len(grid.columns[0].cells) // grid.entry_rows
+
+
+def _in_readers_words(grid: Grid, medium: Medium) -> Grid:
+    def reworded(column: GridColumn) -> GridColumn:
+        if column.title == "file":
+            return replace(column, cells=list(map(medium.file, column.cells)))
+        return replace(column, title=medium.nouns.node) if column.holds_nodes and column.title == "node" else column
+
+    return replace(grid, columns=list(map(reworded, grid.columns)))
+
+
+def _spelt(grid: Grid, medium: Medium, named: list[Sequence[str]], *, is_score: bool = False) -> Json:
+    """A table as the script takes it. The labels in it are added to `named`."""
+    for column in grid.columns:
+        if column.node_lists:
+            named.append([label for labels in column.node_lists for label in labels])
+        elif column.holds_nodes:
+            named.append(column.cells)
+        if grid.lists_records:
+            medium.record_columns[column.title] = None
+    spelt: Json = {
+        "columns": list(map(_spelt_column, grid.columns)),
+        "entryRows": grid.entry_rows,
+        "listsRecords": grid.lists_records and not grid.evidence,
+        "isCrowded": _is_crowded(grid),
+    }
     if ranking := grid.ranking:
         facts = {"score": printable(ranking.score), "among": ranking.among, "range": ranking.range_column}
-        live.set("data-ranking", json.dumps(facts | {"keys": grid.keys}))
-    return live
+        spelt["ranking"] = facts | {"keys": grid.keys, "isScore": is_score}
+    if grid.evidence and medium.room.records:
+        spelt["evidence"] = list(_evidence(grid, medium))
+    return spelt
+
+
+def _evidence(grid: Grid, medium: Medium) -> Iterator[Json | None]:
+    """The records behind each row. The first rows take what they need, and the others share what is left."""
+    assert grid.evidence
+    rows, left = min(_entries(grid), MOST_ROWS_WITH_EVIDENCE), MOST_BEHIND_A_TABLE
+    for row in range(_entries(grid)):
+        if row == rows or left <= 0:
+            medium.omissions[f"In a long table, only the first rows open to their {medium.nouns.records}."] = None
+            return
+        fair = MOST_BEHIND_A_ROW if row < _LEADING_ROWS else max(4 * left // (rows - row + 3), _LEAST_BEHIND_A_ROW)
+        found = grid.evidence(row, min(fair, MOST_BEHIND_A_ROW))
+        if not found or not found.count:
+            yield None
+            continue
+        listed = _in_readers_words(replace(found.grid, lists_records=True, evidence=None), medium)
+        left -= _entries(listed)
+        if _entries(listed) < found.count:
+            medium.omissions[f"Some rows open to only a part of their {medium.nouns.records}, and say so."] = None
+        title = printable(medium.message(found.title).replace("`", ""))
+        yield _spelt(listed, medium, medium.further_nodes) | {"title": title, "count": found.count}
+
+
+def _spelt_column(column: GridColumn) -> Json:
+    spelt: Json = {"title": printable(column.title), "style": _style(column)}
+    spelt["cells"] = list(map(printable, column.cells))
+    if column.node_lists:
+        spelt["lists"] = [list(map(printable, labels)) for labels in column.node_lists]
+    elif column.holds_nodes:
+        spelt["nodes"] = True
+    if column.values is not None:
+        spelt["values"] = list(map(_value, column.values))
+        spelt["isNumeric"] = all(_NUMBER.fullmatch(cell) for cell in set(column.cells) - {"", numbers.MISSING})
+    if bars := column.bars():
+        spelt["bars"] = [round(100 * share) for share in bars]
+    return spelt
+
+
+def _value(value: float) -> float | None:
+    """A number for JSON, with no more digits than a spreadsheet keeps."""
+    if math.isnan(value):
+        return None
+    if math.isinf(value):
+        return math.copysign(1e308, value)
+    return int(value) if value == int(value) and abs(value) < 2**53 else float(f"{value:.14g}")
 
 
 def _plain_table(grid: Grid, medium: Medium, most_rows: int | None = None) -> Element:
@@ -51,10 +140,15 @@ def _plain_table(grid: Grid, medium: Medium, most_rows: int | None = None) -> El
         tag("tr.continued" if number % grid.entry_rows else "tr", *cells)
         for number, cells in enumerate(zip(*columns, strict=True))
     )
+    frame = "div.scrolls.crowded" if _is_crowded(grid) else "div.scrolls"
+    return tag(frame, tag("table", tag("thead", tag("tr", *titles)), tag("tbody", *rows)))
+
+
+def _is_crowded(grid: Grid) -> bool:
+    """Whether it needs smaller print to fit on paper."""
     letters = sum(min(_longest(column), _LONG_TEXT) + _LETTERS_BETWEEN for column in grid.columns)
     titles_letters = sum(max(map(len, column.title.split()), default=0) + _LETTERS_BETWEEN for column in grid.columns)
-    frame = "div.scrolls.crowded" if max(letters, titles_letters) > _LETTERS_ON_PAPER else "div.scrolls"
-    return tag(frame, tag("table", tag("thead", tag("tr", *titles)), tag("tbody", *rows)))
+    return max(letters, titles_letters) > _LETTERS_ON_PAPER
 
 
 def _style(column: GridColumn) -> str:
@@ -62,7 +156,7 @@ def _style(column: GridColumn) -> str:
     if column.values is not None:
         return ".number"
     longest = _longest(column)
-    return ".long" if longest > _LONG_TEXT else ".whole" if longest <= _SHORT_TEXT else ""
+    return ".long" if longest > _LONG_TEXT else ".whole" if longest <= _SHORT_TEXT and not column.node_lists else ""
 
 
 def _longest(column: GridColumn) -> int:
@@ -71,21 +165,11 @@ def _longest(column: GridColumn) -> int:
 
 def _cells(column: GridColumn, medium: Medium, most_rows: int | None) -> list[Element]:
     texts, cell = column.cells[:most_rows], f"td{_style(column)}"
+    if column.node_lists:
+        return [tag(cell, ", ".join(labels)) for labels in column.node_lists[:most_rows]]
     if column.holds_nodes:
-        return [tag(cell, medium.node(text)) for text in texts]
+        return [tag(cell, medium.node(text) if text else None) for text in texts]
     if bars := column.bars():
         pairs = zip(texts, bars, strict=False)
         return [tag("td.number.bar", text, style=f"--bar: {share:.0%}") for text, share in pairs]
     return [tag(cell, text) for text in texts]
-
-
-def _order(column: GridColumn) -> list[int] | None:
-    """Each number's place among the distinct ones, or -1 if it is missing. That sorts exactly, and is short."""
-    if column.values is None:
-        return None
-    values = np.array(column.values, dtype=float)
-    return list(np.where(np.isnan(values), -1, np.unique(values, return_inverse=True)[1]).tolist())
-
-
-def _bars(column: GridColumn) -> list[int] | None:
-    return [round(100 * share) for share in column.bars()] or None

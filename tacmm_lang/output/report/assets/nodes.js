@@ -1,118 +1,197 @@
-// Draws a node's page from the data that the report holds. The Python package `nodes` gathers that data.
+// Draws a node's page, for the screen or for paper, from the data that the report holds.
 
-const ON_SCREEN = { openShares: 1, records: 5, latest: 10 };
-const IN_PRINT = { openShares: 3, records: 8, latest: 0 };
+const FIRST_SHARES = 8;
+const MOST_SHARES_PRINTED = 25;
+const MOST_RECORDS_PRINTED = 200;
 const MOST_PERIODS_NAMED = 12;
-const ABOUT_SHARES = "A share need not follow the number of records: some scores also weigh who is at the other end.";
+const ABOUT_SHARES = `A share need not follow the number of ${nouns.records}: some scores also weigh who is at the other end.`;
 const WHY_BRIEF =
-  "To keep this file small, only its first nodes have their shares, activity and records. " +
-  "For this one, add an explain statement that names it to the scenario, and make the report again.";
+  `To keep this file small, only the first ${nouns.nodes} in it have their shares and ${nouns.records}. ` +
+  "For this one, add an explain statement with this name to the scenario, and make the report again.";
 
-/** `tables` are the report's ranked tables. Returns null if the report has no page for this label. */
-function nodePage(data, tables, label, extent) {
+/** `exhibitTables` are the tables of the exhibits. Returns null if the report has no page for this label. */
+function nodePage(exhibitTables, label, onPaper) {
   const place = data.labels.indexOf(label);
   if (place < 0) return null;
   const detail = data.details[place];
-  const attributes = data.attributes.filter(({ cells }) => cells[place] !== null);
-  const header = make(
+  const page = { label, place, onPaper, printed: [] };
+  const topic = (title, ...content) => content.flat().some(Boolean) && make("section", make("h2", title), content);
+  const explanations = (detail?.explanations ?? []).map(({ subject, parts }, order) => {
+    const drawn = parts.map((part) => scorePart(page, part, part.subject !== subject, !order));
+    const hasShares = parts.some((part) => part.shares.length > 1);
+    return topic(`What makes up ${subject}`, drawn, !order && hasShares && make("p.aside", ABOUT_SHARES));
+  });
+  const latest = !onPaper && detail?.latest && recordTable(detail.latest.rows, detail.latest.count, label, true);
+  const warnings = data.warnings.map((text) => make("div.remark.warning", make("p", make("b", "Warning: "), text)));
+  return make(
+    "article.node-page",
+    pageHeader(page, exhibitTables),
+    topic("Ranks", standings(page, exhibitTables), warnings),
+    exhibitTables.map((each) => topic(`Behind ${each.exhibit.name}`, evidenceOf(page, each))),
+    explanations,
+    topic(nouns.contacts, data.contacts.map((layer) => contacts(page, layer))),
+    topic("Activity over time", detail?.activity.length > 0 && activityFigure(detail.activity)),
+    topic(`Latest ${nouns.records}`, latest && pageTable(page, latest, "latest")),
+    !detail && make("div.remark", make("p", WHY_BRIEF)),
+    make("p.aside", detail && `${data.zones} `, make("span.on-screen", "A rank is a lead, not proof.")),
+  );
+}
+
+const exhibitLink = ({ name, id }) => make("a", name, { href: `#${id}` });
+
+function pageTable({ label, onPaper }, table, name, mostPrinted = MOST_RECORDS_PRINTED) {
+  return onPaper ? paperTable(table, undefined, "", mostPrinted) : liveTable(table, `${label} ${name}`, FEW_ROWS);
+}
+
+function pageHeader({ label, place }, exhibitTables) {
+  const attributes = data.attributes.filter(({ cells }) => cells[place] !== null).map(({ name, cells }) => `${name}: ${cells[place]}`);
+  const names = (table) => table.columns.some(({ nodes, cells, lists }) => (nodes && cells.includes(label)) || lists?.some((list) => list.includes(label)));
+  const exhibits = new Map(exhibitTables.filter((table) => names(table.uncut ?? table)).map(({ exhibit }) => [exhibit.id, exhibit]));
+  return make(
     "header",
     make("p.eyebrow", data.question),
     make("h1", label, { tabindex: -1 }),
-    make("p.aside", attributes.map(({ name, cells }) => `${name}: ${cells[place]}`).join(" · ")),
+    make("p.aside", separated([...(data.aliases[place] ?? []), ...attributes].map((text) => make("bdi", text)), " · ")),
+    exhibits.size > 0 && make("p.aside", "Named in ", separated([...exhibits.values()].map(exhibitLink), ", "), "."),
   );
-  const topic = (title, ...content) => make("section", make("h2", title), ...content);
-  const page = make("article.node-page", header);
-  const warnings = data.warnings.map((text) => make("div.remark.warning", make("p", make("b", "Warning: "), text)));
-  if (data.scores.length) page.append(topic("Ranks", standings(data, tables, label, place), ...warnings));
-  if (detail?.activity.length) {
-    const { periods, unit } = data.calendar;
-    const caption = `From ${periods[0]} to ${periods.at(-1)}. Each row has its own scale. A peak is the most in one ${unit}.`;
-    page.append(topic("Activity over time", activityFigure(data, detail.activity, caption)));
-  } else {
-    page.append(topic("Links", links(data, place)));
-  }
-  detail?.explanations.forEach(({ subject, parts }, order) => {
-    // Only the main score starts with records in view, so that the page stays short.
-    const own = order ? { ...extent, openShares: 0 } : extent;
-    const drawn = parts.map((part) => scorePart(data, label, part, part.subject !== subject, own));
-    const hasShares = parts.some((part) => part.shares.length > 1);
-    page.append(topic(`What makes up ${subject}`, ...drawn, !order && hasShares && make("p.aside", ABOUT_SHARES)));
-  });
-  if (detail?.latest && extent.latest) {
-    page.append(topic("Latest records", recordTable(data, detail.latest, extent.latest, true)));
-  }
-  if (!detail) page.append(make("div.remark", make("p", WHY_BRIEF)));
-  page.append(make("p.aside", detail && `${data.zones} `, make("span.on-screen", "A rank is a lead, not proof.")));
-  return page;
 }
 
-/** Each score with its rank among all nodes, and beside it any other rank that a table gives the node. */
-function standings(data, tables, label, place) {
-  const rows = data.scores.map(({ name, values, ranks, ties, among }) => {
-    const tie = ties[place] ? `, level with ${counted(ties[place], "other")}` : "";
-    const overall = ranks[place] ? `${grouped(ranks[place])} of all ${grouped(among)}${tie}` : "not ranked";
-    const lines = tables.filter((table) => table.score === name).flatMap((table) => inTable(table, label, among));
-    const cell = make("td", make("div", overall), lines);
-    return make("tr", make("td", name), make("td.number", values[place]), cell);
-  });
-  const titles = [make("th", "score"), make("th.number", "value"), make("th", "rank")];
-  return make("div.scrolls.wide.standings", make("table", make("thead", make("tr", titles)), make("tbody", rows)));
+/** The table that has this label among those that it ranks, as it is shown or else uncut, and the label's rows there. */
+function rankedRows(table, label) {
+  const rowsIn = ({ columns }) => columns[table.ranking.keys - 1].cells.flatMap((cell, row) => (cell === label ? [row] : []));
+  const rows = table.ranking ? rowsIn(table) : [];
+  return rows.length || !table.ranking || !table.uncut ? [table, rows] : [table.uncut, rowsIn(table.uncut)];
 }
 
-function inTable({ columns, keys, among, range, exhibit }, label, all) {
-  const rows = columns[keys - 1].cells.flatMap((cell, row) => (cell === label ? [row] : []));
-  const rank = (row) => columns[keys - 2].cells[row];
-  const link = make("a", exhibit.name, { href: `#${exhibit.id}` });
-  if (!rows.length) return [];
-  if (keys > 2) {
-    const named = rows.slice(0, MOST_PERIODS_NAMED).map((row) => `rank ${rank(row)} in ${columns[0].cells[row]}`);
-    const more = rows.length > named.length ? `, and ${grouped(rows.length - named.length)} more` : "";
-    return [make("div.aside", `${named.join(", ")}${more} (`, link, ")")];
+/** Each score with its rank among all nodes, and with any other rank that a table gives the node. */
+function standings(page, exhibitTables) {
+  const { label, place } = page;
+  const rows = [];
+  const add = (name, value, rank, exhibit = "", remark = "") => rows.push({ name, value, rank, exhibit, remark });
+  const inTable = (table, all) => {
+    const [{ columns, ranking }, found] = rankedRows(table, label);
+    const { keys, among, score } = table.ranking;
+    const rank = (row) => columns[keys - 2].cells[row];
+    if (!found.length) return;
+    if (keys > 2) {
+      const named = found.slice(0, MOST_PERIODS_NAMED).map((row) => `${rank(row)} in ${columns[0].cells[row]}`);
+      const more = found.length > named.length ? `, and ${grouped(found.length - named.length)} more` : "";
+      return add(score, "", named.join(", ") + more, table.exhibit.name);
+    }
+    const spread = ranking?.range == null ? "" : `rank ${columns[ranking.range].cells[found[0]]} in 9 of 10 resamples`;
+    const value = columns.find(({ title }) => title === score)?.cells[found[0]] ?? "";
+    if (among !== all || spread) add(score, value, `${rank(found[0])} of the ${grouped(among)} ranked`, table.exhibit.name, spread);
+  };
+  const ranked = exhibitTables.filter((table) => table.ranking);
+  ranked.filter((table) => !table.ranking.isScore).forEach((table) => inTable(table));
+  for (const { name, values, ranks, ties, among } of data.scores) {
+    const tie = ties[place] ? `level with ${counted(ties[place], "other")}` : "";
+    add(name, values[place], ranks[place] ? `${grouped(ranks[place])} of all ${grouped(among)}` : "not ranked", "", tie);
+    ranked.filter(({ ranking }) => ranking.isScore && ranking.score === name).forEach((table) => inTable(table, among));
   }
-  const spread = range === null ? "" : `rank ${columns[range].cells[rows[0]]} in 9 of 10 resamples`;
-  if (among === all) return spread ? [make("div.aside", `${spread} (`, link, ")")] : [];
-  return [make("div", `${rank(rows[0])} of the ${grouped(among)} ranked in `, link, spread && make("span.aside", `; ${spread}`))];
+  const each = (key) => rows.map((row) => row[key]);
+  const repeats = (row) => row > 0 && rows[row].name === rows[row - 1].name && rows[row].exhibit;
+  const once = (key) => ({ cells: each(key).map((text, row) => (repeats(row) ? "" : text)), saved: each(key) });
+  const values = each("value").map((text) => (text && Number.isFinite(+text.replaceAll(",", "")) ? +text.replaceAll(",", "") : null));
+  const columns = [
+    { title: "score", ...once("name") },
+    { title: "value", ...once("value"), values, isNumeric: true, style: ".number" },
+    { title: "rank", cells: rows.map(({ rank, exhibit }) => (exhibit ? `${rank} in ${exhibit}` : rank)), asides: each("remark"), style: ".standing" },
+    { title: "remark", cells: each("remark"), only: "saved" },
+  ];
+  const table = { columns, isFixed: true };
+  return rows.length > 0 && make("div.standings", page.onPaper ? paperTable(table) : liveTable(table, `${label} ranks`, rows.length));
 }
 
-/** One of the scores that go into an explanation, with the neighbours it comes from. */
-function scorePart(data, label, part, isHeaded, extent) {
-  const open = data.calendar ? part.shares.filter((share) => share.records).slice(0, extent.openShares) : [];
+/** The records that an exhibit gives for the node's row. */
+function evidenceOf(page, exhibitTable) {
+  const [table, rows] = rankedRows(exhibitTable, page.label);
+  const found = rows.map((row) => table.evidence?.[row]).filter(Boolean);
+  return found.flatMap((evidence) => [make("p.lede", evidence.title), pageTable(page, evidence, exhibitTable.exhibit.name)]);
+}
+
+/** One of the scores that go into an explanation: the neighbours it comes from, and the records behind them. */
+function scorePart(page, part, isHeaded, isMain) {
+  const most = page.onPaper ? MOST_SHARES_PRINTED : FIRST_SHARES;
+  // A line that stands for one other would save nothing.
+  const [first, rest] = part.shares.length > most + 1 ? [part.shares.slice(0, most), part.shares.slice(most)] : [part.shares, []];
   return make(
-    "div",
+    "div.part-of-score",
     isHeaded && make("h3", part.subject, make("span.aside", ` = ${part.value}`)),
     part.meaning && make("p.lede", part.meaning),
     part.formula && make("p.aside.lede", "Worked out as ", make("code", part.formula), "."),
+    part.counting && make("p.lede", part.counting),
     part.reason && make("p.lede", part.reason),
-    part.shares.map((share) => giver(data, label, share, open.includes(share), extent)),
+    make("div.shares", first.map((share) => shareLine(page, share)), rest.length > 0 && otherShares(page, rest)),
+    !page.onPaper && part.shares.length > 0 && make("div.paging", saveShares(page, part)),
+    recordsOfPart(page, part, isMain),
   );
 }
 
-function giver(data, label, share, isOpen, extent) {
-  const size = make("span.share.bar", share.percent, { style: `--bar: ${share.bar}%` });
-  if (share.node === null) return make("p.giver", size, make("span.aside", share.via));
-  const [other, own] = [nodeLink(share.node), make("bdi.aside", label)];
+const shareBar = (percent, share) => make("span.share.bar", percent, { style: `--bar: ${(100 * share).toFixed(0)}%` });
+
+function shareLine(page, share) {
+  const size = shareBar(share.percent, share.share);
+  const amount = make("span.count", share.amount);
+  if (share.node === null) return make("p.giver", size, make("span.aside", share.via), amount);
+  const [other, own] = [nodeLink(data.labels[share.node]), make("bdi.aside", page.label)];
   const sign = make("span.aside", share.way === "both" ? " ↔ " : " → ");
   const ends = !share.way ? [other] : share.way === "out" ? [own, sign, other] : [other, sign, own];
   const route = make("span", ends, make("span.aside", share.way ? ` in ${share.layer}` : ` (${share.via})`));
-  const amount = make("span.count", share.amount);
-  if (!share.records) return make("p.giver", size, route, amount);
-  const details = make("details.giver", make("summary", size, route, amount));
-  const fill = () => {
-    if (details.children.length === 1) details.append(recordTable(data, share.records, extent.records, share.way === "both"));
-  };
-  details.ontoggle = fill;
-  if (isOpen) {
-    details.open = true;
-    fill();
-  }
-  return details;
+  if (!share.records || page.onPaper) return make("p.giver", size, route, amount);
+  const table = () => recordTable(share.records.rows, share.records.count, page.label, false);
+  return folded("details.giver", [size, route, amount], () => pageTable(page, table(), data.labels[share.node]));
 }
 
-function links(data, place) {
-  const lines = data.layers.flatMap(({ name, outward, inward }) => {
-    const [out, into] = [outward[place], inward?.[place]];
-    const text = inward ? `to ${counted(out, "node")}, from ${grouped(into)}` : `with ${counted(out, "node")}`;
-    return out || into ? [make("dt", name), make("dd", text)] : [];
+function otherShares(page, shares) {
+  const total = shares.reduce((sum, { share }) => sum + share, 0);
+  const size = shareBar(total < 0.0005 ? "<0.1%" : `${(100 * total).toFixed(1)}%`, total);
+  const words = make("span.aside", shares.every(({ node }) => node !== null) ? counted(shares.length, "other") : "all others");
+  if (page.onPaper) return make("p.giver", size, words);
+  return folded("details.giver.others", [size, words, make("span.count", "show")], () => shares.map((share) => shareLine(page, share)));
+}
+
+function saveShares({ label }, { subject, shares }) {
+  const column = (title, cell) => ({ title, cells: shares.map(cell) });
+  const columns = () => [
+    column("share", ({ share }) => share),
+    column(nouns.node, ({ node }) => data.labels[node] ?? null),
+    column("how", ({ via }) => via),
+    column(nouns.records, ({ count }) => count ?? null),
+  ];
+  return button("Save these shares for a spreadsheet", () => saveWorkbook(`${label} ${subject} shares`, columns()), ".save");
+}
+
+/** All the records behind a score, each once. Paper has them all, but no list twice. */
+function recordsOfPart(page, part, isOpen) {
+  const rows = part.shares.flatMap((share) => share.records?.rows ?? []);
+  if (!rows.length) return null;
+  const table = () => recordTable(rows, part.count, page.label, true);
+  const title = `The ${countedRecords(part.count)} behind ${part.isComplete ? part.subject : "the shares named here"}`;
+  if (!page.onPaper) return folded("details.behind", title, () => pageTable(page, table(), part.subject), isOpen);
+  const listed = table();
+  const same = page.printed.find(({ ids }) => ids === listed.ids.join());
+  page.printed.push({ ids: listed.ids.join(), subject: part.subject });
+  if (same) return make("p.aside", `${title}: see under ${same.subject}, which has the same.`);
+  return make("div.behind", make("h4", title), pageTable(page, listed));
+}
+
+/** Whom the node writes to and hears from in one layer. */
+function contacts(page, { name, sides }) {
+  const drawn = sides.map(({ title, preposition, records, others, named }) => {
+    const [recordCount, otherCount, listed] = [records[page.place], others[page.place], named[page.place] ?? []];
+    if (!otherCount) return make("div", make("h3", title), make("p.aside", `No one, in ${name}.`));
+    const labels = listed.map(([place]) => data.labels[place]);
+    const columns = [{ title: nouns.node, cells: labels, nodes: true }, numberColumn(nouns.records, listed.map(([, count]) => count))];
+    if (listed.some(([, count, weight]) => weight !== undefined && weight !== count)) columns.push(numberColumn("weight", listed.map(([, , weight]) => weight)));
+    const unnamed = otherCount - listed.length;
+    return make(
+      "div",
+      make("h3", title),
+      make("p.lede", `${countedRecords(recordCount)} ${preposition} ${countedNodes(otherCount)}, in ${name}.`),
+      listed.length > 0 && pageTable(page, { columns }, `${title} in ${name}`, FEW_ROWS),
+      unnamed > 0 && make("p.aside", listed.length ? `${counted(unnamed, "more is", "more are")} not listed.` : "This page names none of them."),
+    );
   });
-  return lines.length ? make("dl", lines) : make("p.aside", "It has no link in the layers that this report counts.");
+  return sides.some(({ others }) => others[page.place]) && make("div.contacts", drawn);
 }

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tacmm_lang.network.times import DAY, HOUR, SECOND
-from tacmm_lang.output.report.ledgers import Clock, Dates, day_text, moment
+from tacmm_lang.output.report.layer_records import Clock, Dates, day_text, moment
 from tacmm_lang.output.report.pictures.axes import time_axis
 from tacmm_lang.statements.base import Json
 
@@ -26,7 +26,7 @@ class Calendar:
         used = np.flatnonzero(counts[1:-1])
         return list(zip(used.tolist(), counts[1:-1][used].tolist(), strict=True)), int(counts[0] + counts[-1])
 
-    def spelt(self) -> Json:
+    def to_json(self) -> Json:
         start, end = int(self._bounds[0]) / SECOND, int(self._bounds[-1]) / SECOND
         ticks = time_axis(start, end - 1).ticks
         return {

@@ -1,11 +1,12 @@
 """The scores on the nodes' pages: each node's value and rank, and the neighbours that make it up."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
 from tacmm_lang.common.escapes import printable
 from tacmm_lang.diagnostics import TacmmError
+from tacmm_lang.output.report.shares import parts_of
 from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.runtime.table_columns import Indices
 from tacmm_lang.semantics import plan
@@ -14,7 +15,6 @@ from tacmm_lang.statements.explain.output import Explanation
 from tacmm_lang.statements.explain.run import Explainer
 from tacmm_lang.views import numbers
 
-SHARES_OF_A_SCORE = 8
 _MOST_SCORES = 12
 
 
@@ -60,19 +60,16 @@ def _is_chance(score: plan.Value) -> bool:
     return isinstance(score, plan.Significance) and score.statistic == "chance"
 
 
-def explained(explainer: Explainer, scores: Sequence[plan.Value], node: int) -> dict[str, list[Explanation]]:
+def explained(
+    explainer: Explainer, scores: Sequence[plan.Value], discreet: Callable[[Explanation], Explanation], node: int
+) -> dict[str, list[Explanation]]:
     """For each score, itself and the scores that it is made of. A score that an earlier one holds is not repeated."""
     found = {}
     seen: set[str] = set()
     for score in scores:
         if score.text not in seen:
-            parts = {part.subject: part for part in reversed(list(_parts(explainer.explain(score, node, False))))}
+            whole = discreet(explainer.explain(score, node, False))
+            parts = {part.subject: part for part in reversed(list(parts_of(whole)))}
             found[score.text] = [part for part in reversed(parts.values()) if part.subject not in seen]
             seen.update(parts)
     return found
-
-
-def _parts(whole: Explanation) -> Iterator[Explanation]:
-    yield whole
-    for part in whole.parts:
-        yield from _parts(part)

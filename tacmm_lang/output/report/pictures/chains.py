@@ -37,9 +37,11 @@ def chain_flow(shape: views.Chains, medium: Medium) -> Element | None:
             for (start, end), count in counts.items()
         )
         curves = tag("svg", *lines, viewBox="0 0 100 100", preserveAspectRatio="none", aria_hidden="true")
-        drawing.extend([tag("div.layer", f"{layer} →"), tag("div.lines", curves), after.drawn(medium)])
-    caption = f"{_coverage(shape)} A number counts the {_noun(shape)}s at that name. A thicker line is more of them."
-    return figure("From layer to layer", drawing, (), caption)
+        drawing.extend([tag("div.layer", layer), tag("div.lines", curves), after.drawn(medium)])
+    caption = f"{_coverage(shape)} A number counts the {_noun(shape)}s at that name."
+    return figure(
+        "From layer to layer", drawing, (), caption, tag("span.about-lines", " A thicker line is more of them.")
+    )
 
 
 def chain_times(shape: views.Chains, medium: Medium) -> Element | None:
@@ -48,7 +50,7 @@ def chain_times(shape: views.Chains, medium: Medium) -> Element | None:
     for nodes, times in zip(shape.nodes, shape.times, strict=True):
         if seconds := [seconds_of(datetime.fromisoformat(time)) for time in times if time]:
             routes.setdefault(tuple(nodes), []).append(seconds)
-    if not routes or not medium.room.records:
+    if not routes:
         return None
     busiest = sorted(routes, key=lambda route: -len(routes[route]))[:_MOST_ROUTES]
     chains = [chain for route in routes.values() for chain in route]
@@ -98,7 +100,7 @@ class _Stop:
 
 
 def _noun(shape: views.Chains) -> str:
-    return "chain" if len(shape.layers) > 1 else "edge"
+    return "chain" if len(shape.layers) > 1 else "link"
 
 
 def _coverage(shape: views.Chains) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from xml.etree.ElementTree import Element
 
 from tacmm_lang import views
+from tacmm_lang.common.wording import listed
 from tacmm_lang.output.report.markup import tag
 from tacmm_lang.output.report.medium import Medium
 from tacmm_lang.output.report.pictures.axes import Axis
@@ -19,7 +20,8 @@ _LETTERS_ACROSS = 60
 _MOST_CELLS_SET_APART = 120
 
 
-def ranks_over_periods(shape: views.Timeline, medium: Medium) -> Element:
+def ranks_over_periods(shape: views.Timeline, ranked: Sequence[str], medium: Medium) -> Element:
+    """`ranked` are the nodes in the table beside it. The caption names those that have no row."""
     count = len(shape.periods)
     step = math.ceil(count * (max(map(len, shape.periods)) + 2) / _LETTERS_ACROSS)
     axis = Axis(0, count, [(place + 0.5, shape.periods[place]) for place in range(0, count, step)])
@@ -37,8 +39,11 @@ def ranks_over_periods(shape: views.Timeline, medium: Medium) -> Element:
     caption = (
         f"Ranks by {shape.subject}, worked out anew for each period from {shape.periods[0]} to {shape.periods[-1]}. "
         f"A blank is a score of 0, a rank that more than {_MOST_SHARING} share, or one far down. "
-        "Periods without records are left out."
+        f"Periods without {medium.nouns.records} are left out."
     )
+    if missing := [label for label in ranked if label not in shape.nodes]:
+        others = f"{medium.nouns.count_nodes(len(missing))} with no row here"
+        caption += f" The table also ranks {others}: {listed(missing)}."
     keys = [(style, meaning) for style, _, meaning in _SHADES]
     return figure("Ranks from period to period", strips(rows, axis, "periods", ruled=False), keys, caption)
 

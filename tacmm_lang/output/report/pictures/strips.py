@@ -16,10 +16,10 @@ class Strip:
     """What the marks say, in words. A screen reader has only this."""
 
 
-def figure(title: str, drawing: Element, keys: Iterable[tuple[str, str]], caption: str) -> Element:
+def figure(title: str, drawing: Element, keys: Iterable[tuple[str, str]], *caption: Child) -> Element:
     """Frames a drawing. Each of `keys` is the style of a mark, and what that mark means."""
     legend = (tag("span.key", tag(f"i.{style}"), meaning) for style, meaning in keys)
-    return tag("figure", tag("figcaption", tag("b", title), *legend), drawing, tag("p.aside", caption))
+    return tag("figure", tag("figcaption", tag("b", title), *legend), drawing, tag("p.aside", *caption))
 
 
 def strips(rows: Sequence[Strip], axis: Axis, style: str = "", *, ruled: bool = True) -> Element:

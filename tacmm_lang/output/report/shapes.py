@@ -1,39 +1,76 @@
-"""Draws the shapes of a view as HTML, for the report and for a notebook."""
+"""Draws the shapes of a view, rings and diagnostics as HTML, for the report and for a notebook."""
 
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Container, Iterator, Sequence
 from typing import assert_never
 from xml.etree.ElementTree import Element
 
 from tacmm_lang import views
 from tacmm_lang.diagnostics import Diagnostic
+from tacmm_lang.interpreter.results import SolvedRing
 from tacmm_lang.output.report import pictures
 from tacmm_lang.output.report.markup import Child, prose, tag
 from tacmm_lang.output.report.medium import Medium
 from tacmm_lang.output.report.tables import table
+from tacmm_lang.semantics.read_aloud import passages
 from tacmm_lang.views import numbers
 
 _TAGS: dict[views.Tone, str] = {
     "plain": "span", "strong": "b", "faint": "span.aside", "remark": "span.aside", "code": "code", "good": "b.met",
     "bad": "b.missed",
 }  # fmt: skip
+_Plain = views.Title | views.Line | views.Note | views.Gap | views.Facts | views.Tree | views.Picture
 
 
-def drawn_view(shapes: Sequence[views.Shape], medium: Medium) -> list[Child]:
-    """Draws a view, with its pictures between its title and its tables: people would rather look at those first."""
+def drawn_view(shapes: Sequence[views.Shape], medium: Medium, scores: Container[str] = ()) -> list[Child]:
+    """Draws a view, with its pictures before its tables: people would rather look at those first.
+
+    `scores` are the names of the scenario's scores that it ranks by.
+    """
 
     def place(shape: views.Shape) -> int:
         is_title = shape is shapes[0] and isinstance(shape, views.Title)
         return 0 if is_title else 1 if isinstance(shape, views.Picture | views.Timeline) else 2
 
-    return [_drawn(shape, medium) for shape in sorted(shapes, key=place)]
+    drawn: list[Child] = []
+    opens_all = False
+    for shape in sorted(shapes, key=place):
+        if isinstance(shape, views.Grid):
+            element, opens_all = table(shape, medium, is_score=bool(shape.ranking and shape.ranking.score in scores))
+            drawn.append(element)
+        elif isinstance(shape, views.Timeline):
+            drawn.append(pictures.ranks_over_periods(shape, _ranked_nodes(shapes), medium))
+        elif not (opens_all and isinstance(shape, views.Note) and shape.tells_of_cut):
+            drawn.append(_drawn(shape, medium))
+    return drawn
+
+
+def _ranked_nodes(shapes: Sequence[views.Shape]) -> list[str]:
+    grids = (shape for shape in shapes if isinstance(shape, views.Grid))
+    return list(dict.fromkeys(label for grid in grids if grid.ranking for label in grid.columns[grid.keys - 1].cells))
+
+
+def ring_figure(solved: SolvedRing, medium: Medium) -> Element:
+    """Draws a ring as a loop of its steps as they were written, each with its reading."""
+    ring = solved.ring
+    stations = (
+        tag("li", tag("code", step.written), tag("p", f"A{medium.about_node(step.reading)[1:]}."))
+        for step in passages(ring)
+    )
+    facts = f", shift {ring.shift}; {solved.accuracy}."
+    return tag(
+        "div.ring",
+        tag("h4", f"The ring {ring.name}"),
+        tag("p.aside", "Each score rests on the next, and the last on the first. They are found together."),
+        tag("ol.loop", *stations),
+        tag("p.aside.quiet", "Canonical form ", tag("code", ring.cycle.text), facts),
+    )
 
 
 def warnings(diagnostics: Sequence[Diagnostic], medium: Medium) -> Element | None:
     """Draws the warnings that bear on a finding. Their hints are for the scenario's author, so they are folded away."""
     lines = []
     for each in diagnostics:
-        message = [*prose(medium.file(each.message)), tag("span.aside", _place(each, medium))]
+        message = [*prose(medium.message(each.message)), tag("span.aside", _place(each, medium))]
         hint = tag("p.aside", *prose(medium.file(each.hint or "")))
         lines.append(tag("li", tag("details", tag("summary", *message), hint)) if each.hint else tag("li", *message))
     title = tag("p", tag("b", "Warning" if len(lines) == 1 else "Warnings"))
@@ -49,29 +86,25 @@ def remark(diagnostic: Diagnostic, medium: Medium) -> Element:
     """Draws a diagnostic with its hint and its place."""
     place = _place(diagnostic, medium)
     hint = tag("p.aside", *prose(medium.file(diagnostic.hint or "")), place) if diagnostic.hint or place else None
-    message = tag("p", tag("b", f"{diagnostic.severity.capitalize()}: "), *prose(medium.file(diagnostic.message)))
+    message = tag("p", tag("b", f"{diagnostic.severity.capitalize()}: "), *prose(medium.message(diagnostic.message)))
     return tag(f"div.remark.{diagnostic.severity}", message, hint)
 
 
-def _drawn(shape: views.Shape, medium: Medium) -> Child:
+def _drawn(shape: _Plain, medium: Medium) -> Child:
     match shape:
         case views.Title():
             return tag("h3", shape.text)
         case views.Line():
             return tag("p", *(_phrase(phrase, medium) for phrase in shape.phrases))
         case views.Note():
-            return tag("p.aside", *prose(medium.file(shape.text)))
+            return tag("p.aside", *prose(medium.message(shape.text)))
         case views.Gap():
             return None
         case views.Facts():
             lines = (tag("li", tag("span.aside", f"{topic}: "), text) for topic, text in shape.entries)
             return tag("details.facts", tag("summary", medium.file(shape.title)), tag("ul", *lines))
-        case views.Grid():
-            return table(replace(shape, columns=[_with_short_files(each, medium) for each in shape.columns]), medium)
         case views.Tree():
             return tag("div", *_tree(shape, medium))
-        case views.Timeline():
-            return pictures.ranks_over_periods(shape, medium)
         case views.Picture():
             return _picture(shape, medium)
     assert_never(shape)
@@ -92,12 +125,11 @@ def _picture(shape: views.Picture, medium: Medium) -> Child:
     raise TypeError(f"The report cannot draw a {type(shape).__name__}.")
 
 
-def _with_short_files(column: views.GridColumn, medium: Medium) -> views.GridColumn:
-    return replace(column, cells=list(map(medium.file, column.cells))) if column.title == "file" else column
-
-
 def _phrase(phrase: views.Phrase, medium: Medium) -> Element:
-    return medium.node(phrase.text) if phrase.tone == "node" else tag(_TAGS[phrase.tone], medium.file(phrase.text))
+    if phrase.tone == "node":
+        return medium.node(phrase.text)
+    is_about_node = phrase.tone in ("faint", "remark")
+    return tag(_TAGS[phrase.tone], medium.file(medium.about_node(phrase.text) if is_about_node else phrase.text))
 
 
 def _tree(tree: views.Tree, medium: Medium) -> Iterator[Element]:

@@ -1,0 +1,143 @@
+"""Says which records a finding uses and when they are from, and what each layer holds."""
+
+from collections.abc import Iterator, Sequence
+from xml.etree.ElementTree import Element
+
+import numpy as np
+
+from tacmm_lang.common.wording import counted, listed
+from tacmm_lang.output.report.case import Case
+from tacmm_lang.output.report.layer_records import Dates, LayerRecords, count_records, dates_of, day_text, moment
+from tacmm_lang.output.report.markup import Child, tag
+from tacmm_lang.output.report.medium import Medium, in_words
+from tacmm_lang.output.report.privacy import LEAST_RECORDS
+from tacmm_lang.output.report.tables import table
+from tacmm_lang.semantics import plan
+from tacmm_lang.views import Grid, GridColumn
+
+
+def rests_on(case: Case, medium: Medium) -> Element:
+    """A few sentences on the records that the main findings use: how many, in which files, and from when."""
+    used, nouns = _layers_used(case.grounds.asked), case.nouns
+    if not used:
+        return tag(
+            "p", f"The attributes of {nouns.count_nodes(len(case.evaluator.labels))}, and no links between them."
+        )
+    logs: dict[object, dict[plan.Layer, LayerRecords]] = {}
+    amounts = []
+    for layer in used:
+        if records := case.records_of(layer):
+            logs.setdefault(records.log, {})[layer] = records
+        else:
+            amounts.append(f"{counted(case.evaluator.layer(layer).edge_count, 'link')} in {layer.name}")
+    amounts[:0] = (_amount_used(case, layers, medium) for layers in logs.values())
+    present = np.logical_or.reduce([case.evaluator.layer(layer).present for layer in used])
+    among = nouns.count_nodes(int(np.count_nonzero(present)))
+    dates = {tuple(each.name for each in layers): dates_of(layers.values()) for layers in logs.values()}
+    sentences = " ".join([f"{listed(amounts, most=12)}, among {among}.", *_dates_in_words(case, dates)])
+    return tag("p", *medium.sentences(sentences, ()))
+
+
+def _layers_used(asked: Sequence[plan.Plan]) -> list[plan.Layer]:
+    """The layers that some plans read, and those that their filters look up. What a filter drops is not used."""
+    read = plan.used_layers(*asked)
+    behind = (each for each in plan.built_on(*read) if isinstance(each, plan.Layer))
+    conditions = [part for layer in behind for part in layer.parts if not isinstance(part, plan.Layer | plan.LayerMix)]
+
+    def with_records(layer: plan.Layer) -> list[plan.Layer]:
+        return [layer] if layer.keeps_records else [found for each in layer.inputs for found in with_records(each)]
+
+    found = {each.key: each for layer in [*read, *plan.used_layers(*conditions)] for each in with_records(layer)}
+    return sorted(found.values(), key=lambda layer: layer.number)
+
+
+def stored_layers(layers: Sequence[plan.Layer]) -> list[plan.Layer]:
+    """The layers that were read, of which these are made."""
+    found = [each for layer in layers for each in (stored_layers(layer.inputs) if layer.inputs else [layer])]
+    return list({each.key: each for each in found}.values())
+
+
+def _amount_used(case: Case, layers: dict[plan.Layer, LayerRecords], medium: Medium) -> str:
+    """How many records of one log some layers hold: `29 of the 3,543 messages in mail.csv (those in passed)`."""
+    used, stored = count_records(layers.values()), stored_layers(list(layers))
+    files = {case.files_of_layers.get(layer.name): layer.name for layer in stored}
+    place = listed([medium.file(file) if file else f"the layer `{name}`" for file, name in files.items()])
+    in_files = {name for name, file in case.files_of_layers.items() if file in files}
+    whole = [*stored, *(layer for layer in case.scenario.layers if layer.name in in_files)]
+    logs: dict[object, list[LayerRecords]] = {}
+    for records in filter(None, map(case.records_of, whole)):
+        logs.setdefault(records.log, []).append(records)
+    total = sum(map(count_records, logs.values()))
+    if used >= total:
+        return f"{case.nouns.count_records(used)} in {place}"
+    names = listed([f"`{layer.name}`" for layer in layers])
+    return f"{used:,} of the {case.nouns.count_records(total)} in {place} (those in {names})"
+
+
+def _dates_in_words(case: Case, dates: dict[tuple[str, ...], Dates | None]) -> Iterator[str]:
+    """Says when the records are from, and tells of those that have no date or an unlikely one."""
+    known = {listed(names): each for names, each in dates.items() if each}
+    if not known:
+        yield "No dates were read from them."
+        return
+    if not case.room.records and not any(each.count >= LEAST_RECORDS for each in known.values()):
+        return
+    first, last = min(each.usual_first for each in known.values()), max(each.usual_last for each in known.values())
+    yield f"They are dated {_period(case, first, last)}."
+    for names, each in known.items():
+        among = f" in {names}" if len(dates) > 1 else ""
+        if each.strays:
+            extreme = day_text(each.first if each.first < each.usual_first else each.last)
+            strays = f"{case.nouns.count_records(each.strays)}{among} {'is' if each.strays == 1 else 'are'}"
+            yield f"{strays} dated far outside that{f', as on {extreme}' if case.room.records else ''}."
+        if each.undated:
+            yield f"There is no date on {case.nouns.count_records(each.undated)}{among}."
+    if undated := [name for names, each in dates.items() if not each for name in names]:
+        yield f"No dates were read from {listed(undated)}."
+
+
+def _period(case: Case, first: int, last: int) -> str:
+    """A copy without records names only months, since the first and the last day are those of single records."""
+    texts = [day_text(each) if case.room.records else f"{moment(each):%b %Y}" for each in (first, last)]
+    return " to ".join(dict.fromkeys(texts))
+
+
+def layer_table(case: Case, layers: Sequence[plan.Layer], medium: Medium) -> Element:
+    """What each layer holds, how many records, and from when."""
+    found = list(map(case.records_of, layers))
+    counts = [each.count if each else np.nan for each in found]
+    edges = [
+        each.edge_count if each else case.evaluator.layer(layer).edge_count
+        for layer, each in zip(layers, found, strict=True)
+    ]
+    columns = [
+        GridColumn("layer", [layer.name for layer in layers]),
+        GridColumn("what it holds", [_contents(case, layer, medium) for layer in layers]),
+        GridColumn.of_numbers(case.nouns.records, counts),
+    ]
+    remark: Child = None
+    if counts != edges:
+        columns.append(GridColumn.of_numbers("links", edges))
+        remark = tag("p.aside", f"A {case.nouns.record} makes one link for each of its recipients.")
+    if any(each and each.dates for each in found):
+        columns.append(GridColumn("dates", [_dates_of_layer(case, each) for each in found]))
+    return tag("div.wide.layers", table(Grid(columns), medium, "layers")[0], remark)
+
+
+def _dates_of_layer(case: Case, records: LayerRecords | None) -> str:
+    if not records or not (dates := records.dates):
+        return "none"
+    if not case.room.records and dates.count < LEAST_RECORDS:
+        return "left out"
+    strays = f", and {dates.strays:,} far outside" if dates.strays else ""
+    return _period(case, dates.usual_first, dates.usual_last) + strays
+
+
+def _contents(case: Case, layer: plan.Layer, medium: Medium) -> str:
+    """What a layer holds: in the author's words if it has a comment, and else as the scenario defines it."""
+    meaning = case.comments.meanings.get(layer.name)
+    if layer.inputs:
+        return meaning or in_words(medium.message(layer.description))
+    file = case.files_of_layers.get(layer.name)
+    origin = f"from {medium.file(file)}" if file else "given with the scenario"
+    return f"{meaning} ({origin})" if meaning else origin
