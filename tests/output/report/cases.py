@@ -38,6 +38,52 @@ explain hears for "mole"
 """
 
 
+# A spy hears from twelve seniors, and each time writes to three rivals at once. Twenty clerks do little.
+OFFICE_MAIL = [
+    *(
+        row
+        for day in range(1, 13)
+        for row in [
+            (f"2024-03-{day:02} 09:00", f"senior{day}@firm.example", "s.py@firm.example", f"Secret {day}"),
+            (f"2024-03-{day:02} 10:00", "s.py@firm.example", "; ".join(f"r{n}@rival.example" for n in (day, 20, 21)), f"Tip {day}"),
+        ]
+    ),
+    *((f"2024-04-{day:02} 12:00", f"clerk{day}@firm.example", "desk@firm.example", "Forms") for day in range(1, 21)),
+    ("2024-05-01 12:00", "far@away.example", "further@away.example", "Elsewhere"),
+]  # fmt: skip
+OFFICE = """\
+# Who passes the firm's secrets to its rival, and by which messages?
+# A suspect hears from a senior and writes to the rival soon after. The people and their mail are invented, and this
+# introduction is as long as a real one, which would push the answer down a small screen.
+layer mail from mail.csv with source = "from", target = "to", split = ";", time = "date", addresses
+nodes from staff.csv with id = "email", merge = "name"
+layer secrets = mail where source.role == "senior"
+layer outbound = mail where source.role == "staff" and target.role == "rival"
+layer passed = outbound where since(secrets) <= 4 hours
+score relays = outstrength(passed)
+score hears = instrength(secrets)
+score suspicion = relays * hears
+rank suspicion, relays top 2 where role == "staff" with resamples = 20
+trace secrets, outbound within 4 hours for "Sam Pye" top 3
+"""
+
+
+def write_office():
+    write_mail(OFFICE_MAIL)
+    staff = [
+        ("s.py@firm.example", "Sam Pye", "staff"),
+        *((f"senior{n}@firm.example", f"Senior Hohenzollern{n}", "senior") for n in range(1, 13)),
+        *((f"clerk{n}@firm.example", f"Clerk {n}", "staff") for n in range(1, 21)),
+        *((f"r{n}@rival.example", f"Rival {n}", "rival") for n in [*range(1, 13), 20, 21]),
+        *(
+            (f"{name}@{place}.example", name.title(), "other")
+            for name, place in [("desk", "firm"), ("far", "away"), ("further", "away")]
+        ),
+    ]
+    with Path("staff.csv").open("w", newline="", encoding="utf-8") as file:
+        csv.writer(file).writerows([("email", "name", "role"), *staff])
+
+
 def write_mail(rows=MAIL):
     with Path("mail.csv").open("w", newline="", encoding="utf-8") as file:
         csv.writer(file).writerows([("date", "from", "to", "subject"), *rows])

@@ -1,9 +1,8 @@
-import os
 from pathlib import Path
 
 import pytest
 
-from tests.output.report.browser import CHROMIUM, DRIVER, opened_browser
+from tests.output.report.browser import CHROMIUM, DRIVER, opened_browser, require
 from tests.output.report.cases import write_mail
 
 
@@ -22,16 +21,20 @@ def report(call):
 
 
 @pytest.fixture(scope="module")
-def browser():
-    if not (CHROMIUM and DRIVER):
-        (pytest.fail if os.environ.get("TACMM_REQUIRE_BROWSER") else pytest.skip)("needs chromium and chromedriver")
-    with opened_browser() as opened:
+def downloads(tmp_path_factory):
+    return tmp_path_factory.mktemp("downloads")
+
+
+@pytest.fixture(scope="module")
+def browser(downloads):
+    require(CHROMIUM and DRIVER, "chromium and chromedriver")
+    with opened_browser(downloads) as opened:
         yield opened
 
 
 @pytest.fixture
 def page(browser, report):
-    """Opens a scenario's report. Its script may log no error."""
+    """Opens a scenario's report. In Chromium, its script may log no error."""
 
     def page(scenario, *flags):
         report(scenario, *flags)
@@ -40,6 +43,7 @@ def page(browser, report):
         return browser
 
     yield page
-    browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {})
-    browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
-    assert browser.get_log("browser") == []
+    if browser.name != "firefox":
+        browser.execute_cdp_cmd("Emulation.setEmulatedMedia", {})
+        browser.execute_cdp_cmd("Emulation.clearDeviceMetricsOverride", {})
+        assert browser.get_log("browser") == []

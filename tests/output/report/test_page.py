@@ -7,8 +7,11 @@ import pytest
 import tacmm_lang
 from tacmm_lang.output.report import nodes
 from tacmm_lang.output.report.comments import comments_of
+from tacmm_lang.output.report.medium import Medium
 from tacmm_lang.output.report.nodes import records
-from tests.output.report.cases import CASE, LAYERS, MAIL, SUBJECTS, node_data, words, write_mail
+from tacmm_lang.semantics.builtins import BUILTINS
+from tacmm_lang.views import Nouns, Room
+from tests.output.report.cases import CASE, LAYERS, MAIL, OFFICE, SUBJECTS, node_data, words, write_mail, write_office
 from tests.scenarios import TWO_LAYERS
 
 
@@ -21,7 +24,8 @@ def lists_of(html, label):
     """The record lists behind a node's shares, by neighbour."""
     data = node_data(html)
     (explanation,) = data["details"][str(data["labels"].index(label))]["explanations"]
-    return {share["node"]: share.get("records") for share in explanation["parts"][0]["shares"]}
+    shares = [share for share in explanation["parts"][0]["shares"] if share["node"] is not None]
+    return {data["labels"][share["node"]]: share.get("records") for share in shares}
 
 
 def test_the_page_runs_from_the_question_to_the_checksums(report):
@@ -126,7 +130,7 @@ def test_dates_that_are_in_doubt_are_shown_as_written(report):
 def test_times_are_on_the_layers_clock(report):
     write_mail([*MAIL, ("2024-01-01T03:30:00Z", "boss", "mole", "Late")])
     html = report(LAYERS.replace('"date"', '"date", timezone = "America/Chicago"') + "rank hears")
-    assert "31 Dec 2023, 21:30" in html and "America/Chicago;" in words(html)
+    assert "2023-12-31 21:30" in html and "America/Chicago;" in words(html)
 
 
 def test_without_records_no_subject_is_anywhere_in_the_file(report):
@@ -136,6 +140,98 @@ def test_without_records_no_subject_is_anywhere_in_the_file(report):
     private = report(scenario, "--no-records").replace("Merger plans", "")
     assert not [subject for subject in SUBJECTS if subject in private]
     assert "Single records were left out" in summary(private) and "09:15" not in private
+
+
+def test_without_records_nothing_gives_away_a_single_one(report):
+    statements = """
+        rank hears where node != "boss"
+        explain hears for "mole"
+        trace secrets, outbound within 2 hours
+        rank hears per day
+        rank count(), max(time) by source, target from mail
+        layer once = mail where source == "chief"
+        rank indegree(once)
+        describe
+    """
+    whole, private = report(LAYERS + statements), report(LAYERS + statements, "--no-records")
+    days = r"\d{4}-\d\d-\d\d|\b\d+ (Jan|Feb|Mar) 2024"
+    assert "The quickest" in whole and "chief (25%)" in whole and re.search(days, whole)
+    body = private.partition("<main>")[2].rpartition("<script>")[0]
+    assert "The quickest" not in body and "chief (" not in body and "Feb 2024" not in body and not re.search(days, body)
+    data = node_data(private)
+    shares = [
+        share
+        for page in data["details"].values()
+        for each in page["explanations"]
+        for share in each["parts"][0]["shares"]
+    ]
+    contacts = [
+        count for side in data["contacts"][0]["sides"] for named in side["named"].values() for _, count in named
+    ]
+    # Only boss -> mole and rival -> boss have three records or more.
+    assert {share["count"] for share in shares if share["node"] is not None} == set(contacts) == {3, 5}
+    assert data["calendar"] is None and "What stays" in summary(private)
+
+
+def test_without_records_no_address_stands_behind_a_name(report):
+    write_office()
+    assert "s.py@firm.example" in report(OFFICE) and ".example" not in report(OFFICE, "--no-records")
+
+
+def test_a_log_of_addresses_has_people_and_messages_and_both_counts(report):
+    write_office()
+    html = report(f"{OFFICE}ring r <- G(mail)^T r\nrank r, indegree(mail) top 1\nexplain r for Desk")
+    text = words(html.partition("<main>")[2].partition("<pre")[0])
+    assert "In relays, 36 is 12 messages, each counted once for each recipient." in text
+    assert "A person is high in r when those who write to them" in text
+    assert not re.findall(r"(?i)\b(?:nodes?|edges?|points? to it)\b", text)
+
+
+def test_every_measure_is_described_for_people():
+    medium = Medium(Room(1, 1), is_report=True, nouns=Nouns("person", "people"))
+    summaries = [medium.about_node(each.summary) for each in BUILTINS.values() if each.role == "measure"]
+    assert "How many people write to them." in summaries
+    assert not [each for each in summaries if re.search(r"(?i)\b(nodes?|it)\b", each)]
+    assert medium.message("`an edge` of edge@x.example has 2 edges.") == "`an edge` of edge@x.example has 2 links."
+
+
+def test_it_rests_on_only_the_records_that_the_finding_uses(report):
+    write_office()
+    text = summary(report(OFFICE))
+    assert "24 of the 45 messages in mail.csv (those in secrets, outbound and passed), among 27 people" in text
+    assert "They are dated 1 Mar 2024 to 12 Mar 2024." in text
+
+
+def test_three_tables_of_one_score_make_one_claim(report):
+    text = words(report(f"{LAYERS}rank hears\nrank hears top 2 with resamples = 20\nrank hears top 3"))
+    assert text.count("boss ranks first") == 1 and "not tested" not in text and text.count("stable") >= 1
+
+
+def test_no_sentence_of_the_summary_comes_again_in_an_exhibit(report):
+    text = words(
+        report(f"{LAYERS}rank hears\nrank outdegree(outbound)\nrank indegree(outbound)\nrank indegree(outbound)")
+    )
+    assert text.count("rival ranks first") == 1
+
+
+def test_a_ring_stands_before_its_table_as_it_was_written(report):
+    html = report(f"{TWO_LAYERS}ring two:\n  y <- G(b)^T x\n  x <- G(a) y\nrank x")
+    text = words(html.partition('id="exhibit-1"')[2])
+    parts = ["y <- G(b)^T x", "A node is high in y", "x <- G(a) y", "Canonical form", "rank node x"]
+    places = [text.index(part) for part in parts]
+    assert places == sorted(places) and text.count("Canonical form") == 1
+
+
+def test_a_record_of_a_turned_layer_keeps_its_sender(report):
+    html = report(f"{LAYERS}layer told = mail^T\nrank outstrength(told)")
+    data, (row, *_) = node_data(html), lists_of(html, "mole")["chief"]["rows"]
+    assert [data["labels"][place] for place in data["records"]["rows"][row][2:4]] == ["chief", "mole"]
+    assert "turned round" in summary(html) and "given with the scenario" not in summary(html)
+
+
+def test_a_product_has_links_and_rests_on_the_records_of_its_factors(report):
+    html = report(f"{LAYERS}layer shared = secrets^T * secrets\nrank outstrength(shared)")
+    assert "4 of the 12 records in mail.csv" in summary(html) and not any(lists_of(html, "mole").values())
 
 
 def test_unnamed_nodes_and_unused_attributes_stay_out(report):
@@ -150,7 +246,7 @@ def test_a_list_that_does_not_fit_keeps_its_latest_records_and_says_so(report, m
     html = report(f'{LAYERS}rank hears where node != "boss"')
     cut, pool = lists_of(html, "boss")["rival"], node_data(html)["records"]
     assert (len(whole["rows"]), whole["count"], cut["count"]) == (5, 5, 5)
-    assert [pool["texts"][pool["rows"][row][6][1]] for row in cut["rows"]] == ["Postscript"]
+    assert [pool["texts"][pool["rows"][row][-1][0][1]] for row in cut["rows"]] == ["Postscript"]
     assert "only the latest are held" in words(html)
 
 
@@ -158,14 +254,13 @@ def test_the_findings_node_has_a_full_page_however_few_there_are(report, monkeyp
     whole = report(CASE)
     monkeypatch.setattr(nodes, "MOST_FULL_PAGES", 1)
     brief = report(CASE)
-    assert list(node_data(brief)["details"]) == ["0"] and "first 1 of its" in words(brief)
+    assert list(node_data(brief)["details"]) == ["0"] and "1 are full ones" in words(brief)
     assert lists_of(brief, "mole").keys() == lists_of(whole, "mole").keys() == {"boss", "chief"}
 
 
 @pytest.mark.parametrize("score", ["pagerank(mail)", "katz(mail)", "outdegree(mail)", "hubs(secrets + outbound)"])
 def test_every_kind_of_score_leads_to_records(report, score):
     lists = lists_of(report(f"{LAYERS}rank {score}"), "mole" if "hubs" not in score else "boss")
-    lists.pop(None, None)
     assert lists and all(each and each["rows"] for each in lists.values())
 
 
@@ -173,7 +268,7 @@ def test_an_undirected_plain_list_has_its_lines(report):
     Path("ties.csv").write_text("source,target\nann,bob\ncy,ann\nbob,ann\n")
     html = report("layer ties from ties.csv with undirected; rank instrength(ties)")
     pool = node_data(html)["records"]["rows"]
-    assert [pool[row][5] for row in lists_of(html, "ann")["bob"]["rows"]] == [2, 4]
+    assert [pool[row][7] for row in lists_of(html, "ann")["bob"]["rows"]] == [2, 4]
 
 
 def test_the_page_needs_no_other_file_and_hides_its_folder(call, tmp_path):

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from tacmm_lang import views
 from tacmm_lang.output.report import pictures
-from tacmm_lang.output.report.ledgers import Dates
+from tacmm_lang.output.report.layer_records import Dates
 from tacmm_lang.output.report.medium import Medium, in_words
 from tacmm_lang.output.report.nodes.activity import Calendar
 from tacmm_lang.output.report.pictures.axes import number_axis, rank_axis, seconds_of, time_axis
@@ -25,21 +25,28 @@ def percent(mark, name):
     return float(mark.get(name).removesuffix("%"))
 
 
+def ranges(axis, values, lows, highs, **more):
+    shape = views.Ranges("T", "C", axis, ["a", "b"], values, lows, highs, ["", ""], ("dot", "band", "notch"), **more)
+    return pictures.ranges(shape, MEDIUM)
+
+
 def test_a_rank_stands_within_its_range():
-    figure = pictures.rank_intervals(views.RankIntervals(["a", "b"], [1, 3], [1, 2], [1, 5]), MEDIUM)
+    figure = ranges("rank", [1, 3], [1, 2], [1, 5])
     assert [percent(dot, "cx") for dot in marks(figure, "dot")] == [0, 50]
     assert [(percent(band, "x1"), percent(band, "x2")) for band in marks(figure, "band")] == [(0, 0), (25, 100)]
 
 
-def test_chance_is_two_deviations_wide_and_stops_at_zero():
-    figure = pictures.against_chance(views.AgainstChance("s", ["a", "b"], [10, math.nan], [1, 1], [2, 2]), MEDIUM)
-    ((band,), (dot,)) = marks(figure, "chance"), marks(figure, "dot")
-    assert (percent(band, "x1"), percent(band, "x2"), percent(dot, "cx")) == (0, 50, 100)
+def test_a_threshold_runs_through_every_row_and_what_is_missing_is_not_drawn():
+    figure = ranges("number", [10, math.nan], [0, math.nan], [5, 5], notches=[1, 2], threshold=(8, "line"))
+    assert [percent(line, "x1") for line in marks(figure, "guess")] == [80, 80]
+    assert [percent(line, "x1") for line in marks(figure, "notch")] == [10, 20]
+    assert len(marks(figure, "dot")) == len(marks(figure, "band")) == 1
 
 
 def test_a_rank_with_a_score_of_zero_is_left_blank():
     timeline = views.Timeline("s", ["2021", "2022", "2023"], ["a"], [[4, 0, math.nan]], [[1, 1, math.nan]])
-    figure = pictures.ranks_over_periods(timeline, MEDIUM)
+    figure = pictures.ranks_over_periods(timeline, ["a", "b", "c"], MEDIUM)
+    assert "also ranks 2 nodes with no row here: b and c." in "".join(figure.itertext())
     assert len(figure.findall(".//rect")) == 1 and "first in 1 of 3" in "".join(figure.itertext())
 
 
@@ -75,8 +82,8 @@ def test_every_axis_has_a_few_ticks_and_all_lie_on_it(values, rank, one, other):
 )
 def test_a_calendar_takes_the_shortest_unit_that_fits(last, unit, first_period):
     ends = np.array(["2024-03-06T09:00", last], dtype="datetime64[us]").astype(np.int64)
-    calendar = Calendar([Dates(*ends.tolist(), *ends.tolist(), 0, 0)])
-    spelt, (bars, strays) = calendar.spelt(), calendar.counts(np.append(ends, 0))
+    calendar = Calendar([Dates(*ends.tolist(), *ends.tolist(), 0, 0, 2)])
+    spelt, (bars, strays) = calendar.to_json(), calendar.counts(np.append(ends, 0))
     assert (spelt["unit"], spelt["periods"][0], strays) == (unit, first_period, 1)
     assert sum(count for _, count in bars) == 2 and bars[-1][0] < len(spelt["periods"])
 
