@@ -1,6 +1,6 @@
 """Says which records a finding uses and when they are from, and what each layer holds."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from xml.etree.ElementTree import Element
 
 import numpy as np
@@ -51,15 +51,14 @@ def _layers_used(asked: Sequence[plan.Plan]) -> list[plan.Layer]:
     return sorted(found.values(), key=lambda layer: layer.number)
 
 
-def stored_layers(layers: Sequence[plan.Layer]) -> list[plan.Layer]:
+def stored_layers(layers: Iterable[plan.Layer]) -> list[plan.Layer]:
     """The layers that were read, of which these are made."""
-    found = [each for layer in layers for each in (stored_layers(layer.inputs) if layer.inputs else [layer])]
-    return list({each.key: each for each in found}.values())
+    return list({each.key: each for layer in layers for each in plan.stored_layers(layer)}.values())
 
 
 def _amount_used(case: Case, layers: dict[plan.Layer, LayerRecords], medium: Medium) -> str:
     """How many records of one log some layers hold: `29 of the 3,543 messages in mail.csv (those in passed)`."""
-    used, stored = count_records(layers.values()), stored_layers(list(layers))
+    used, stored = count_records(layers.values()), stored_layers(layers)
     files = {case.files_of_layers.get(layer.name): layer.name for layer in stored}
     place = listed([medium.file(file) if file else f"the layer `{name}`" for file, name in files.items()])
     in_files = {name for name, file in case.files_of_layers.items() if file in files}
