@@ -13,16 +13,25 @@ from tacmm_lang.output.report.medium import Medium, in_words
 from tacmm_lang.output.report.privacy import LEAST_RECORDS
 from tacmm_lang.output.report.tables import table
 from tacmm_lang.semantics import plan
-from tacmm_lang.views import Grid, GridColumn
+from tacmm_lang.views import Grid, GridColumn, numbers
 
 
-def rests_on(case: Case, medium: Medium) -> Element:
-    """A few sentences on the records that the main findings use: how many, in which files, and from when."""
-    used, nouns = _layers_used(case.grounds.asked), case.nouns
-    if not used:
-        return tag(
-            "p", f"The attributes of {nouns.count_nodes(len(case.evaluator.labels))}, and no links between them."
-        )
+def rests_on(case: Case, medium: Medium) -> Iterator[Element]:
+    """Says which records the first finding uses, and then any more that the others in the opening do."""
+    everything = _layers_used(case.grounds.asked)
+    first = _layers_used(case.main[0].exhibit.statement.plans) if case.main else everything
+    attributes = f"The attributes of {case.nouns.count_nodes(len(case.evaluator.labels))}, and no links between them."
+    said = _records_in_words(case, first, medium) if first else [attributes]
+    yield tag("p", *medium.sentences(" ".join(said), ()))
+    if len(everything) > len(first):
+        amounts, *dates = _records_in_words(case, everything, medium)
+        if amounts != said[0]:
+            more = [f"With the other findings above: {amounts}", *(each for each in dates if each not in said)]
+            yield tag("p.aside", *medium.sentences(" ".join(more), ()))
+
+
+def _records_in_words(case: Case, used: Sequence[plan.Layer], medium: Medium) -> list[str]:
+    """A sentence on how many records some layers hold, in which files, and then a few on when they are from."""
     logs: dict[object, dict[plan.Layer, LayerRecords]] = {}
     amounts = []
     for layer in used:
@@ -32,10 +41,9 @@ def rests_on(case: Case, medium: Medium) -> Element:
             amounts.append(f"{counted(case.evaluator.layer(layer).edge_count, 'link')} in {layer.name}")
     amounts[:0] = (_amount_used(case, layers, medium) for layers in logs.values())
     present = np.logical_or.reduce([case.evaluator.layer(layer).present for layer in used])
-    among = nouns.count_nodes(int(np.count_nonzero(present)))
+    among = case.nouns.count_nodes(int(np.count_nonzero(present)))
     dates = {tuple(each.name for each in layers): dates_of(layers.values()) for layers in logs.values()}
-    sentences = " ".join([f"{listed(amounts, most=12)}, among {among}.", *_dates_in_words(case, dates)])
-    return tag("p", *medium.sentences(sentences, ()))
+    return [f"{listed(amounts, most=12)}, among {among}.", *_dates_in_words(case, dates)]
 
 
 def _layers_used(asked: Sequence[plan.Plan]) -> list[plan.Layer]:
@@ -112,15 +120,19 @@ def layer_table(case: Case, layers: Sequence[plan.Layer], medium: Medium) -> Ele
     columns = [
         GridColumn("layer", [layer.name for layer in layers]),
         GridColumn("what it holds", [_contents(case, layer, medium) for layer in layers]),
-        GridColumn.of_numbers(case.nouns.records, counts),
+        _counts(case.nouns.records, counts),
     ]
     remark: Child = None
     if counts != edges:
-        columns.append(GridColumn.of_numbers("links", edges))
+        columns.append(_counts("links", edges))
         remark = tag("p.aside", f"A {case.nouns.record} makes one link for each of its recipients.")
     if any(each and each.dates for each in found):
         columns.append(GridColumn("dates", [_dates_of_layer(case, each) for each in found]))
     return tag("div.wide.layers", table(Grid(columns), medium, "layers")[0], remark)
+
+
+def _counts(title: str, counts: Sequence[float]) -> GridColumn:
+    return GridColumn(title, [numbers.MISSING if np.isnan(count) else f"{count:,}" for count in counts], counts)
 
 
 def _dates_of_layer(case: Case, records: LayerRecords | None) -> str:

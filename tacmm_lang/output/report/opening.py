@@ -40,7 +40,7 @@ def opening(case: Case, medium: Medium) -> Element:
         finding,
         topic("In detail", *details, style=".details") if details else None,
         topic("How sure", *certainty, style=".certainty") if case.main or case.grounds.warnings else None,
-        topic("Rests on", rests_on(case, medium)),
+        topic("Rests on", *rests_on(case, medium)),
         topic("Caution", tag("p", tag("b", "A rank is a lead, not proof."), caution)),
     )
 

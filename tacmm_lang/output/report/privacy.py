@@ -74,9 +74,21 @@ def privacy_notice(columns: Sequence[str] | None, nouns: views.Nouns, *, allows_
         )
         return [tag("p", tag("b", f"Single {nouns.records} were left out of this copy."), gone), tag("p", kept)]
     if columns is None:
-        return [tag("p", f"This file holds names and addresses as the data spell them, and no single {nouns.record}.")]
+        return [
+            tag(
+                "p",
+                f"This file holds names as the data spell them, and who is linked to whom. It lists no {nouns.records}.",
+            )
+        ]
     own = [name for title in columns for name in title.split(" / ") if name not in _USUAL_COLUMNS]
     named = f" Their columns here: {listed(list(dict.fromkeys(own)), most=20)}." if own else ""
     holds = tag("b", f"This file holds single {nouns.records}, with any subjects and addresses in them.")
     advice = tag("span.aside", "A copy made with ", tag("code.whole", "--no-records"), " leaves them out.")
-    return [tag("p", holds, f" Hand it on only as you would the data.{named} ", advice)]
+    return [
+        tag(
+            "p",
+            holds,
+            f" It also sums up who is in touch with whom. Hand it on only as you would the data.{named} ",
+            advice,
+        )
+    ]

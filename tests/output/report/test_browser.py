@@ -240,6 +240,8 @@ def test_a_saved_table_keeps_its_texts_as_text(page, downloads):
     find(shown, "#exhibit-1 input").send_keys("東京")
     assert [row[1] for row in rows_of(saved(shown, downloads, "#exhibit-1", "Save these"))] == ["node", "Zoë 東京 🙂"]
     open_node(shown, "hub")
+    press(shown, "66 records behind", "#open-page")
+    wait_for(shown, lambda: texts(shown, ".behind table"))
     titles, *rows = rows_of(saved(shown, downloads, "#open-page .behind"))
     assert titles == ["date", "from", "to", "subject", "file", "line"]
     with Path("mail.csv").open(encoding="utf-8") as file:

@@ -198,7 +198,7 @@ def test_every_measure_is_described_for_people():
 def test_it_rests_on_only_the_records_that_the_finding_uses(report):
     write_office()
     text = summary(report(OFFICE))
-    assert "24 of the 45 messages in mail.csv (those in secrets, outbound and passed), among 27 people" in text
+    assert "24 of the 45 messages in mail.csv (those in secrets and passed), among 27 people" in text
     assert "They are dated 1 Mar 2024 to 12 Mar 2024." in text
 
 
@@ -278,7 +278,9 @@ def test_the_page_needs_no_other_file_and_hides_its_folder(call, tmp_path):
     Path("mail.csv").rename(folder / "mail.csv")
     (folder / "case.tacmm").write_text(f"{CASE}describe\nlayer none = mail where weight > 5")
     assert call("run", folder / "case.tacmm", "--report", "report.html")[0] == 0
-    html = Path("report.html").read_text("utf-8").replace("http://www.w3.org/2000/svg", "")
+    html = Path("report.html").read_text("utf-8")
+    # These only name the formats of a picture and of a workbook.
+    html = html.replace("http://www.w3.org/2000/svg", "").replace("http://schemas.openxmlformats.org", "")
     assert not re.search(r'\bsrc=|href="[^#]|url\(|https?:', html) and "secret place" not in html
 
 

@@ -96,7 +96,7 @@ function standings(page, exhibitTables) {
   const columns = [
     { title: "score", ...once("name") },
     { title: "value", ...once("value"), values, isNumeric: true, style: ".number" },
-    { title: "rank", cells: rows.map(({ rank, exhibit }) => (exhibit ? `${rank} in ${exhibit}` : rank)), asides: each("remark"), style: ".standing" },
+    { title: "rank", cells: rows.map(({ rank, exhibit }) => (exhibit ? `${rank} in ${exhibit}` : rank)), asides: each("remark").map((text) => text && `(${text})`), style: ".standing" },
     { title: "remark", cells: each("remark"), only: "saved" },
   ];
   const table = { columns, isFixed: true };
@@ -139,7 +139,10 @@ function shareLine(page, share) {
   const ends = !share.way ? [other] : share.way === "out" ? [own, sign, other] : [other, sign, own];
   const route = make("span", ends, make("span.aside", share.way ? ` in ${share.layer}` : ` (${share.via})`));
   if (!share.records || page.onPaper) return make("p.giver", size, route, amount);
-  const table = () => recordTable(share.records.rows, share.records.count, page.label, false);
+  // In a layer that was turned round or has no direction, a record need not run the way of the arrow.
+  const sender = share.way === "in" ? share.node : page.place;
+  const runsOtherwise = share.records.rows.some((row) => senderOf(row) !== sender);
+  const table = () => recordTable(share.records.rows, share.records.count, page.label, runsOtherwise);
   return folded("details.giver", [size, route, amount], () => pageTable(page, table(), data.labels[share.node]));
 }
 

@@ -50,6 +50,8 @@ function recordTable(rows, count, own, withEnds) {
   return { columns, count, listsRecords: true, keepsLatest: true, ids: each(({ id }) => id) };
 }
 
+const senderOf = (row) => data.records.rows[row][2];
+
 function mergedRecords(rows) {
   const { texts, rows: pool } = data.records;
   const records = new Map();

@@ -134,7 +134,10 @@ class RecordPool:
     def _cells(self, edges: LayerEdges, rows: Indices) -> dict[int, list[int | None]]:
         """The first few columns of these rows, with the topic among them."""
         attributes = edges.rows.attributes
-        names = sorted([n for n in attributes if n not in edges.time_columns or not edges.rows.times or edges.rows.times.fault], key=lambda name: name != edges.topic)
+        names = sorted(
+            [n for n in attributes if n not in edges.time_columns or not edges.rows.times or edges.rows.times.fault],
+            key=lambda name: name != edges.topic,
+        )
         self._medium.record_columns |= dict.fromkeys(names[:MOST_COLUMNS])
         if names[MOST_COLUMNS:]:
             self._omit(f"On the pages, a {self._medium.nouns.record} has only its first {MOST_COLUMNS} columns.")
