@@ -220,27 +220,6 @@ class Ranges(Picture):
 
 
 @dataclass(frozen=True)
-class RankIntervals(Picture):
-    """Each node's rank, and the range that holds it in nine resamples of ten."""
-
-    nodes: Sequence[str]
-    ranks: Sequence[int]
-    lows: Sequence[int]
-    highs: Sequence[int]
-
-
-@dataclass(frozen=True)
-class AgainstChance(Picture):
-    """Each node's observed score, beside the mean and the standard deviation of its score on shuffled data."""
-
-    subject: str
-    nodes: Sequence[str]
-    observed: Sequence[float]
-    means: Sequence[float]
-    deviations: Sequence[float]
-
-
-@dataclass(frozen=True)
 class KnownRanks(Picture):
     """Where each score ranks the known nodes, among `places` possible ranks."""
 

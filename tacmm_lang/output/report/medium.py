@@ -25,7 +25,8 @@ _PRONOUNS = {
     "it has": "they have", "it is itself": "they are themselves", "it is high": "they are high",
     "it is in": "they are in", "it is linked": "they are linked", "and meets the": "and meet the", "to it": "to them",
     "through it": "through them", "reach it": "reach them", "reaches it": "reaches them", "leaves it": "leaves them",
-    "link it": "link them", "gives it": "gives them", "joins it": "joins them", "its nodes": "its people", "its": "their",
+    "link it": "link them", "gives it": "gives them", "joins it": "joins them",
+    "its nodes": "its people", "its": "their",
 }  # fmt: skip
 _PRONOUNS |= {old.capitalize(): new.capitalize() for old, new in _PRONOUNS.items()}
 

@@ -77,7 +77,7 @@ def privacy_notice(columns: Sequence[str] | None, nouns: views.Nouns, *, allows_
         return [
             tag(
                 "p",
-                f"This file holds names as the data spell them, and who is linked to whom. It lists no {nouns.records}.",
+                f"This file holds names and who is linked to whom. It lists no {nouns.records}.",
             )
         ]
     own = [name for title in columns for name in title.split(" / ") if name not in _USUAL_COLUMNS]

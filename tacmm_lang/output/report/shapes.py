@@ -114,10 +114,6 @@ def _picture(shape: views.Picture, medium: Medium) -> Child:
     match shape:
         case views.Ranges():
             return pictures.ranges(shape, medium)
-        case views.RankIntervals():
-            return pictures.rank_intervals(shape, medium)
-        case views.AgainstChance():
-            return pictures.against_chance(shape, medium)
         case views.KnownRanks():
             return pictures.known_ranks(shape)
         case views.Chains():

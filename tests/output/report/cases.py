@@ -38,6 +38,7 @@ explain hears for "mole"
 """
 
 
+RIVALS = "r20@rival.example; r21@rival.example"
 # A spy hears from twelve seniors, and each time writes to three rivals at once. Twenty clerks do little.
 OFFICE_MAIL = [
     *(
@@ -45,7 +46,7 @@ OFFICE_MAIL = [
         for day in range(1, 13)
         for row in [
             (f"2024-03-{day:02} 09:00", f"senior{day}@firm.example", "s.py@firm.example", f"Secret {day}"),
-            (f"2024-03-{day:02} 10:00", "s.py@firm.example", "; ".join(f"r{n}@rival.example" for n in (day, 20, 21)), f"Tip {day}"),
+            (f"2024-03-{day:02} 10:00", "s.py@firm.example", f"r{day}@rival.example; {RIVALS}", f"Tip {day}"),
         ]
     ),
     *((f"2024-04-{day:02} 12:00", f"clerk{day}@firm.example", "desk@firm.example", "Forms") for day in range(1, 21)),

@@ -228,7 +228,8 @@ def test_a_saved_table_keeps_its_texts_as_text(page, downloads):
         [("2024-01-05 09:00", label, "hub", label) for count, label in enumerate(TRICKY, 1) for _ in range(count)]
     )
     shown = page(
-        f"{LAYERS.splitlines()[0]}\nscore third = outstrength(mail) / 3\nrank third where third > 0\nrank instrength(mail)"
+        f"{LAYERS.splitlines()[0]}\nscore third = outstrength(mail) / 3\n"
+        "rank third where third > 0\nrank instrength(mail)"
     )
     path = saved(shown, downloads, "#exhibit-1")
     titles, *rows = rows_of(path)

@@ -39,7 +39,7 @@ def test_the_page_runs_from_the_question_to_the_checksums(report):
         "12 records in mail.csv, among 5 nodes. They are dated 5 Jan 2024 to 15 Mar 2024",
         "A rank is a lead, not proof.",
         "subjects and addresses",
-        "secrets Mail from the top floor. 4 5 Jan 2024 to 10 Mar 2024",
+        "secrets Mail from the top floor. 4 5 5 Jan 2024 to 10 Mar 2024",
         "The evidence",
         "What this report leaves out",
         "score hears = instrength(mail)",

@@ -14,7 +14,6 @@ from tacmm_lang.output.report.medium import Medium
 from tacmm_lang.output.report.pictures.axes import Axis, number_axis, rank_axis
 from tacmm_lang.views import numbers
 
-_BAND_DEVIATIONS = 2
 _LARGEST_RADIUS = 12
 _SHADES = (("first", 1, "rank 1"), ("near", 3, "2 or 3"), ("high", 10, "4 to 10"), ("low", math.inf, "lower"))
 """Each shade's style, the last rank that it stands for, and its key."""
@@ -81,48 +80,6 @@ def ranges(shape: views.Ranges, medium: Medium) -> Element | None:
     if shape.threshold and math.isfinite(threshold):
         keys.append(("guess", shape.threshold[1]))
     return figure(shape.title, strips(rows, axis), keys, shape.caption)
-
-
-def rank_intervals(shape: views.RankIntervals, medium: Medium) -> Element:
-    axis = rank_axis(max([*shape.highs, *shape.ranks], default=1))
-    rows = []
-    for node, rank, low, high in zip(shape.nodes, shape.ranks, shape.lows, shape.highs, strict=True):
-        spread = f"stays at {low:,}" if low == high else f"{low:,} to {high:,}"
-        rows.append(Strip([medium.node(node)], [band(axis, low, high), dot(axis, rank)], f"rank {rank:,} ({spread})"))
-    keys = [("dot", "rank in the data"), ("band", "its range in 9 of 10 resamples")]
-    caption = (
-        "A resample draws the records anew at random, as if luck had gone a little differently. "
-        "Where two ranges overlap, the order of those two is in doubt."
-    )
-    return figure("How firm each rank is", strips(rows, axis), keys, caption)
-
-
-def against_chance(shape: views.AgainstChance, medium: Medium) -> Element | None:
-    known = zip(shape.nodes, shape.observed, shape.means, shape.deviations, strict=True)
-    cases = [case for case in known if all(map(math.isfinite, case[1:]))]
-    if not cases:
-        return None
-    # A band stops at 0 unless some score is negative: nobody can send fewer than no messages.
-    floor = 0 if all(min(observed, mean) >= 0 for _, observed, mean, _ in cases) else -math.inf
-    bands = [
-        (max(mean - _BAND_DEVIATIONS * deviation, floor), mean + _BAND_DEVIATIONS * deviation)
-        for _, _, mean, deviation in cases
-    ]
-    axis = number_axis([*(end for ends in bands for end in ends), *(observed for _, observed, _, _ in cases)])
-    rows = [
-        Strip(
-            [medium.node(node)],
-            [band(axis, *ends, "chance"), notch(axis, mean), dot(axis, observed)],
-            f"{numbers.number(observed, 3)} against {numbers.number(mean, 2)}",
-        )
-        for (node, observed, mean, _), ends in zip(cases, bands, strict=True)
-    ]
-    keys = [("dot", "observed"), ("notch", "average by chance"), ("chance", "usual range by chance")]
-    caption = (
-        f"The axis is “{shape.subject}”. Chance is what the same records give when they are shuffled, and its usual "
-        "range is two standard deviations either way. A dot within its range is nothing out of the ordinary."
-    )
-    return figure("Observed against chance", strips(rows, axis), keys, caption)
 
 
 def known_ranks(shape: views.KnownRanks) -> Element:
