@@ -22,7 +22,6 @@ from tacmm_lang.readers.listing import EdgeList, Listing, NodeList, Place
 from tacmm_lang.readers.places import on_lines
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import names
-from tacmm_lang.readers.tables.headings import chosen_column
 from tacmm_lang.readers.tables.records import looks_numeric
 
 _NONE: Mapping[str, str] = MappingProxyType({})
@@ -129,7 +128,7 @@ class Collector:
         choices = list(attributes)
         name = next((each for key in usual for each in choices if names.key(each) == key), None)
         if option in self.reading.options:
-            name = choices[chosen_column(option, self.reading.options[option], choices, "attribute")]
+            name = choices[names.chosen_column(option, self.reading.options[option], choices, "attribute")]
         if name:
             self.reading.findings[option] = f"the attribute {name}"
         return name

@@ -5,10 +5,10 @@ That is either `Certain`, or a `Guess` that carries its message. `settled` gives
 """
 
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Generic, Protocol, TypeVar
 
+from tacmm_lang.common.wording import listed
 from tacmm_lang.diagnostics import Diagnostic, Fix
-from tacmm_lang.readers.reading import Reading
 
 T_co = TypeVar("T_co", covariant=True)
 T = TypeVar("T")
@@ -23,7 +23,7 @@ class Certain(Generic[T_co]):
 
 @dataclass(frozen=True)
 class Guess(Generic[T_co]):
-    """The likeliest of several readings. The hint of `doubt` gives the options for each of them."""
+    """The likeliest of several readings. The fixes of `doubt` give the options for each of them."""
 
     _value: T_co
     doubt: Diagnostic
@@ -32,11 +32,20 @@ class Guess(Generic[T_co]):
 Decision = Certain[T] | Guess[T]
 
 
-def settled(reading: Reading, decision: Decision[T]) -> T:
+class Listener(Protocol):
+    diagnostics: list[Diagnostic]
+
+
+def settled(listener: Listener, decision: Decision[T]) -> T:
     """Returns what was decided, and tells the user if it was a guess."""
     if isinstance(decision, Guess):
-        reading.diagnostics.append(decision.doubt)
+        listener.diagnostics.append(decision.doubt)
     return decision._value
+
+
+def either(*fixes: Fix) -> str:
+    """Spells fixes for a hint, as `a`, `b` or `c`."""
+    return listed(list(map(str, fixes)), "or")
 
 
 with_clause = Fix.of

@@ -5,18 +5,18 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from tacmm_lang.common.wording import listed
-from tacmm_lang.diagnostics import Diagnostic, warning
-from tacmm_lang.readers.guesses import Certain, Decision, Guess, with_clause
+from tacmm_lang.diagnostics import Diagnostic, Fix, Span, warning
+from tacmm_lang.readers.guesses import Certain, Decision, Guess
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import looks, names
 from tacmm_lang.readers.tables.dialect import Sample
 from tacmm_lang.readers.tables.records import BLANKS, COMMENT_MARKS, Record, column_of, looks_numeric, usual_width
 from tacmm_lang.readers.tables.shapes import has_numeric_body, has_zero_diagonal
 
-EITHER_WAY = f"Say which it is: {with_clause(header=True)} or {with_clause(header=False)}."
+WITH_HEADER, NO_HEADER = Fix.of(header=True), Fix.of(header=False)
 
 _MOST_TITLE_ROWS = 30
-_COLUMN_OPTIONS = ("source", "target", "weight", "layer", "id", "label", "time", "merge")
+_COLUMN_OPTIONS = ("source", "target", "weight", "layer", "id", "label", "time", "merge", "record", "direction")
 
 
 class Start(NamedTuple):
@@ -126,15 +126,15 @@ class HeaderSearch:
         row, titles = self.rows[index], self._doubtful_titles(index)
         if not titles or self._asked:
             return Certain(_headed_by(row))
-        spelt = {names.key(cell): cell for cell in row.cells}
+        spelt = {names.end_key(cell): cell for cell in row.cells}
         if self._for_nodes:
-            confirm = with_clause(id=next(spelt[each] for each in names.IDS if each in spelt))
+            confirm = Fix.of(id=next(spelt[each] for each in names.IDS if each in spelt))
         else:
             ends = names.end_names(row.cells)[0]
-            confirm = with_clause(source=spelt[ends.source], target=spelt[ends.target])
+            confirm = Fix.of(source=spelt[ends.source], target=spelt[ends.target])
         message = f"Line {row.line} was taken for the header, so the rows above it were left out as titles."
-        hint = f"Confirm it: {confirm}. If every line is data, add {with_clause(header=False)}."
-        return Guess(_headed_by(row), warning("line-skipped", message, hint, self._sample.span(titles[0].line)))
+        hint = f"Confirm it: {confirm}. If every line is data, add {NO_HEADER}."
+        return Guess(_headed_by(row), warning("line-skipped", message, hint, self._sample.span(titles[0].line)).offering(confirm, NO_HEADER))
 
     def _first_full_row(self) -> int:
         """Finds the first row that is no title."""
@@ -195,7 +195,7 @@ class HeaderSearch:
             if has_captions or self._options.get("header") or names.USUAL.intersection(map(names.key, cells)):
                 return Certain(start)
             message = "This line starts like a comment, and was taken for the header."
-            return Guess(start, self._doubt(message, EITHER_WAY, comment))
+            return Guess(start, self._doubt(message, comment))
         if (is_spaced or len(cells) == 1) and not names.USUAL.intersection(map(names.key, cells[:2])):
             return self._remark_or_header(start, row, later)
         return Certain(start)
@@ -206,14 +206,14 @@ class HeaderSearch:
             if _recurs(row.cells, later) or not looks.like_words(row.cells):
                 return Certain(start)
             message = "This row was taken for the header, and the comment above it for a remark."
-            hint = f"If this row is data, write {with_clause(header=False)}. If not, delete the comment."
-            return Guess(_headed_by(row), self._doubt(message, hint, row))
+            hint = f"If this row is data, write {NO_HEADER}. If not, delete the comment."
+            return Guess(_headed_by(row), self._doubt(message, row, hint))
         ends = self._options.get("source", 1), self._options.get("target", 2)
         third_is_weight = self._width > 2 and ends == (1, 2) and not {"weight", "time"} & self._options.keys()
         if self._for_nodes or not third_is_weight:
             return Certain(start) if self._width > 1 else None
         message = "This comment has a word for each column. It was taken for a remark, and not for the header."
-        return Guess(Start(row, None), self._doubt(message, EITHER_WAY, start.row))
+        return Guess(Start(row, None), self._doubt(message, start.row))
 
     def _with_asked_header(self, row: Record, above: Sequence[Record], later: Sequence[Record]) -> Decision[Start]:
         """Takes the row for the header that the options ask for, though they may mean a line that was skipped."""
@@ -221,14 +221,14 @@ class HeaderSearch:
         is_like_data = any(map(looks_numeric, row.cells)) or _recurs(row.cells, later)
         if could_be_meant and is_like_data and not self._asked and not _heads_edges(row, later):
             message = "This row was taken for the header, though it looks like data."
-            hint = f"If it is data, write {with_clause(header=False)}, or give the line above a name for each column."
-            return Guess(_headed_by(row), self._doubt(message, hint, row))
+            hint = f"If it is data, write {NO_HEADER}, or give the line above a name for each column."
+            return Guess(_headed_by(row), self._doubt(message, row, hint))
         return Certain(_headed_by(row))
 
     def _without_header(self, row: Record, above: Sequence[Record]) -> Decision[Start]:
         """Starts the table at `row`, with no header. A line that was skipped may then have been meant as a row.
 
-        Whether `row` is itself a header is doubted later, by `conventions.doubt_first_row`, which sees every row.
+        Whether `row` is itself a header is doubted later, by `building.doubts`, which sees every row.
         """
         doubtful = [
             each
@@ -252,21 +252,28 @@ class HeaderSearch:
             return Certain(Start(row, None))
         if has_zero_diagonal([row, *later]):
             message = "This row was taken for the first row of the matrix, and not for its labels."
-            return Guess(Start(row, None), self._doubt(message, EITHER_WAY, row))
+            return Guess(Start(row, None), self._doubt(message, row))
         message = "This row of numbers was taken for the labels of the matrix."
-        return Guess(_headed_by(row), self._doubt(message, EITHER_WAY, row))
+        return Guess(_headed_by(row), self._doubt(message, row))
 
     def _top_of_nodes(self, row: Record, later: Sequence[Record]) -> Decision[Start]:
         if _surely_heads_nodes(row, later):
             return Certain(_headed_by(row))
         if row.width > 1 and looks.like_words(row.cells) and not _repeats_in_its_column(row, later):
             message = "The first row of this node file was taken for a header, though it could be a node."
-            return Guess(_headed_by(row), self._doubt(message, EITHER_WAY, row))
+            return Guess(_headed_by(row), self._doubt(message, row))
         message = "This node file seems to have no header, so its first row was read as a node."
-        return Guess(Start(row, None), self._doubt(message, EITHER_WAY, row))
+        return Guess(Start(row, None), self._doubt(message, row))
 
-    def _doubt(self, message: str, hint: str, row: Record) -> Diagnostic:
-        return warning("doubtful-header", message, hint, self._sample.span(row.line))
+    def _doubt(self, message: str, row: Record, hint: str | None = None) -> Diagnostic:
+        span = self._sample.span(row.line)
+        return warning("doubtful-header", message, hint, span).offering(NO_HEADER) if hint else either_way(message, span)
+
+
+def either_way(message: str, span: Span) -> Diagnostic:
+    """Warns of a row that may or may not be the header."""
+    hint = f"Say which it is: {WITH_HEADER} or {NO_HEADER}."
+    return warning("doubtful-header", message, hint, span).offering(WITH_HEADER, NO_HEADER)
 
 
 def asked_names(reading: Reading, width: int) -> set[str]:

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from tacmm_lang.common.wording import counted
-from tacmm_lang.diagnostics import Span, TacmmError, warning
-from tacmm_lang.readers.guesses import settled, with_clause
+from tacmm_lang.diagnostics import Fix, Span, TacmmError, warning
+from tacmm_lang.readers.guesses import settled
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import names
 from tacmm_lang.readers.tables.dialect import Sample
@@ -14,6 +14,12 @@ from tacmm_lang.readers.tables.header import HeaderSearch
 from tacmm_lang.readers.tables.records import COMMENT_MARKS, Record, column_of, unclosed_quote, usual_width
 from tacmm_lang.readers.tables.shapes import Shape, lacks_corner, shape_below_header, shape_without_header
 
+DIRECTED, UNDIRECTED = Fix.of(directed=True), Fix.of(undirected=True)
+_TYPE = re.compile(
+    r"<?(u?(tiny|small|big)?int(eger|\d+)?|long|float\d*|double|real|num(eric|ber)|decimal|str(ing)?|n?(var)?char2?"
+    r"|text|bool(ean)?|date(time\d*)?|timestamp|object|chr|dbl|lgl|dttm)(\([\d, ]+\)|\[ns\])?>?",
+    re.IGNORECASE,
+)
 _SAYS_UNDIRECTED = re.compile(r"[#%\s]*(an? |type: *|graph: *)?undirected\b", re.IGNORECASE)
 
 
@@ -32,6 +38,8 @@ class Layout:
     """The cells of the header with their `#` or `%`, if it has one."""
     later_rows: Sequence[Record] = ()
     """Some rows from all over the rest of a long table."""
+    is_found: bool = False
+    """It was worked out from rows of text, and not given by the format."""
 
     @staticmethod
     def of(header: Sequence[str], rows: Sequence[Record], span: Span) -> "Layout":
@@ -67,17 +75,26 @@ def find_layout(reading: Reading, sample: Sample) -> Layout:
     if above:
         reading.findings["skipped"] = f"{counted(len(above), 'title or comment line')} at the top"
         _heed_remark_on_direction(reading, sample, above)
+    if header is not None and below and _is_row_of_types(below[0]):
+        reading.findings["types below the header"] = f"line {below[0].line}"
+        below = below[1:]
     reading.findings["header"] = "none" if header is None else f"line {first.line}"
     if header is None:
         rows = [row for row in search.rows if row.line >= first.line]
         width = usual_width(rows)
         shape = settled(reading, shape_without_header(reading, rows, width, span, sample.is_whole))
-        return Layout(_distinct([""] * width), None, [first, *below], span, shape, None, sample.later_rows)
+        return Layout(_distinct([""] * width), None, [first, *below], span, shape, None, sample.later_rows, True)
     shape = settled(reading, shape_below_header(reading, header, below, span, sample.is_whole))
     if shape == "matrix" and lacks_corner(header, below):
         header = ["", *header]
     written = tuple(first.cells[: first.width]) if is_commented else None
-    return Layout(_distinct(header), tuple(header), below, span, shape, written, sample.later_rows)
+    return Layout(_distinct(header), tuple(header), below, span, shape, written, sample.later_rows, True)
+
+
+def _is_row_of_types(row: Record) -> bool:
+    """Whether a row gives the type of each column, as `INT INT` does, and is no data."""
+    cells = row.cells[: row.width]
+    return len(cells) > 1 and all(map(_TYPE.fullmatch, cells))
 
 
 def _heed_remark_on_direction(reading: Reading, sample: Sample, above: Sequence[Record]) -> None:
@@ -86,8 +103,9 @@ def _heed_remark_on_direction(reading: Reading, sample: Sample, above: Sequence[
         return
     if remark := next((row for row in above if _SAYS_UNDIRECTED.match(" ".join(row.cells))), None):
         message = "This line calls the network undirected, but its rows were read as going one way."
-        hint = f"Say which you want: {with_clause(undirected=True)} or {with_clause(directed=True)}."
-        reading.diagnostics.append(warning("doubtful-direction", message, hint, sample.span(remark.line)))
+        hint = f"Say which you want: {UNDIRECTED} or {DIRECTED}."
+        doubt = warning("doubtful-direction", message, hint, sample.span(remark.line))
+        reading.diagnostics.append(doubt.offering(UNDIRECTED, DIRECTED))
 
 
 def _distinct(header: Sequence[str]) -> tuple[str, ...]:

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Sequence
 from itertools import pairwise
+from typing import Literal
 
 from tacmm_lang.common.date_spellings import are_dates
 from tacmm_lang.readers.tables.records import looks_numeric
@@ -14,10 +15,28 @@ _DATE = re.compile(
 _TIMESTAMP = re.compile(r"([3-9]\d{8}|[12]\d{9})(\d{3}){0,3}(\.\d+)?|(19|20)\d\d([01]\d[0-3]\d)?")
 _YEAR = re.compile(r"1[89]\d\d|20\d\d")
 _PLAIN_NUMBER = re.compile(r"-?[0-9]{1,30}(\.[0-9]*)?([eE][-+]?[0-9]{1,2})?")
+CLOCK = re.compile(r"\d\d?:\d\d(:\d\d(\.\d+)?)?\s*([AaPp]\.?[Mm]\.?)?")
+_ADDRESS = re.compile(r"[^\s@]@[^\s@]")
 _FAR_LARGER = 100
 _MOST_RATING = 10
 _LONG_RUN = 20
 """So many cells hardly rise, or count on by one, by chance."""
+
+
+Kind = Literal["empty", "dates", "clock", "numbers", "addresses", "words"]
+
+
+def kind_of(cells: Sequence[str]) -> Kind:
+    """Tells what a column holds, from a sample of its filled cells."""
+    if not cells:
+        return "empty"
+    if all(map(CLOCK.fullmatch, cells)):
+        return "clock"
+    if are_dates(cells):
+        return "dates"
+    if sum(map(looks_numeric, cells)) >= 0.9 * len(cells):
+        return "numbers"
+    return "addresses" if 2 * sum(bool(_ADDRESS.search(cell)) for cell in cells) >= len(cells) else "words"
 
 
 def like_dates(cells: Sequence[str]) -> bool:
@@ -80,6 +99,15 @@ def unlike_the_next_two(first: Sequence[str], second: Sequence[str], third: Sequ
         return True
     is_apart = not like_the_same_nodes(first, second) or 2 * _overlap(first, second) < _overlap(second, third)
     return _rises(values) and is_apart
+
+
+def like_leading_layers(first: Sequence[str], second: Sequence[str], third: Sequence[str]) -> bool:
+    """Whether three columns of numbers are `layer from to`: a few values in rising order, before two that are alike."""
+    layers = numbers(first)
+    is_few = 1 < len(set(layers)) < min(len(set(second)), 31) and 2 * len(set(layers)) <= len(layers)
+    if not is_few or layers != sorted(layers) or not like_the_same_nodes(second, third):
+        return False
+    return not like_the_same_nodes(first, third) and 2 * _overlap(first, second) < _overlap(second, third)
 
 
 def like_row_numbers(cells: Sequence[str]) -> bool:

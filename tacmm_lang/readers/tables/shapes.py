@@ -3,17 +3,17 @@
 from collections.abc import Sequence
 from typing import Literal
 
-from tacmm_lang.diagnostics import Span, note, warning
-from tacmm_lang.readers.guesses import Certain, Decision, Guess, with_clause
+from tacmm_lang.diagnostics import Fix, Span, note, warning
+from tacmm_lang.readers.guesses import Certain, Decision, Guess
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import looks, names
 from tacmm_lang.readers.tables.records import Record, column_of, looks_numeric
 
 Shape = Literal["table", "matrix", "extended"]
 
-_LIST_OPTIONS = {"format", "source", "target", "weight", "layer", "time"}
+_LIST_OPTIONS = {"format", "source", "target", "weight", "layer", "time", "owner", "record", "direction"}
 """Any of these says that the table is a list, but for `format = matrix`."""
-_AS_EDGES = with_clause(source=1, target=2)
+_AS_EDGES, _AS_MATRIX = Fix.of(source=1, target=2), Fix.of(format="matrix")
 
 
 def shape_below_header(
@@ -33,8 +33,9 @@ def shape_below_header(
         return Certain("matrix")
     if not header[0]:
         return _unlabelled_corner(header, rows, span)
-    hint = f"Confirm it: {with_clause(format='matrix')}. If it lists edges, name their columns: {_AS_EDGES}."
+    hint = f"Confirm it: {_AS_MATRIX}. If it lists edges, name their columns: {_AS_EDGES}."
     doubt = warning("read-as-matrix", "This table was read as a matrix, from each row to each column.", hint, span)
+    doubt = doubt.offering(_AS_MATRIX, _AS_EDGES)
     if len(header) > 2 and len(set(row_labels)) == len(row_labels):
         if shares_labels:
             return Certain("matrix") if set(row_labels) <= set(header) or not is_whole else Guess("matrix", doubt)
@@ -53,24 +54,25 @@ def shape_without_header(
     if asked := _asked_shape(reading):
         return Certain(asked)
     cells = {cell for row in rows for cell in row.cells if cell}
-    as_matrix = with_clause(format="matrix", header=False)
-    as_edges = with_clause(source=1, target=2, weight=3) if width > 2 else _AS_EDGES
+    as_matrix = Fix.of(format="matrix", header=False)
+    as_edges = Fix.of(source=1, target=2, weight=3) if width > 2 else _AS_EDGES
     is_binary = cells <= {"0", "1", "0.0", "1.0"}
     is_square = width > 2 and _could_be_square(rows, width, is_whole) and all(map(looks_numeric, cells))
     if is_square and (is_binary or has_zero_diagonal(rows) or width > 5):
         message = "This square of numbers was read as a matrix, with its nodes numbered from 1."
         hint = f"Confirm it: {as_matrix}. If it lists edges, name their columns: {as_edges}."
-        return Guess("matrix", warning("read-as-matrix", message, hint, span))
+        return Guess("matrix", warning("read-as-matrix", message, hint, span).offering(as_matrix, as_edges))
     if (is_square and _could_hold_weights(rows)) or (is_binary and len(rows) > 2):
         message = "This table was read as a list of edges, though it could be a matrix with no labels."
         hint = f"If it is a matrix, add {as_matrix}. If not, {as_edges}."
-        return Guess("table", warning("columns-guessed", message, hint, span))
+        return Guess("table", warning("columns-guessed", message, hint, span).offering(as_matrix, as_edges))
     if width == 5 and _stays_within_layers(rows):
         if reading.file_name.lower().endswith(".edges"):
             return Certain("extended")
         message = "These rows were read as muxViz's `node layer node layer weight`."
-        hint = f"Confirm it: {with_clause(format='muxviz')}. If they are not, name the columns: {as_edges}."
-        return Guess("extended", warning("columns-guessed", message, hint, span))
+        confirm = Fix.of(format="muxviz")
+        hint = f"Confirm it: {confirm}. If they are not, name the columns: {as_edges}."
+        return Guess("extended", warning("columns-guessed", message, hint, span).offering(confirm, as_edges))
     return Certain("table")
 
 
@@ -99,16 +101,16 @@ def _asked_shape(reading: Reading) -> Shape | None:
 
 def _unlabelled_corner(header: Sequence[str], rows: Sequence[Record], span: Span) -> Decision[Shape]:
     """Guesses what an empty corner means: a matrix, or the row numbers that pandas and R write."""
-    as_edges = with_clause(source=2, target=3)
-    hint = f"If it is a matrix, add {with_clause(format='matrix')}. If it lists edges, name their columns: {as_edges}."
+    as_edges = Fix.of(source=2, target=3)
+    hint = f"If it is a matrix, add {_AS_MATRIX}. If it lists edges, name their columns: {as_edges}."
     message = "This table was read as a matrix, from each row to each column."
     if len(header) < 3 or not all(map(str.isdecimal, column_of(rows, 0))):
-        return Guess("matrix", note("read-as-matrix", message, hint, span))
+        return Guess("matrix", note("read-as-matrix", message, hint, span).offering(_AS_MATRIX, as_edges))
     ends = [cell for row in rows for cell in row.cells[1:3]]
     if len(header) <= 5 and looks.like_words(header[1:]) and all(ends) and not set(ends) <= {"0", "1"}:
         message = "The first column was taken for row numbers, and the table for a list of edges."
-        return Guess("table", warning("columns-guessed", message, hint, span))
-    return Guess("matrix", warning("read-as-matrix", message, hint, span))
+        return Guess("table", warning("columns-guessed", message, hint, span).offering(_AS_MATRIX, as_edges))
+    return Guess("matrix", warning("read-as-matrix", message, hint, span).offering(_AS_MATRIX, as_edges))
 
 
 def _could_be_square(rows: Sequence[Record], width: int, is_whole: bool) -> bool:
