@@ -10,6 +10,8 @@ from tacmm_lang.diagnostics import Span
 
 Purpose = Literal["layer", "layers", "nodes"]
 AttributeKind = Literal["number", "text", "unknown"]
+LeftOut = Literal["copies", "drafts", "damaged", "no_recipient", "skipped", "other_layers", "weight_0", "loops"]
+"""Why a record gave no edge."""
 ColumnName = str | int
 """A column's header, or its number from 1."""
 ColumnNames = ColumnName | tuple[ColumnName, ...]
@@ -62,9 +64,12 @@ class Options(TypedDict, total=False):
         str | tuple[str, ...], InputOption("text", "the cells that mean no one, or no value", _ANY, needs="ids")
     ]
     record: Annotated[
-        ColumnName,
+        ColumnName | Literal[False],
         InputOption(
-            "column", "the column whose value makes one record of several rows", needs="columns", distributable=False
+            "column",
+            "the column whose value makes one record of several rows, or false",
+            needs="columns",
+            distributable=False,
         ),
     ]
     direction: Annotated[

@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from tacmm_lang.diagnostics import Diagnostic, Span, note, warning
+from tacmm_lang.diagnostics import Diagnostic, Span
 from tacmm_lang.distributed.cluster import Cluster, Task
 from tacmm_lang.distributed.grid import Grid
 from tacmm_lang.distributed.rows import Rows, groups, narrowed
@@ -15,8 +15,8 @@ from tacmm_lang.network import EdgeRows, Layer
 from tacmm_lang.network.columns import Codes
 from tacmm_lang.network.layer import LazyRows
 from tacmm_lang.network.rows import first_of_each_record, paired
-from tacmm_lang.readers.edge_rules import is_symmetric
-from tacmm_lang.readers.logs.doubts import doubt_direction
+from tacmm_lang.readers.building.doubts import note_lack_of_ways_back
+from tacmm_lang.readers.building.layers import is_symmetric, listed_both_ways, repeats_differ
 from tacmm_lang.readers.reading import Reading
 
 WaysBack = Literal["added", "paired", "listed"]
@@ -55,12 +55,8 @@ class Shuffle:
         # Dask drops the gathered rows as soon as nothing here refers to them.
         del gathered
         doubts = list(self.cluster.results(asked, f"Shuffling the rows of {self.subject}"))
-        if any(repeats_differ for repeats_differ, _ in doubts):
-            message = (
-                f"{self.subject} repeats some pairs with different weights. Each counts once, with its largest weight."
-            )
-            hint = "Choose with `with duplicates = sum`, `max` or `mean`."
-            said.append(warning("repeats-differ", message, hint, self._place))
+        if any(differs for differs, _ in doubts):
+            said.append(repeats_differ(self.subject, self._place))
         if all(about_direction for _, about_direction in doubts):
             said += doubts[0][1]
         return blocks, said
@@ -96,8 +92,7 @@ class Shuffle:
         found = set(self.cluster.results(asked, f"Shuffling the rows of {self.subject}")) - {None}
         if not found or "added" in found:
             return "added", []
-        message = f"{self.subject} lists every undirected pair both ways with equal weight, so each is one edge."
-        return "listed" if "listed" in found else "paired", [note("listed-both-ways", message, None, self._place)]
+        return "listed" if "listed" in found else "paired", [listed_both_ways(self.subject, "", self._place)]
 
 
 def _send_rows(
@@ -171,8 +166,8 @@ def _block(rows: Rows, size: int, rules: Rules, ways_back: WaysBack) -> Layer:
 
 def _doubts(rows: Rows, block: Layer, rules: Rules) -> tuple[bool, list[Diagnostic]]:
     """Whether repeats that count once have different weights, and the note if the block may be undirected."""
-    reading = Reading(rules.request, dict(rules.findings_if_unsure or {}))
-    if rules.findings_if_unsure is not None:
-        doubt_direction(reading, [block])
+    reading = Reading(rules.request)
+    if rules.is_direction_open:
+        note_lack_of_ways_back(reading, [block])
     may_differ = rules.duplicates == "once" and len(rows) and np.ptp(rows.weights)
     return bool(may_differ and (block.matrix[rows.sources, rows.targets] != rows.weights).any()), reading.diagnostics

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import cast
 
 from tacmm_lang.common.wording import counted, did_you_mean, listed
-from tacmm_lang.data_requests import DataRequest
+from tacmm_lang.data_requests import INPUT_OPTIONS, DataRequest, as_tuple
 from tacmm_lang.diagnostics import TacmmError, error
 from tacmm_lang.distributed.blocks import NumberedPiece
 from tacmm_lang.distributed.cluster import Cluster, Task
@@ -17,13 +17,19 @@ from tacmm_lang.distributed.pieces import Piece, pieces_of
 from tacmm_lang.distributed.rows import Rows
 from tacmm_lang.distributed.settling import Reports, corrections, settled
 from tacmm_lang.network import Dataset, Labels, Layer
-from tacmm_lang.network.dataset import no_edges
+from tacmm_lang.network.dataset import Ledger, no_edges
+from tacmm_lang.readers.building.calls import offer_phones, phone_country
 from tacmm_lang.readers.reading import Reading
 
 
 def load(cluster: Cluster, request: DataRequest) -> Dataset:
     """Reads and checks every row, and numbers the nodes. The rows go to their blocks when the layer is first used."""
     reading, subject = Reading(request), f"`{request.shown_path}`"
+    for name in reading.options:
+        if not INPUT_OPTIONS[name].distributable and reading.options.get(name) is not False:
+            message = f"`{name}` compares the rows of a whole file, so it does not work on a distributed layer."
+            raise TacmmError(error("not-distributable", message, f"Leave out `{name}` or `distributed`.", request.span))
+    countries = as_tuple(phone_country(reading))
     with cluster.job():
         files = files_of(cluster, reading)
         pieces = pieces_of(cluster, files)
@@ -36,15 +42,19 @@ def load(cluster: Cluster, request: DataRequest) -> Dataset:
     numbered_pieces = [NumberedPiece(own, whole.files[piece.file]) for own, piece in zip(rows, pieces, strict=True)]
     layer = ReadLayer(cluster, subject, whole.rules, numbered_pieces, size, len(labels))
     reading.findings["distributed"] = f"{counted(len(files), 'file')}, read in {counted(len(pieces), 'part')}"
+    ledger = sum((report.ledger for report in reports), Ledger())
+    reading.findings |= ledger.findings()
+    offer_phones(reading, labels)
     if not size:
         reading.diagnostics.append(no_edges("This layer", reading.whole_file))
     return Dataset(
-        Labels(labels, has_addresses=any(report.has_addresses for report in reports)),
+        Labels(labels, (), any(report.has_addresses for report in reports), countries),
         {"": cast(Layer, layer)},
         findings=tuple(reading.findings.items()),
         diagnostics=tuple(dict.fromkeys(reading.diagnostics)),
         digests=dict.fromkeys((file.request.path for file in files), ""),
         place=reading.whole_file,
+        ledger=ledger,
     )
 
 

@@ -1,11 +1,11 @@
 """Reads one piece on a worker, by the rules of the ordinary readers."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tacmm_lang.data_requests import OptionValue
+from tacmm_lang.data_requests import Options
 from tacmm_lang.diagnostics import Diagnostic, TacmmError
 from tacmm_lang.distributed.files import not_a_table
 from tacmm_lang.distributed.numbering import Labelled, LabelSample
@@ -13,15 +13,17 @@ from tacmm_lang.distributed.pieces import Piece
 from tacmm_lang.distributed.rows import TIME, Rows, narrowed
 from tacmm_lang.distributed.witnesses import time_witnesses, witnesses
 from tacmm_lang.network.columns import Column, united
+from tacmm_lang.network.dataset import Ledger
 from tacmm_lang.network.texts import Integers
-from tacmm_lang.readers.edge_rules import both_ways_of, chosen_weights
-from tacmm_lang.readers.layer_choice import MOST_LAYERS
-from tacmm_lang.readers.listing import EdgeList, Listing
-from tacmm_lang.readers.logs.times import times_of, with_time_column
-from tacmm_lang.readers.normalising import require_filled
+from tacmm_lang.readers.building.layers import MOST_LAYERS, both_ways_of, chosen_weights, is_direction_open
+from tacmm_lang.readers.building.ledgers import ledger_of
+from tacmm_lang.readers.building.record_ids import offer_record
+from tacmm_lang.readers.building.tables import table_listing
+from tacmm_lang.readers.building.times import times_of, with_time_column
+from tacmm_lang.readers.listing import EdgeList, Listing, require_filled
+from tacmm_lang.readers.numbers import decimal_mark
 from tacmm_lang.readers.places import every_place
 from tacmm_lang.readers.reading import Reading
-from tacmm_lang.readers.tables.meaning import table_listing
 
 _SAMPLE_SIZE = 60
 
@@ -41,8 +43,10 @@ class Report:
     """Those that the `time` option names."""
     has_weights: bool
     has_addresses: bool
-    is_plain_table: bool
-    """Each row is one edge, and none says which way it goes."""
+    is_direction_open: bool
+    has_decimal_commas: bool
+    """Its weights were read with the comma as their decimal mark."""
+    ledger: Ledger
     usual_decimal: str
     layer_names: list[str] | None
     """What its column of layers holds, if it has one."""
@@ -55,7 +59,7 @@ class ReadPiece(Labelled):
     report: Report
 
 
-def read_piece(piece: Piece, settled: Mapping[str, OptionValue]) -> ReadPiece:
+def read_piece(piece: Piece, settled: Options) -> ReadPiece:
     """Reads one piece of a file.
 
     `settled` has options for what the other pieces of the file have shown. A bad row raises TacmmError.
@@ -93,7 +97,10 @@ def _checked(piece: Piece, reading: Reading, listing: Listing) -> ReadPiece:
         columns.pop(TIME, None)
 
     weights = chosen_weights(reading, edges, chosen, listing.usual_decimal)
-    ends = source_places[sources.codes[chosen]], target_places[targets.codes[chosen]]
+    sources, targets = Column(source_places[sources.codes], labels), Column(target_places[targets.codes], labels)
+    numbered = replace(edges, sources=sources, targets=targets)
+    offer_record(reading, numbered)
+    ends = sources.codes[chosen], targets.codes[chosen]
     rows = Rows(*ends, narrowed(weights), both_ways_of(reading, edges)[chosen], narrowed(lines - 1), columns)
     report = Report(
         listed_count=len(rows),
@@ -104,13 +111,20 @@ def _checked(piece: Piece, reading: Reading, listing: Listing) -> ReadPiece:
         time_columns=edges.time_columns,
         has_weights=edges.weights is not None,
         has_addresses=listing.has_addresses,
-        is_plain_table=edges.both_ways is None and edges.records is None,
+        is_direction_open=is_direction_open(reading, edges),
+        has_decimal_commas=_has_decimal_commas(reading, edges, listing.usual_decimal),
+        ledger=ledger_of(reading, numbered, chosen, weights),
         usual_decimal=listing.usual_decimal,
         layer_names=edges.layers.texts[:MOST_LAYERS] if edges.layers else None,
         findings=reading.findings,
         diagnostics=tuple(map(piece.placed, reading.diagnostics)),
     )
     return ReadPiece(labels, rows if weights.all() else rows.chosen(weights > 0), report)
+
+
+def _has_decimal_commas(reading: Reading, edges: EdgeList, usual: str) -> bool:
+    cells = edges.weights
+    return isinstance(cells, Column) and (reading.options.get("decimal") or decimal_mark(cells.texts, usual)) == ","
 
 
 def _chosen_rows(reading: Reading, edges: EdgeList) -> Integers:

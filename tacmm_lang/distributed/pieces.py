@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 import pyarrow as pa
 import pyarrow.parquet
 
+from tacmm_lang.data_requests import FormatName
 from tacmm_lang.diagnostics import Diagnostic, Span, TacmmError, error
 from tacmm_lang.distributed.cluster import Cluster
 from tacmm_lang.distributed.files import File, not_a_table
@@ -117,7 +118,7 @@ class TextPiece(Piece):
         sample = sampled(head)
         layout = find_layout(head, sample)
         assert sample.separator
-        reading.findings |= head.findings
+        reading.format, reading.findings = head.format, reading.findings | head.findings
         if self.start:
             # Only the first row of the first piece could be a header.
             reading.options["header"] = layout.header is not None
@@ -181,8 +182,8 @@ def _survey(file: File, rows: int) -> Sequence[Piece]:
     return [TextPiece(file, 0, file.size, 0, layout.rows[0].line - 1) if can_be_cut else Piece(file)]
 
 
-def _table_format(reading: Reading) -> str:
-    name = "mail" if is_mail(reading) else format_of(reading)
+def _table_format(reading: Reading) -> FormatName:
+    name: FormatName = "mail" if is_mail(reading) else format_of(reading)
     if name not in ("csv", "tsv", "parquet"):
         raise not_a_table(reading)
     announce(reading, name, text.TITLE)

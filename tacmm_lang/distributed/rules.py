@@ -15,9 +15,9 @@ from tacmm_lang.network.merging import Rule
 from tacmm_lang.network.places import RecordPlaces
 from tacmm_lang.network.texts import Texts
 from tacmm_lang.network.times import Times
-from tacmm_lang.readers.edge_rules import dated_attribute
+from tacmm_lang.readers.building.layers import dated_attribute
+from tacmm_lang.readers.building.times import times_of
 from tacmm_lang.readers.listing import EdgeList
-from tacmm_lang.readers.logs.times import times_of
 from tacmm_lang.readers.reading import Reading
 
 
@@ -55,8 +55,8 @@ class Rules:
     time: TimeRules | None
     places: RecordPlaces
     """Each line of each file has a record's number."""
-    findings_if_unsure: Mapping[str, str] | None
-    """What was found in the files, if nothing in them or in the options says whether the edges are directed."""
+    is_direction_open: bool
+    """Nothing in the files or in the options says whether the edges are directed."""
 
     @property
     def column_names(self) -> list[str]:

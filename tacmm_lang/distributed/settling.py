@@ -1,4 +1,4 @@
-"""Settles on the client what only all pieces together can tell: the columns, the times and the direction.
+"""Combines what the pieces report into the rules of one layer: its columns, its times and its direction.
 
 The cells that the pieces report make a tiny table for each file, and the ordinary readers decide on those tables.
 """
@@ -10,7 +10,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from tacmm_lang.data_requests import DataRequest, OptionValue
+from tacmm_lang.data_requests import DataRequest, Options
 from tacmm_lang.diagnostics import Diagnostic, Span
 from tacmm_lang.distributed.files import File
 from tacmm_lang.distributed.piece_reading import Report
@@ -21,12 +21,12 @@ from tacmm_lang.network.columns import Column
 from tacmm_lang.network.places import RecordPlaces
 from tacmm_lang.network.texts import Texts
 from tacmm_lang.network.times import time_span
-from tacmm_lang.readers.edge_rules import asked_direction
+from tacmm_lang.readers.building.doubts import undirected_rows
+from tacmm_lang.readers.building.joining import joined_listing
+from tacmm_lang.readers.building.layers import asked_direction
+from tacmm_lang.readers.building.times import times_of, with_time_column
 from tacmm_lang.readers.listing import EdgeList, Listing
-from tacmm_lang.readers.logs.joining import joined_listing
-from tacmm_lang.readers.logs.times import times_of, with_time_column
 from tacmm_lang.readers.reading import Reading
-from tacmm_lang.readers.tables.conventions import both_ways
 from tacmm_lang.readers.tables.names import key
 
 Reports = Mapping[File, Sequence[Report]]
@@ -40,16 +40,16 @@ class Settled:
     files: Mapping[File, FileRules]
 
 
-def corrections(file: File, reports: Sequence[Report]) -> tuple[list[dict[str, OptionValue]], list[Diagnostic]]:
+def corrections(file: File, reports: Sequence[Report]) -> tuple[list[Options], list[Diagnostic]]:
     """For each piece of a file, the options to read it again with, if the other pieces show that it was misread."""
     reading = Reading(file.request)
     # A piece whose weights are all like `1.234` cannot know that the others have decimal commas.
-    has_commas = any("decimal mark" in report.findings for report in reports)
+    has_commas = any(report.has_decimal_commas for report in reports)
     # A column of directions counts only if every cell of it is one.
-    has_stray = asked_direction(reading) is None and both_ways(reading, _columns(reports)) is None
-    found: list[dict[str, OptionValue]] = [{} for _ in reports]
+    has_stray = asked_direction(reading) is None and undirected_rows(reading, _columns(reports)) is None
+    found: list[Options] = [{} for _ in reports]
     for options, report in zip(found, reports, strict=True):
-        if has_commas and "decimal mark" not in report.findings:
+        if has_commas and not report.has_decimal_commas:
             options["decimal"] = ","
         if has_stray and report.undirected_count:
             options["directed"] = True
@@ -75,7 +75,6 @@ def settled(reading: Reading, reports: Reports) -> Settled:
         sum(each.undirected_count for each in every),
     )
     reading.findings["rows"] = f"{listed_count:,}"
-    is_unsure = asked_direction(reading) is None and all(each.is_plain_table for each in every)
     places = _places(reports)
     rules = Rules(
         request=reading.request,
@@ -87,7 +86,7 @@ def settled(reading: Reading, reports: Reports) -> Settled:
         usual_decimal=every[0].usual_decimal,
         time=_time_rules(reading, whole, _time_spans(reports, samples)),
         places=places,
-        findings_if_unsure=reading.findings if is_unsure else None,
+        is_direction_open=all(each.is_direction_open for each in every),
     )
     firsts = zip(reports, places.run_starts.tolist(), strict=True)
     return Settled(rules, {file: FileRules(first, _own_names(rules, samples[file.request])) for file, first in firsts})

@@ -1,13 +1,15 @@
 """What one data statement gives, over nodes of its own."""
 
 import unicodedata
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
 
-from tacmm_lang.data_requests import Outline
+from tacmm_lang.common.wording import counted
+from tacmm_lang.data_requests import LeftOut, Outline
 from tacmm_lang.diagnostics import Diagnostic, Span, warning
 from tacmm_lang.network.attributes import Attribute
 from tacmm_lang.network.columns import Codes, sorted_column
@@ -16,6 +18,51 @@ from tacmm_lang.network.layer import Layer, LazyRows
 from tacmm_lang.network.places import RecordPlaces
 from tacmm_lang.network.rows import EdgeRows
 from tacmm_lang.network.texts import Texts
+
+_LEFT_OUT_AS: Mapping[LeftOut, tuple[str, str]] = {
+    "copies": ("copy", "copies"),
+    "drafts": ("draft", "drafts"),
+    "damaged": ("damaged", "damaged"),
+    "no_recipient": ("with no recipient or no sender",) * 2,
+    "skipped": ("marked Skip",) * 2,
+    "other_layers": ("of another layer", "of other layers"),
+    "weight_0": ("of weight 0, or left out by `negative`",) * 2,
+    "loops": ("dropped as a loop", "dropped as loops"),
+}
+
+
+@dataclass(frozen=True)
+class Ledger:
+    """What became of the records of a file: `read` is `gave_edges` and all that were `left_out`."""
+
+    read: int = 0
+    gave_edges: int = 0
+    edges: int = 0
+    """One for each recipient of those records, before the edges of one pair are merged."""
+    loops: int = 0
+    """How many of those edges go from a node to itself."""
+    left_out: Mapping[LeftOut, int] = field(default_factory=dict)
+
+    def __add__(self, other: "Ledger") -> "Ledger":
+        return Ledger(
+            self.read + other.read,
+            self.gave_edges + other.gave_edges,
+            self.edges + other.edges,
+            self.loops + other.loops,
+            dict(Counter(self.left_out) + Counter(other.left_out)),
+        )
+
+    def counts(self) -> dict[str, int]:
+        """The number that were left out for every reason, also where it is 0."""
+        return {reason: self.left_out.get(reason, 0) for reason in _LEFT_OUT_AS}
+
+    def findings(self) -> dict[str, str]:
+        """The ledger in words, for `describe`."""
+        edges = counted(self.edges, "edge")
+        parts = [counted(self.left_out[why], *words) for why, words in _LEFT_OUT_AS.items() if why in self.left_out]
+        total = " + ".join([f"{self.read:,} read = {self.gave_edges:,} that gave {edges}", *parts])
+        found = {"records": total if parts else f"{self.read:,}, which gave {edges}"}
+        return found | ({"loops": f"{counted(self.loops, 'edge')} from a node to itself"} if self.loops else {})
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +85,7 @@ class Dataset:
     """The nodes in the order of the file's rows, which decides whose value a merged node takes."""
     folders: tuple[Path, ...] = ()
     """The folders whose files were listed."""
+    ledger: Ledger | None = None
 
     @property
     def files(self) -> tuple[Path, ...]:

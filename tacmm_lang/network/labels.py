@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 
 from tacmm_lang.network.columns import Codes
 from tacmm_lang.network.texts import Integers, Texts
+from tacmm_lang.values.addresses import address_of
+from tacmm_lang.values.phones import phone_number
 
 
 @dataclass(frozen=True)
@@ -18,6 +20,12 @@ class Labels:
     """The ids from before each `label` or `merge`, in order, each with the node that it now belongs to."""
     has_addresses: bool = field(default=False, compare=False)
     """Some ids are mail addresses, which are kept in lower case."""
+    phone_countries: tuple[str, ...] = field(default=(), compare=False)
+    """Some ids are telephone numbers, dialled from these countries."""
+
+    @property
+    def are_people(self) -> bool:
+        return self.has_addresses or bool(self.phone_countries)
 
     def __len__(self) -> int:
         return len(self.texts)
@@ -32,15 +40,20 @@ class Labels:
         return self.texts.take(nodes)
 
     def find(self, name: str) -> int | None:
-        """The node with this label, or else with this id. An address may be in any letter case."""
+        """The node with this label, or else with this id. An address or a telephone number may be spelt in any way."""
         name = unicodedata.normalize("NFC", name)
-        for spelling in (name, name.lower()) if self.has_addresses and "@" in name else (name,):
+        for spelling in dict.fromkeys([name, *self.spellings(name)]):
             if (node := place_of(spelling, self.texts)) is not None:
                 return node
             for ids, nodes in reversed(self.former_ids):
                 if (place := place_of(spelling, ids)) is not None:
                     return int(nodes[place])
         return None
+
+    def spellings(self, name: str) -> list[str]:
+        """What a layer of telephone numbers or of addresses would have made of a name."""
+        found = [phone_number(name, country) for country in self.phone_countries]
+        return [each for each in (*found, address_of(name) if self.has_addresses else name) if each != name]
 
 
 def place_of(text: str, in_order: Texts) -> int | None:

@@ -1,6 +1,7 @@
 """Finds labels that a person would take for one, though they are different nodes."""
 
 import unicodedata
+from bisect import bisect_left
 
 import numpy as np
 
@@ -28,6 +29,16 @@ def differing_in_point_zero(labels: Texts) -> Pairs:
     if b"." not in labels.block or b".0" not in labels.block:
         return []
     return _alike(labels, labels.rewritten(labels.matching(r"\d+\.0"), lambda label: label.removesuffix(".0")))
+
+
+def differing_in_leading_zeros(labels: Texts) -> Pairs:
+    """Pairs such as `007` and `7`. The labels must be in order."""
+    start, end = bisect_left(labels, "00"), bisect_left(labels, "0:")
+    if start == end:
+        return []
+    padded = np.zeros(len(labels), dtype=np.bool_)
+    padded[start:end] = labels.between(start, end).matching(r"\d+")
+    return _alike(labels, labels.rewritten(padded, lambda label: label.lstrip("0") or "0"))
 
 
 def with_unseen_shown(label: str) -> str:

@@ -1,7 +1,7 @@
 """Joins the datasets of a scenario over one set of nodes."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -9,12 +9,13 @@ from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.diagnostics import Diagnostic, Span, warning
 from tacmm_lang.network.attributes import Attribute
 from tacmm_lang.network.columns import Codes, united
-from tacmm_lang.network.dataset import Dataset
+from tacmm_lang.network.dataset import Dataset, Ledger
 from tacmm_lang.network.labels import Labels, place_of
 from tacmm_lang.network.layer import Layer
 from tacmm_lang.network.lookalikes import (
     Pairs,
     differing_in_case,
+    differing_in_leading_zeros,
     differing_in_point_zero,
     differing_in_spaces,
     with_unseen_shown,
@@ -31,6 +32,8 @@ class Multiplex:
     diagnostics: tuple[Diagnostic, ...]
     first_ids: Attribute | None = None
     """Each node's first id in its node file, if `label` or `merge` has renamed any. Without one, its label is its id."""
+    ledgers: tuple[tuple[str, Ledger], ...] = ()
+    """Each file of edges, with what became of its records."""
 
 
 def assemble(parts: Sequence[tuple[Dataset, Sequence[str]]]) -> Multiplex:
@@ -50,7 +53,8 @@ def assemble(parts: Sequence[tuple[Dataset, Sequence[str]]]) -> Multiplex:
                 said += _overridden(name, np.flatnonzero(differs).tolist(), labels, dataset.place)
             attributes[name] = attribute
     said += _lookalikes(datasets, places, labels)
-    return Multiplex(labels, layers, attributes, tuple(said), _first_ids(datasets, places, labels))
+    ledgers = tuple((each.place.file, each.ledger) for each in datasets if each.ledger and each.place)
+    return Multiplex(labels, layers, attributes, tuple(said), _first_ids(datasets, places, labels), ledgers)
 
 
 def _first_ids(datasets: Sequence[Dataset], places: Sequence[Codes], labels: Labels) -> Attribute | None:
@@ -65,13 +69,14 @@ def _first_ids(datasets: Sequence[Dataset], places: Sequence[Codes], labels: Lab
 
 def _all_nodes(datasets: Sequence[Dataset]) -> tuple[Labels, list[Codes], list[Diagnostic]]:
     """Unites the ids, and applies `merge` and `label`. Also returns where the nodes of each dataset went."""
-    has_addresses = any(dataset.labels.has_addresses for dataset in datasets)
-    ids = [_ids_like_addresses(each, datasets) if has_addresses else each.labels.texts for each in datasets]
-    if ids and all(each == ids[0] for each in ids) and not has_addresses:
+    countries = tuple(dict.fromkeys(country for each in datasets for country in each.labels.phone_countries))
+    kinds = Labels(Texts.of(()), (), any(each.labels.has_addresses for each in datasets), countries)
+    ids = [_as_in_layers(each, datasets, kinds) if kinds.are_people else each.labels.texts for each in datasets]
+    if ids and all(each == ids[0] for each in ids) and not kinds.are_people:
         texts, places = ids[0], [np.arange(len(ids[0]), dtype=np.int32)] * len(ids)
     else:
         texts, places = united(ids)
-    said = list(_unmatched_node_files(datasets, places, texts))
+    said = [*_unmatched_node_files(datasets, places, texts), *_lost_zeros(datasets, places, texts)]
     former = [
         (old, nodes[own]) for each, nodes in zip(datasets, places, strict=True) for old, own in each.labels.former_ids
     ]
@@ -88,25 +93,41 @@ def _all_nodes(datasets: Sequence[Dataset]) -> tuple[Labels, list[Codes], list[D
                 said += doubts
             places = [moved[each] for each in places]
             former = [*((old, moved[nodes]) for old, nodes in former), (before, moved)]
-    return Labels(texts, tuple(former), has_addresses), places, said
+    return replace(kinds, texts=texts, former_ids=tuple(former)), places, said
 
 
-def _ids_like_addresses(dataset: Dataset, datasets: Sequence[Dataset]) -> Texts:
-    """Returns a dataset's ids. In a node file, an address is put in lower case, unless a layer spells it so."""
+def _as_in_layers(dataset: Dataset, datasets: Sequence[Dataset], kinds: Labels) -> Texts:
+    """Returns a dataset's ids. A node file's addresses and numbers are respelt, unless a layer has them as written."""
     ids = dataset.labels.texts
     if dataset.layers:
         return ids
-    as_written = [each.labels.texts for each in datasets if each.layers and not each.labels.has_addresses]
-    as_addresses = [each.labels.texts for each in datasets if each.labels.has_addresses]
+    as_written = [each.labels.texts for each in datasets if each.layers and not each.labels.are_people]
+    respelt = [each.labels.texts for each in datasets if each.labels.are_people]
 
     def is_in(text: str, lists: Sequence[Texts]) -> bool:
         return any(place_of(text, each) is not None for each in lists)
 
-    def spelling(address: str) -> str:
-        lower = address.lower()
-        return address if lower != address and is_in(address, as_written) and not is_in(lower, as_addresses) else lower
+    def spelling(written: str) -> str:
+        others = kinds.spellings(written)
+        if known := [each for each in others if is_in(each, respelt)]:
+            return known[0]
+        return others[0] if others and not is_in(written, as_written) else written
 
-    return ids.rewritten(ids.holding(b"@"), spelling)
+    return ids.rewritten(ids.holding(b"@= 0123456789" if kinds.phone_countries else b"@= "), spelling)
+
+
+def _lost_zeros(datasets: Sequence[Dataset], places: Sequence[Codes], ids: Texts) -> Iterator[Diagnostic]:
+    """Warns of `007` in one file and `7` in another. A spreadsheet drops such zeros."""
+    pairs = np.array(differing_in_leading_zeros(ids) if len(datasets) > 1 else [], dtype=np.intp).reshape(-1, 2)
+    for nodes in places if len(pairs) else ():
+        pairs = pairs[~np.isin(pairs, nodes).all(axis=1)]  # A file that has both means two nodes.
+    if len(pairs):
+        shown = listed([" / ".join(f"`{each}`" for each in ids.take(pair)) for pair in pairs[:3]], total=len(pairs))
+        message = f"Some ids have leading zeros in only one file, and count as different nodes: {shown}."
+        holder = next(each for each, nodes in zip(datasets, places, strict=True) if pairs[0, 1] in nodes)
+        yield warning(
+            "labels-differ-in-zeros", message, "If they are the same node, save the ids as text.", holder.place
+        )
 
 
 def _unmatched_node_files(datasets: Sequence[Dataset], places: Sequence[Codes], ids: Texts) -> Iterator[Diagnostic]:

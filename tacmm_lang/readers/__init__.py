@@ -18,8 +18,7 @@ __all__ = ["from_object", "outline", "read"]
 def read(request: DataRequest, *, cache: bool = True) -> "Dataset":
     """Reads the data that a statement names. Raises TacmmError where it is faulty."""
     from tacmm_lang.readers.cache import cached
-    from tacmm_lang.readers.dispatch import dataset
-    from tacmm_lang.readers.rereading import with_records_on_demand
+    from tacmm_lang.readers.dispatch import dataset, with_records_on_demand
 
     found = cached(Reading(request), dataset) if cache else dataset(Reading(request))
     rows = [len(each.listed.sources) if each.listed else each.matrix.nnz for each in found.layers.values()]
@@ -34,7 +33,7 @@ def from_object(
     purpose: Purpose = "layer",
 ) -> "Dataset":
     """Reads a matrix (with `labels` for its rows), a data frame or a networkx graph, by the same rules as a file."""
-    from tacmm_lang.readers.normalising import normalised
+    from tacmm_lang.readers.building.datasets import normalised
     from tacmm_lang.readers.objects import is_matrix, listing_of
 
     reading = Reading(DataRequest(purpose, Path("data"), tuple(options.items()), f"<{type(value).__name__}>"))

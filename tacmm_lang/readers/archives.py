@@ -9,6 +9,7 @@ from typing import IO, NamedTuple
 from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.diagnostics import Span, TacmmError, error
 from tacmm_lang.readers import compression
+from tacmm_lang.readers.chats import refuse_chat_files
 from tacmm_lang.readers.contents import damaged
 from tacmm_lang.readers.limits import require_unpackable
 
@@ -46,6 +47,7 @@ def _only_member(content: bytes, span: Span) -> Extracted:
     members = [each for each in archive.infolist() if not each.is_dir() and not each.filename.startswith("__MACOSX/")]
     if any(_PART_OF_WORKBOOK.fullmatch(each.filename) for each in members):
         return Extracted(content)
+    refuse_chat_files((PurePosixPath(each.filename).name for each in members), span)
     if len(members) != 1 or members[0].flag_bits & 1:
         names = listed([f"`{each.filename}`" for each in members], most=4)
         fault = "needs a password" if len(members) == 1 else f"holds {counted(len(members), 'file')}: {names}"

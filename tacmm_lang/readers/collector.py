@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tacmm_lang.common.wording import counted, listed
+from tacmm_lang.data_requests import ColumnName, as_tuple
 from tacmm_lang.diagnostics import Span, TacmmError, error, note, warning
 from tacmm_lang.network import Attribute
 from tacmm_lang.network.columns import Column
@@ -18,7 +19,7 @@ from tacmm_lang.network.renaming import relabelled
 from tacmm_lang.network.texts import Texts
 from tacmm_lang.readers.cleaning import cleaned
 from tacmm_lang.readers.limits import require_memory
-from tacmm_lang.readers.listing import EdgeList, Listing, NodeList, Place
+from tacmm_lang.readers.listing import EdgeList, Listing, NodeList, Place, joined_cells
 from tacmm_lang.readers.places import on_lines
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import names
@@ -55,6 +56,8 @@ class Collector:
         self.edges: list[Edge] = []
         self.layers: dict[str, None] = {}
         """The layers that the file declares, in its order."""
+        self.chosen: dict[str, str] = {}
+        """The attribute that `listing` took for the `label`, the `layer` and the `weight`."""
         self._true_line = true_line
 
     def span(self, line: int) -> Span:
@@ -101,35 +104,49 @@ class Collector:
 
     def _node_list(self, label_names: Sequence[str]) -> NodeList:
         attributes = self._attribute_columns([node.attributes for node in self.nodes])
-        label = self._chosen("label", attributes, label_names)
+        asked = as_tuple(self.reading.options.get("label")) or (None,)
+        label = [name for each in asked if (name := self._chosen("label", each, attributes, label_names))]
         ids = cleaned(Column.of(node.id for node in self.nodes))
-        return NodeList(ids, self._place(self.nodes), attributes[label] if label else None, attributes)
+        return NodeList(ids, self._place(self.nodes), joined_cells([attributes[name] for name in label]), attributes)
 
     def _edge_list(self, duplicates: Rule, layer_names: Sequence[str]) -> EdgeList:
         edges, options = self.edges, self.reading.options
         attributes = self._attribute_columns([edge.attributes for edge in edges])
         wants_layers = self.reading.request.purpose == "layers" or "name" in options
-        by_layer = self._chosen("layer", attributes, layer_names if wants_layers and len(self.layers) < 2 else ())
+        by_layer = self._chosen(
+            "layer", options.get("layer"), attributes, layer_names if wants_layers and len(self.layers) < 2 else ()
+        )
         layers = cleaned(Column.of(edge.layer for edge in edges)) if self.layers else None
         order = [unicodedata.normalize("NFC", name) for name in self.layers]
         if by_layer:
             layers, order = attributes.pop(by_layer), []
+        elif layers is None:
+            self._say_if_layers_merged(attributes, layer_names)
         weights = Column.of(edge.weight or "1" for edge in edges)
         usual = () if any(edge.weight for edge in edges) else _usual_weights(attributes)
-        if by_weight := self._chosen("weight", attributes, usual):
+        if by_weight := self._chosen("weight", options.get("weight"), attributes, usual):
             weights = self._with_defaults(by_weight, attributes.pop(by_weight), layers)
         sources, targets = Column.of(edge.source for edge in edges), Column.of(edge.target for edge in edges)
         both_ways = np.fromiter((edge.both_ways for edge in edges), np.bool_, len(edges))
         ends = cleaned(sources), cleaned(targets)
         return EdgeList(*ends, self._place(edges), cleaned(weights), layers, order, both_ways, attributes, duplicates)
 
-    def _chosen(self, option: str, attributes: Mapping[str, Column], usual: Sequence[str]) -> str | None:
+    def _say_if_layers_merged(self, attributes: Mapping[str, Column], layer_names: Sequence[str]) -> None:
+        """An export holds a filtered layer beside its parent, so that read as one layer they share edges."""
+        for name, column in attributes.items():
+            if names.key(name) in layer_names and len(filled := [text for text in column.texts if text]) > 1:
+                self.reading.diagnostics.append(names.layers_merged(name, filled[0], self.reading.whole_file))
+
+    def _chosen(
+        self, option: str, written: ColumnName | None, attributes: Mapping[str, Column], usual: Sequence[str]
+    ) -> str | None:
         """Finds the attribute that the option names, or else the first that has one of the usual names."""
         choices = list(attributes)
         name = next((each for key in usual for each in choices if names.key(each) == key), None)
-        if option in self.reading.options:
-            name = choices[names.chosen_column(option, self.reading.options[option], choices, "attribute")]
+        if written is not None:
+            name = choices[names.chosen_column(option, written, choices, "attribute")]
         if name:
+            self.chosen[option] = name
             self.reading.findings[option] = f"the attribute {name}"
         return name
 

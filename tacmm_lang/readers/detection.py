@@ -3,12 +3,14 @@
 import re
 from pathlib import PurePath
 
+from tacmm_lang.data_requests import FormatName
 from tacmm_lang.diagnostics import TacmmError, error
+from tacmm_lang.readers.chats import refuse_chat_text
 from tacmm_lang.readers.foreign import refuse_foreign_binary, refuse_foreign_text
 from tacmm_lang.readers.formats import FORMATS
 from tacmm_lang.readers.reading import Reading
 
-_BINARY_STARTS = {b"PK\x03\x04": "xlsx", b"\xd0\xcf\x11\xe0": "xlsx", b"PAR1": "parquet"}
+_BINARY_STARTS: dict[bytes, FormatName] = {b"PK\x03\x04": "xlsx", b"\xd0\xcf\x11\xe0": "xlsx", b"PAR1": "parquet"}
 _KONECT = re.compile(r"%[ \t]*(sym|asym|bip)([ \t]+[a-z]+)?[ \t]*\n")
 _JSON = re.compile(r'\{\s*"[^"\n]*"\s*:|\[\s*[{\[]')
 _MARKUP = re.compile(r"<(\?xml|!doctype|html|table)\b", re.IGNORECASE)
@@ -18,9 +20,9 @@ _CYTOSCAPE_JSON = (
 _NODE_LINK_JSON = re.compile(rb'"(edges|links)"\s*:\s*\[')
 
 
-def format_of(reading: Reading) -> str:
+def format_of(reading: Reading) -> FormatName:
     """Returns the name of the format, as the `format` option spells it."""
-    chosen: str | None = reading.options.get("format")
+    chosen = reading.options.get("format")
     content = reading.content  # Only once a zip is open is the name of its file known.
     suffix = PurePath(reading.file_name).suffix.lower()
     refuse_foreign_binary(reading, suffix)
@@ -30,12 +32,13 @@ def format_of(reading: Reading) -> str:
     if chosen:
         return chosen
     if suffix in (".xlsx", ".parquet") and b"\0" in content[:4096] and not content.startswith(b"\xff"):
-        return suffix[1:]
+        return "xlsx" if suffix == ".xlsx" else "parquet"
     return _text_format(reading, suffix)
 
 
-def _text_format(reading: Reading, suffix: str) -> str:
+def _text_format(reading: Reading, suffix: str) -> FormatName:
     start = reading.document.utf8[:20_000].decode(errors="ignore").lstrip()
+    refuse_chat_text(start, reading.whole_file)
     if _KONECT.match(start):
         return "konect"
     if suffix not in (".csv", ".tsv"):

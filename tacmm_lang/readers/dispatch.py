@@ -1,18 +1,25 @@
-"""Sends a file to the module for its format."""
+"""Takes a file through the stages of reading: its format, its table, its schema, and then its layers."""
 
 import importlib
+from dataclasses import replace
+from functools import cache, partial
+from types import ModuleType
 
 from tacmm_lang.common import progress
-from tacmm_lang.diagnostics import Diagnostic, TacmmError, warning
-from tacmm_lang.network import Dataset
+from tacmm_lang.data_requests import DataRequest, FormatName
+from tacmm_lang.diagnostics import Diagnostic, TacmmError, error, warning
+from tacmm_lang.network import Dataset, EdgeRows
+from tacmm_lang.network.layer import LazyRows
+from tacmm_lang.readers.building.datasets import normalised
+from tacmm_lang.readers.building.tables import table_listing
 from tacmm_lang.readers.detection import format_of
-from tacmm_lang.readers.formats import FORMATS
+from tacmm_lang.readers.formats import FORMATS, takes
 from tacmm_lang.readers.limits import BYTES_PER_WORD, naming_lack_of_memory, require_format_fits
 from tacmm_lang.readers.listing import Listing
 from tacmm_lang.readers.logs.many_files import part_readings, stands_for_many
 from tacmm_lang.readers.mail.finding import is_mail
-from tacmm_lang.readers.normalising import normalised
 from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.tables.table import InputTable
 
 _GUESSES = ("encoding-guessed", "several-sheets", "separator-guessed", "doubtful-header", "line-skipped",
             "columns-guessed", "weight-guessed", "read-as-matrix")  # fmt: skip
@@ -27,6 +34,28 @@ def dataset(reading: Reading) -> Dataset:
             raise TacmmError(*fault.diagnostics, *_guesses_behind(reading, fault)) from None
 
 
+def with_records_on_demand(request: DataRequest, found: Dataset) -> Dataset:
+    """Lets a long plain list find its records by reading its file again, so that ranking it pays nothing for them."""
+    digests = found.digests
+
+    @cache
+    def read_again() -> dict[str, EdgeRows]:
+        again = dataset(Reading(request, keeps_records=True))
+        if again.digests != digests:
+            message = f"`{request.shown_path}` has changed since it was read, so its records cannot be looked up."
+            raise TacmmError(error("file-changed", message, "Run this again once the file is complete.", request.span))
+        return {name: layer.record_rows() for name, layer in again.layers.items()}
+
+    def rows_of(name: str) -> EdgeRows:
+        return read_again()[name]
+
+    layers = {
+        name: layer if layer.listed or layer.unlisted else replace(layer, unlisted=LazyRows(partial(rows_of, name)))
+        for name, layer in found.layers.items()
+    }
+    return replace(found, layers=layers)
+
+
 def _guesses_behind(reading: Reading, fault: TacmmError) -> list[Diagnostic]:
     """Lists what was guessed before a fault was met, as a wrong guess is often its cause."""
     guesses = (each for each in reading.diagnostics if each.code in _GUESSES and each not in fault.diagnostics)
@@ -38,7 +67,7 @@ def _listing(reading: Reading) -> Listing:
         return _listing_of_one(reading)
     if reading.request.path.is_dir() and is_mail(reading):
         return _mail_listing(reading, [])
-    from tacmm_lang.readers.logs.joining import joined_listing
+    from tacmm_lang.readers.building.joining import joined_listing
 
     parts = part_readings(reading)
     if all(map(is_mail, parts)):
@@ -47,16 +76,36 @@ def _listing(reading: Reading) -> Listing:
 
 
 def _listing_of_one(reading: Reading) -> Listing:
-    """Calls `read(reading) -> Listing` in the module of the file's format."""
     if is_mail(reading):
         return _mail_listing(reading, [])
+    module = _module_for(reading)
+    listing: Listing = table_listing(reading, module.table(reading)) if _has_columns(reading) else module.read(reading)
+    return listing
+
+
+def table_of(reading: Reading) -> InputTable | None:
+    """Reads one file as far as its cells. None if it is no plain table, but mail, a matrix or a network format."""
+    if reading.request.path.is_dir() or is_mail(reading):
+        return None
+    module = _module_for(reading)
+    if not takes(reading.format, "id"):
+        return None
+    table: InputTable = module.table(reading)
+    return table if table.layout.shape == "table" else None
+
+
+def _module_for(reading: Reading) -> ModuleType:
     name = format_of(reading)
     if name in BYTES_PER_WORD:
         require_format_fits(name, reading.content, reading.whole_file)
-    module = importlib.import_module(f"tacmm_lang.readers.formats.{FORMATS[name].module}")
+    path = FORMATS[name].module
+    module = importlib.import_module(path if path.startswith(".") else f".{path}", "tacmm_lang.readers.formats")
     announce(reading, name, module.TITLE)
-    listing: Listing = module.read(reading)
-    return listing
+    return module
+
+
+def _has_columns(reading: Reading) -> bool:
+    return takes(reading.format, "source")
 
 
 def _mail_listing(reading: Reading, parts: list[Reading]) -> Listing:
@@ -67,11 +116,11 @@ def _mail_listing(reading: Reading, parts: list[Reading]) -> Listing:
     return mail_listing(reading, parts)
 
 
-def announce(reading: Reading, format_name: str, title: str) -> None:
+def announce(reading: Reading, format_name: FormatName, title: str) -> None:
     """Records the format, and warns of each option that means nothing for it."""
-    reading.findings = {"format": title} | reading.findings
+    reading.format, reading.findings = format_name, {"format": title} | reading.findings
     for option in list(reading.options):
-        if not FORMATS[format_name].takes(option):
+        if not takes(format_name, option):
             message = f"`{option}` has no effect on this file, which was read as {title}."
             hint = "Leave the option out, or name another format, such as `with format = csv`."
             reading.diagnostics.append(warning("option-unused", message, hint))

@@ -3,8 +3,7 @@
 import re
 from typing import NamedTuple
 
-from tacmm_lang.diagnostics import TacmmError, error
-from tacmm_lang.readers.guesses import with_clause
+from tacmm_lang.diagnostics import Fix, TacmmError, error
 from tacmm_lang.readers.mail.mailbox import starts_like_mail
 from tacmm_lang.readers.reading import Reading
 
@@ -34,7 +33,7 @@ _TEXT_STARTS = {
     "NetDraw's VNA": r"\*(node|tie) (data|properties)",
     "DIMACS": r"(c\b.*\s++)*+p [a-z]+ \d+ \d+ *\n(c\b.*\s++)*+[aen] \d",
 }
-_TEXT_SUFFIXES = {".adjlist": "an adjacency list", ".lgl": "LGL", ".tgf": "TGF", ".metis": "METIS"}
+_TEXT_SUFFIXES = {".adjlist": "an adjacency list (.adjlist)", ".lgl": "LGL", ".tgf": "TGF", ".metis": "METIS"}
 
 
 def refuse_foreign_binary(reading: Reading, suffix: str) -> None:
@@ -47,12 +46,12 @@ def refuse_foreign_binary(reading: Reading, suffix: str) -> None:
 
 def refuse_foreign_text(reading: Reading, start: str, suffix: str) -> None:
     """Refuses text whose lines could pass for rows. A network format is let through if the options name columns."""
-    if "file in the zip" in reading.findings and starts_like_mail(start.encode()):
+    if reading.inner_name and starts_like_mail(start.encode()):
         raise TacmmError(error("unknown-format", "This zip holds mail.", _UNPACK, reading.whole_file))
-    if {"source", "target", "id"} & reading.options.keys():
+    if {"source", "target", "id"} & reading.options.keys() and suffix != ".adjlist":
         return
     kinds = (kind for kind, pattern in _TEXT_STARTS.items() if re.match(pattern, start, re.IGNORECASE))
     if kind := next(kinds, _TEXT_SUFFIXES.get(suffix)):
         message = f"This file seems to be {kind}, a format that tacmm does not read."
-        hint = f"Export it as GraphML, or as a table of edges. If it is such a table, add {with_clause(format='csv')}."
+        hint = f"Export it as GraphML, or as a table of edges. If it is such a table, add {Fix.of(format='csv')}."
         raise TacmmError(error("unknown-format", message, hint, reading.whole_file))

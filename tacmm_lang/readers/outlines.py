@@ -1,9 +1,7 @@
 """Finds the names in a file, as cheaply as its format allows."""
 
-import re
 from dataclasses import replace
 
-from tacmm_lang.common.date_spellings import are_dates
 from tacmm_lang.data_requests import AttributeKind, DataRequest, Outline
 from tacmm_lang.diagnostics import TacmmError
 from tacmm_lang.readers.detection import format_of
@@ -11,16 +9,16 @@ from tacmm_lang.readers.logs.many_files import part_readings, stands_for_many
 from tacmm_lang.readers.logs.options import FIELD, adds_field, has_several_targets
 from tacmm_lang.readers.mail.finding import is_mail
 from tacmm_lang.readers.reading import Reading
-from tacmm_lang.readers.tables import headings
+from tacmm_lang.readers.schema import infer
 from tacmm_lang.readers.tables.dialect import sampled
 from tacmm_lang.readers.tables.layout import find_layout
 from tacmm_lang.resources.file_memo import FileMemo
+from tacmm_lang.values.numbers import is_word
 
 _MAIL = Outline({"": ("subject", "message_id", FIELD)}, {}, timed=True, time_is_named=True)
 _MOST_FILES = 200
 _START_BYTES = 2**20
 _QUICK_BYTES = 50_000_000
-_WORDS = re.compile(r"(?!(n/?a|nan|null|none|inf)$)[^\W\d_]{2}", re.IGNORECASE)
 
 _outlines: FileMemo[Outline | None] = FileMemo()
 
@@ -92,16 +90,16 @@ def _table_outline(reading: Reading) -> Outline | None:
     layout = find_layout(reading, sampled(reading))
     if layout.shape != "table" or not layout.names:
         return None
-    if reading.request.purpose == "nodes":
+    schema = infer(layout, reading.options, reading.request.purpose)
+    if schema.id is not None:
         kinds: dict[str, AttributeKind] = {}
-        for index in headings.node_roles(reading, layout).attributes:
-            kinds[layout.names[index]] = "text" if any(map(_WORDS.match, layout.sample_of(index))) else "unknown"
+        for index in schema.attributes:
+            kinds[layout.names[index]] = "text" if any(map(is_word, layout.sample_of(index))) else "unknown"
         return Outline({}, kinds)
-    roles = headings.edge_roles(reading, layout)
-    if reading.request.purpose == "layers" or "name" in reading.options or roles.layer is not None:
+    if reading.request.purpose == "layers" or "name" in reading.options or schema.layer is not None:
         return None
-    columns = tuple(layout.names[index] for index in roles.attributes)
+    columns = tuple(layout.names[index] for index in schema.attributes)
     columns += (FIELD,) if adds_field(reading, columns) else ()
-    samples = [layout.sample_of(index) for index in roles.attributes]
-    timed = True if roles.time else sum(map(are_dates, samples)) == 1 if all(samples) else None
-    return Outline({"": columns}, {}, timed, bool(roles.time))
+    held = [schema.kind(index) for index in schema.attributes]
+    timed = True if schema.time else None if "empty" in held else held.count("dates") == 1
+    return Outline({"": columns}, {}, timed, bool(schema.time))

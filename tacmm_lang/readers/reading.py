@@ -6,16 +6,15 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
-from typing import Any, Generic, Literal, TypeVar
+from typing import Any, Generic, TypeVar
 
-from tacmm_lang.data_requests import DataRequest, Options
+from tacmm_lang.data_requests import DataRequest, FormatName, LeftOut, Options
 from tacmm_lang.diagnostics import Diagnostic, Span
 from tacmm_lang.readers.compression import compression_of, without_compression_suffix
 from tacmm_lang.readers.contents import contents
 from tacmm_lang.readers.decoding import Document, decoded, span_in_file
 
 T = TypeVar("T")
-LeftOut = Literal["copies", "drafts", "damaged", "no_recipient", "skipped", "other_layers", "weight_0", "loops"]
 
 
 class _ReadOnce(Generic[T]):
@@ -46,6 +45,14 @@ class Reading:
     keeps_records: bool = False
     """Even a long plain list is to keep its rows."""
 
+    format: FormatName | None = None
+    """Known once its reader has been chosen."""
+    inner_name: str | None = None
+    """The name of the file in a zip."""
+    sheet: str | None = None
+    """The sheet that was read, of a workbook."""
+    is_empty: bool = False
+
     @cached_property
     def options(self) -> Options:
         return self.request.given
@@ -58,7 +65,7 @@ class Reading:
     @property
     def file_name(self) -> str:
         """The last part of the path, without `.gz` or the like. For a zip, the name of the file in it."""
-        return self.findings.get("file in the zip") or without_compression_suffix(self.request.path.name)
+        return self.inner_name or without_compression_suffix(self.request.path.name)
 
     @property
     def whole_file(self) -> Span:
@@ -78,7 +85,7 @@ class Reading:
         if compression:
             self.findings["compression"] = compression
         if inner_name:
-            self.findings["file in the zip"] = inner_name
+            self.inner_name = self.findings["file in the zip"] = inner_name
         return content
 
     @_ReadOnce
@@ -91,7 +98,7 @@ class Reading:
     def let_go_of_text(self) -> Callable[[int], Span]:
         """Stops holding the file's bytes, if it is on a disk. Returns what gives the place of a line from then on."""
         document, path = self.document, self.request.path
-        if not self.files.get(path) or not _is_file(path) or "file in the zip" in self.findings:
+        if not self.files.get(path) or not _is_file(path) or self.inner_name:
             return document.span
         del self.document, self.content
         return partial(span_in_file, path, document.name, document.encoding)

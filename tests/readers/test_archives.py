@@ -11,7 +11,7 @@ import pyarrow as pa
 import pytest
 
 from tacmm_lang.data_requests import INPUT_OPTIONS
-from tacmm_lang.readers.formats import FORMATS
+from tacmm_lang.readers.formats import FORMATS, takes
 from tests.readers.loading import added, edges, edges_of, offered, read_file
 
 SIF = b"a pp b c\n"
@@ -78,4 +78,4 @@ def test_a_table_with_a_foreign_name_is_read_as_the_hint_says(tmp_path):
 
 def test_each_format_can_be_named_and_takes_only_options_that_exist():
     assert set(INPUT_OPTIONS["format"].choices) == FORMATS.keys()
-    assert all(any(each.takes(option) for each in FORMATS.values()) for option in INPUT_OPTIONS)
+    assert all(any(takes(name, option) for name in FORMATS) for option in INPUT_OPTIONS)

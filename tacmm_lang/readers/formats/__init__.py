@@ -1,9 +1,13 @@
-"""The formats that can be read. Each has a module here, with a `TITLE` and a function `read(reading) -> Listing`."""
+"""The formats that can be read.
+
+Each has a module with a `TITLE`. That of a format with columns has `table(reading) -> InputTable`, and any other has
+`read(reading) -> Listing`.
+"""
 
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from tacmm_lang.data_requests import INPUT_OPTIONS, Feature
+from tacmm_lang.data_requests import INPUT_OPTIONS, Feature, FormatName
 
 
 class Format(NamedTuple):
@@ -15,9 +19,6 @@ class Format(NamedTuple):
     suffixes: tuple[str, ...] = ()
     """The names that give a file this format, if no `start` matches."""
 
-    def takes(self, option: str) -> bool:
-        return INPUT_OPTIONS[option].needs in (None, *self.features)
-
 
 _ATTRIBUTES: tuple[Feature, ...] = ("attributes",)
 _COLUMNS: tuple[Feature, ...] = ("attributes", "ids", "columns")
@@ -28,7 +29,7 @@ _PAJEK_START = r"(%.*\s++)*+(\*(network|vertices)\s|(.*\n){1,5}\*vertices +\d+( 
 _MPX_START = r"(--.*\s++)*+#\s?(type|version|layers|(actor|vertex|node|edge) attributes|actors|vertices) *$"
 _MUXVIZ_START = r"[^;\n]*\.(edges|edgelist);[^;\n]*(;[^;\n]*)?$|[^;\n]*\.(txt|csv);[^;\n]*;[^;\n]*\.(txt|csv|nodes) *$"
 
-FORMATS: Mapping[str, Format] = {
+FORMATS: Mapping[FormatName, Format] = {
     "csv": _TEXT_TABLE,
     "tsv": _TEXT_TABLE,
     "matrix": _TEXT_TABLE,
@@ -48,6 +49,11 @@ FORMATS: Mapping[str, Format] = {
     "mpx": Format("mpx", _ATTRIBUTES, _MPX_START, (".mpx",)),
     "gml": Format("gml", _ATTRIBUTES, r"((#|creator\s|version\s).*\s++)*+graph\s*\[", (".gml",)),
     "gdf": Format("gdf", _ATTRIBUTES, r"nodedef>", (".gdf",)),
-    "muxviz": Format("muxviz", _DELIMITED, _MUXVIZ_START),
+    "muxviz": Format("..building.muxviz", _DELIMITED, _MUXVIZ_START),
 }
 """By the name that the `format` option gives each. Their starts are tried in this order."""
+
+
+def takes(format_name: FormatName | None, option: str) -> bool:
+    """Whether an option means anything in a format. Data from a program has no format, and takes all."""
+    return format_name is None or INPUT_OPTIONS[option].needs in (None, *FORMATS[format_name].features)

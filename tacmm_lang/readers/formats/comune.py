@@ -4,11 +4,11 @@ import re
 
 from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import TacmmError, error
-from tacmm_lang.readers.formats.side_files import layer_names, node_list, report_unlisted
+from tacmm_lang.network.columns import Column
+from tacmm_lang.readers.formats.side_files import layer_names, named_layers, node_list, report_unlisted
 from tacmm_lang.readers.listing import EdgeList, Listing
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.delimited import delimited_table
-from tacmm_lang.readers.tables.meaning import named_layers, table_listing
 
 TITLE = "CoMuNe multiplex"
 
@@ -17,7 +17,8 @@ def read(reading: Reading) -> Listing:
     """Reads the edges, and the names of layers and nodes from the files beside them if those exist."""
     table = delimited_table(reading)
     if not table.columns:
-        return table_listing(reading, table)
+        reading.is_empty, nothing = True, Column.of(())
+        return Listing(EdgeList(nothing, nothing, table.place))
     if len(table.columns) not in (3, 4):
         message = f"A CoMuNe row is `layer from to weight`, and this file has {counted(len(table.columns), 'column')}."
         hint = "If it is a plain table of edges, read it `with format = csv`."
@@ -33,7 +34,9 @@ def read(reading: Reading) -> Listing:
     reading.findings["layer names"] = layer_file.name if layer_file else "their numbers"
     reading.findings["node labels"] = node_file.name if node_file else "their ids"
     layers, order = named_layers(numbers, layer_names(layer_file) if layer_file else {})
-    edges = EdgeList(sources, targets, table.place, weights[0] if weights else None, layers, order)
+    edges = EdgeList(
+        sources, targets, table.place, weights[0] if weights else None, layers, order, may_be_undirected=True
+    )
     nodes = node_list(node_file) if node_file else None
     if nodes:
         report_unlisted(reading, edges, nodes)

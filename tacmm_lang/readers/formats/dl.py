@@ -6,8 +6,8 @@ from pathlib import PurePath
 
 from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import warning
+from tacmm_lang.readers.building.layers import MOST_LAYERS, asked_direction
 from tacmm_lang.readers.collector import Collector, Edge, Node, distinct_labels
-from tacmm_lang.readers.edge_rules import MOST_LAYERS, asked_direction
 from tacmm_lang.readers.formats.dl_header import DlHeader, read_header, tokens
 from tacmm_lang.readers.limits import require_nodes_fit
 from tacmm_lang.readers.listing import Listing

@@ -3,14 +3,13 @@
 from dataclasses import replace
 
 from tacmm_lang.diagnostics import TacmmError, error
-from tacmm_lang.readers.listing import Listing
+from tacmm_lang.readers.listing import PREFIX_OPTIONS, prefixed
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.delimited import body_table
 from tacmm_lang.readers.tables.dialect import sampled
 from tacmm_lang.readers.tables.layout import Layout
-from tacmm_lang.readers.tables.matrix import PREFIX_OPTIONS, prefixed
-from tacmm_lang.readers.tables.meaning import table_listing
 from tacmm_lang.readers.tables.records import BLANKS, COMMENT_MARKS, usual_width
+from tacmm_lang.readers.tables.table import InputTable
 
 TITLE = "KONECT"
 
@@ -18,8 +17,8 @@ _KINDS = {"sym": "undirected", "asym": "directed", "bip": "undirected, between t
 _COLUMNS = ("source", "target", "weight", "time")
 
 
-def read(reading: Reading) -> Listing:
-    """Reads the rows as a table, with the options that the first line implies."""
+def table(reading: Reading) -> InputTable:
+    """Reads the rows as a table, and adds the options that the first line implies."""
     options = reading.options
     options.setdefault("separator", BLANKS)
     sample = sampled(reading)
@@ -33,13 +32,13 @@ def read(reading: Reading) -> Listing:
     names = tuple(f"column{number}" for number in range(1, usual_width(rows) + 1))
     for number, option in enumerate(_COLUMNS[: len(names)], start=1):
         if number not in (options.get(each) for each in (*_COLUMNS, "layer")):
-            options.setdefault(option, number)
+            options.setdefault(option, number)  # type: ignore[misc]
     options["header"] = False
     if kind != "asym" and "directed" not in options:
         options.setdefault("undirected", True)
     layout = Layout(names, None, rows, sample.span(rows[0].line if rows else 1))
-    table = body_table(reading, layout, sample.separator or BLANKS)
+    cells = body_table(reading, layout, sample.separator or BLANKS)
     if kind == "bip" and len(names) > 1 and options.keys().isdisjoint(PREFIX_OPTIONS):
-        first, second, *rest = table.columns
-        table = replace(table, columns=[prefixed(first, "row "), prefixed(second, "column "), *rest])
-    return table_listing(reading, table)
+        first, second, *rest = cells.columns
+        cells = replace(cells, columns=[prefixed(first, "row "), prefixed(second, "column "), *rest])
+    return cells

@@ -5,9 +5,9 @@ from collections import defaultdict
 from tacmm_lang.common.wording import counted, did_you_mean
 from tacmm_lang.diagnostics import TacmmError
 from tacmm_lang.readers.collector import Collector, Edge, Node
+from tacmm_lang.readers.formats.side_files import edge_between_layers
 from tacmm_lang.readers.listing import Listing
 from tacmm_lang.readers.reading import Reading
-from tacmm_lang.readers.tables.meaning import edge_between_layers
 from tacmm_lang.readers.tables.records import Record, records, trimmed, unclosed_quote
 
 TITLE = "multinet"

@@ -8,7 +8,7 @@ import numpy as np
 from tacmm_lang.diagnostics import Span, TacmmError, error
 from tacmm_lang.network.columns import Column
 from tacmm_lang.network.texts import Integers
-from tacmm_lang.readers.edge_rules import asked_direction
+from tacmm_lang.readers.building.layers import asked_direction
 from tacmm_lang.readers.limits import require_nodes_fit
 from tacmm_lang.readers.listing import EdgeList, Listing, NodeList
 from tacmm_lang.readers.numbers import numbers_of

@@ -1,4 +1,4 @@
-"""The lists of layers and of nodes that CoMuNe and muxViz keep beside their edges."""
+"""What CoMuNe and muxViz share: numbered layers, and the lists of layers and of nodes beside their edges."""
 
 import re
 import unicodedata
@@ -6,12 +6,14 @@ import unicodedata
 import numpy as np
 
 from tacmm_lang.common.wording import counted
-from tacmm_lang.diagnostics import TacmmError, error, warning
+from tacmm_lang.diagnostics import Span, TacmmError, error, warning
 from tacmm_lang.network.columns import Column, united
+from tacmm_lang.network.texts import Texts
 from tacmm_lang.readers.cleaning import cleaned
 from tacmm_lang.readers.listing import EdgeList, NodeList
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.records import COMMENT_MARKS, trimmed
+from tacmm_lang.readers.tables.table import InputTable
 
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')
 
@@ -69,6 +71,35 @@ def report_unlisted(reading: Reading, edges: EdgeList, nodes: NodeList) -> None:
         message = f"The node file lacks {counted(count, 'id')} that the edges use. Those nodes are known by their id."
         hint = "Check that both files count from the same number, 0 or 1, and belong together."
         reading.diagnostics.append(warning("unlisted-node", message, hint, edges.place(row)))
+
+
+def extended_edges(table: InputTable, layer_names: dict[str, str]) -> EdgeList:
+    """Reads muxViz's rows of `node layer node layer weight`."""
+    sources, here, targets, there, *weights = table.columns
+    _, places = united([here.texts, there.texts])
+    if len(between := np.flatnonzero(places[0][here.codes] != places[1][there.codes])):
+        row = int(between[0])
+        first, second = (layer_names.get(side[row], side[row]) for side in (here, there))
+        raise edge_between_layers(first, second, table.place(row))
+    layers, order = named_layers(here, layer_names)
+    return EdgeList(
+        sources, targets, table.place, weights[0] if weights else None, layers, order, may_be_undirected=True
+    )
+
+
+def edge_between_layers(first: str, second: str, span: Span) -> TacmmError:
+    message = f"This edge goes between layers, from `{first}` to `{second}`."
+    hint = "Inter-layer edges have no place in a multiplex: delete those rows. `versatility` couples layers itself."
+    return TacmmError(error("edge-between-layers", message, hint, span))
+
+
+def named_layers(numbers: Column, known: dict[str, str]) -> tuple[Column, list[str]]:
+    """Names each row's layer. Also returns the names in order: those that are listed, and then by number."""
+    unlisted = sorted(set(numbers.texts) - known.keys(), key=lambda number: (len(number), number))
+    taken = list(known.values()) + unlisted
+    spelt = {number: name if taken.count(name) == 1 else f"{name} ({number})" for number, name in known.items()}
+    renamed = Texts.of(spelt.get(number, number) for number in numbers.texts)
+    return Column(numbers.codes, renamed), [*spelt.values(), *unlisted]
 
 
 def _lines(reading: Reading) -> list[tuple[int, str]]:

@@ -1,8 +1,7 @@
 """Cytoscape's simple interaction format: rows of `source type target target ...`, where each type is a layer."""
 
-from tacmm_lang.diagnostics import TacmmError, warning
+from tacmm_lang.diagnostics import Fix, TacmmError, warning
 from tacmm_lang.readers.collector import Collector, Edge, Node
-from tacmm_lang.readers.guesses import with_clause
 from tacmm_lang.readers.listing import Listing
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import looks, names
@@ -25,7 +24,7 @@ def read(reading: Reading) -> Listing:
             continue
         layer, *targets = rest
         if not targets:
-            hint = f"Write `source type target`, or the node alone. For a plain table, add {with_clause(format='csv')}."
+            hint = f"Write `source type target`, or the node alone. For a plain table, add {Fix.of(format='csv')}."
             raise collector.fault(line, "This row has a source and an interaction type, but no target.", hint)
         collector.layers[layer] = None
         collector.edges += [Edge(line, source, target, layer=layer) for target in targets if target]
@@ -59,5 +58,8 @@ def _doubt_numeric_targets(reading: Reading, rows: list[Record]) -> None:
     is_regular = all(len(row.cells) == 4 for row in links)
     if is_regular and looks.numbers(column_of(links, 3)) and looks.like_words(column_of(links, 2)):
         message = "The number at the end of each row was read as one more target."
-        hint = f"If it is the weight, read the file as a table: {with_clause(source=1, layer=2, target=3, weight=4)}."
-        reading.diagnostics.append(warning("columns-guessed", message, hint, reading.document.span(links[0].line)))
+        fix = Fix.of(source=1, layer=2, target=3, weight=4)
+        hint = f"If it is the weight, read the file as a table: {fix}."
+        reading.diagnostics.append(
+            warning("columns-guessed", message, hint, reading.document.span(links[0].line)).offering(fix)
+        )

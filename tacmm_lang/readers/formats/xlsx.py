@@ -1,7 +1,7 @@
 """Workbooks: xlsx, and also xls and ods."""
 
 import io
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -12,8 +12,7 @@ from tacmm_lang.diagnostics import Fix, Span, TacmmError, error, warning
 from tacmm_lang.network.columns import Column
 from tacmm_lang.readers.contents import damaged
 from tacmm_lang.readers.formats.sheet_xml import FAILED, prepared
-from tacmm_lang.readers.guesses import Certain, Decision, Guess, settled
-from tacmm_lang.readers.listing import Listing
+from tacmm_lang.readers.guesses import Certain, Decision, Guess, either, settled
 from tacmm_lang.readers.logs.options import missing_markers
 from tacmm_lang.readers.places import on_lines
 from tacmm_lang.readers.reading import Reading
@@ -21,9 +20,7 @@ from tacmm_lang.readers.tables import names
 from tacmm_lang.readers.tables.conventions import with_row_conventions
 from tacmm_lang.readers.tables.dialect import SAMPLE_ROWS, Sample
 from tacmm_lang.readers.tables.header import asked_names
-from tacmm_lang.readers.tables.headings import chosen_column, edge_roles, node_roles
 from tacmm_lang.readers.tables.layout import find_layout
-from tacmm_lang.readers.tables.meaning import table_listing
 from tacmm_lang.readers.tables.records import MOST_REPORTED, Record, cell_text, too_many, trimmed
 from tacmm_lang.readers.tables.table import InputTable, ragged_row, tidy_table
 
@@ -32,22 +29,12 @@ TITLE = "workbook"
 _TOP_ROWS = 30
 
 
-def read(reading: Reading) -> Listing:
-    return table_listing(reading, _without_failed_cells(reading, _sheet_table(reading)))
-
-
 def table(reading: Reading) -> InputTable:
-    """Reads the cells, for a caller that does not know yet which column is which. Failed cells are empty."""
-    cells = _sheet_table(reading)
-    columns = [Column.of(map(_blank_if_failed, each.texts.take(each.codes))) for each in cells.columns]
-    return replace(cells, columns=columns)
-
-
-def _sheet_table(reading: Reading) -> InputTable:
+    """Reads the cells. Those of failed formulas are still marked, for `without_failed_cells`."""
     content, true_rows = prepared(reading)
     try:
         workbook = _Workbook(reading, CalamineWorkbook.from_filelike(io.BytesIO(content)), true_rows)
-        sheet = reading.findings["sheet"] = settled(reading, workbook.chosen_sheet())
+        sheet = reading.sheet = reading.findings["sheet"] = settled(reading, workbook.chosen_sheet())
         rows = workbook.rows(sheet)
     except (TacmmError, KeyboardInterrupt, MemoryError, SystemExit):
         raise
@@ -82,7 +69,9 @@ class _Workbook:
         if not filled and (self._hidden or not self._visible):
             hint = f"A hidden sheet is read only by name: {self._options(self._hidden)}." if self._hidden else None
             message = "This workbook has no visible sheet with anything on it."
-            raise TacmmError(error("no-visible-sheet", message, hint, self._reading.whole_file))
+            raise TacmmError(
+                error("no-visible-sheet", message, hint, self._reading.whole_file).offering(*_naming(self._hidden))
+            )
         candidates = filled or self._visible[:1]
         for fits in self._tests_of_fit():
             candidates = [sheet for sheet in candidates if fits(tops[sheet])] or candidates
@@ -91,7 +80,8 @@ class _Workbook:
             return Certain(first)
         message = f"Only the sheet `{first}` was read, and not {listed([f'`{each}`' for each in others], 'or')}."
         hint = f"Say which you mean: {self._options(candidates)}."
-        return Guess(first, warning("several-sheets", message, hint, self._reading.whole_file))
+        doubt = warning("several-sheets", message, hint, self._reading.whole_file)
+        return Guess(first, doubt.offering(*_naming(candidates)))
 
     def _tests_of_fit(self) -> list[Callable[[list[Record]], bool]]:
         """Lists what the top rows of the wanted sheet should show, the most telling first."""
@@ -103,7 +93,7 @@ class _Workbook:
 
     def _asked_sheet(self, written: str | int) -> Decision[str]:
         """A number counts the tabs that a user sees, so it never reaches a hidden sheet."""
-        index = chosen_column("sheet", written, self._all, "sheet")
+        index = names.chosen_column("sheet", written, self._all, "sheet")
         is_name = isinstance(written, str) and names.key(written) == names.key(self._all[index])
         if is_name or set(self._hidden).isdisjoint(self._all[: index + 1]):
             return Certain(self._all[index])
@@ -114,10 +104,12 @@ class _Workbook:
         sheet = tabs[index] if index < len(tabs) else self._all[index]
         message = f"This workbook has hidden sheets, which confuse the count. Sheet {written} was taken for `{sheet}`."
         hint = f"Name the sheet: {self._options([sheet])}."
-        return Guess(sheet, warning("several-sheets", message, hint, self._reading.whole_file))
+        return Guess(
+            sheet, warning("several-sheets", message, hint, self._reading.whole_file).offering(*_naming([sheet]))
+        )
 
     def _options(self, sheets: Sequence[str]) -> str:
-        return listed([str(Fix.of(sheet=sheet)) for sheet in sheets[:4]], "or")
+        return either(*_naming(sheets))
 
     def _text(self, cell: object) -> str:
         if cell == "":
@@ -125,6 +117,10 @@ class _Workbook:
         if isinstance(cell, float) and self._reading.options.get("decimal") == ",":
             return cell_text(cell).replace(".", ",")
         return str(cell).upper() if isinstance(cell, bool) else trimmed(cell_text(cell))
+
+
+def _naming(sheets: Sequence[str]) -> list[Fix]:
+    return [Fix.of(sheet=sheet) for sheet in sheets[:4]]
 
 
 def _table_of_rows(reading: Reading, rows: list[Record]) -> InputTable:
@@ -138,7 +134,7 @@ def _table_of_rows(reading: Reading, rows: list[Record]) -> InputTable:
     first = [_with_failed_blank(row) for row in rows[:SAMPLE_ROWS]]
     later = [_with_failed_blank(row) for row in rows[SAMPLE_ROWS :: len(rows) // SAMPLE_ROWS + 1]]
     layout = find_layout(reading, Sample([row for row in first if row.width], span, None, not later, later))
-    start = (layout.span.line or 0) + (layout.header is not None)
+    start = (layout.types_line or layout.span.line or 0) + (layout.header is not None)
     if layout.header is None:
         for row in rows[:SAMPLE_ROWS]:
             if (failed := [cell for cell in row.cells if cell.startswith(FAILED)]) and (not start or row.line < start):
@@ -159,13 +155,12 @@ def _blank_if_failed(cell: str) -> str:
     return "" if cell.startswith(FAILED) else cell
 
 
-def _without_failed_cells(reading: Reading, table: InputTable) -> InputTable:
+def without_failed_cells(reading: Reading, table: InputTable, used: Collection[int]) -> InputTable:
     """Refuses a failed cell in a column that is used. In an attribute, it is a missing value."""
     failed = [index for index, column in enumerate(table.columns) if FAILED.encode() in column.texts.block]
     if not failed:
         return table
-    used, columns = _used_columns(reading, table), list(table.columns)
-    allowed = missing_markers(reading)
+    columns, allowed = list(table.columns), missing_markers(reading)
     faults: dict[int, tuple[str, str]] = {}
     for index in failed:
         column, name = columns[index], table.layout.names[index]
@@ -183,17 +178,6 @@ def _without_failed_cells(reading: Reading, table: InputTable) -> InputTable:
         shown = [error("error-cell", *faults[row], table.place(row)) for row in sorted(faults)[:MOST_REPORTED]]
         raise TacmmError(*shown, *too_many(len(faults), reading.whole_file))
     return replace(table, columns=columns)
-
-
-def _used_columns(reading: Reading, table: InputTable) -> set[int | None]:
-    if reading.request.purpose == "nodes":
-        nodes = node_roles(reading, table.layout)
-        return {nodes.id, nodes.label, nodes.merge}
-    if table.layout.shape != "table":
-        return set(range(len(table.columns)))
-    edges = edge_roles(reading, table.layout)
-    weight = None if reading.options.get("unweighted") else edges.weight
-    return {edges.source, *edges.targets, weight, edges.layer, *edges.time}
 
 
 def _failure(cell: str, subject: str) -> tuple[str, str]:

@@ -7,6 +7,7 @@ from pathlib import Path
 
 from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.diagnostics import TacmmError, error, note
+from tacmm_lang.readers.chats import refuse_chat_files
 from tacmm_lang.readers.reading import Reading
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xls", ".ods", ".parquet", ".edges", ".edgelist")
@@ -35,6 +36,9 @@ def part_readings(reading: Reading) -> list[Reading]:
     path, shown = reading.request.path, Path(reading.name)
     files, top = files_named(path), _top_folder(path)
     if not files:
+        refuse_chat_files(
+            (each.name for each in _matching(top / "*", literal=top) if top == path), reading.request.span
+        )
         raise _no_files(reading, top)
     if top == path and (others := sorted(set(_matching(path / "**" / "*", literal=path)) - set(files))):
         names = listed([f"`{each.relative_to(top)}`" for each in others[:3]], total=len(others))

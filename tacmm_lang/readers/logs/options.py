@@ -35,6 +35,11 @@ def allows_blank_targets(reading: Reading) -> bool:
     return has_several_targets(reading) or has_addresses(reading) or bool(split_mark(reading))
 
 
+def names_recipients(reading: Reading) -> bool:
+    """Whether a row may give several edges, or none."""
+    return allows_blank_targets(reading) or "missing" in reading.options
+
+
 def adds_field(reading: Reading, columns: Iterable[str]) -> bool:
     """Whether the edges get the attribute `field`, given the file's own columns."""
     return has_several_targets(reading) and FIELD not in map(str.casefold, columns)

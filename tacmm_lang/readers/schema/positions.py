@@ -42,7 +42,9 @@ def ends_by_position(layout: Layout, asked: Roles, free: Sequence[int], needed: 
         return Guess(ends, _guessed(layout, message, hint, naming(layout, shifted), with_weight))
     if (pair := sharing_nodes(layout, free)) and pair != list(free[:2]):
         shared = dict(zip(ENDS, pair, strict=True))
-        message = f"Columns {pair[0] + 1} and {pair[1] + 1} hold names of one kind, and were taken for source and target."
+        message = (
+            f"Columns {pair[0] + 1} and {pair[1] + 1} hold names of one kind, and were taken for source and target."
+        )
         hint = f"Confirm it: {naming(layout, shared)}. If the first two are the ends, add {confirm}."
         return Guess(shared, _guessed(layout, message, hint, naming(layout, shared), confirm))
     if len(free) == 3:
@@ -81,7 +83,9 @@ def weight_by_position(layout: Layout, options: Options, roles: Roles, free: Seq
     if looks.like_times(cells, ends) and "time" not in options:
         message = f"Column {number} was taken for the weight, but it looks like times."
         hint = f"If it holds times, add {as_time}. If it holds weights, {as_weight}."
-        return Guess(weight, warning("weights-look-like-times", message, hint, layout.span).offering(as_time, as_weight))
+        return Guess(
+            weight, warning("weights-look-like-times", message, hint, layout.span).offering(as_time, as_weight)
+        )
     if are_ends_named or (end_columns[0] > 0 and "layer" not in roles and "time" not in options):
         message = f"Column {number} is left over, and was taken for the weight."
         hint = f"Confirm it: {as_weight}. If it holds times, add {as_time}; if anything else, give the file a header."

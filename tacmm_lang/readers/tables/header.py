@@ -134,7 +134,10 @@ class HeaderSearch:
             confirm = Fix.of(source=spelt[ends.source], target=spelt[ends.target])
         message = f"Line {row.line} was taken for the header, so the rows above it were left out as titles."
         hint = f"Confirm it: {confirm}. If every line is data, add {NO_HEADER}."
-        return Guess(_headed_by(row), warning("line-skipped", message, hint, self._sample.span(titles[0].line)).offering(confirm, NO_HEADER))
+        return Guess(
+            _headed_by(row),
+            warning("line-skipped", message, hint, self._sample.span(titles[0].line)).offering(confirm, NO_HEADER),
+        )
 
     def _first_full_row(self) -> int:
         """Finds the first row that is no title."""
@@ -267,7 +270,9 @@ class HeaderSearch:
 
     def _doubt(self, message: str, row: Record, hint: str | None = None) -> Diagnostic:
         span = self._sample.span(row.line)
-        return warning("doubtful-header", message, hint, span).offering(NO_HEADER) if hint else either_way(message, span)
+        return (
+            warning("doubtful-header", message, hint, span).offering(NO_HEADER) if hint else either_way(message, span)
+        )
 
 
 def either_way(message: str, span: Span) -> Diagnostic:

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from tacmm_lang.common.wording import counted
-from tacmm_lang.diagnostics import Fix, Span, TacmmError, warning
+from tacmm_lang.diagnostics import Fix, Span, TacmmError, note, warning
 from tacmm_lang.readers.guesses import settled
 from tacmm_lang.readers.reading import Reading
-from tacmm_lang.readers.tables import names
+from tacmm_lang.readers.tables import looks, names
 from tacmm_lang.readers.tables.dialect import Sample
 from tacmm_lang.readers.tables.header import HeaderSearch
 from tacmm_lang.readers.tables.records import COMMENT_MARKS, Record, column_of, unclosed_quote, usual_width
@@ -40,6 +40,8 @@ class Layout:
     """Some rows from all over the rest of a long table."""
     is_found: bool = False
     """It was worked out from rows of text, and not given by the format."""
+    types_line: int | None = None
+    """The row between the header and the body that gives each column's type."""
 
     @staticmethod
     def of(header: Sequence[str], rows: Sequence[Record], span: Span) -> "Layout":
@@ -75,8 +77,10 @@ def find_layout(reading: Reading, sample: Sample) -> Layout:
     if above:
         reading.findings["skipped"] = f"{counted(len(above), 'title or comment line')} at the top"
         _heed_remark_on_direction(reading, sample, above)
-    if header is not None and below and _is_row_of_types(below[0]):
-        reading.findings["types below the header"] = f"line {below[0].line}"
+    types_line = below[0].line if header is not None and below and _is_row_of_types(below[0], below[1:]) else None
+    if types_line:
+        message = "This row gives the type of each column, so it was left out."
+        reading.diagnostics.append(note("rows-skipped", message, None, sample.span(types_line)))
         below = below[1:]
     reading.findings["header"] = "none" if header is None else f"line {first.line}"
     if header is None:
@@ -88,13 +92,16 @@ def find_layout(reading: Reading, sample: Sample) -> Layout:
     if shape == "matrix" and lacks_corner(header, below):
         header = ["", *header]
     written = tuple(first.cells[: first.width]) if is_commented else None
-    return Layout(_distinct(header), tuple(header), below, span, shape, written, sample.later_rows, True)
+    return Layout(_distinct(header), tuple(header), below, span, shape, written, sample.later_rows, True, types_line)
 
 
-def _is_row_of_types(row: Record) -> bool:
-    """Whether a row gives the type of each column, as `INT INT` does, and is no data."""
+def _is_row_of_types(row: Record, below: Sequence[Record]) -> bool:
+    """Whether a row gives the type of each column, as `INT INT` does. A network of classes has such names as nodes."""
     cells = row.cells[: row.width]
-    return len(cells) > 1 and all(map(_TYPE.fullmatch, cells))
+    if len(cells) < 2 or not all(map(_TYPE.fullmatch, cells)) or any(set(cells) & set(each.cells) for each in below):
+        return False
+    has_caption = any(looks.is_caption(cell, column_of(below, column)) for column, cell in enumerate(cells))
+    return has_caption or (bool(below) and cells[0] == cells[1])
 
 
 def _heed_remark_on_direction(reading: Reading, sample: Sample, above: Sequence[Record]) -> None:

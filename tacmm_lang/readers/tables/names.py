@@ -142,7 +142,7 @@ def _holding(keys: list[str], word: str) -> list[tuple[str, str]]:
 def layers_merged(column: str, example: str, span: Span) -> Diagnostic:
     """Says that a column called `layer` was not used to part the edges."""
     fix = Fix.of(name=example)
-    message = f"All rows went into one layer, whatever their `{column}`."
+    message = f"All rows were added up in one layer, whatever their `{column}`."
     return note("layers-merged", message, f"Pick one {fix}, or use `layers from`.", span).offering(fix)
 
 

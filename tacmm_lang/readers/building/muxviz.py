@@ -10,14 +10,14 @@ import numpy as np
 from tacmm_lang.diagnostics import Span, TacmmError, error
 from tacmm_lang.network.columns import Column, stacked_with_gaps
 from tacmm_lang.network.texts import Texts
+from tacmm_lang.readers.building.tables import table_listing
 from tacmm_lang.readers.cleaning import cleaned
 from tacmm_lang.readers.collector import distinct_labels
-from tacmm_lang.readers.formats.side_files import layer_names, node_list, report_unlisted
+from tacmm_lang.readers.formats.side_files import extended_edges, layer_names, node_list, report_unlisted
 from tacmm_lang.readers.listing import EdgeList, Listing, NodeList
 from tacmm_lang.readers.places import joined_place
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.delimited import delimited_table
-from tacmm_lang.readers.tables.meaning import extended_edges, table_listing
 from tacmm_lang.readers.tables.records import trimmed
 
 TITLE = "muxViz"
@@ -66,7 +66,7 @@ def _part(reading: Reading, fields: Sequence[str], line: int) -> tuple[EdgeList,
 def _file(reading: Reading, written: str, span: Span) -> Reading:
     """Finds a file that the config names. The path is usually another machine's, so it may lie beside the config."""
     folder, name = reading.request.path.parent, re.split(r"[\\/]", written)[-1]
-    options = {each: reading.options[each] for each in ("header", "separator", "unweighted") if each in reading.options}
+    options = {name: value for name, value in reading.options.items() if name in ("header", "separator", "unweighted")}
     path = Path(re.sub(r"[\\/]+", "/", written))
     if found := reading.companion(folder / path, folder / name, folder / f"{name}.gz", **options):
         return found

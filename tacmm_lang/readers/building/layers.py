@@ -1,39 +1,49 @@
-"""Makes layers of a list of edges, by the rules for loops, direction and repeats."""
+"""Makes the layers that a statement asks for, by the rules for loops, direction and repeats."""
 
 from collections import Counter
 from dataclasses import replace
+from pathlib import PurePath
 
 import numpy as np
 
-from tacmm_lang.common.wording import counted, listed
-from tacmm_lang.diagnostics import note, warning
+from tacmm_lang.common.wording import counted, did_you_mean, listed
+from tacmm_lang.diagnostics import Diagnostic, Fix, Span, TacmmError, error, note, warning
 from tacmm_lang.network import Attribute, EdgeRows, Layer
 from tacmm_lang.network.columns import Column
-from tacmm_lang.network.dataset import no_edges
+from tacmm_lang.network.dataset import Ledger, no_edges
 from tacmm_lang.network.layer import LazyRows
 from tacmm_lang.network.merging import Rule, Weights, merged
 from tacmm_lang.network.rows import paired
 from tacmm_lang.network.texts import Integers, Mask
-from tacmm_lang.readers.layer_choice import MOST_LAYERS as MOST_LAYERS
-from tacmm_lang.readers.layer_choice import chosen_rows
+from tacmm_lang.readers.building.doubts import note_lack_of_ways_back
+from tacmm_lang.readers.building.ledgers import ledger_of
+from tacmm_lang.readers.building.times import date_style, times_of, with_time_column
 from tacmm_lang.readers.listing import EdgeList
-from tacmm_lang.readers.logs.doubts import doubt_direction
-from tacmm_lang.readers.logs.times import date_style, times_of, with_time_column
 from tacmm_lang.readers.numbers import attribute_of
 from tacmm_lang.readers.places import every_place
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.weights import checked_weights
 
+MOST_LAYERS = 1000
 MOST_PLAIN_ROWS_KEPT = 100_000
 """A longer list with no attributes drops its rows once they are merged, and is read again if they are needed."""
 
-_MERGED_AS = {"sum": "added up", "max": "merged to the largest", "mean": "averaged", "once": "counted once"}
+_MERGED_AS = {
+    "sum": "added up",
+    "max": "merged to the largest",
+    "min": "merged to the least",
+    "mean": "averaged",
+    "once": "counted once",
+}
 
 
-def layers_of(reading: Reading, edges: EdgeList, usual_decimal: str) -> dict[str, Layer]:
-    """Makes each layer that the statement asks for. The ends of `edges` must be numbered as the nodes are."""
+def layers_of(reading: Reading, edges: EdgeList, usual_decimal: str) -> tuple[dict[str, Layer], Ledger]:
+    """Makes each layer that the statement asks for, and accounts for each record.
+
+    The ends of `edges` must be numbered as the nodes are.
+    """
     options, size = reading.options, len(edges.sources.texts)
-    names, chosen, starts = chosen_rows(reading, edges)
+    names, chosen, starts = _chosen_rows(reading, edges)
     edges = with_time_column(reading, edges)
     rows = _edge_rows(reading, edges, chosen, usual_decimal)
     both_ways = both_ways_of(reading, edges)[chosen]
@@ -58,16 +68,35 @@ def layers_of(reading: Reading, edges: EdgeList, usual_decimal: str) -> dict[str
         layers[name] = replace(layer, time_columns=edges.time_columns, time_is_named=is_named, drops_loops=drops_loops)
     if listed_twice:
         where = f" of {listed(listed_twice)}" if edges.layers else ""
-        message = f"This file lists every undirected pair{where} both ways with equal weight, so each is one edge."
-        reading.diagnostics.append(replace(note("listed-both-ways", message, None, reading.whole_file), quiet=True))
-    if asked_direction(reading) is None and edges.both_ways is None and edges.records is None:
-        doubt_direction(reading, list(layers.values()))
+        reading.diagnostics.append(listed_both_ways("This file", where, reading.whole_file))
+    if is_direction_open(reading, edges):
+        note_lack_of_ways_back(reading, list(layers.values()))
     reading.findings["rows"] = f"{len(rows.weights):,}"
     reading.findings["repeats"] = (
         f"{counted(tally['repeats'], 'row')} {_MERGED_AS[rule]}" if tally["repeats"] else "none"
     )
     reading.findings |= {topic: counted(count, "row") for topic, count in tally.items() if count and topic != "repeats"}
-    return layers
+    ledger = ledger_of(reading, edges, chosen, rows.weights)
+    reading.findings |= ledger.findings()
+    return layers, ledger
+
+
+def is_direction_open(reading: Reading, edges: EdgeList) -> bool:
+    """Whether nothing in the file or in the options says that the edges go one way."""
+    is_plain = edges.may_be_undirected and edges.both_ways is None and edges.records is None
+    return is_plain and asked_direction(reading) is None
+
+
+def repeats_differ(subject: str, span: Span) -> Diagnostic:
+    message = f"{subject} repeats some pairs with different weights. Each counts once, with its largest weight."
+    hint = "Choose with `with duplicates = sum`, `max` or `mean`."
+    fixes = [Fix.of(duplicates=rule) for rule in ("sum", "max", "mean")]
+    return warning("repeats-differ", message, hint, span).offering(*fixes)
+
+
+def listed_both_ways(subject: str, layers: str, span: Span) -> Diagnostic:
+    message = f"{subject} lists every undirected pair{layers} both ways with equal weight, so each is one edge."
+    return replace(note("listed-both-ways", message, None, span), quiet=True)
 
 
 def dated_attribute(reading: Reading, name: str, column: Column, usual_decimal: str) -> Attribute:
@@ -148,11 +177,9 @@ def _layer(
     is_mirrored = not directed and len(rows.weights) > row_count
     tally["repeats"] += row_count - layer.edge_count if is_mirrored else len(rows.weights) - layer.matrix.nnz
     if not row_count:
-        reading.diagnostics.append(no_edges(subject, reading.whole_file))
+        reading.diagnostics.append(_no_edges(reading, subject))
     elif rule == "once" and np.ptp(rows.weights) and (layer.matrix[rows.sources, rows.targets] != rows.weights).any():
-        message = f"{subject} repeats some pairs with different weights. Each counts once, with its largest weight."
-        hint = "Choose with `with duplicates = sum`, `max` or `mean`."
-        reading.diagnostics.append(warning("repeats-differ", message, hint, reading.whole_file))
+        reading.diagnostics.append(repeats_differ(subject, reading.whole_file))
     return replace(layer, unlisted=LazyRows(rows)) if keeps_rows and not layer.listed else layer
 
 
@@ -175,3 +202,66 @@ def is_symmetric(rows: EdgeRows, size: int, rule: Rule) -> bool:
     there = merged(rows.sources[up], rows.targets[up], rows.weights[up], size, rule)
     back = merged(rows.targets[down], rows.sources[down], rows.weights[down], size, rule)
     return not (there - back).count_nonzero()
+
+
+def _no_edges(reading: Reading, subject: str) -> Diagnostic:
+    if reading.is_empty:
+        return warning("empty-layer", "This file is empty.", "Copy or export it again.", reading.whole_file)
+    return no_edges(subject, reading.whole_file)
+
+
+def _chosen_rows(reading: Reading, edges: EdgeList) -> tuple[list[str], Integers | slice, list[int]]:
+    """Returns the layers asked for, their rows one layer after another, and where each layer starts."""
+    wanted = reading.options.get("name")
+    if edges.layers is None:
+        name = next(iter(edges.layer_names), None) or PurePath(reading.file_name).stem
+        if wanted is not None and str(wanted) != name:
+            hint = 'Leave out `name`, or say which column holds the layers: `with layer = "COLUMN"`.'
+            raise TacmmError(
+                error("no-such-layer", f"`{reading.name}` has no layer `{wanted}`: it holds only one.", hint)
+            )
+        return [name], slice(None), [0, len(edges.sources)]
+
+    column = edges.layers.compact()
+    first_rows = np.empty(len(column.texts), dtype=np.intp)
+    first_rows[column.codes[::-1]] = np.arange(len(column))[::-1]
+    names = list(dict.fromkeys([*edges.layer_names, *column.texts.take(np.argsort(first_rows))]))
+    reading.findings["layers"] = listed(names, most=12) or "none"
+    _warn_of_lookalikes(reading, names)
+    if reading.request.purpose == "layer":
+        names = [_one_of(reading, names, wanted)]
+    elif len(names) > MOST_LAYERS:
+        message = f"This file has {len(names):,} layers, and the most is {MOST_LAYERS:,}."
+        hint = 'Check that `layer` names the right column, or take single layers: `with name = "..."`.'
+        raise TacmmError(error("too-many-layers", message, hint))
+    elif not names:
+        reading.diagnostics.append(_no_edges(reading, "This file"))
+    numbers = {name: number for number, name in enumerate(names)}
+    row_layers = np.array([numbers.get(text, len(names)) for text in column.texts], dtype=np.uint16)[column.codes]
+    starts = [0, *np.cumsum(np.bincount(row_layers, minlength=len(names))[: len(names)]).tolist()]
+    return names, np.argsort(row_layers, kind="stable")[: starts[-1]], starts
+
+
+def _warn_of_lookalikes(reading: Reading, names: list[str]) -> None:
+    """Warns of `Advice` beside `advice`: a statement that takes one of them misses the rows of the other."""
+    firsts: dict[str, str] = {}
+    for name in names[:MOST_LAYERS]:
+        if (first := firsts.setdefault(name.casefold(), name)) != name:
+            message = f"`{first}` and `{name}` differ only in letter case, and count as different layers."
+            hint = "If they are the same layer, spell them alike."
+            reading.diagnostics.append(warning("labels-differ-in-case", message, hint, reading.whole_file))
+            return
+
+
+def _one_of(reading: Reading, names: list[str], wanted: object) -> str:
+    if wanted is None:
+        if len(names) > 1:
+            message = f"`{reading.name}` holds {len(names):,} layers: {listed([f'`{name}`' for name in names])}."
+            fix = Fix.of(name=names[0])
+            hint = f"Pick one with {fix}, or take them all with `layers from`."
+            raise TacmmError(error("several-layers", message, hint).offering(fix))
+        return next(iter(names), "")
+    if str(wanted).strip() not in names:
+        hint = did_you_mean(str(wanted), names[:MOST_LAYERS], "layers") or "It lists no layers at all."
+        raise TacmmError(error("no-such-layer", f"`{reading.name}` has no layer `{wanted}`.", hint))
+    return str(wanted).strip()

@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tacmm_lang.diagnostics import warning
+from tacmm_lang.data_requests import as_tuple
+from tacmm_lang.diagnostics import Fix, warning
 from tacmm_lang.network.columns import Column
 from tacmm_lang.network.texts import Integers
-from tacmm_lang.readers.guesses import with_clause
-from tacmm_lang.readers.logs.options import as_tuple
 from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.schema import Schema
 from tacmm_lang.readers.tables.table import InputTable
 
 _SPREADSHEET_ERROR = r"#(REF!|N/A|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|SPILL!|CALC!)"
@@ -20,29 +20,32 @@ _DATE_CELL = r"\d{4}-\d\d-\d\d( 00:00:00)?"
 _NODE_HEADINGS = ("id", "label", "name")
 
 
-def doubt_spoilt_ends(reading: Reading, table: InputTable, source: int, target: int) -> None:
+def warn_of_damaged_ids(reading: Reading, table: InputTable, schema: Schema) -> None:
     """Looks through the two columns of ends."""
-    ends = [table.columns[source], table.columns[target]]
-    _doubt_error_texts(reading, table, ends)
-    _doubt_rounded_ids(reading, table, ends)
-    _doubt_names_as_dates(reading, table, ends)
-    if header := table.layout.header:
-        _doubt_second_header(reading, table, ends, [header[source], header[target], *_NODE_HEADINGS])
+    ends = [table.columns[column] for column in schema.ends[:2]]
+    _warn_of_error_texts(reading, table, ends)
+    _warn_of_rounded_ids(reading, table, ends)
+    _warn_of_names_as_dates(reading, table, ends)
+    if (header := table.layout.header) and schema.source is not None:
+        _warn_of_second_header(
+            reading, table, ends, [header[schema.source], header[schema.targets[0]], *_NODE_HEADINGS]
+        )
 
 
-def _doubt_error_texts(reading: Reading, table: InputTable, ends: list[Column]) -> None:
+def _warn_of_error_texts(reading: Reading, table: InputTable, ends: list[Column]) -> None:
     missing = as_tuple(reading.options.get("missing"))
-    for column in (end.compact() for end in ends if b"#" in end.texts.block):
+    for column in (end.compact() for end in ends if end.texts.has(b"#")):
         found = column.texts.take(np.flatnonzero(column.texts.matching(_SPREADSHEET_ERROR)))
         if errors := [text for text in found if text not in missing]:
             row = int((column.codes == column.texts.find(errors[0])).argmax())
             message = f"`{errors[0]}` is how a spreadsheet shows a failed formula, and it was read as a node."
-            hint = f"Mend the formula, or let such cells give no edge: {with_clause(missing=(*missing, *errors))}."
-            reading.diagnostics.append(warning("error-cell", message, hint, table.place(row)))
+            fix = Fix.of(missing=(*missing, *errors))
+            hint = f"Mend the formula, or let such cells give no edge: {fix}."
+            reading.diagnostics.append(warning("error-cell", message, hint, table.place(row)).offering(fix))
             return
 
 
-def _doubt_rounded_ids(reading: Reading, table: InputTable, ends: list[Column]) -> None:
+def _warn_of_rounded_ids(reading: Reading, table: InputTable, ends: list[Column]) -> None:
     """Warns of ids such as `4.47911E+11`, which is what Excel leaves of a phone number when it saves a CSV file."""
     for column in ends:
         if len(rows := _rows_with_rounded_ids(reading, column)):
@@ -57,19 +60,19 @@ def _doubt_rounded_ids(reading: Reading, table: InputTable, ends: list[Column]) 
 
 def _rows_with_rounded_ids(reading: Reading, column: Column) -> Integers:
     """A workbook keeps a number to 15 digits. Longer ids that are stored as text have more, and are safe."""
-    if "sheet" in reading.findings and (is_long := column.texts.matching(r"[1-9]\d{15,}")).any():
+    if reading.sheet and (is_long := column.texts.matching(r"[1-9]\d{15,}")).any():
         long_ids = column.texts.take(np.flatnonzero(is_long))
         if all(len(each) < 22 and int(float(f"{int(each):.15g}")) == int(each) for each in long_ids):
             return np.flatnonzero(is_long[column.codes])
-    has_exponent = b"+" in column.texts.block and b"E+" in column.texts.block
+    has_exponent = column.texts.has(b"E+")
     return np.flatnonzero(column.matching(_ROUNDED_ID)) if has_exponent else np.zeros(0, dtype=np.intp)
 
 
-def _doubt_names_as_dates(reading: Reading, table: InputTable, ends: list[Column]) -> None:
+def _warn_of_names_as_dates(reading: Reading, table: InputTable, ends: list[Column]) -> None:
     """Warns of a few dates among names. A spreadsheet turns the genes SEPT2 and MARCH1 into `2-Sep` and `1-Mar`."""
-    is_workbook = "sheet" in reading.findings
-    for column in (end for end in ends if b"-" in end.texts.block):
-        if not is_workbook and not any(f"-{month}".encode() in column.texts.block for month in _GENE_MONTHS):
+    is_workbook = bool(reading.sheet)
+    for column in (end for end in ends if end.texts.has(b"-")):
+        if not is_workbook and not any(column.texts.has(f"-{month}".encode()) for month in _GENE_MONTHS):
             continue
         rows = np.flatnonzero(column.matching(f"{_GENE_AS_DATE}|{_DATE_CELL}" if is_workbook else _GENE_AS_DATE))
         if 0 < 2 * len(rows) <= len(column):
@@ -79,7 +82,7 @@ def _doubt_names_as_dates(reading: Reading, table: InputTable, ends: list[Column
             return
 
 
-def _doubt_second_header(reading: Reading, table: InputTable, ends: list[Column], words: Sequence[str]) -> None:
+def _warn_of_second_header(reading: Reading, table: InputTable, ends: list[Column], words: Sequence[str]) -> None:
     """Warns of the one row in which these words stand, at both ends: another table seems to start there."""
     spellings = {spell(word) for word in words if word.isalpha() for spell in (str, str.lower, str.upper, str.title)}
     rows = []

@@ -7,16 +7,15 @@ from pathlib import PurePath
 import numpy as np
 
 from tacmm_lang.common.wording import counted, listed
-from tacmm_lang.diagnostics import Diagnostic, TacmmError, error, warning
+from tacmm_lang.diagnostics import Diagnostic, TacmmError, error, note, warning
 from tacmm_lang.network.columns import Column, stacked, stacked_with_gaps
-from tacmm_lang.readers.edge_rules import both_ways_of
+from tacmm_lang.readers.building.layers import both_ways_of
+from tacmm_lang.readers.building.times import with_time_column
 from tacmm_lang.readers.listing import EdgeList, Listing, NodeList
 from tacmm_lang.readers.logs.options import as_tuple
-from tacmm_lang.readers.logs.times import with_time_column
 from tacmm_lang.readers.places import every_place, joined_place, remembering
 from tacmm_lang.readers.reading import Reading
-from tacmm_lang.readers.tables.headings import NoSuchColumnError
-from tacmm_lang.readers.tables.names import key
+from tacmm_lang.readers.tables.names import NoSuchColumnError, key
 from tacmm_lang.readers.weights import checked_weights
 
 
@@ -25,8 +24,14 @@ def joined_listing(reading: Reading, parts: Sequence[Reading], listing_of: Calla
     listings = [_settled(part, listing_of) for part in parts]
     _report_absent_targets(reading, parts)
     _gather_remarks(reading, parts)
+    reading.format, reading.is_empty = parts[0].format, all(part.is_empty for part in parts)
+    for part in parts:
+        reading.left_out += part.left_out
     edge_lists = [each.edges for each in listings if each.edges]
     node_lists = [each.nodes for each in listings if each.nodes]
+    for part in parts if not reading.is_empty else ():
+        if part.is_empty:
+            reading.diagnostics.append(note("empty-layer", "This file is empty.", None, part.whole_file))
     _doubt_unlike_files(reading, [(part, each.edges) for part, each in zip(parts, listings, strict=True) if each.edges])
     return Listing(
         _joined_edges(edge_lists) if edge_lists else None,
@@ -85,10 +90,12 @@ def _placed(diagnostic: Diagnostic, part: Reading) -> Diagnostic:
 
 def _gather_remarks(reading: Reading, parts: Sequence[Reading]) -> None:
     """Says each kind of thing once, with the number of other files that it holds for."""
-    by_kind: dict[tuple[str, str | None], list[Diagnostic]] = {}
+    by_kind: dict[tuple[str, object], list[Diagnostic]] = {}
     for part in parts:
         for diagnostic in dict.fromkeys(part.diagnostics):
-            by_kind.setdefault((diagnostic.code, diagnostic.hint), []).append(_placed(diagnostic, part))
+            by_kind.setdefault((diagnostic.code, diagnostic.fixes or diagnostic.hint), []).append(
+                _placed(diagnostic, part)
+            )
     for first, *others in by_kind.values():
         files = list(dict.fromkeys(f"`{each.span.file}`" for each in others if each.span))
         more = f" The like holds for {listed(files, most=3)}." if files else ""
@@ -112,6 +119,7 @@ def _doubt_unlike_files(reading: Reading, parts: Sequence[tuple[Reading, EdgeLis
 
 
 def _joined_edges(lists: Sequence[EdgeList]) -> EdgeList:
+    count = sum(len(each.sources) if each.records is None else each.record_count or 0 for each in lists)
     lists = [each for each in lists if len(each.sources)] or lists[:1]
     lengths = [len(each.sources) for each in lists]
     weights = None
@@ -140,8 +148,11 @@ def _joined_edges(lists: Sequence[EdgeList]) -> EdgeList:
         else _stacked_or_none([each.time for each in lists], lengths),
         time_columns,
         weights_are_checked=True,
+        record_ids=_stacked_or_none([each.record_ids for each in lists], lengths),
     )
-    return _with_records(joined, lists) if any(each.records is not None for each in lists) else joined
+    if count == len(joined.sources) and all(each.records is None for each in lists):
+        return joined
+    return replace(_with_records(joined, lists), record_count=count)
 
 
 def _with_records(joined: EdgeList, lists: Sequence[EdgeList]) -> EdgeList:

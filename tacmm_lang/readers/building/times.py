@@ -7,22 +7,21 @@ import numpy as np
 
 from tacmm_lang.common.date_spellings import NO_DATE, are_dates
 from tacmm_lang.common.wording import counted, listed
-from tacmm_lang.diagnostics import Span, TacmmError, error, note
+from tacmm_lang.diagnostics import Fix, Span, TacmmError, error, note
 from tacmm_lang.network.columns import Column
 from tacmm_lang.network.date_columns import DateStyle, dates_of, looks_like_dates
 from tacmm_lang.network.date_numbers import dates_of_numbers
 from tacmm_lang.network.texts import Mask, Texts
 from tacmm_lang.network.times import Times, stray_times, time_span
-from tacmm_lang.readers.guesses import with_clause
 from tacmm_lang.readers.listing import EdgeList
 from tacmm_lang.readers.logs.options import as_tuple, missing_markers
 from tacmm_lang.readers.numbers import numbers_of
 from tacmm_lang.readers.reading import Reading
-from tacmm_lang.readers.tables.headings import chosen_column
+from tacmm_lang.readers.tables.looks import CLOCK
+from tacmm_lang.readers.tables.names import chosen_column
 from tacmm_lang.readers.tables.records import looks_numeric
 
 _SAMPLE = 200
-_CLOCK = re.compile(r"\d\d?:\d\d(:\d\d(\.\d+)?)?\s*([AaPp]\.?[Mm]\.?)?")
 _MIDNIGHT = re.compile(r"[T ](0?0:00(:00(\.0+)?)?|12:00(:00)? AM)$")
 _SPREADSHEET_DAY_ZERO = re.compile(r"^(1899-12-3[01]|1900-01-01|1970-01-01)[T ]")
 
@@ -38,7 +37,7 @@ def with_time_column(reading: Reading, edges: EdgeList) -> EdgeList:
     names = edges.time_columns or _named_columns(reading, edges) or _only_column_of_dates(reading, edges)
     columns = [edges.attributes[name] for name in names]
     if len(columns) > 2:
-        hint = f"Name one column, or a date and a time of day: {with_clause(time=tuple(names[:2]))}."
+        hint = f"Name one column, or a date and a time of day: {Fix.of(time=tuple(names[:2]))}."
         raise TacmmError(error("too-many-columns", f"`time` names {len(columns)} columns.", hint))
     if len(columns) == 2:
         day, clock = columns[::-1] if _holds_clock_times(columns[0]) else columns
@@ -55,14 +54,15 @@ def _named_columns(reading: Reading, edges: EdgeList) -> tuple[str, ...]:
 def _only_column_of_dates(reading: Reading, edges: EdgeList) -> tuple[str, ...]:
     dated = [name for name, column in edges.attributes.items() if looks_like_dates(column.texts)]
     if len(dated) > 1:
-        reading.findings["time"] = f"none, as {listed(dated)} all hold dates: choose {with_clause(time=dated[0])}"
+        reading.findings["time"] = f"none, as {listed(dated)} all hold dates: choose {Fix.of(time=dated[0])}"
     if len(dated) != 1:
         return ()
     clocks = [name for name, column in edges.attributes.items() if _holds_clock_times(column)]
     if clocks and b":" not in edges.attributes[dated[0]].texts.block:
         message = f"The times of this layer are the days in `{dated[0]}`, without the time of day in `{clocks[0]}`."
-        hint = f"To join the two, add {with_clause(time=(dated[0], clocks[0]))}."
-        reading.diagnostics.append(note("time-of-day-unused", message, hint, reading.whole_file))
+        fix = Fix.of(time=(dated[0], clocks[0]))
+        hint = f"To join the two, add {fix}."
+        reading.diagnostics.append(note("time-of-day-unused", message, hint, reading.whole_file).offering(fix))
     return (dated[0],)
 
 
@@ -72,7 +72,7 @@ def _sample(texts: Texts) -> list[str]:
 
 def _holds_clock_times(column: Column) -> bool:
     sample = _sample(column.texts)
-    return bool(sample) and all(map(_CLOCK.fullmatch, sample))
+    return bool(sample) and all(map(CLOCK.fullmatch, sample))
 
 
 def _joined(day: Column, clock: Column) -> Column:

@@ -1,27 +1,27 @@
 """Reads a table as an adjacency matrix, in which an edge goes from row to column."""
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from tacmm_lang.diagnostics import Span, TacmmError, error, warning
+from tacmm_lang.data_requests import as_tuple
+from tacmm_lang.diagnostics import Fix, Span, TacmmError, error, warning
 from tacmm_lang.network.columns import Column, united
-from tacmm_lang.network.texts import Integers, Texts
+from tacmm_lang.network.texts import Integers
 from tacmm_lang.readers.cleaning import cleaned
-from tacmm_lang.readers.guesses import with_clause
-from tacmm_lang.readers.listing import EdgeList, Listing, NodeList
-from tacmm_lang.readers.logs.options import as_tuple, missing_markers
+from tacmm_lang.readers.listing import PREFIX_OPTIONS, EdgeList, Listing, NodeList, prefixed
+from tacmm_lang.readers.logs.options import missing_markers
 from tacmm_lang.readers.logs.recipients import among
 from tacmm_lang.readers.places import Place, chosen_place
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import looks
 from tacmm_lang.readers.tables.shapes import has_zero_diagonal
 from tacmm_lang.readers.tables.table import InputTable
+from tacmm_lang.values.missing import MISSING_WORD
 
-PREFIX_OPTIONS = ("source_prefix", "target_prefix")
-
-_MARK_FOR_NOTHING = r"(?i:n/?a|nan|null|none|false|no|-+|\.|\?)"
+_MARK_FOR_NOTHING = MISSING_WORD + r"|(?i:false|no)|-+|\."
 
 
 class _Matrix(NamedTuple):
@@ -42,6 +42,7 @@ def matrix_listing(reading: Reading, table: InputTable) -> Listing:
     size = f"{len(row_labels):,} rows by {len(column_labels):,} columns"
     reading.findings["matrix"] = f"{size}; an edge goes from row to column"
     edges = EdgeList(row_labels.rows(rows), column_labels.rows(columns), chosen_place(table.place, rows), weights)
+    edges = replace(edges, may_be_undirected=table.layout.is_found)
     nodes = Column.of(label for label in (*row_labels.texts, *column_labels.texts) if label)
     return Listing(edges, NodeList(nodes, lambda _row: table.layout.span), table.usual_decimal)
 
@@ -55,13 +56,6 @@ def _numbered_sides(reading: Reading, height: int, width: int) -> tuple[Column, 
 
 def _numbered(prefix: str, count: int) -> Column:
     return Column.of(f"{prefix}{number}" for number in range(1, count + 1))
-
-
-def prefixed(labels: Column, prefix: str) -> Column:
-    """Puts the prefix before each label that is not empty."""
-    if not prefix:
-        return labels
-    return Column(labels.codes, Texts.of(label and prefix + label for label in labels.texts))
 
 
 def _with_labels(reading: Reading, table: InputTable) -> _Matrix:
@@ -97,9 +91,9 @@ def _refuse_marks_for_nothing(reading: Reading, weights: Column, place: Place) -
     is_mark = cells.texts.matching(_MARK_FOR_NOTHING)
     if is_mark.any():
         row, marks = int(is_mark[cells.codes].argmax()), cells.texts.take(np.flatnonzero(is_mark))
-        missing = (*as_tuple(reading.options.get("missing")), *marks)
-        hint = f"If such a cell is no edge, add {with_clause(missing=missing)}."
-        raise TacmmError(error("bad-weight", f"The weight `{cells[row]}` is not a number.", hint, place(row)))
+        fix = Fix.of(missing=(*as_tuple(reading.options.get("missing")), *marks))
+        message, hint = f"The weight `{cells[row]}` is not a number.", f"If such a cell is no edge, add {fix}."
+        raise TacmmError(error("bad-weight", message, hint, place(row)).offering(fix))
 
 
 def _doubt_shared_numbers(reading: Reading, table: InputTable, matrix: _Matrix) -> None:
@@ -114,11 +108,12 @@ def _doubt_shared_numbers(reading: Reading, table: InputTable, matrix: _Matrix) 
     ):
         shared = min(rows & columns)
         message = f"This matrix is not square, yet row {shared} and column {shared} were read as the same node."
-        apart = with_clause(source_prefix="row ", target_prefix="column ")
-        hint = f"If rows and columns are two kinds of node, keep them apart: {apart}."
+        fixes = [Fix.of(source_prefix="row ", target_prefix="column ")]
+        hint = f"If rows and columns are two kinds of node, keep them apart: {fixes[0]}."
         if len(table.columns) <= 5 and "format" not in reading.options:
-            hint += f" If the table lists edges after a row number, add {with_clause(source=2, target=3)}."
-        reading.diagnostics.append(warning("sides-share-numbers", message, hint, table.layout.span))
+            fixes.append(Fix.of(source=2, target=3))
+            hint += f" If the table lists edges after a row number, add {fixes[1]}."
+        reading.diagnostics.append(warning("sides-share-numbers", message, hint, table.layout.span).offering(*fixes))
 
 
 def _require_distinct_labels(reading: Reading, table: InputTable, matrix: _Matrix) -> None:
@@ -126,11 +121,13 @@ def _require_distinct_labels(reading: Reading, table: InputTable, matrix: _Matri
         message = f"{subject} of the matrix " + (f"repeats the label `{label}`." if label else "has no label.")
         hint = "Give each row and column a label of its own. "
         if "format" in reading.options:
-            hint += f"If the matrix has no labels at the top, add {with_clause(header=False)}."
+            fix = Fix.of(header=False)
+            hint += f"If the matrix has no labels at the top, add {fix}."
         else:
             first = 2 if table.layout.header and not table.layout.header[0] and len(table.columns) > 2 else 1
-            hint += f"If this is no matrix, add {with_clause(source=first, target=first + 1)}."
-        return TacmmError(error("bad-matrix", message, hint, span))
+            fix = Fix.of(source=first, target=first + 1)
+            hint += f"If this is no matrix, add {fix}."
+        return TacmmError(error("bad-matrix", message, hint, span).offering(fix))
 
     for row in _empty_or_repeated(matrix.row_labels):
         raise fault("This row", matrix.row_labels[row], table.place(row))
