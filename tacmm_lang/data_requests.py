@@ -19,7 +19,8 @@ Feature = Literal["attributes", "ids", "columns", "node table", "header", "separ
 """What some formats have and others lack."""
 
 FormatName = Literal["csv", "tsv", "xlsx", "parquet", "matrix", "comune", "muxviz", "mpx", "pajek", "dl", "graphml",
-                     "gexf", "gml", "mtx", "sif", "konect", "cyjs", "nodelink", "gdf", "mail"]  # fmt: skip
+                     "gexf", "gml", "mtx", "sif", "konect", "cyjs", "nodelink", "gdf", "mail",
+                     "concordance"]  # fmt: skip
 DateReading = Literal["day-first", "month-first", "spreadsheet", "apple", "unix"]
 Duplicates = Literal["sum", "max", "mean", "once", "min"]
 

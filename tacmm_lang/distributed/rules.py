@@ -65,7 +65,7 @@ class Rules:
 
     @property
     def time_is_named(self) -> bool:
-        return "time" in dict(self.request.options) or bool(self.time and not self.time.columns)
+        return "time" in self.request.given or bool(self.time and not self.time.columns)
 
     def edge_rows(self, rows: Rows) -> EdgeRows:
         """Reads the cells of a block's rows."""

@@ -28,6 +28,11 @@ class Attribute:
         """The number in each row, or NaN. None unless the attribute is numeric."""
         return None if self.values is None else np.append(self.values, np.nan)[self.codes]
 
+    @property
+    def has_value(self) -> Mask:
+        """Which rows are not missing. Among numbers, a word such as `unknown` keeps its text but has no value."""
+        return self.codes >= 0 if self.numbers is None else ~np.isnan(self.numbers)
+
     def text(self, row: int) -> str | None:
         code = int(self.codes[row])
         return None if code < 0 else self.texts[code]
@@ -47,20 +52,23 @@ class Attribute:
     def spread(self, places: Integers, size: int) -> "Attribute":
         """Moves row i to `places[i]`, one of `size`. Of rows that meet there, the first with a value counts."""
         codes = np.full(size, -1, dtype=np.int32)
-        given = np.flatnonzero(self.codes >= 0)[::-1]
-        codes[places[given]] = self.codes[given]
+        for which in (self.codes >= 0, self.has_value):
+            given = np.flatnonzero(which)[::-1]
+            codes[places[given]] = self.codes[given]
         return replace(self, codes=codes)
 
     def differs_from(self, other: "Attribute") -> Mask:
         """Where both have a value, and not the same one. They must share their texts."""
         ours, theirs = (self.codes, other.codes) if self.numbers is None else (self.numbers, other.numbers)
-        differs: Mask = (ours != theirs) & (self.codes >= 0) & (other.codes >= 0)
+        differs: Mask = (ours != theirs) & self.has_value & other.has_value
         return differs
 
     def overlaid(self, later: "Attribute") -> tuple["Attribute", Mask]:
         """The values of both, with `later` on top, and where that hides a different value."""
         below, above = sharing_texts([self, later])
-        return replace(above, codes=np.where(above.codes >= 0, above.codes, below.codes)), below.differs_from(above)
+        return replace(
+            above, codes=np.where(above.has_value | (below.codes < 0), above.codes, below.codes)
+        ), below.differs_from(above)
 
 
 def sharing_texts(attributes: Sequence[Attribute]) -> list[Attribute]:

@@ -22,6 +22,7 @@ from tacmm_lang.network.lookalikes import (
 )
 from tacmm_lang.network.renaming import by_name, relabelled
 from tacmm_lang.network.texts import Texts
+from tacmm_lang.values.addresses import MAY_BE_ADDRESS
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,7 +32,7 @@ class Multiplex:
     attributes: Mapping[str, Attribute]
     diagnostics: tuple[Diagnostic, ...]
     first_ids: Attribute | None = None
-    """Each node's first id in its node file, if `label` or `merge` has renamed any. Without one, its label is its id."""
+    """Each node's first id in a node file with `label` or `merge`. A node that has none is labelled by its id."""
     ledgers: tuple[tuple[str, Ledger], ...] = ()
     """Each file of edges, with what became of its records."""
 
@@ -113,7 +114,8 @@ def _as_in_layers(dataset: Dataset, datasets: Sequence[Dataset], kinds: Labels) 
             return known[0]
         return others[0] if others and not is_in(written, as_written) else written
 
-    return ids.rewritten(ids.holding(b"@= 0123456789" if kinds.phone_countries else b"@= "), spelling)
+    may_change = ids.matching(MAY_BE_ADDRESS) if kinds.has_addresses else np.zeros(len(ids), dtype=np.bool_)
+    return ids.rewritten(may_change | ids.holding(b"0123456789") if kinds.phone_countries else may_change, spelling)
 
 
 def _lost_zeros(datasets: Sequence[Dataset], places: Sequence[Codes], ids: Texts) -> Iterator[Diagnostic]:

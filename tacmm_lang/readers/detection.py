@@ -12,6 +12,7 @@ from tacmm_lang.readers.reading import Reading
 
 _BINARY_STARTS: dict[bytes, FormatName] = {b"PK\x03\x04": "xlsx", b"\xd0\xcf\x11\xe0": "xlsx", b"PAR1": "parquet"}
 _KONECT = re.compile(r"%[ \t]*(sym|asym|bip)([ \t]+[a-z]+)?[ \t]*\n")
+_CONCORDANCE = re.compile("þ[^\n]*þ\x14")
 _JSON = re.compile(r'\{\s*"[^"\n]*"\s*:|\[\s*[{\[]')
 _MARKUP = re.compile(r"<(\?xml|!doctype|html|table)\b", re.IGNORECASE)
 _CYTOSCAPE_JSON = (
@@ -39,6 +40,8 @@ def format_of(reading: Reading) -> FormatName:
 def _text_format(reading: Reading, suffix: str) -> FormatName:
     start = reading.document.utf8[:20_000].decode(errors="ignore").lstrip()
     refuse_chat_text(start, reading.whole_file)
+    if _CONCORDANCE.match(start):
+        return "concordance"
     if _KONECT.match(start):
         return "konect"
     if suffix not in (".csv", ".tsv"):

@@ -84,14 +84,14 @@ def _listing_of_one(reading: Reading) -> Listing:
 
 
 def table_of(reading: Reading) -> InputTable | None:
-    """Reads one file as far as its cells. None if it is no plain table, but mail, a matrix or a network format."""
+    """Reads one file as far as its cells. None if it is no table, but mail or a network format."""
     if reading.request.path.is_dir() or is_mail(reading):
         return None
     module = _module_for(reading)
     if not takes(reading.format, "id"):
         return None
     table: InputTable = module.table(reading)
-    return table if table.layout.shape == "table" else None
+    return table
 
 
 def _module_for(reading: Reading) -> ModuleType:

@@ -11,7 +11,7 @@ from tacmm_lang.network.columns import Codes, Column
 from tacmm_lang.network.merging import Rule, Weights
 from tacmm_lang.network.texts import Integers, Mask, Texts
 from tacmm_lang.readers.places import Place as Place
-from tacmm_lang.readers.places import chosen_place
+from tacmm_lang.readers.places import chosen_place, every_place
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.records import MOST_REPORTED, too_many
 
@@ -48,6 +48,13 @@ class EdgeList:
     may_be_undirected: bool = False
     """They are rows of text, and nothing in them says that an edge goes one way."""
 
+    def count_records(self) -> int:
+        if self.records is None:
+            return len(self.sources)
+        if self.record_count is None and (places := every_place(self.record_place or self.place)):
+            return places.count
+        return self.record_count or 0
+
     def rows(self, which: Integers) -> "EdgeList":
         """Keeps some of the edges. Their records stay as they are numbered."""
         weights = self.weights
@@ -63,7 +70,7 @@ class EdgeList:
             time=None if self.time is None else self.time.rows(which),
             records=which.astype(np.int32) if self.records is None else self.records[which],
             record_place=self.record_place or self.place,
-            record_count=len(self.sources) if self.records is None else self.record_count,
+            record_count=self.count_records(),
             record_ids=None if self.record_ids is None else self.record_ids.rows(which),
         )
 
@@ -111,7 +118,7 @@ def require_filled(reading: Reading, columns: Mapping[str, Column], place: Place
     for row in rows[:MOST_REPORTED].tolist():
         role = next(role for role in columns if empty[role][row])
         hint, fixes = "Fill it in, or delete the row.", []
-        if role in ("source", "target") and reading.format in ("csv", "tsv", "xlsx", "parquet"):
+        if role in ("source", "target") and reading.format in ("csv", "tsv", "xlsx", "parquet", "concordance"):
             fixes = [Fix.of(missing=tuple(dict.fromkeys(["", *as_tuple(reading.options.get("missing"))])))]
             hint += f" If it means no one, add {fixes[0]}."
         if role == "target":

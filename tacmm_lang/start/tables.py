@@ -8,7 +8,6 @@ from pathlib import Path
 
 import numpy as np
 
-from tacmm_lang.common.date_spellings import are_dates
 from tacmm_lang.common.escapes import printable
 from tacmm_lang.data_requests import DataRequest, Purpose
 from tacmm_lang.network.columns import Column
@@ -17,6 +16,7 @@ from tacmm_lang.readers.mail.finding import is_mail
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.semantics.context import shown
 from tacmm_lang.syntax.tokens import quoted
+from tacmm_lang.values.dates import are_dates
 
 _TABLE_MODULES = {"csv": "text", "tsv": "text", "xlsx": "xlsx", "parquet": "parquet"}
 _SAMPLE_SIZE = 2000

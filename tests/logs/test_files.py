@@ -9,7 +9,8 @@ import pytest
 from tacmm_lang.diagnostics import TacmmError
 from tacmm_lang.interpreter.checking import check
 from tacmm_lang.interpreter.session import Session
-from tacmm_lang.readers import cache, edge_rules
+from tacmm_lang.readers import cache
+from tacmm_lang.readers.building import layers
 from tacmm_lang.readers.tables import delimited
 from tacmm_lang.syntax.source import Source
 from tests.readers.loading import edges, edges_of, load, read_file, said
@@ -81,7 +82,7 @@ def test_a_new_file_is_seen_by_a_session_and_by_the_cache(logs, monkeypatch, cac
 @pytest.mark.parametrize("kept", [0, 1000])
 @pytest.mark.parametrize("cached", [False, True])
 def test_a_plain_list_has_the_same_records_by_every_route(tmp_path, monkeypatch, large, kept, cached):
-    monkeypatch.setattr(edge_rules, "MOST_PLAIN_ROWS_KEPT", kept)
+    monkeypatch.setattr(layers, "MOST_PLAIN_ROWS_KEPT", kept)
     monkeypatch.setattr(cache, "LEAST_BYTES", 0)
     if large:
         monkeypatch.setattr(delimited, "LARGE_BYTES", 0)
@@ -97,7 +98,7 @@ def test_a_plain_list_has_the_same_records_by_every_route(tmp_path, monkeypatch,
 
 
 def test_records_are_not_looked_up_in_a_file_that_has_changed(tmp_path, monkeypatch):
-    monkeypatch.setattr(edge_rules, "MOST_PLAIN_ROWS_KEPT", 0)
+    monkeypatch.setattr(layers, "MOST_PLAIN_ROWS_KEPT", 0)
     results = read_file(tmp_path, "x.csv", "from,to\na,b\n")
     (tmp_path / "x.csv").write_text("from,to\nb,a\n")
     with pytest.raises(TacmmError, match="has changed"):

@@ -6,7 +6,7 @@ from statistics import fmean
 
 import pytest
 
-from tacmm_lang.readers import edge_rules
+from tacmm_lang.readers.building import layers
 from tests.readers.loading import edges, edges_of, load, said
 from tests.scenarios import rows
 
@@ -23,7 +23,7 @@ def test_merged_edges_are_those_of_records_that_named_the_people(tmp_path, monke
     chance = random.Random(seed)
     rule, undirected, drops_loops = chance.choice(list(RULES)), seed % 2, seed // 2 % 2
     has_lists, has_attribute = seed // 4 % 2, seed // 8 % 2
-    monkeypatch.setattr(edge_rules, "MOST_PLAIN_ROWS_KEPT", chance.choice([0, 1000]))
+    monkeypatch.setattr(layers, "MOST_PLAIN_ROWS_KEPT", chance.choice([0, 1000]))
     ids = [f"id{number}" for number in range(10)]
     names = {each: chance.choice(["Ann", "Bob", "Cy", ""]) for each in ids[:8]}
     records = [(chance.choice(ids), chance.sample(ids, chance.randint(1, 3) if has_lists else 1), chance.randint(1, 9))

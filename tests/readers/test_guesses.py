@@ -5,7 +5,7 @@ from collections import Counter
 
 import pytest
 
-from tests.readers.loading import added, doubts, edges, edges_of, load, offered, read_file
+from tests.readers.loading import added, doubts, edges, edges_of, load, offered, read_file, said
 
 STRING = "#node1\tnode2\tfusion\tcombined_score\nA\tB\t0.1\t0.9\nB\tC\t0.2\t0.5\n"
 CONTACTS = "20 11 12\n40 11 12\n40 12 13\n60 13 11\n"
@@ -63,6 +63,14 @@ TWO_PAIRS = "From Name,To Name,From Address,To Address\nA,B,a,b\n"
         ("| from | to |\n|:---|---|\n| a | b |\n", "", "a>b"),
         ("# 3 3 3\n1 2 5\n2 3 1\n3 1 1\n", "", "1>2=5, 2>3, 3>1"),
         ("gene,a,b\na,0,1\nb,2,0\n", "", "a>b, b>a=2"),
+        ("Amount,Payer,Payee\n10,a,b\n", "", "a>b"),
+        ("Site,DestIP,Port,SourceIP\nHQ,b,25,a\n", "", "a>b"),
+        ("day,id1,id2\nMon,1,2\n", "", "1>2"),
+        ("source,target,name1,name2\n1,2,a,b\n", "", "1>2"),
+        (":TYPE,:END_ID(Film),who:START_ID(Actor)\nACTED,b,a\n", "", "a>b"),
+        ("Called Number,Calling Number\n1,2\n", "", "2>1"),
+        ("ID1\tID2\nINT\tINT\n1\t2\n", "", "1>2"),
+        ("source,target\nobject,string\nstring,char\n", "", "object>string, string>char"),
     ],
 )
 def test_what_is_certain_needs_no_warning(tmp_path, content, options, wanted):
@@ -90,7 +98,7 @@ HINTS = [
      ["1>2=5, 2>1=6", "1>2, 1>3=2, 2>1, 2>3=5, 3>1=2, 3>2=6"]),
     ("up,on\nfrom,to\nin,at\n", "", "line-skipped", "in>at", ["in>at", "up>on, from>to, in>at"]),
     (TWO_PAIRS, "", "columns-guessed", "a>b", ["a>b", "A>B"]),
-    ("date,payer,payee\n2024-01-01,a,b\n", "", "columns-guessed", "a>b", ["a>b"]),
+    ("date,lender,borrower\n2024-01-01,a,b\n", "", "columns-guessed", "a>b", ["a>b"]),
     ("n,gene1,gene2\n7,a,b\n", "", "columns-guessed", "a>b", ["a>b"]),
     ("who,firm,from,to\na,b,1990,1995\n", "", "columns-guessed", "a>b", ["a>b"]),
     (",u,v\n0,5,6\n1,6,7\n", "", "columns-guessed", "5>6, 6>7", ["0>u=5, 0>v=6, 1>u=6, 1>v=7", "5>6, 6>7"]),
@@ -98,8 +106,13 @@ HINTS = [
      ["11>12=2, 12>13, 13>11", "20>11=12, 40>11=12, 40>12=13, 60>13=11"]),
     ("1 7 8\n2 9 7\n3 8 9\n4 8 7\n5 7 9\n", "", "columns-guessed", "1>7=8, 2>9=7, 3>8=9, 4>8=7, 5>7=9",
      ["7-8, 7-9, 8>9", "1>7=8, 2>9=7, 3>8=9, 4>8=7, 5>7=9"]),
-    ("a pp b\nb pp a\na pp c\n", "header = false", "columns-guessed", "a>pp=2, b>pp",
-     ["a>pp=2, b>pp", "a-b, a>c", "pp>a, pp>b, pp>c"]),
+    ("a pp b\nb pp a\na pp c\n", "header = false", "columns-guessed", "a-b, a>c", ["a-b, a>c", "a>pp=2, b>pp"]),
+    ("a p x\nb q y\n", "header = false", "columns-guessed", "a>p, b>q", ["a>p, b>q", "a>x, b>y", "p>x, q>y"]),
+    ("head,kind,tail\na,x,b\n", "", "columns-guessed", "a>b", ["a>b", "b>a"]),
+    ("tail,head\na,b\n", "", "columns-guessed", "a>b", ["a>b", "b>a"]),
+    ("call,who,whom,min\n1,a,b,5\n2,b,c,7\n", "", "columns-guessed", "a>b, b>c", ["a>b, b>c"]),
+    ("ROW_ID,ACCOUNT,OTHER\n1,71,72\n2,73,72\n", "", "columns-guessed", "71>72, 73>72", ["71>72, 73>72"]),
+    ("Amount,Shop,Client\n5,a,x\n5,b,y\n", "", "columns-guessed", "a>x, b>y", ["a>x, b>y"]),
     ("1 2 3 4\n1 3 2 5\n", "", "columns-guessed", "1>2=3, 1>3=2", ["1>2=3, 1>3=2", "2>3=4, 3>2=5"]),
     ("1 2 3\n", "source = 3, unweighted", "columns-guessed", "3>1", ["3>1"]),
     ("1 2 0\n0 3 4\n5 0 0\n", "", "columns-guessed", "0>3=4", ["1>1, 1>2=2, 2>2=3, 2>3=4, 3>1=5", "0>3=4"]),
@@ -149,6 +162,8 @@ def test_a_guess_is_said_and_each_offer_of_its_hint_settles_it(tmp_path, content
     results = read_file(tmp_path, "x.txt", content, options)
     assert results.failed if guessed is None else edges_of(results) == as_edges(guessed)
     doubt = next(each for each in results.diagnostics if each.code == code)
+    if code not in ("encoding-guessed", "separator-guessed"):
+        assert [str(fix) for fix in doubt.fixes] == [f"`with {offer}`" for offer in offered(doubt)]
     for offer, wanted in zip(offered(doubt), followed, strict=True):
         again = read_file(tmp_path, "x.txt", None, added(options, offer))
         assert edges_of(again) == as_edges(wanted), offer
@@ -211,7 +226,9 @@ def test_damage_and_the_guess_behind_an_error_are_said(tmp_path, content, option
 
 
 def test_a_line_of_counts_does_not_make_a_list_a_matrix(tmp_path):
-    assert doubts(read_file(tmp_path, "x.txt", "3 2\n1 2 5\n2 3 1\n"))
+    results = read_file(tmp_path, "x.txt", "3 2\n1 2 5\n2 3 1\n")
+    assert said(results) == [("ragged-row", 1)]
+    assert edges_of(read_file(tmp_path, "x.txt", "# 3 2\n1 2 5\n2 3 1\n")) == {"x": edges("1>2=5, 2>3")}
 
 
 def test_two_columns_that_could_hold_the_ids(tmp_path):

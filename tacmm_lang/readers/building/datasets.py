@@ -97,7 +97,7 @@ def _renumbered(column: Column, places: Codes, ids: Texts) -> Column:
 
 def _require_one_value(nodes: NodeList, name: str, attribute: Attribute) -> None:
     """Refuses a node that is listed again with another value."""
-    given = np.flatnonzero(attribute.codes >= 0)
+    given = np.flatnonzero(attribute.has_value)
     values = attribute.codes if attribute.numbers is None else attribute.numbers
     first_rows = np.empty(len(nodes.ids.texts), dtype=np.intp)
     first_rows[nodes.ids.codes[given[::-1]]] = given[::-1]

@@ -119,7 +119,7 @@ def _doubt_unlike_files(reading: Reading, parts: Sequence[tuple[Reading, EdgeLis
 
 
 def _joined_edges(lists: Sequence[EdgeList]) -> EdgeList:
-    count = sum(len(each.sources) if each.records is None else each.record_count or 0 for each in lists)
+    count = sum(each.count_records() for each in lists)
     lists = [each for each in lists if len(each.sources)] or lists[:1]
     lengths = [len(each.sources) for each in lists]
     weights = None

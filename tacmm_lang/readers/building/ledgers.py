@@ -22,7 +22,7 @@ def ledger_of(reading: Reading, edges: EdgeList, chosen: Integers | slice, weigh
     def records_with(which: Mask) -> int:
         return int(np.count_nonzero(which)) if records is None else _distinct(records[which])
 
-    listed = len(edges.sources) if edges.records is None else edges.record_count or 0
+    listed = edges.count_records()
     with_edges = listed if edges.records is None else _distinct(edges.records)
     in_layers = len(weights) if records is None else _distinct(records)
     is_weighty = weights > 0

@@ -73,7 +73,7 @@ def joined_records(reading: Reading, listing: Listing) -> Listing:
         targets=own.targets,
         layers=own.layers,
         attributes={**joined.attributes, **{name: own.attributes[name] for name in field}},
-        record_count=(joined.record_count or 0) - copies,
+        record_count=edges.count_records() - copies,
         record_ids=None,
     )
     lone = np.setdiff1d(firsts, firsts[kept])

@@ -5,21 +5,22 @@ from dataclasses import replace
 
 import numpy as np
 
-from tacmm_lang.common.date_spellings import NO_DATE, are_dates
 from tacmm_lang.common.wording import counted, listed
-from tacmm_lang.diagnostics import Fix, Span, TacmmError, error, note
+from tacmm_lang.diagnostics import Fix, Span, TacmmError, error, note, warning
 from tacmm_lang.network.columns import Column
 from tacmm_lang.network.date_columns import DateStyle, dates_of, looks_like_dates
 from tacmm_lang.network.date_numbers import dates_of_numbers
 from tacmm_lang.network.texts import Mask, Texts
 from tacmm_lang.network.times import Times, stray_times, time_span
+from tacmm_lang.readers.guesses import either
 from tacmm_lang.readers.listing import EdgeList
 from tacmm_lang.readers.logs.options import as_tuple, missing_markers
 from tacmm_lang.readers.numbers import numbers_of
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.looks import CLOCK
-from tacmm_lang.readers.tables.names import chosen_column
+from tacmm_lang.readers.tables.names import chosen_column, is_called_a_time
 from tacmm_lang.readers.tables.records import looks_numeric
+from tacmm_lang.values.dates import NO_DATE, are_dates
 
 _SAMPLE = 200
 _MIDNIGHT = re.compile(r"[T ](0?0:00(:00(\.0+)?)?|12:00(:00)? AM)$")
@@ -34,7 +35,7 @@ def with_time_column(reading: Reading, edges: EdgeList) -> EdgeList:
     """Chooses the cells that hold the times: those that the `time` option names, or else the only column of dates."""
     if edges.time is not None:
         return edges
-    names = edges.time_columns or _named_columns(reading, edges) or _only_column_of_dates(reading, edges)
+    names = edges.time_columns or _named_columns(reading, edges) or _guessed_column(reading, edges)
     columns = [edges.attributes[name] for name in names]
     if len(columns) > 2:
         hint = f"Name one column, or a date and a time of day: {Fix.of(time=tuple(names[:2]))}."
@@ -49,6 +50,24 @@ def _named_columns(reading: Reading, edges: EdgeList) -> tuple[str, ...]:
     choices = list(edges.attributes)
     written = as_tuple(reading.options.get("time"))
     return tuple(choices[chosen_column("time", each, choices, "attribute")] for each in written)
+
+
+def counts_time(reading: Reading) -> bool:
+    """Whether `dates` says what a number counts, and so that the times are numbers."""
+    return reading.options.get("dates") in ("spreadsheet", "apple", "unix")
+
+
+def _guessed_column(reading: Reading, edges: EdgeList) -> tuple[str, ...]:
+    if not counts_time(reading) or not len(edges.sources):
+        return _only_column_of_dates(reading, edges)
+    named = [name for name in edges.attributes if is_called_a_time(name)]
+    if found := tuple(named) if len(named) == 1 else _only_column_of_dates(reading, edges):
+        return found
+    fixes = [Fix.of(time=name) for name in named[:3]]
+    hint = f"Name it: {either(*fixes) if fixes else Fix.of(time='COLUMN')}."
+    doubt = warning("option-unused", "`dates` has no effect, as no column was found for the time.", hint)
+    reading.diagnostics.append(doubt.offering(*fixes))
+    return ()
 
 
 def _only_column_of_dates(reading: Reading, edges: EdgeList) -> tuple[str, ...]:
@@ -91,9 +110,9 @@ def times_of(reading: Reading, edges: EdgeList) -> Times | None:
     """Reads the time of each edge. In a column that the option names, a cell that is no date is an error at once."""
     if edges.time is None:
         return None
-    cells, is_named = edges.time.compact(), "time" in reading.options
+    cells, is_named = edges.time.compact(), "time" in reading.options or counts_time(reading)
     style = date_style(reading, " and ".join(edges.time_columns) or "Date")
-    blanks = {"", *map(str.lower, missing_markers(reading)), *(() if is_named else NO_DATE)}
+    blanks = {*NO_DATE, *map(str.lower, missing_markers(reading))}
 
     def first_row(which: Mask) -> tuple[int, Span]:
         row = int(which[cells.codes].argmax())
@@ -108,6 +127,7 @@ def times_of(reading: Reading, edges: EdgeList) -> Times | None:
     fault = dates.times.fault
     if fault and is_named and fault.code == "bad-date":
         raise TacmmError(fault)
+    reading.diagnostics += dates.remarks(cells.texts, cells.codes, first_row)
     times = dates.by_code(cells.codes).times
     reading.findings["time"] = f"{style.column}: {dates.description}; on the clock of {style.zone}"
     reading.findings |= {"time fault": fault.message} if fault else _extent(times, edges)

@@ -35,6 +35,7 @@ FORMATS: Mapping[FormatName, Format] = {
     "matrix": _TEXT_TABLE,
     "xlsx": Format("xlsx", (*_TABLE, "header", "sheets")),
     "parquet": Format("parquet", _TABLE),
+    "concordance": Format("concordance", (*_TABLE, "header")),
     "mail": Format("mail", ("ids", "mail")),
     "konect": Format("konect", (*_COLUMNS, "separator")),
     "comune": Format("comune", _DELIMITED),

@@ -15,7 +15,7 @@ from tacmm_lang.readers.schema.ends import ENDS, Roles, by_name, ends_by_name, n
 from tacmm_lang.readers.schema.positions import ends_by_position, weight_by_position
 from tacmm_lang.readers.tables import looks, names
 from tacmm_lang.readers.tables.layout import Layout
-from tacmm_lang.readers.tables.records import looks_numeric
+from tacmm_lang.values.numbers import looks_like_quantity
 
 _ID_ENDING = re.compile(r"(id|mail|code|key|username|login)$")
 _NO_AMOUNT = re.compile(
@@ -33,7 +33,7 @@ class Schema:
 
     layout: Layout
     attributes: tuple[int, ...]
-    """The columns that conditions can use. Those of `time`, `record`, `direction`, `label` and `merge` are among them."""
+    """The columns that conditions can use: all but the ends, the weight, the layer and the id."""
     source: int | None = None
     """None in the log of one `owner`."""
     targets: tuple[int, ...] = ()
@@ -204,7 +204,7 @@ class _Inference:
             # A weight of 0 is still no edge. Nothing else about the weights matters, not even which column has them.
             named = [column for column in free if self._key(column) == "weight"]
             return Certain({"weight": named[0]} if named else {})
-        with_numbers = [column for column in free if not looks.like_words(layout.sample_of(column))]
+        with_numbers = [column for column in free if self._holds_quantities(column)]
         found = by_name(layout, "weight", names.WEIGHTS[:2], free) or by_name(
             layout, "weight", names.WEIGHTS, with_numbers
         )
@@ -216,6 +216,10 @@ class _Inference:
             doubt = warning("weights-look-like-times", message, hint, layout.span)
             return Guess(found, doubt.offering(as_time, as_weight))
         return Certain(found)
+
+    def _holds_quantities(self, column: int) -> bool:
+        cells = self.layout.sample_of(column)
+        return not cells or any(map(looks_like_quantity, cells))
 
     def _copies(self) -> tuple[int, ...]:
         """Finds `Cc`, `Bcc` and `To 2`. Beside `To: (Address)` it takes `CC: (Address)`, and not `CC: (Name)`."""
@@ -245,7 +249,7 @@ class _Inference:
     def _could_be_weights(self, column: int) -> bool:
         cells, key = self.layout.sample_of(column), self._key(column)
         is_something_else = looks.like_timestamps(cells) or _NO_AMOUNT.search(key) or key in names.TIMES
-        return bool(cells) and all(map(looks_numeric, cells)) and not is_something_else
+        return bool(cells) and all(map(looks_like_quantity, cells)) and not is_something_else
 
     def _id_column(self) -> Decision[int]:
         """Finds the ids of a table of nodes: by the usual names, or else in the first free column."""

@@ -134,7 +134,7 @@ def sharing_nodes(layout: Layout, columns: Sequence[int]) -> list[int]:
 
 
 def _share_a_word(layout: Layout, one: int, other: int) -> bool:
-    words = [set(re.findall("[a-z]{2,}", layout.names[column].lower())) for column in (one, other)]
+    words = [set(names.words(layout.names[column])) for column in (one, other)]
     return layout.header is not None and bool(words[0] & words[1])
 
 
@@ -148,7 +148,7 @@ def _describes_the_row(layout: Layout, column: int) -> bool:
     """Whether a column is the id of a message, or an amount."""
     key = names.key(layout.names[column])
     return bool(names.MESSAGE_ID.fullmatch(key)) or (
-        key in names.AMOUNT_WORDS and any(map(str.isdigit, "".join(layout.sample_of(column)[:1])))
+        key in names.AMOUNT_WORDS and looks.kind_of(layout.sample_of(column)) == "numbers"
     )
 
 

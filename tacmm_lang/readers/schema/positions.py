@@ -75,7 +75,7 @@ def weight_by_position(layout: Layout, options: Options, roles: Roles, free: Seq
         message = f"Column {number} looks like times, so it is kept as an attribute and not used as the weight."
         doubt = warning("weights-look-like-times", message, f"Confirm it: {as_time}.", layout.span)
         return Guess({}, doubt.offering(as_time))
-    if looks.like_words(cells) and len(layout.rows) > 1:
+    if looks.like_words(cells) and looks.kind_of(cells) != "numbers" and len(layout.rows) > 1:
         are_ends_in_doubt = len(free) > 1 and not cells[0].startswith("{")  # That has been said.
         return Certain({}) if are_ends_in_doubt else Guess({}, _words_after_ends(layout, roles, column))
     if options.get("unweighted") and "0" not in cells:

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Literal
 
-from tacmm_lang.common.date_spellings import are_dates
 from tacmm_lang.readers.tables.records import looks_numeric
+from tacmm_lang.values.dates import are_dates
+from tacmm_lang.values.numbers import looks_like_quantity
 
 _DATE = re.compile(
     r"\d{4}[-/.]\d\d?[-/.]\d\d?([T ].*)?|\d\d?[-/.](\d\d?|[A-Za-z]{3})[-/.](\d\d){1,2}([, ].*)?|\d\d?:\d\d(:\d\d.*)?"
@@ -34,7 +35,7 @@ def kind_of(cells: Sequence[str]) -> Kind:
         return "clock"
     if are_dates(cells):
         return "dates"
-    if sum(map(looks_numeric, cells)) >= 0.9 * len(cells):
+    if sum(map(looks_like_quantity, cells)) >= 0.9 * len(cells):
         return "numbers"
     return "addresses" if 2 * sum(bool(_ADDRESS.search(cell)) for cell in cells) >= len(cells) else "words"
 
@@ -150,7 +151,7 @@ def _overlap(one: Sequence[str], other: Sequence[str]) -> float:
 
 
 def _is_figure(cell: str) -> bool:
-    return looks_numeric(cell) or _DATE.fullmatch(cell) is not None
+    return looks_like_quantity(cell) or _DATE.fullmatch(cell) is not None
 
 
 def _rises(values: Sequence[float], distinct: int = 3) -> bool:

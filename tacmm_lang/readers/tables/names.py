@@ -60,7 +60,9 @@ USUAL = frozenset({
 """Words that head a column far more often than they fill one."""
 
 _IDENTIFIERS = ("id", "nodeid", "node", "address", "emailaddress", "email", "mail", "number", "phonenumber", "phone",
-                "ip", "ipaddress", "addr", "addresses", "ids", "names", "party", "accountnumber", "account", "userid", "user", "username", "name", "label", "")  # fmt: skip
+                "ip", "ipaddress", "addr",
+                "addresses", "ids", "names", "party", "accountnumber", "account", "userid",
+                "user", "username", "name", "label", "")  # fmt: skip
 """What may stand beside `from` or `to` in the name of an end. The first identifies a node best."""
 _NO_END = re.compile(r"[\d@]|date|time|year|valid|type|port|count$|weight|^l(at|on|ng)|^.$")
 
@@ -81,6 +83,15 @@ class EndNames(NamedTuple):
 def key(name: str) -> str:
     """Reduces a name to what matters: `Node 1`, `node_1` and `NODE1` have the same key."""
     return re.sub(r"[\s_.:()-]", "", name.casefold())
+
+
+def words(name: str) -> list[str]:
+    """Parts a name into words in lower case: `SenderAddress` and `sender_address` both give two."""
+    return re.findall(r"[^\W\d_]+|\d+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
+
+
+def is_called_a_time(name: str) -> bool:
+    return not {*TIMES, "ts", "start", "created", "at"}.isdisjoint(words(name))
 
 
 def end_key(name: str) -> str:
@@ -156,7 +167,7 @@ class NoSuchColumnError(TacmmError):
 def chosen_column(option: str, written: str | int, choices: Sequence[str], noun: str = "column") -> int:
     """Finds the choice that an option names: by its name, in any case, or by its number from 1."""
     if isinstance(written, str):
-        for spelling in (str, str.casefold, names.key):
+        for spelling in (str, str.casefold, key):
             spelt = [spelling(choice) for choice in choices]
             if spelling(written.strip()) in spelt:
                 return spelt.index(spelling(written.strip()))

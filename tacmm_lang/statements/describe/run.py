@@ -11,6 +11,7 @@ from tacmm_lang.common.wording import counted
 from tacmm_lang.distributed import extreme_weights, is_remote
 from tacmm_lang.measures.layer_shapes import components, overlaps
 from tacmm_lang.network import Layer
+from tacmm_lang.network.dataset import Ledger
 from tacmm_lang.network.times import first_and_last, stray_times, to_the_minute
 from tacmm_lang.runtime.table_columns import Columns, columns_of
 from tacmm_lang.statements.base import FileFindings, Json, Output, Run, with_nulls
@@ -29,9 +30,11 @@ class LayerFacts:
     least_weight: float
     largest_weight: float
     components: int | None = None
-    """These three are not known for a distributed layer."""
+    """This and the rest are not known for a distributed layer."""
     strong_components: int | None = None
     largest_component: int | None = None
+    loops: int | None = None
+    """How many of its `edges` go from a node to itself."""
 
 
 @dataclass(frozen=True)
@@ -64,6 +67,7 @@ class DescribeOutput(Output):
     """Each node attribute, with `number` or `text`."""
     files: FileFindings
     times: tuple[TimeSpan, ...]
+    ledgers: tuple[tuple[str, Ledger], ...] = ()
 
     def table(self) -> Columns:
         return columns_of(self.layers, LayerFacts)
@@ -77,6 +81,7 @@ class DescribeOutput(Output):
             "attributes": dict(self.attributes),
             "files": [{"file": file, "detected": dict(findings)} for file, findings in self.files],
             "times": list(map(asdict, self.times)),
+            "ledgers": [{"file": file, **asdict(ledger), "left_out": ledger.counts()} for file, ledger in self.ledgers],
         }
 
     def view(self, room: Room) -> Iterator[Shape]:
@@ -114,6 +119,7 @@ def describe(statement: Describe, run: Run) -> DescribeOutput:
         {name: "text" if each.numbers is None else "number" for name, each in evaluator.multiplex.attributes.items()},
         run.files,
         tuple(span for name, layer in layers.items() if (span := _time_span(name, layer))),
+        evaluator.multiplex.ledgers,
     )
 
 
@@ -167,7 +173,10 @@ def _facts(name: str, layer: Layer) -> LayerFacts:
         return _facts_without_parts(name, layer, *extreme_weights(layer))
     weights, parts = layer.matrix.data, components(layer.matrix)
     facts = _facts_without_parts(name, layer, weights.min(initial=math.inf), weights.max(initial=0))
-    return replace(facts, components=parts.weak, strong_components=parts.strong, largest_component=parts.largest_weak)
+    loops = int(np.count_nonzero(layer.matrix.diagonal()))
+    return replace(
+        facts, loops=loops, components=parts.weak, strong_components=parts.strong, largest_component=parts.largest_weak
+    )
 
 
 def _facts_without_parts(name: str, layer: Layer, least: float, largest: float) -> LayerFacts:
@@ -193,6 +202,8 @@ def _layer_grid(layers: Sequence[LayerFacts]) -> Grid:
         GridColumn.of_numbers("parts", [known(layer.components) for layer in layers]),
         GridColumn.of_numbers("largest", [known(layer.largest_component) for layer in layers]),
     ]
+    if any(layer.loops for layer in layers):
+        columns.insert(3, GridColumn.of_numbers("loops", [known(layer.loops) for layer in layers]))
     return Grid(columns)
 
 
