@@ -19,6 +19,7 @@ from tacmm_lang.distributed.settling import Reports, corrections, settled
 from tacmm_lang.network import Dataset, Labels, Layer
 from tacmm_lang.network.dataset import Ledger, no_edges
 from tacmm_lang.readers.building.calls import offer_phones, phone_country
+from tacmm_lang.readers.building.joining import require_one_currency
 from tacmm_lang.readers.reading import Reading
 
 
@@ -35,6 +36,7 @@ def load(cluster: Cluster, request: DataRequest) -> Dataset:
         pieces = pieces_of(cluster, files)
         read, reports = _read(cluster, pieces, reading)
         _require_one_layer(request, reports)
+        require_one_currency([report.currencies for report in reports])
         whole = settled(reading, _by_file(pieces, reports))
         labels, rows = numbered(cluster, read, [report.labels for report in reports], subject)
         del read  # Dask now drops each piece's own labels as soon as its rows are numbered.

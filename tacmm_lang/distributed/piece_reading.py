@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tacmm_lang.data_requests import Options
-from tacmm_lang.diagnostics import Diagnostic, TacmmError
+from tacmm_lang.diagnostics import Diagnostic, Span, TacmmError
 from tacmm_lang.distributed.files import not_a_table
 from tacmm_lang.distributed.numbering import Labelled, LabelSample
 from tacmm_lang.distributed.pieces import Piece
@@ -15,13 +15,14 @@ from tacmm_lang.distributed.witnesses import time_witnesses, witnesses
 from tacmm_lang.network.columns import Column, united
 from tacmm_lang.network.dataset import Ledger
 from tacmm_lang.network.texts import Integers
+from tacmm_lang.readers.building.joining import currencies_of
 from tacmm_lang.readers.building.layers import MOST_LAYERS, both_ways_of, chosen_weights, is_direction_open
 from tacmm_lang.readers.building.ledgers import ledger_of
 from tacmm_lang.readers.building.record_ids import offer_record
 from tacmm_lang.readers.building.tables import table_listing
-from tacmm_lang.readers.building.times import times_of, with_time_column
+from tacmm_lang.readers.building.times import counts_time, times_of, with_time_column
 from tacmm_lang.readers.listing import EdgeList, Listing, require_filled
-from tacmm_lang.readers.numbers import decimal_mark
+from tacmm_lang.readers.numbers import without_currencies
 from tacmm_lang.readers.places import every_place
 from tacmm_lang.readers.reading import Reading
 
@@ -46,6 +47,7 @@ class Report:
     is_direction_open: bool
     has_decimal_commas: bool
     """Its weights were read with the comma as their decimal mark."""
+    currencies: Mapping[str, Span]
     ledger: Ledger
     usual_decimal: str
     layer_names: list[str] | None
@@ -85,9 +87,11 @@ def _checked(piece: Piece, reading: Reading, listing: Listing) -> ReadPiece:
     without_edges = [listing.nodes.ids.compact().texts] if listing.nodes else []
     labels, (source_places, target_places, *_) = united([sources.texts, targets.texts, *without_edges])
 
-    if "time" in reading.options and len(sources):
+    if ("time" in reading.options or counts_time(reading)) and len(sources):
         edges = with_time_column(reading, edges)
-        times_of(Reading(reading.request), edges)  # A cell that is no date is an error now, and not hours later.
+        trial = Reading(reading.request)
+        times_of(trial, edges)  # A cell that is no date is an error now, and not hours later.
+        reading.diagnostics += [each for each in trial.diagnostics if each.severity == "note"]
     chosen = _chosen_rows(reading, edges)
     columns = dict(edges.attributes) | ({TIME: edges.time} if edges.time else {})
     columns = {name: column.rows(chosen).compact() for name, column in columns.items()}
@@ -113,6 +117,10 @@ def _checked(piece: Piece, reading: Reading, listing: Listing) -> ReadPiece:
         has_addresses=listing.has_addresses,
         is_direction_open=is_direction_open(reading, edges),
         has_decimal_commas=_has_decimal_commas(reading, edges, listing.usual_decimal),
+        currencies={
+            each: replace(span, line=(span.line or 0) + piece.line_shift)
+            for each, span in currencies_of(reading, edges).items()
+        },
         ledger=ledger_of(reading, numbered, chosen, weights),
         usual_decimal=listing.usual_decimal,
         layer_names=edges.layers.texts[:MOST_LAYERS] if edges.layers else None,
@@ -124,7 +132,9 @@ def _checked(piece: Piece, reading: Reading, listing: Listing) -> ReadPiece:
 
 def _has_decimal_commas(reading: Reading, edges: EdgeList, usual: str) -> bool:
     cells = edges.weights
-    return isinstance(cells, Column) and (reading.options.get("decimal") or decimal_mark(cells.texts, usual)) == ","
+    if not isinstance(cells, Column):
+        return False
+    return (reading.options.get("decimal") or without_currencies(cells.texts).decimal_mark(usual)) == ","
 
 
 def _chosen_rows(reading: Reading, edges: EdgeList) -> Integers:

@@ -30,6 +30,8 @@ class TimeRules:
     witnesses: Sequence[str]
     fault: Diagnostic | None
     """Why the times cannot be used."""
+    are_counts: bool
+    """If they are numbers, they count from 1970."""
 
 
 @dataclass(frozen=True)
@@ -86,6 +88,8 @@ class Rules:
 
     def _times(self, time: TimeRules, column: Column) -> Times:
         reading, whole = Reading(self.request), _with_witnesses(column, time.witnesses)
+        if time.are_counts:
+            reading.options["dates"] = "unix"
         times = times_of(reading, EdgeList(whole, whole, lambda _row: reading.whole_file, time=whole))
         assert times
         return replace(times.rows(slice(len(column))), fault=time.fault)

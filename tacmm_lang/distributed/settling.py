@@ -5,13 +5,14 @@ The cells that the pieces report make a tiny table for each file, and the ordina
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import accumulate
 
 import numpy as np
 
 from tacmm_lang.data_requests import DataRequest, Options
-from tacmm_lang.diagnostics import Diagnostic, Span
+from tacmm_lang.diagnostics import Diagnostic, Span, TacmmError
 from tacmm_lang.distributed.files import File
 from tacmm_lang.distributed.piece_reading import Report
 from tacmm_lang.distributed.rows import TIME
@@ -20,7 +21,7 @@ from tacmm_lang.distributed.witnesses import time_witnesses, witnesses
 from tacmm_lang.network.columns import Column
 from tacmm_lang.network.places import RecordPlaces
 from tacmm_lang.network.texts import Texts
-from tacmm_lang.network.times import time_span
+from tacmm_lang.network.times import Times, time_span
 from tacmm_lang.readers.building.doubts import undirected_rows
 from tacmm_lang.readers.building.joining import joined_listing
 from tacmm_lang.readers.building.layers import asked_direction
@@ -163,8 +164,21 @@ def _time_rules(reading: Reading, whole: EdgeList, spans: Mapping[str, Span]) ->
     reading.findings |= {topic: trial.findings[topic] for topic in ("time", "time fault") if topic in trial.findings}
     if not times.fault and not times.missing.all():
         reading.findings["time span"] = time_span(times, ~times.missing)
+    reading.diagnostics += [each for each in trial.diagnostics if each.severity == "warning"]
     telling = cells.texts.take(time_witnesses(cells.texts, reading))
-    return TimeRules(_time_column(whole), whole.time_columns, telling, times.fault)
+    return TimeRules(_time_column(whole), whole.time_columns, telling, times.fault, _are_counts(reading, whole, times))
+
+
+def _are_counts(reading: Reading, whole: EdgeList, times: Times) -> bool:
+    """Whether the times were guessed to count from 1970. Most of one block's could look like years all the same."""
+    if "time" not in reading.options or "dates" in reading.options:
+        return False
+    trial = Reading(reading.request)
+    trial.options["dates"] = "unix"
+    with suppress(TacmmError):
+        counted = times_of(trial, whole)
+        return counted is not None and np.array_equal(counted.unchecked, times.unchecked)
+    return False
 
 
 def _places(reports: Reports) -> RecordPlaces:

@@ -14,6 +14,7 @@ from tacmm_lang.readers.building.datasets import normalised
 from tacmm_lang.readers.building.tables import table_listing
 from tacmm_lang.readers.detection import format_of
 from tacmm_lang.readers.formats import FORMATS, takes
+from tacmm_lang.readers.large_files import read_start_only
 from tacmm_lang.readers.limits import BYTES_PER_WORD, naming_lack_of_memory, require_format_fits
 from tacmm_lang.readers.listing import Listing
 from tacmm_lang.readers.logs.many_files import part_readings, stands_for_many
@@ -95,6 +96,7 @@ def table_of(reading: Reading) -> InputTable | None:
 
 
 def _module_for(reading: Reading) -> ModuleType:
+    read_start_only(reading)
     name = format_of(reading)
     if name in BYTES_PER_WORD:
         require_format_fits(name, reading.content, reading.whole_file)

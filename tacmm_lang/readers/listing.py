@@ -11,7 +11,7 @@ from tacmm_lang.network.columns import Codes, Column
 from tacmm_lang.network.merging import Rule, Weights
 from tacmm_lang.network.texts import Integers, Mask, Texts
 from tacmm_lang.readers.places import Place as Place
-from tacmm_lang.readers.places import chosen_place, every_place
+from tacmm_lang.readers.places import chosen_place
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.records import MOST_REPORTED, too_many
 
@@ -49,11 +49,7 @@ class EdgeList:
     """They are rows of text, and nothing in them says that an edge goes one way."""
 
     def count_records(self) -> int:
-        if self.records is None:
-            return len(self.sources)
-        if self.record_count is None and (places := every_place(self.record_place or self.place)):
-            return places.count
-        return self.record_count or 0
+        return len(self.sources) if self.record_count is None else self.record_count
 
     def rows(self, which: Integers) -> "EdgeList":
         """Keeps some of the edges. Their records stay as they are numbered."""

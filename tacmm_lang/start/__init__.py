@@ -11,6 +11,7 @@ from tacmm_lang.start.attempts import Attempts
 from tacmm_lang.start.candidates import candidates
 from tacmm_lang.start.declaration import Ask, Choice, Declaration, comment
 from tacmm_lang.start.first_ranking import first_ranking
+from tacmm_lang.start.networks import ask_about_stray_dates, drop_loops
 from tacmm_lang.start.survey import LeftOut, Surveyor
 from tacmm_lang.syntax.formatter import formatted
 from tacmm_lang.syntax.source import Source
@@ -39,14 +40,19 @@ def first_scenario(paths: Sequence[Path], folder: Path, ask: Ask | None = None) 
     declarations = [*(each.declaration for each in survey.networks), *survey.node_files]
     if ask:
         _ask_each_once(declarations, ask)
+    loaded = _run(attempts, "\n".join(each.code(folder) for each in declarations))
+    drops_loops = [drop_loops(each, loaded) for each in survey.networks]
+    if any(drops_loops):
+        loaded = _run(attempts, "\n".join(each.code(folder) for each in declarations))
+    for network in survey.networks:
+        ask_about_stray_dates(network, loaded)
     data = ["\n".join([*each.comments(), each.code(folder)]) for each in declarations]
-    loaded = _run(attempts, "\n".join(data))
     parts = [
         "# Who is central in this network?",
         *data,
         *_left_out(survey.left_out, folder),
         "# What was read, and how. Look at this first.\ndescribe",
-        first_ranking(loaded),
+        first_ranking(loaded, lambda ring: attempts.run("\n".join([*data, ring]))),
     ]
     text = formatted(Source("<draft>", "\n\n".join(parts), folder))
     _run(attempts, text)

@@ -9,18 +9,22 @@ from pathlib import Path
 from tacmm_lang.assist.paths import seen_from
 from tacmm_lang.common.escapes import printable
 from tacmm_lang.data_requests import Purpose
+from tacmm_lang.diagnostics import Fix, OptionValue
 from tacmm_lang.syntax.tokens import is_name, spelled_path
 
 LINE_WIDTH = 100
 
-Options = Mapping[str, str]
-"""Each option's value as a scenario spells it. A flag has an empty one."""
+Options = Mapping[str, OptionValue]
 
 
 @dataclass(frozen=True)
 class Answer:
     meaning: str
     options: Options = field(default_factory=dict)
+
+    @staticmethod
+    def of(fix: Fix) -> "Answer":
+        return Answer(options_text(dict(fix.options)), dict(fix.options))
 
 
 @dataclass
@@ -44,11 +48,11 @@ class Declaration:
     purpose: Purpose
     path: Path
     name: str = ""
-    options: dict[str, str] = field(default_factory=dict)
+    options: dict[str, OptionValue] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)
     choices: list[Choice] = field(default_factory=list)
 
-    def options_in_force(self) -> dict[str, str]:
+    def options_in_force(self) -> dict[str, OptionValue]:
         options = dict(self.options)
         for choice in self.choices:
             if choice.chosen is not None:
@@ -107,7 +111,7 @@ def layer_name(text: str) -> str:
 
 
 def _spelled(options: Options) -> list[str]:
-    return [f"{name} = {value}" if value else name for name, value in options.items()]
+    return Fix.of(**options).spellings()
 
 
 def _offer(choice: Choice, index: int) -> str:
@@ -115,7 +119,8 @@ def _offer(choice: Choice, index: int) -> str:
     answer = choice.answers[index]
     wanted = f"`{options_text(answer.options)}`"
     if answer.meaning == options_text(answer.options):
-        return f"{wanted}, as below" if index == choice.chosen else f"or {wanted}"
+        is_addition = choice.chosen is None or not choice.answers[choice.chosen].options
+        return f"{wanted}, as below" if index == choice.chosen else f"or {'add ' * is_addition}{wanted}"
     if index == choice.chosen:
         return f"{answer.meaning}: {f'{wanted}, ' if answer.options else ''}as below"
     in_force = choice.answers[choice.chosen].options if choice.chosen is not None else {}

@@ -1,104 +1,90 @@
-"""Drafts the statement that reads a table as edges."""
+"""Writes the schema of a table of edges as a statement, with the further options that its cells call for."""
 
 from collections.abc import Sequence
 from pathlib import Path
 
 from tacmm_lang.common.wording import listed
+from tacmm_lang.data_requests import ColumnNames
+from tacmm_lang.readers.building.calls import says_direction
+from tacmm_lang.readers.building.doubts import placeholder_nodes
+from tacmm_lang.readers.schema.positions import COMUNE
+from tacmm_lang.readers.tables.looks import like_timestamps
+from tacmm_lang.readers.tables.names import is_called_a_time
 from tacmm_lang.start.declaration import Answer, Choice, Declaration
-from tacmm_lang.start.ends import NUMBER, Ends
-from tacmm_lang.start.tables import RawTable, TableColumn
-from tacmm_lang.syntax.tokens import quoted
+from tacmm_lang.start.tables import PlainTable, TableColumn
 
-_CLOCK = r"\d\d?:\d\d(:\d\d(\.\d+)?)?( ?[ap]m)?"
-_EPOCH = r"\d{9,13}(\.\d+)?"
-_TIME_WORDS = ("sent", "timestamp", "datetime", "time", "date", "ts", "when", "start", "created", "at")
 _LAYER_WORDS = ("layer", "channel", "relation", "relationship", "type", "medium", "network")
-_DIRECTIONS = "directed|undirected|mutual"
 _MOST_LAYERS = 30
-_LIST_MARKS = (";", "|", ",")
 
 
-def edge_declaration(path: Path, table: RawTable, ends: Ends) -> Declaration:
-    declaration = Declaration("layer", path)
-    others = [each for each in table.columns if each not in ends.columns]
-    layers = _layer_column(others, ends)
-    if layers and _is_comune(table, ends):
+def edge_declaration(path: Path, table: PlainTable) -> Declaration:
+    declaration, schema = Declaration("layer", path), table.schema
+    if schema is None:
+        return declaration
+    if any(each.fixes[:1] == (COMUNE,) for each in schema.doubts):
         declaration.purpose, declaration.options["format"] = "layers", "comune"
         declaration.remarks.append("Its rows look like `layer from to weight`.")
         return declaration
-    _name_ends(declaration, table, ends)
-    if layers:
-        declaration.purpose, declaration.options["layer"] = "layers", layers.spelled
+    others = [table.columns[each] for each in schema.attributes if each not in schema.copies]
+    _name_ends(declaration, table, is_sure=table.has_header and not schema.ends_are_guessed)
+    if layers := _layer_column(others, table.ends[0]):
+        declaration.purpose, declaration.options["layer"] = "layers", layers.reference
         declaration.remarks.append(f"Each value of {layers.mention} makes a layer of its own.")
     _name_time(declaration, others)
     return declaration
 
 
-def _is_comune(table: RawTable, ends: Ends) -> bool:
-    is_numeric = all(each.mostly(NUMBER) for each in table.columns)
-    return len(table.columns) == 4 and not table.has_header and is_numeric and ends.source.number == 2
-
-
-def _name_ends(declaration: Declaration, table: RawTable, ends: Ends) -> None:
-    source, targets = ends.source, ends.targets
-    declaration.options["source"] = source.spelled
-    declaration.options["target"] = _one_or_set(targets)
-    route = f"from {source.mention} to {listed([each.mention for each in targets])}"
-    if ends.evidence == "header" or not table.has_header or len(table.columns) == 2:
-        declaration.remarks.append(f"Each row goes {route}.")
-    else:
-        declaration.remarks.append(f"CHECK: The header does not say which columns are the ends. They are read {route}.")
-
-    if ends.are_addresses:
-        declaration.options["addresses"] = ""
+def _name_ends(declaration: Declaration, table: PlainTable, is_sure: bool) -> None:
+    """Ends that were guessed are not written down, so that every run warns of them until the user confirms them."""
+    source, *targets = table.ends
+    if is_sure or targets[1:]:
+        declaration.options |= {"source": source.reference, "target": _one_or_set(targets)}
+    declaration.remarks.append(f"Each row goes from {source.mention} to {listed([each.mention for each in targets])}.")
+    if table.has_addresses:
+        declaration.options["addresses"] = True
         declaration.remarks.append("`addresses` reads a cell as a list of mail addresses, whatever their case.")
-    elif mark := _list_mark(ends):
-        declaration.options["split"] = quoted(mark)
-        declaration.remarks.append(f"A cell may list several recipients, parted by `{mark}`.")
-    may_be_blank = [source] if len(targets) > 1 or ends.are_addresses else ends.columns
+    may_be_blank = [source] if targets[1:] or table.has_addresses else table.ends
     if any(each.filled < table.row_count for each in may_be_blank):
-        declaration.options["missing"] = '{""}'
+        declaration.options["missing"] = ("",)
         declaration.remarks.append("Some rows have a blank end, and give no edge.")
+        # With `missing`, a load no longer asks about such words.
+        if words := tuple(placeholder_nodes([each.cells for each in table.ends])):
+            question = f"{listed([f'`{word}`' for word in words])} may mean no one."
+            answers = [Answer("no one", {"missing": ("", *words)}), Answer("a name", {"missing": ("",)})]
+            declaration.choices.append(Choice(question, answers))
 
 
-def _one_or_set(columns: Sequence[TableColumn]) -> str:
-    return columns[0].spelled if len(columns) == 1 else "{" + ", ".join(each.spelled for each in columns) + "}"
+def _one_or_set(columns: Sequence[TableColumn]) -> ColumnNames:
+    return columns[0].reference if len(columns) == 1 else tuple(each.reference for each in columns)
 
 
-def _list_mark(ends: Ends) -> str | None:
-    """Finds the character that parts several recipients. A comma in `Lee, Ann` parts no known names, so it is none."""
-    cells = frozenset().union(*(each.values for each in ends.targets))
-    for mark in _LIST_MARKS:
-        parts = {part.strip() for cell in cells if mark in cell for part in cell.split(mark)}
-        is_in_names = any(mark in each for each in ends.source.values)
-        if parts and not is_in_names and (mark != "," or parts & (ends.source.values | cells)):
-            return mark
-    return None
-
-
-def _layer_column(others: Sequence[TableColumn], ends: Ends) -> TableColumn | None:
+def _layer_column(others: Sequence[TableColumn], source: TableColumn) -> TableColumn | None:
     """Finds a column with a few values that is called like a layer, or that stands before the ends without a header."""
     for column in others:
-        is_few = 1 < len(column.values) <= _MOST_LAYERS and column.filled == len(column.cells) > len(column.values)
         if column.is_named:
-            is_layer = any(word in _LAYER_WORDS for word in column.words) and not column.mostly(_DIRECTIONS)
+            is_layer = any(word in _LAYER_WORDS for word in column.words)
         else:
-            is_layer = column.number < ends.source.number and not column.holds_dates
-        if is_few and is_layer:
+            is_layer = column.number < source.number and column.kind == "words"
+        is_few = is_layer and 1 < len(column.values) <= _MOST_LAYERS
+        if is_few and column.filled == len(column.cells) > len(column.values) and not says_direction(column.values):
             return column
     return None
 
 
 def _name_time(declaration: Declaration, others: Sequence[TableColumn]) -> None:
-    def is_called_a_time(column: TableColumn) -> bool:
-        return any(word in _TIME_WORDS for word in column.words)
+    def holds_times(column: TableColumn) -> bool:
+        if column.kind != "numbers" or not is_called_a_time(column.title):
+            return column.kind == "dates"
+        cells = [cell for cell in column.cells.texts[:200] if cell]
+        return like_timestamps(cells) and min(map(len, cells)) > 8
 
-    dates = [each for each in others if each.holds_dates or (each.mostly(_EPOCH) and is_called_a_time(each))]
-    dates.sort(key=lambda each: ("sent" not in each.words, not is_called_a_time(each)))
-    clocks = [each for each in others if each.mostly(_CLOCK) and "duration" not in each.words]
+    dates = sorted(
+        filter(holds_times, others), key=lambda each: ("sent" not in each.words, not is_called_a_time(each.title))
+    )
+    clocks = [each for each in others if each.kind == "clock" and {"duration", "length"}.isdisjoint(each.words)]
     if len(dates) > 1:
-        answers = [Answer(each.mention, {"time": each.spelled}) for each in dates]
+        answers = [Answer(each.mention, {"time": each.reference}) for each in dates]
         declaration.choices.append(Choice("Which column says when a row happened?", answers))
     elif dates:
-        columns = [*dates, *clocks[:1]] if not dates[0].mostly(r".*\d:\d\d.*|\d+") else dates
-        declaration.options["time"] = _one_or_set(columns)
+        are_days = dates[0].kind == "dates" and not dates[0].cells.texts.has(b":")
+        declaration.options["time"] = _one_or_set([*dates, *clocks[:1]] if are_days else dates)

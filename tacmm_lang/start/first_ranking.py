@@ -1,17 +1,21 @@
-"""Writes the end of a first scenario: a ranking, and what to try next."""
+"""Writes the end of a first scenario: a ranking, a ring if there are several layers, and what to try next."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
+from itertools import combinations
 
 import numpy as np
 
 from tacmm_lang.common.escapes import printable
 from tacmm_lang.interpreter.results import Results
-from tacmm_lang.start.declaration import LINE_WIDTH, comment
+from tacmm_lang.semantics.read_aloud import passages
+from tacmm_lang.start.declaration import LINE_WIDTH, comment, layer_name
 from tacmm_lang.syntax.tokens import quoted, spelled
 
+_MOST_PAIRS_TRIED = 3
 
-def first_ranking(loaded: Results) -> str:
-    """Ranks by PageRank over all the layers of some loaded data, beside each node's number of neighbours."""
+
+def first_ranking(loaded: Results, run: Callable[[str], Results]) -> str:
+    """Ranks by PageRank over all the layers of some loaded data. `run` tries statements on that data."""
     names = [spelled(name) for name in loaded.layers]
     is_directed = any(layer.directed for layer in loaded.layers.values())
     whole, lines = names[0], []
@@ -28,10 +32,40 @@ def first_ranking(loaded: Results) -> str:
         f"score central = pagerank({whole})",
         f"rank central, {degrees} top 10",
         "",
+        *_ring_across(loaded, {whole, "central"}, run),
         "# To go on, take the # off a line:",
         *(f"# {printable(line)}" for line in _next_steps(whole, names, is_directed, loaded)),
     ]
     return "\n".join(lines)
+
+
+def _ring_across(loaded: Results, taken: Collection[str], run: Callable[[str], Results]) -> list[str]:
+    """Writes a ring across two large layers that share nodes, with its reading. Only one that runs cleanly will do."""
+    layers, attributes = loaded.layers, loaded.evaluator.multiplex.attributes if loaded.evaluator else {}
+    largest = sorted(layers, key=lambda name: -layers[name].edge_count)[:10]
+    pairs = sorted(
+        combinations(largest, 2), key=lambda pair: -int((layers[pair[0]].present & layers[pair[1]].present).sum())
+    )
+    used = {name.lower() for name in (*taken, *layers, *attributes)}
+
+    def free(name: str) -> str:
+        return free(f"{name}_") if name in used else name
+
+    for one, other in pairs[:_MOST_PAIRS_TRIED]:
+        first, second = free(layer_name(f"by {one}")), layer_name(f"by {other}")
+        second = free(second if second != first else f"{second}_2")
+        code = (
+            f"ring {free('across')}:\n  {first} <- G({spelled(one)})^T {second}\n"
+            f"  {second} <- G({spelled(other)})^T {first}\nrank {first}, {second} top 10"
+        )
+        results = run(code)
+        if results.rings and all(each.severity == "note" or each in loaded.diagnostics for each in results.diagnostics):
+            opening = (
+                "A ring keeps two layers apart, and lets each feed the other. Change its layers to fit your question."
+            )
+            readings = [comment(f"{step.reading}.", indent="  - ") for step in passages(results.rings[0].ring)]
+            return [comment(f"{opening} It reads:"), *readings, code, ""]
+    return []
 
 
 def _sum(name: str, layers: Sequence[str]) -> str:

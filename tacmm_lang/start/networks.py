@@ -1,4 +1,4 @@
-"""Decides which of the files with edges are layers of one network."""
+"""Decides which files are layers of one network, and what to say of them once their nodes are joined."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -7,9 +7,13 @@ from pathlib import Path
 
 import numpy as np
 
+from tacmm_lang.common.wording import counted
+from tacmm_lang.data_requests import FormatName
 from tacmm_lang.interpreter.results import Results
 from tacmm_lang.network import Layer
-from tacmm_lang.start.declaration import Declaration
+from tacmm_lang.network.times import first_and_last, stray_times, time_span
+from tacmm_lang.start.declaration import Declaration, layer_name
+from tacmm_lang.syntax.tokens import spelled
 
 _LEAST_SHARED_NAMES = 0.2
 _LEAST_SHARED_NUMBERS = 0.5
@@ -24,15 +28,10 @@ class Network:
     labels: frozenset[str]
     layers: Mapping[str, Layer]
     files: tuple[Path, ...]
-    format: str
+    format: FormatName
     is_table: bool
-
-    @staticmethod
-    def of(declaration: Declaration, results: Results, is_table: bool) -> "Network":
-        """Makes one from the results of the declaration and `describe`."""
-        detected = results.outputs[0].entry()["files"][0]["detected"]
-        labels = frozenset(results.labels or ())
-        return Network(declaration, labels, results.layers, results.files, detected.get("format", ""), is_table)
+    is_sent: bool
+    """Its records are messages, calls or payments."""
 
     @property
     def side_files(self) -> set[Path]:
@@ -41,7 +40,7 @@ class Network:
 
     @property
     def has_addresses(self) -> bool:
-        return "addresses" in self.declaration.options or "mail" in self.format.lower()
+        return "addresses" in self.declaration.options or self.format == "mail"
 
     @property
     def depends_on_direction(self) -> bool:
@@ -55,6 +54,41 @@ class Network:
         """What makes one of several editions the best: its side files, its layers and its edges."""
         edges = sum(each.edge_count for each in self.layers.values())
         return sum(map(Path.exists, self.files)), len(self.layers), edges
+
+
+def drop_loops(network: Network, loaded: Results) -> bool:
+    """Adds `loops = drop` for a log of messages that has loops, perhaps only once its people's addresses are merged."""
+    layers = _loaded_layers(network, loaded).values()
+    people = np.count_nonzero(sum(layer.matrix.diagonal() for layer in layers))
+    if not people or not (network.is_sent or any(layer.times for layer in layers)):
+        return False
+    network.declaration.options["loops"] = "drop"
+    network.declaration.remarks.append(
+        f"{counted(int(people), 'sender is', 'senders are')} among their own recipients. `loops = drop` leaves those "
+        "edges out, since a copy to oneself passes nothing on but would raise one's own rank."
+    )
+    return True
+
+
+def ask_about_stray_dates(network: Network, loaded: Results) -> None:
+    for name, layer in _loaded_layers(network, loaded).items():
+        times = layer.times
+        if times is None or times.fault or times.missing.all() or not (is_stray := stray_times(times)).any():
+            continue
+        first, last = (iso[:10] for iso in first_and_last(times, ~times.missing & ~is_stray))
+        count = int(np.count_nonzero(is_stray)) // (1 if layer.directed else 2) or 1
+        kept = f'layer {layer_name(f"{name} dated")} = {spelled(name)} where time >= "{first}" and time <= "{last}"'
+        network.declaration.remarks.append(
+            f"CHECK: {counted(count, 'edge is', 'edges are')} dated {time_span(times, is_stray)}, far from the rest "
+            f"({first} to {last}). A clock may have been wrong. To leave them out, add this line and use its layer: "
+            f"`{kept}`"
+        )
+
+
+def _loaded_layers(network: Network, loaded: Results) -> dict[str, Layer]:
+    """Finds a file's layers among those of the whole scenario."""
+    names = [network.declaration.name] if network.declaration.purpose == "layer" else network.layers
+    return {name: loaded.layers[name] for name in names if name in loaded.layers}
 
 
 def grouped(networks: Sequence[Network]) -> tuple[list[Network], list[tuple[Network, str]]]:

@@ -6,18 +6,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from tacmm_lang.common.wording import listed
-from tacmm_lang.data_requests import Purpose
+from tacmm_lang.data_requests import FormatName, Purpose
 from tacmm_lang.diagnostics import Diagnostic, TacmmError, error
 from tacmm_lang.start.attempts import Attempts, with_line
 from tacmm_lang.start.declaration import Answer, Choice, Declaration, layer_name
 from tacmm_lang.start.edge_tables import edge_declaration
-from tacmm_lang.start.ends import Ends, find_ends
 from tacmm_lang.start.networks import Network, grouped
 from tacmm_lang.start.node_tables import Join, find_join, node_declaration
-from tacmm_lang.start.tables import RawTable, raw_table
-from tacmm_lang.syntax.tokens import quoted
+from tacmm_lang.start.tables import PlainTable, plain_table
 
-_FORMATS_WITHOUT_DIRECTION = ("CoMuNe", "muxViz")
+_FORMATS_WITHOUT_DIRECTION = ("comune", "muxviz")
 
 
 @dataclass
@@ -38,8 +36,7 @@ class Survey:
 @dataclass(frozen=True)
 class _TableFile:
     path: Path
-    table: RawTable
-    ends: Ends | None
+    table: PlainTable
 
 
 class Surveyor:
@@ -47,6 +44,7 @@ class Surveyor:
         self._attempts = attempts
         self._survey = Survey()
         self._faults: dict[Path, tuple[Diagnostic, ...]] = {}
+        self._formats: dict[Path, FormatName] = {}
         self._names: set[str] = set()
 
     def survey(self, paths: Sequence[Path]) -> Survey:
@@ -59,7 +57,7 @@ class Surveyor:
         for path in paths:
             table = self._table(path)
             if table:
-                tables.append(_TableFile(path, table, find_ends(table)))
+                tables.append(_TableFile(path, table))
             elif path not in self._faults:
                 found += self._network(Declaration("layers", path), None)
         side_files = {file for each in found for file in each.side_files}
@@ -68,7 +66,7 @@ class Surveyor:
 
         edge_tables = [each for each in tables if _plainly_holds_edges(each)]
         if not edge_tables and not found:
-            edge_tables = sorted((each for each in tables if each.ends), key=_likeness_to_edges)[-1:]
+            edge_tables = sorted((each for each in tables if each.table.ends), key=_likeness_to_edges)[-1:]
         found += [network for each in edge_tables for network in self._edge_table(each)]
         if not found:
             raise TacmmError(*([fault for faults in self._faults.values() for fault in faults] or [_no_edges(paths)]))
@@ -90,38 +88,39 @@ class Surveyor:
                 self._survey.left_out.append(LeftOut(path, f"It cannot be read. {with_line(faults[0])}"))
         return self._survey
 
-    def _table(self, path: Path) -> RawTable | None:
+    def _table(self, path: Path) -> PlainTable | None:
         """Reads a file as a table. The rows of a table of nodes may part into cells in another way than edges do."""
         purposes: tuple[Purpose, ...] = ("layer", "nodes")
         faults = []
         for purpose in purposes:
             try:
-                return raw_table(path, purpose)
+                table, self._formats[path] = plain_table(path, purpose)
+                return table
             except TacmmError as problem:
                 faults.append(problem.diagnostics)
         self._faults[path] = faults[0]
         return None
 
     def _edge_table(self, file: _TableFile) -> list[Network]:
-        assert file.ends
-        return self._network(edge_declaration(file.path, file.table, file.ends), file)
+        return self._network(edge_declaration(file.path, file.table), file)
 
     def _network(self, declaration: Declaration, file: _TableFile | None) -> list[Network]:
         """Settles a declaration of edges. Returns its network, or nothing if the file cannot be read."""
         declaration.name = self._free_name(declaration.path)
         try:
-            results = self._attempts.settle(declaration)
+            results = self._attempts.settle(declaration, file.table.doubts if file else ())
         except TacmmError as problem:
             self._faults[declaration.path] = problem.diagnostics
             return []
-        network = Network.of(declaration, results, is_table=file is not None)
+        format_name = "comune" if declaration.options.get("format") == "comune" else self._formats[declaration.path]
+        is_sent = file.table.is_sent if file else format_name == "mail"
+        labels = frozenset(results.labels or ())
+        network = Network(declaration, labels, results.layers, results.files, format_name, file is not None, is_sent)
         if file is None and len(network.layers) == 1:
             declaration.purpose = "layer"
-        is_in_doubt = (
-            not file.ends.is_sent if file and file.ends else network.format.startswith(_FORMATS_WITHOUT_DIRECTION)
-        )
+        is_in_doubt = not is_sent if file else format_name in _FORMATS_WITHOUT_DIRECTION
         if is_in_doubt and network.depends_on_direction:
-            answers = [Answer("one way"), Answer("both ways", {"undirected": ""})]
+            answers = [Answer("one way"), Answer("both ways", {"undirected": True})]
             declaration.choices.append(Choice("Does an edge go one way, or both? The file does not say.", answers))
         return [network]
 
@@ -136,10 +135,10 @@ class Surveyor:
         if self._add_layer_names(file):
             return
         with suppress(TacmmError):
-            if self._add_nodes(file.path, raw_table(file.path, "nodes") or file.table):
+            if self._add_nodes(file.path, plain_table(file.path, "nodes")[0] or file.table):
                 return
         reason = "Its header names no ends of edges, and no column of it lists the nodes of the layers."
-        guess = edge_declaration(file.path, file.table, file.ends) if file.ends else None
+        guess = edge_declaration(file.path, file.table) if file.table.ends else None
         if guess:
             guess.name = self._free_name(file.path)
         self._survey.left_out.append(LeftOut(file.path, reason, guess))
@@ -161,20 +160,20 @@ class Surveyor:
     def _add_sheet_of_nodes(self, file: _TableFile) -> None:
         """Adds the nodes of a workbook that has them on another sheet than its edges."""
         with suppress(TacmmError):
-            table = raw_table(file.path, "nodes") if file.table.sheet else None
+            table = plain_table(file.path, "nodes")[0] if file.table.sheet else None
             if table and table.sheet != file.table.sheet:
                 self._add_nodes(file.path, table)
 
-    def _add_nodes(self, path: Path, table: RawTable) -> bool:
+    def _add_nodes(self, path: Path, table: PlainTable) -> bool:
         """Joins a table to the nodes of the layers. Returns False if none of its columns lists them."""
         networks = self._survey.networks
         labels = frozenset().union(*(each.labels for each in networks))
-        join = find_join(table, labels, ignore_case=any(each.has_addresses for each in networks))
+        join = find_join(table, labels, has_addresses=any(each.has_addresses for each in networks))
         if join is None or (join.prefix and not all(each.is_table for each in networks)):
             return False
         declaration = node_declaration(path, table, join, len(labels))
         try:
-            self._attempts.settle(declaration)
+            self._attempts.settle(declaration, table.doubts)
         except TacmmError as problem:
             self._faults[path] = problem.diagnostics
             return True
@@ -185,18 +184,19 @@ class Surveyor:
 
 
 def _plainly_holds_edges(file: _TableFile) -> bool:
-    if file.ends is None or file.table.has_header:
-        return file.ends is not None and file.ends.evidence == "header"
-    return file.ends.evidence == "values" or not file.ends.source.is_unique
+    table = file.table
+    if table.has_header or not table.ends:
+        return table.names_its_ends
+    return table.ends_share_nodes or not table.ends[0].is_unique
 
 
 def _holds_edges_too(file: _TableFile, edge_tables: Sequence[_TableFile], labels: frozenset[str]) -> bool:
     """Whether a table has the header of a table of edges, or has names in two columns and is no list of the nodes."""
-    if file.ends is None:
+    if not file.table.ends:
         return False
     if file.table.has_header and file.table.titles in (each.table.titles for each in edge_tables):
         return True
-    return file.ends.evidence == "values" and find_join(file.table, labels, ignore_case=True) is None
+    return file.table.ends_share_nodes and find_join(file.table, labels, has_addresses=True) is None
 
 
 def _no_edges(paths: Sequence[Path]) -> Diagnostic:
@@ -211,5 +211,5 @@ def _likeness_to_edges(file: _TableFile) -> tuple[bool, int]:
 def _add_prefix(declaration: Declaration, join: Join, node_file: Path) -> None:
     example = min(join.column.values)
     question = f"Is `{example}` in {node_file.name} the node `{example.removeprefix(join.prefix)}` of this file?"
-    prefixes = dict.fromkeys(("source_prefix", "target_prefix"), quoted(join.prefix))
+    prefixes = dict.fromkeys(("source_prefix", "target_prefix"), join.prefix)
     declaration.choices.append(Choice(question, [Answer("yes", prefixes), Answer("no")]))

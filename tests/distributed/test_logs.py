@@ -148,8 +148,45 @@ def test_mail_is_refused(tmp_path, path):
     assert fault["code"] == "not-distributable" and "Leave out `distributed`" in fault["hint"]
 
 
+CALLS = {
+    "number": [f"{('+44 7', '07', '00447')[row % 3]}70090010{row % 7}" for row in ROWS],
+    "type": ["SMS in" if row % 4 else "Outgoing" for row in ROWS],
+    "when": [45365.5 + row for row in ROWS],
+}
+CALL_OPTIONS = 'owner = "07700 900103", target = "number", direction = "type", phones = "GB", dates = "spreadsheet"'
+
+
+def test_a_log_of_one_phone_with_its_ledger(tmp_path):
+    write_csv(tmp_path / "log.csv", CALLS)
+    text = f"layer log from log.csv with distributed, {CALL_OPTIONS}, loops = drop\n"
+    assert_as_in_memory(f'{text}{BY_TIME}{COUNTS}\nexplain instrength(log) for "07700900101"', tmp_path)
+    (ours,), (theirs,) = (each(f"{text}describe", tmp_path)["outputs"][0]["ledgers"] for each in (run, in_memory))
+    assert ours == theirs and (ours["read"], ours["left_out"]["loops"]) == (150, 21)
+
+
+def test_the_doubts_about_calls_are_raised(tmp_path):
+    write_csv(tmp_path / "log.csv", {"own": ENDS["from"]} | CALLS)
+    text = f'layer log from log.csv with distributed, source = 1, target = 2, time = "when"\n{COUNTS}'
+    assert {"direction-unused", "phones-differ", "time-guessed"} <= codes(assert_as_in_memory(text, tmp_path))
+
+
+def test_pieces_in_two_currencies_are_not_added(tmp_path):
+    write_csv(tmp_path / "log/a.csv", ENDS | {"weight": ["$5"] * len(ROWS)})
+    write_csv(tmp_path / "log/b.csv", ENDS | {"weight": ["€5"] * len(ROWS)})
+    for each in (run, in_memory):
+        (fault,) = errors(each("layer log from log with distributed", tmp_path))
+        assert (fault["code"], fault["file"][-5:], fault["line"]) == ("two-currencies", "b.csv", 2)
+
+
+def test_record_is_refused_by_name(tmp_path):
+    write_csv(tmp_path / "log.csv", ENDS | {"id": list(ROWS)})
+    (fault,) = errors(run('layer log from log.csv with distributed, record = "id"', tmp_path))
+    assert fault["code"] == "not-distributable" and "`record`" in fault["message"]
+
+
 def test_no_option_of_a_layer_is_left_untried():
     """A new option must be made to work on the workers, or be refused there."""
-    written = " ".join([*MAIL_OPTIONS, *(options for options, _ in TIMES.values())])
+    written = " ".join([*MAIL_OPTIONS, CALL_OPTIONS, *(options for options, _ in TIMES.values())])
     tried = {word.strip(",") for word in written.split()} | {"distributed", "duplicates", "layer", "name"}
-    assert {name for name, option in INPUT_OPTIONS.items() if "layer" in option.purposes} <= tried
+    refused = {name for name, option in INPUT_OPTIONS.items() if not option.distributable or option.needs == "mail"}
+    assert {name for name, option in INPUT_OPTIONS.items() if "layer" in option.purposes} <= tried | refused

@@ -5,8 +5,12 @@ import sys
 from pathlib import Path
 
 import networkx as nx
+import numpy as np
 import pytest
 import xlsxwriter
+
+from tests.readers.loading import edges as weights
+from tests.readers.loading import edges_of, load
 
 MAIL = """\
 Sent,From,To,Cc,Subject
@@ -63,27 +67,98 @@ def test_a_mail_export_and_a_staff_list_give_a_ranking_of_people(started, call):
     assert "per month" in steps and call("more.tacmm")[0] == 0
 
 
+ADDRESS_TWICE = "From: (Name),From: (Address),To: (Name),To: (Address),CC: (Name),CC: (Address)\nA,a@x,B,b@x,C,c@x\n"
+
+
+def loaded(text):
+    return edges_of(load(text.partition("\ndescribe")[0], Path.cwd()))
+
+
 @pytest.mark.parametrize(
     ("table", "options", "layers"),
     [
-        ("from,to\na,b;c\nb,a\n", 'split = ";"', {"t": 3}),
-        ('from,to\n"Lee, A","Ng, B"\n"Ng, B","Oz, C"\n', 'target = "to" describe', {"t": 2}),
-        ("from,to\na,b\nb,\n", 'missing = {""}', {"t": 1}),
-        ("from,to,weight\na,b,2\nb,c,-1\n", "negative = ", None),
-        ("call,who,whom,min\n1,a,b,5\n2,b,c,7\n3,a,c,9\n", 'source = "who", target = "whom"', {"t": 3}),
-        ("Date,Time,Caller,Callee\n2024-01-02,9:00,a,b\n2024-01-03,9:30,b,a\n", 'time = {"Date", "Time"}', {"t": 2}),
-        ("From: (Name),From: (Address),To: (Name),To: (Address)\nA,a@x,B,b@x\n", 'source = "From: (Address)"', None),
-        ("from,to,type\na,b,x\nb,c,x\na,c,y\n", 'layer = "type"', {"x": 2, "y": 1, "together": 3}),
-        ("x a b\nx b c\ny c a\ny a b\n", "source = 2, target = 3, layer = 1", {"x": 2, "y": 2, "together": 3}),
-        ("1 5 6 1\n1 6 7 1\n2 7 5 3\n2 5 6 1\n", "format = comune", {"1": 2, "2": 2, "together": 3}),
-        ("from,to,date\na,b,2024-01-02\nb,a,2024-13-45\n", 'target = "to" describe', {"t": 2}),
-        ("caller,callee,start,duration\na,b,1712000000,5\nb,a,1712000100,7\n", 'time = "start"', {"t": 2}),
-        (",a,b\na,0,1\nb,2,0\n", "layer t from t.csv describe", {"t": 2}),
+        ("from,to\na,b;c\nb,a\n", 'split = ";"', {"t": "a-b, a>c"}),
+        ('from,to\n"Lee, A","Ng, B"\n', 'target = "to" describe', {"t": {("Lee, A", "Ng, B"): 1}}),
+        ("from,to\na,b\nb,\n", 'missing = {""}', {"t": "a>b"}),
+        ("from,to\na,b\nb,\nb,NA\nc,NA\n", 'missing = {"", "NA"}', {"t": "a>b"}),
+        ("from,to,weight\na,b,2\nb,c,-1\n", "negative = drop", {"t": "a>b=2"}),
+        ("from,to,count,value\na,b,2,3\n", 'weight = "count"', {"t": "a>b=2"}),
+        ("Date,Time,Caller,Callee\n2024-01-02,9:00,a,b\n", 'time = {"Date", "Time"}', {"t": "a>b"}),
+        (ADDRESS_TWICE, 'target = {"To: (Address)", "CC: (Address)"}', {"t": "a@x>b@x, a@x>c@x"}),
+        ("From,To 1,To 2\na,b,c\nb,c,\n", 'target = {"To 1", "To 2"}', {"t": "a>b, a>c, b>c"}),
+        ("from,to,type\na,b,x\nb,c,x\na,c,y\n", 'layer = "type"', {"x": "a>b, b>c", "y": "a>c"}),
+        ("x a b\nx b c\ny c a\ny a b\n", "with layer = 1", {"x": "a>b, b>c", "y": "c>a, a>b"}),
+        ("1 5 6 1\n1 6 7 1\n2 7 5 3\n2 5 6 1\n", "format = comune", {"1": "5>6, 6>7", "2": "7>5=3, 5>6"}),
+        ("from,to,date\na,b,2024-01-02\nb,a,2024-13-45\n", 'target = "to" describe', {"t": "a-b"}),
+        ("caller,callee,start,duration\na,b,1712000000,5\nb,a,1712000100,7\n", 'time = "start"', {"t": "a-b"}),
+        ("sender,recipient\na,a\na,b\n", "loops = drop", {"t": "a>b"}),
+        ("source,target\na,a\na,b\n", 'target = "target" describe', {"t": "a>a, a>b"}),
+        (",a,b\na,0,1\nb,2,0\n", "layer t from t.csv describe", {"t": "a>b, b>a=2"}),
     ],
 )
 def test_the_options_that_a_table_needs(started, table, options, layers):
+    text, _ = started(*write(t__csv=table))
+    assert options in code(text)
+    assert loaded(text) == {name: weights(each) if isinstance(each, str) else each for name, each in layers.items()}
+
+
+@pytest.mark.parametrize(
+    ("table", "doubt"),
+    [
+        ("Amount,Payer,Payee\n10,a,b\n20,c,b\n", None),
+        ("call,who,whom,min\n1,a,b,5\n2,b,c,7\n3,a,c,9\n", "columns-guessed"),
+        ("tail,label,head\na,boss,b\nc,aide,b\n", "columns-guessed"),
+        ("ROW_ID,ACCOUNT,OTHER\n1,71,72\n2,73,72\n", "columns-guessed"),
+        ("a pp b\nb pp a\na pp c\n", "columns-guessed"),
+        ("1 2 1700000000\n2 3 1700000050\n", "weights-look-like-times"),
+        ("Subscriber,Other,Type\na,b,In\na,c,Out\nb,c,Out\n", "direction-unused"),
+        ("MessageId,From,To\nm1,a,b\nm1,a,b\n", "record-repeated"),
+        ("From,To\n+44 7700 900123,07700900456\n07700900123,x\n", "phones-differ"),
+    ],
+)
+def test_start_guesses_as_a_load_does_and_silences_no_doubt(started, table, doubt):
     text, result = started(*write(t__csv=table))
-    assert options in code(text) and edges(result) == (layers or edges(result))
+    plain = load("layer t from t.csv", Path.cwd())
+    assert loaded(text) == edges_of(plain)
+    warnings = {each.code for each in plain.diagnostics if each.severity == "warning"}
+    assert warnings <= {each["code"] for each in result["diagnostics"]}
+    assert (doubt in warnings and "CHECK" in text) if doubt else not warnings
+
+
+def test_a_doubt_that_a_written_option_would_silence_is_asked(started):
+    text, _ = started(*write(t__csv="up,on\nfrom,to\nin,at\n"))
+    assert "CHECK: Line 2 was taken for the header" in text and "`header = false`" in text
+
+
+def test_loops_that_only_merging_makes_are_dropped_too(started):
+    text, result = started(*write(staff__csv=STAFF, mail__csv=MAIL + "4/3/2024 9:00,ann@x.org,ann.lee@x.org,,note\n"))
+    assert "loops = drop" in code(text) and result["outputs"][0]["layers"][0]["loops"] == 0
+
+
+def test_stray_dates_are_asked_about_with_a_line_that_leaves_them_out(started):
+    rows = "".join(f"a{day},b,2001-03-{day:02} 09:00\n" for day in range(1, 29))
+    text, _ = started(*write(t__csv=f"from,to,sent\nold,b,1979-12-31 16:00\n{rows}"))
+    assert "CHECK: 1 edge is dated 1979-12-31" in text
+    line = re.search("`(layer t_dated .*)`", text)[1]
+    assert loaded(f"{text.partition('describe')[0]}\n{line}")["t_dated"] == {
+        (f"a{day}", "b"): 1 for day in range(1, 29)
+    }
+
+
+def test_several_layers_get_a_ring_with_its_reading(started):
+    ties = {"advice": [(1, 2), (2, 3), (3, 1), (4, 1)], "work": [(1, 3), (2, 3), (3, 4), (4, 2), (1, 2)]}
+    rows = "".join(f"p{u},p{v},{layer}\n" for layer, pairs in ties.items() for u, v in pairs)
+    text, result = started(*write(t__csv=f"from,to,layer\n{rows}"))
+    assert "by_work <- G(work)^T by_advice" in text and "a node is high in by_work when" in text
+    advice, work = (nx.google_matrix(nx.DiGraph(pairs), nodelist=[1, 2, 3, 4]).T for pairs in ties.values())
+    scores = np.linalg.matrix_power(work @ advice, 200).mean(axis=1)
+    found = {row["node"]: row["by_work"] for row in result["outputs"][2]["rows"]}
+    assert found == pytest.approx({f"p{node + 1}": score for node, score in enumerate(scores)})
+
+
+def test_a_first_and_a_last_name_make_the_label(started):
+    _, result = started(*write(t__csv="from,to\na,b\n", n__csv="id,First name,Last name\na,Ann,Lee\nb,Bob,\n"))
+    assert [row["node"] for row in result["outputs"][1]["rows"]] == ["Bob", "Ann Lee"]
 
 
 def test_dates_that_fit_both_orders_are_left_open_with_both_choices(started, call):

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -56,6 +57,12 @@ def with_incoming_turned(edges: EdgeList, name: str) -> EdgeList:
         sources=Column(np.where(is_turned, targets, sources), texts),
         targets=Column(np.where(is_turned, sources, targets), texts),
     )
+
+
+def says_direction(values: Collection[str]) -> bool:
+    """Whether the values of a column say which way a row goes, and not what kind of tie it is."""
+    is_gephis = all(each.lower() in ("directed", "undirected", "mutual") for each in values)
+    return is_gephis or {_IN, _OUT} <= set(map(_way, values))
 
 
 def _way(cell: str) -> int:

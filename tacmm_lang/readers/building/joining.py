@@ -7,21 +7,25 @@ from pathlib import PurePath
 import numpy as np
 
 from tacmm_lang.common.wording import counted, listed
-from tacmm_lang.diagnostics import Diagnostic, TacmmError, error, note, warning
+from tacmm_lang.diagnostics import Diagnostic, Fix, Span, TacmmError, error, note, warning
 from tacmm_lang.network.columns import Column, stacked, stacked_with_gaps
 from tacmm_lang.readers.building.layers import both_ways_of
 from tacmm_lang.readers.building.times import with_time_column
 from tacmm_lang.readers.listing import EdgeList, Listing, NodeList
 from tacmm_lang.readers.logs.options import as_tuple
+from tacmm_lang.readers.numbers import without_currencies
 from tacmm_lang.readers.places import every_place, joined_place, remembering
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.names import NoSuchColumnError, key
 from tacmm_lang.readers.weights import checked_weights
+from tacmm_lang.values.numbers import clashing_currencies
 
 
 def joined_listing(reading: Reading, parts: Sequence[Reading], listing_of: Callable[[Reading], Listing]) -> Listing:
     """Reads each part by itself, with its own header, encoding and decimal mark, and joins the results."""
-    listings = [_settled(part, listing_of) for part in parts]
+    settled = [_settled(part, listing_of) for part in parts]
+    listings = [listing for listing, _ in settled]
+    require_one_currency([currencies for _, currencies in settled])
     _report_absent_targets(reading, parts)
     _gather_remarks(reading, parts)
     reading.format, reading.is_empty = parts[0].format, all(part.is_empty for part in parts)
@@ -41,13 +45,14 @@ def joined_listing(reading: Reading, parts: Sequence[Reading], listing_of: Calla
     )
 
 
-def _settled(part: Reading, listing_of: Callable[[Reading], Listing]) -> Listing:
-    """Reads one part, and applies the rules that depend on its own file."""
+def _settled(part: Reading, listing_of: Callable[[Reading], Listing]) -> tuple[Listing, dict[str, Span]]:
+    """Reads one part, and applies the rules that depend on its own file. Also returns the currencies of its weights."""
     try:
         listing = _with_own_targets(part, listing_of)
         edges = listing.edges
         if edges is None or not len(edges.sources):
-            return replace(listing, edges=None if part.request.purpose == "nodes" else edges)
+            return replace(listing, edges=None if part.request.purpose == "nodes" else edges), {}
+        currencies = currencies_of(part, edges)
         weights = (
             None if edges.weights is None else checked_weights(part, edges.weights, edges.place, listing.usual_decimal)
         )
@@ -56,7 +61,26 @@ def _settled(part: Reading, listing_of: Callable[[Reading], Listing]) -> Listing
         raise TacmmError(*(_placed(each, part) for each in problem.diagnostics)) from None
     if edges.layers is None and part.request.purpose == "layers":
         edges = replace(edges, layers=Column.repeated(PurePath(part.file_name).stem, len(edges.sources)))
-    return replace(listing, edges=edges)
+    return replace(listing, edges=edges), currencies
+
+
+def currencies_of(reading: Reading, edges: EdgeList) -> dict[str, Span]:
+    """Finds each currency in which weights are written, with a row that has it."""
+    if not isinstance(edges.weights, Column) or reading.options.get("unweighted"):
+        return {}
+    cells = edges.weights.compact()
+    found = without_currencies(cells.texts).currencies
+    return {currency: edges.place(int((cells.codes == code).argmax())) for currency, code in found.items()}
+
+
+def require_one_currency(parts: Sequence[Mapping[str, Span]]) -> None:
+    """Refuses to add up files, or pieces of one, whose weights are in different currencies."""
+    places = {currency: span for part in reversed(parts) for currency, span in part.items()}
+    if clash := clashing_currencies(currency for part in parts for currency in part):
+        message = f"These weights are in `{clash[1]}`, and earlier ones in `{clash[0]}`, which cannot be added."
+        fix = Fix.of(unweighted=True)
+        hint = f"Convert them to one currency, or count the payments: {fix}."
+        raise TacmmError(error("two-currencies", message, hint, places[clash[1]]).offering(fix))
 
 
 def _with_own_targets(part: Reading, listing_of: Callable[[Reading], Listing]) -> Listing:

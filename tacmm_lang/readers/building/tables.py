@@ -1,5 +1,6 @@
 """Lists the edges or the nodes of a table, as its schema says."""
 
+from collections.abc import Collection
 from dataclasses import replace
 
 import numpy as np
@@ -32,7 +33,8 @@ def table_listing(reading: Reading, table: InputTable) -> Listing:
         reading.diagnostics += schema.doubts
         reading.findings |= schema.findings()
     if reading.sheet:
-        table = without_failed_cells(reading, table, schema)
+        ignored = {schema.weight} if schema and reading.options.get("unweighted") else set()
+        table = without_failed_cells(reading, table, schema.used - ignored if schema else range(len(table.columns)))
     if schema and schema.id is not None:
         return Listing(None, _nodes(reading, table, schema, schema.id), table.usual_decimal)
     if schema:
@@ -43,12 +45,11 @@ def table_listing(reading: Reading, table: InputTable) -> Listing:
     return Listing(extended_edges(table, {}), None, table.usual_decimal)
 
 
-def without_failed_cells(reading: Reading, table: InputTable, schema: Schema | None) -> InputTable:
+def without_failed_cells(reading: Reading, table: InputTable, used: Collection[int]) -> InputTable:
     """Refuses a workbook's failed formula in a column that has a part, and blanks the others."""
     from tacmm_lang.readers.formats import xlsx  # It loads the library for workbooks.
 
-    ignored = {schema.weight} if schema and reading.options.get("unweighted") else set()
-    return xlsx.without_failed_cells(reading, table, schema.used - ignored if schema else range(len(table.columns)))
+    return xlsx.without_failed_cells(reading, table, used)
 
 
 def _nothing(reading: Reading, table: InputTable) -> Listing:

@@ -10,9 +10,10 @@ from tacmm_lang.readers.tables.layout import Layout
 class EdgeRoles(NamedTuple):
     source: int
     target: int
+    targets: tuple[int, ...]
     attributes: tuple[int, ...]
 
 
-def edge_roles(reading: Reading, layout: Layout) -> EdgeRoles | None:
+def edge_roles(reading: Reading, layout: Layout) -> EdgeRoles:
     schema = infer(layout, reading.options, reading.request.purpose)
-    return None if schema.source is None else EdgeRoles(schema.source, schema.targets[0], schema.attributes)
+    return EdgeRoles(schema.ends[0], schema.targets[0], schema.targets, schema.attributes)
