@@ -76,7 +76,6 @@ TIMES = {
     "seconds": (', time = "t"', {"t": spelt(lambda time: int(time.timestamp()))}),
     "one late cell makes milliseconds": (', time = "t"', {"t": spelt(lambda time: int(time.timestamp()), 1.8e12)}),
     "days as numbers": (', time = "t"', {"t": spelt("%Y%m%d")}),
-    "one late cell is no such day": (', time = "t"', {"t": spelt("%Y%m%d", "20240231")}),
     "both ways at other times": (
         ", undirected",
         {"sent": spelt("%F %T"), "from": list("ab" * 75), "to": list("ba" * 75)},
@@ -122,6 +121,7 @@ def test_files_with_their_own_headers(tmp_path, header):
         ("", spelt("%F", "soon"), "bad-date"),
         (', time = "sent"', spelt("%F", "soon"), "bad-date"),
         (', time = "sent"', ["31/01/2024", "30/01/2024", *spelt("%d/%m/%Y", "01/31/2024")[2:]], "bad-date"),
+        (', time = "sent"', spelt("%Y%m%d", "20240231"), "bad-date"),
         ("", ["no date"] * len(ROWS), "no-time"),
     ],
 )
@@ -171,6 +171,7 @@ def test_the_doubts_about_calls_are_raised(tmp_path):
 
 
 def test_pieces_in_two_currencies_are_not_added(tmp_path):
+    (tmp_path / "log").mkdir()
     write_csv(tmp_path / "log/a.csv", ENDS | {"weight": ["$5"] * len(ROWS)})
     write_csv(tmp_path / "log/b.csv", ENDS | {"weight": ["€5"] * len(ROWS)})
     for each in (run, in_memory):

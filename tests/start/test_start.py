@@ -149,7 +149,7 @@ def test_several_layers_get_a_ring_with_its_reading(started):
     ties = {"advice": [(1, 2), (2, 3), (3, 1), (4, 1)], "work": [(1, 3), (2, 3), (3, 4), (4, 2), (1, 2)]}
     rows = "".join(f"p{u},p{v},{layer}\n" for layer, pairs in ties.items() for u, v in pairs)
     text, result = started(*write(t__csv=f"from,to,layer\n{rows}"))
-    assert "by_work <- G(work)^T by_advice" in text and "a node is high in by_work when" in text
+    assert "by_work <- G(work)^T by_advice" in code(text) and "a node is high in by_work when" in text
     advice, work = (nx.google_matrix(nx.DiGraph(pairs), nodelist=[1, 2, 3, 4]).T for pairs in ties.values())
     scores = np.linalg.matrix_power(work @ advice, 200).mean(axis=1)
     found = {row["node"]: row["by_work"] for row in result["outputs"][2]["rows"]}
