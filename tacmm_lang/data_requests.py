@@ -53,7 +53,7 @@ class Options(TypedDict, total=False):
     target: Annotated[
         ColumnNames, InputOption("column", "the column where an edge ends, or several in braces", needs="columns")
     ]
-    split: Annotated[str, InputOption("text", "what parts the targets in a cell that lists several", needs="columns")]
+    split: Annotated[str, InputOption("text", "what parts the targets in a cell that lists several", needs="ids")]
     addresses: Annotated[
         bool, InputOption("flag", "the ends are mail addresses, and a target cell may list several", needs="ids")
     ]

@@ -11,10 +11,10 @@ from tacmm_lang.distributed.cluster import Cluster, Task
 from tacmm_lang.distributed.grid import Grid
 from tacmm_lang.distributed.rows import Rows, groups, narrowed
 from tacmm_lang.distributed.rules import FileRules, Rules
-from tacmm_lang.network import EdgeRows, Layer
+from tacmm_lang.network import Layer, Records
 from tacmm_lang.network.columns import Codes
-from tacmm_lang.network.layer import LazyRows
-from tacmm_lang.network.rows import first_of_each_record, paired
+from tacmm_lang.network.layer import LazyRecords
+from tacmm_lang.network.records import first_of_each_record, paired
 from tacmm_lang.readers.building.doubts import note_lack_of_ways_back
 from tacmm_lang.readers.building.layers import is_symmetric, listed_both_ways, repeats_differ
 from tacmm_lang.readers.reading import Reading
@@ -124,7 +124,7 @@ def _ways_back_in(rows: Rows, size: int, rules: Rules) -> WaysBack | None:
     pairs = rows.both_ways & (rows.sources != rows.targets)
     if not pairs.any():
         return None
-    plain = EdgeRows(rows.sources[pairs], rows.targets[pairs], rows.weights[pairs].astype(np.float64))
+    plain = Records(rows.sources[pairs], rows.targets[pairs], rows.weights[pairs].astype(np.float64))
     if not is_symmetric(plain, size, rules.duplicates):
         return "added"
     if rules.directed or not rules.column_names:
@@ -133,20 +133,20 @@ def _ways_back_in(rows: Rows, size: int, rules: Rules) -> WaysBack | None:
     return "paired" if paired(rules.edge_rows(rows)) else "added" if rules.time else "listed"
 
 
-def _edge_rows(rows: Rows, rules: Rules, ways_back: WaysBack) -> EdgeRows:
+def _edge_rows(rows: Rows, rules: Rules, ways_back: WaysBack) -> Records:
     edges = rules.edge_rows(rows)
     if ways_back == "paired":
         return paired(edges) or edges
     return edges.mirrored(rows.both_ways) if ways_back == "added" and rules.has_undirected_rows else edges
 
 
-class _NarrowRows(LazyRows):
+class _NarrowRows(LazyRecords):
     """The records of a plain list. Only a filter needs them, so they stay narrow, also on their way to disk."""
 
     def __init__(self, rows: Rows, rules: Rules, ways_back: WaysBack) -> None:
         self._arguments = rows, rules, ways_back
 
-    def __call__(self) -> EdgeRows:
+    def __call__(self) -> Records:
         return _edge_rows(*self._arguments)
 
     def __reduce__(self) -> tuple[Any, ...]:

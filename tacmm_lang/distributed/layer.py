@@ -15,7 +15,7 @@ from tacmm_lang.distributed.rules import Rules, TimeRules
 from tacmm_lang.distributed.stand_in import StandIn
 from tacmm_lang.network import Layer
 from tacmm_lang.network.columns import Codes
-from tacmm_lang.network.texts import Mask
+from tacmm_lang.network.texts import Mask, Texts
 from tacmm_lang.solver import Vector
 
 
@@ -50,7 +50,7 @@ class ReadLayer(StandIn):
     def attribute_names(self) -> tuple[str, ...]:
         return tuple(self.rules.witnesses)
 
-    def renumbered(self, places: Codes, size: int) -> "ReadLayer":
+    def renumbered(self, places: Codes, size: int, _ids: Texts | None = None) -> "ReadLayer":
         """Node i becomes `places[i]`, one of `size`."""
         places = places if self.places is None else places[self.places]
         return replace(self, node_count=size, places=None if np.array_equal(places, np.arange(size)) else places)

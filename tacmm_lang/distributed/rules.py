@@ -8,7 +8,7 @@ import numpy as np
 from tacmm_lang.data_requests import DataRequest
 from tacmm_lang.diagnostics import Diagnostic
 from tacmm_lang.distributed.rows import Rows
-from tacmm_lang.network import Attribute, EdgeRows
+from tacmm_lang.network import Attribute, Records
 from tacmm_lang.network.columns import Column
 from tacmm_lang.network.labels import place_of
 from tacmm_lang.network.merging import Rule
@@ -69,9 +69,9 @@ class Rules:
     def time_is_named(self) -> bool:
         return "time" in self.request.given or bool(self.time and not self.time.columns)
 
-    def edge_rows(self, rows: Rows) -> EdgeRows:
+    def edge_rows(self, rows: Rows) -> Records:
         """Reads the cells of a block's rows."""
-        return EdgeRows(
+        return Records(
             rows.sources,
             rows.targets,
             rows.weights.astype(np.float64),

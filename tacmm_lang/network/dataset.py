@@ -14,9 +14,9 @@ from tacmm_lang.diagnostics import Diagnostic, Span, warning
 from tacmm_lang.network.attributes import Attribute
 from tacmm_lang.network.columns import Codes, sorted_column
 from tacmm_lang.network.labels import Labels
-from tacmm_lang.network.layer import Layer, LazyRows
+from tacmm_lang.network.layer import Layer, LazyRecords
 from tacmm_lang.network.places import RecordPlaces
-from tacmm_lang.network.rows import EdgeRows
+from tacmm_lang.network.records import Records
 from tacmm_lang.network.texts import Texts
 
 _LEFT_OUT_AS: Mapping[LeftOut, tuple[str, str]] = {
@@ -115,11 +115,12 @@ def inline_dataset(edges: Sequence[tuple[str, str, float, bool]], span: Span | N
     weights = np.array([edge[2] for edge in edges], dtype=np.float64)
     both_ways = np.array([edge[3] for edge in edges], dtype=np.bool_)
     places = RecordPlaces.in_file(span.file, [span.line or 0] * len(edges)) if span else None
-    rows = EdgeRows(ends.codes[0::2], ends.codes[1::2], weights, places=places).mirrored(both_ways)
+    rows = Records(ends.codes[0::2], ends.codes[1::2], weights, places=places).mirrored(both_ways)
     rows = rows.chosen(rows.weights > 0)
     layer = Layer.of(rows, len(ends.texts), directed=not (edges and both_ways.all()))
+    layer = replace(layer, zero_rows=int(np.count_nonzero(weights == 0)), adds_rows=rows.row_count > layer.matrix.nnz)
     said = () if layer.edge_count else (no_edges("This layer", span),)
-    return Dataset(Labels(ends.texts), {"": replace(layer, unlisted=LazyRows(rows))}, diagnostics=said)
+    return Dataset(Labels(ends.texts), {"": replace(layer, unlisted=LazyRecords(rows))}, diagnostics=said)
 
 
 def no_edges(subject: str, span: Span | None) -> Diagnostic:

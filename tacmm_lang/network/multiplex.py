@@ -41,11 +41,12 @@ def assemble(parts: Sequence[tuple[Dataset, Sequence[str]]]) -> Multiplex:
     """Joins datasets, each of which comes with the names that its layers are to have."""
     datasets = [dataset for dataset, _ in parts]
     labels, places, said = _all_nodes(datasets)
+    is_renamed = any(each.shown_labels or each.merge_names for each in datasets)
     layers: dict[str, Layer] = {}
     attributes: dict[str, Attribute] = {}
     for (dataset, layer_names), nodes in zip(parts, places, strict=True):
         for name, layer in zip(layer_names, dataset.layers.values(), strict=True):
-            layers[name] = layer.renumbered(nodes, len(labels))
+            layers[name] = layer.renumbered(nodes, len(labels), dataset.labels.texts if is_renamed else None)
         own = {name: dataset.spread(each, nodes, len(labels)) for name, each in dataset.attributes.items()}
         said += _merged_values_differ(dataset, own, nodes, labels)
         for name, attribute in own.items():

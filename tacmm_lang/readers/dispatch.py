@@ -8,8 +8,8 @@ from types import ModuleType
 from tacmm_lang.common import progress
 from tacmm_lang.data_requests import DataRequest, FormatName
 from tacmm_lang.diagnostics import Diagnostic, TacmmError, error, warning
-from tacmm_lang.network import Dataset, EdgeRows
-from tacmm_lang.network.layer import LazyRows
+from tacmm_lang.network import Dataset, Records
+from tacmm_lang.network.layer import LazyRecords
 from tacmm_lang.readers.building.datasets import normalised
 from tacmm_lang.readers.building.tables import table_listing
 from tacmm_lang.readers.detection import format_of
@@ -40,20 +40,17 @@ def with_records_on_demand(request: DataRequest, found: Dataset) -> Dataset:
     digests = found.digests
 
     @cache
-    def read_again() -> dict[str, EdgeRows]:
+    def read_again() -> dict[str, Records]:
         again = dataset(Reading(request, keeps_records=True))
         if again.digests != digests:
             message = f"`{request.shown_path}` has changed since it was read, so its records cannot be looked up."
             raise TacmmError(error("file-changed", message, "Run this again once the file is complete.", request.span))
-        return {name: layer.record_rows() for name, layer in again.layers.items()}
+        return {name: layer.records for name, layer in again.layers.items()}
 
-    def rows_of(name: str) -> EdgeRows:
+    def rows_of(name: str) -> Records:
         return read_again()[name]
 
-    layers = {
-        name: layer if layer.listed or layer.unlisted else replace(layer, unlisted=LazyRows(partial(rows_of, name)))
-        for name, layer in found.layers.items()
-    }
+    layers = {name: each.with_lazy_records(LazyRecords(partial(rows_of, name))) for name, each in found.layers.items()}
     return replace(found, layers=layers)
 
 
@@ -111,8 +108,7 @@ def _has_columns(reading: Reading) -> bool:
 
 
 def _mail_listing(reading: Reading, parts: list[Reading]) -> Listing:
-    from tacmm_lang.readers.formats.mail import TITLE
-    from tacmm_lang.readers.logs.mail import mail_listing
+    from tacmm_lang.readers.mail.listing import TITLE, mail_listing
 
     announce(reading, "mail", TITLE)
     return mail_listing(reading, parts)

@@ -7,7 +7,7 @@ from tacmm_lang.diagnostics import TacmmError
 from tacmm_lang.readers.detection import format_of
 from tacmm_lang.readers.logs.many_files import part_readings, stands_for_many
 from tacmm_lang.readers.logs.options import FIELD, adds_field, has_several_targets
-from tacmm_lang.readers.mail.finding import is_mail
+from tacmm_lang.readers.mail.finding import ATTRIBUTES, is_mail
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.schema import infer
 from tacmm_lang.readers.tables.dialect import sampled
@@ -15,7 +15,7 @@ from tacmm_lang.readers.tables.layout import find_layout
 from tacmm_lang.resources.file_memo import FileMemo
 from tacmm_lang.values.numbers import is_word
 
-_MAIL = Outline({"": ("subject", "message_id", FIELD)}, {}, timed=True, time_is_named=True)
+_MAIL = Outline({"": (*ATTRIBUTES, FIELD)}, {}, timed=True, time_is_named=True)
 _MOST_FILES = 200
 _START_BYTES = 2**20
 _QUICK_BYTES = 50_000_000

@@ -63,7 +63,11 @@ def layers_of(reading: Reading, edges: EdgeList, usual_decimal: str) -> tuple[di
         if to_mirror.any() and (with_twins := _listed_both_ways(own_rows, to_mirror, size, rule)):
             listed_twice.append(f"`{name}`")
             own_rows, to_mirror = with_twins, np.zeros_like(to_mirror)
+        repeats = tally["repeats"]
         layer = _layer(reading, subject, own_rows, to_mirror, size, directed, rule, tally)
+        adds_rows = tally["repeats"] > repeats and rule == "sum" and "duplicates" not in options
+        zero_rows = 0 if options.get("negative") == "only" else int(np.count_nonzero(rows.weights[start:end] == 0))
+        layer = replace(layer, zero_rows=zero_rows, adds_rows=adds_rows)
         is_named = "time" in options or (rows.times is not None and not edges.time_columns)
         layers[name] = replace(layer, time_columns=edges.time_columns, time_is_named=is_named, drops_loops=drops_loops)
     if listed_twice:

@@ -36,7 +36,7 @@ FORMATS: Mapping[FormatName, Format] = {
     "xlsx": Format("xlsx", (*_TABLE, "header", "sheets")),
     "parquet": Format("parquet", _TABLE),
     "concordance": Format("concordance", (*_TABLE, "header")),
-    "mail": Format("mail", ("ids", "mail")),
+    "mail": Format("..mail.listing", ("ids", "mail")),
     "konect": Format("konect", (*_COLUMNS, "separator")),
     "comune": Format("comune", _DELIMITED),
     "sif": Format("sif"),

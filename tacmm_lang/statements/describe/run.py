@@ -145,7 +145,7 @@ def _time_span(name: str, layer: Layer) -> TimeSpan | None:
     is_stray = stray_times(times)
     first, last = first_and_last(times, ~times.missing & ~is_stray)
     # An undirected edge has a row for each way, and counts once.
-    rows = layer.own_rows()
+    rows = layer.edges
     counts = slice(None) if layer.directed else rows.sources <= rows.targets
     return TimeSpan(name, first, last, times.zone, int(is_stray[counts].sum()), int(times.missing[counts].sum()))
 
