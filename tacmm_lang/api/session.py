@@ -115,7 +115,7 @@ def _accepted(results: Results) -> Results:
     if results.failed:
         raise TacmmError(*results.diagnostics)
     for each in results.diagnostics:
-        if each.severity == "warning":
+        if each.severity == "warning" and not each.quiet:
             warnings.warn(str(each), stacklevel=_frames_in_this_file() + 1)
     return results
 

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, overload
+from typing import TYPE_CHECKING, Any, TypeVar, overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tacmm_lang.network.columns import united
 from tacmm_lang.network.texts import Texts
+from tacmm_lang.semantics.plan import number_text
 
 if TYPE_CHECKING:
     from tacmm_lang.network import Labels
@@ -18,33 +19,33 @@ Column = NDArray[Any] | Sequence[str | None]
 Columns = Mapping[str, Column]
 """A table, as its columns by name."""
 Indices = NDArray[np.intp]
+Text = TypeVar("Text", str, str | None)
 
 _ROWS_AT_ONCE = 20_000
 _CHARACTERS_AT_ONCE = 4_000_000
 
 
-class LazyTexts(Sequence[str | None]):
-    """A column of texts that `spell` makes for a range of rows, so that an export never holds them all."""
+class SpeltOnDemand(Sequence[Text]):
+    """Texts that `take` makes when they are asked for by their places, so that nothing has to hold them all."""
 
-    def __init__(self, count: int, spell: Callable[[slice], list[str | None]]) -> None:
-        self._count, self._spell = count, spell
+    def __init__(self, count: int, take: Callable[[Indices], list[Text]]) -> None:
+        self._count, self.take = count, take
 
     def __len__(self) -> int:
         return self._count
 
     @overload
-    def __getitem__(self, rows: int) -> str | None: ...
+    def __getitem__(self, rows: int) -> Text: ...
     @overload
-    def __getitem__(self, rows: slice) -> list[str | None]: ...
-    def __getitem__(self, rows: int | slice) -> str | list[str | None] | None:
+    def __getitem__(self, rows: slice) -> list[Text]: ...
+    def __getitem__(self, rows: int | slice) -> Text | list[Text]:
         if isinstance(rows, slice):
-            return self._spell(rows)
-        row = range(self._count)[rows]
-        return self._spell(slice(row, row + 1))[0]
+            return self.take(np.arange(*rows.indices(self._count)))
+        return self.take(np.array([range(self._count)[rows]]))[0]
 
-    def __iter__(self) -> Iterator[str | None]:
+    def __iter__(self) -> Iterator[Text]:
         for start in range(0, self._count, _ROWS_AT_ONCE):
-            yield from self._spell(slice(start, start + _ROWS_AT_ONCE))
+            yield from self[start : start + _ROWS_AT_ONCE]
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +63,9 @@ class TextColumn:
 
     @staticmethod
     def stacked(columns: Sequence["TextColumn"]) -> "TextColumn":
-        """The cells of some columns end to end, with each text once."""
+        """The cells of some columns end to end, over one list of texts."""
+        if all(column.texts is columns[0].texts for column in columns):
+            return TextColumn(np.concatenate([column.codes for column in columns]), columns[0].texts)
         parts = [column._used() for column in columns]
         texts, places = united([texts for _, texts in parts])
         codes = [np.append(to, -1)[own] for to, (own, _) in zip(places, parts, strict=True)]
@@ -75,7 +78,12 @@ class TextColumn:
     def _used(self) -> tuple[Indices, Texts]:
         codes, places = np.unique(self.codes, return_inverse=True)
         present = codes[codes >= 0]
-        return places - (len(codes) - len(present)), Texts.of(self._texts_of(present))
+        return places - (len(codes) - len(present)), TextColumn(present, self.texts).as_texts()
+
+    def as_texts(self) -> Texts:
+        """The cells, of which none may be missing, in one block."""
+        texts = getattr(self.texts, "texts", self.texts)
+        return texts.subset(self.codes) if isinstance(texts, Texts) else Texts.of(self._texts_of(self.codes))
 
     def _texts_of(self, codes: NDArray[np.integer[Any]]) -> list[str]:
         take = getattr(self.texts, "take", None)
@@ -88,8 +96,24 @@ class TextColumn:
         distinct: list[str | None] = [*[None] * (len(codes) - len(present)), *self._texts_of(present)]
         return list(map(distinct.__getitem__, places.tolist()))
 
-    def lazily(self) -> LazyTexts:
-        return LazyTexts(len(self.codes), self.spelt)
+    def lazily(self) -> Sequence[str | None]:
+        return SpeltOnDemand(len(self.codes), self.spelt)
+
+
+def lazy_table(columns: Mapping[str, NDArray[Any] | TextColumn]) -> Columns:
+    return {name: each.lazily() if isinstance(each, TextColumn) else each for name, each in columns.items()}
+
+
+def stacked(columns: Sequence[NDArray[Any] | TextColumn]) -> NDArray[Any] | TextColumn:
+    """Columns end to end. Where some hold texts, the numbers of the others become texts too."""
+    numeric = [each for each in columns if not isinstance(each, TextColumn)]
+    if len(columns) == 1 or len(numeric) == len(columns):
+        return np.concatenate(numeric) if numeric else columns[0]
+    return TextColumn.stacked([each if isinstance(each, TextColumn) else _as_texts(each) for each in columns])
+
+
+def _as_texts(values: NDArray[Any]) -> TextColumn:
+    return TextColumn.of([None if value != value else number_text(value) for value in values.tolist()])
 
 
 def row_count(table: Columns) -> int:

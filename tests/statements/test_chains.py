@@ -1,5 +1,6 @@
 """The search for chains, against plain enumeration."""
 
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -22,7 +23,7 @@ def enumerated(layers, within, node):
     for before, layer in pairwise(layers):
 
         def follows(last, edge, before=before, layer=layer):
-            if before.targets[last] != layer.sources[edge] or before.sources[last] == layer.targets[edge]:
+            if before.arrivals[last] != layer.departures[edge] or before.sources[last] == layer.targets[edge]:
                 return False
             if before.times is None or layer.times is None:
                 return True
@@ -41,8 +42,13 @@ def enumerated(layers, within, node):
     return sorted((chain for chain in chains if node is None or node in nodes(chain)), key=place)
 
 
-@pytest.mark.parametrize("thresholds_low", [False, True])
-def test_counts_and_first_chains_are_those_of_plain_enumeration(thresholds_low, monkeypatch):
+def in_two_threads(layer, random):
+    threads = random.integers(2, size=len(layer))
+    return replace(layer, junctions=(layer.sources + 6 * threads, layer.targets + 6 * threads))
+
+
+@pytest.mark.parametrize(("thresholds_low", "has_threads"), [(False, False), (True, False), (True, True)])
+def test_counts_and_first_chains_are_those_of_plain_enumeration(thresholds_low, has_threads, monkeypatch):
     if thresholds_low:
         monkeypatch.setattr(counting, "MOST_EXACT_IN_64_BITS", 1)
         monkeypatch.setattr(listing, "EDGES_AT_ONCE", 2)
@@ -50,13 +56,16 @@ def test_counts_and_first_chains_are_those_of_plain_enumeration(thresholds_low, 
     for _ in range(300):
         nodes = int(random.integers(3, 6))
         layers = [random_layer(random, nodes) for _ in range(random.integers(1, 5))]
+        layers = [in_two_threads(layer, random) for layer in layers] if has_threads else layers
         within, node = random.choice([None, 1, 8]), random.choice([None, None, 0])
-        wanted, search = enumerated(layers, within, node), ChainSearch(layers, nodes, within, node)
+        wanted, search = enumerated(layers, within, node), ChainSearch(layers, 12, within, node)
         assert search.count == len(wanted)
         for most in (1, 4, 1000):
             assert np.column_stack(search.first(most)).tolist() == wanted[:most]
+        used = [sorted({chain[hop] for chain in wanted}) for hop in range(len(layers))]
+        assert [each.tolist() for each in search.edges_used()] == used
         with_chains += len(wanted) > 4
-    assert with_chains > 100
+    assert with_chains > 70
 
 
 def test_a_count_past_64_bits_is_exact():

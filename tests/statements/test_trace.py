@@ -8,8 +8,8 @@ import pytest
 import tacmm_lang
 from tacmm_lang import views
 from tacmm_lang.interpreter.session import Session
+from tacmm_lang.statements.record_grid import duration_text
 from tacmm_lang.statements.trace import output as trace_output
-from tacmm_lang.statements.trace.grid import duration_text
 from tacmm_lang.syntax.source import Source
 from tests.scenarios import only, outputs, rows
 from tests.statements.logs import DECLARED, GRADES, messages, write

@@ -12,6 +12,7 @@ from tacmm_lang.network import Layer
 from tacmm_lang.runtime.date_tests import period_label, period_numbers
 from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.runtime.trials.alteration import Alteration
+from tacmm_lang.runtime.trials.altered import AlteredEvaluator
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.edge_names import no_time
 from tacmm_lang.semantics.trial_limits import MOST_PERIODS, too_many_trials
@@ -23,7 +24,8 @@ Rows = NDArray[np.intp]
 class Period(Alteration):
     """Each layer with times keeps only its edges of one period, on its own clock.
 
-    A filtered layer is cut after its `where` has seen the whole log. A layer without times stays whole.
+    A filtered layer is cut after its `where` has seen the whole log. A layer without times is made anew from its
+    inputs, if it has any that are cut. So a product, and a filter of it, are those of the period's edges.
     """
 
     noun = "periods"
@@ -42,8 +44,7 @@ class Period(Alteration):
         return isinstance(part, plan.Layer) and part.key not in self.untimed
 
     def spares(self, part: plan.Plan) -> bool:
-        # A sum without times may still have parts with them, and is added up anew from those.
-        return isinstance(part, plan.FilteredLayer)
+        return isinstance(part, plan.Layer) and _stays_whole(part)
 
     def layer(self, original: Evaluator, layer: plan.Layer) -> Layer:
         whole = original.layer(layer)
@@ -52,6 +53,13 @@ class Period(Alteration):
     def rows(self, original: Evaluator, layer: plan.Layer) -> Rows:
         """Which of a layer's rows lie in this period."""
         return _rows_by_period(original, layer, self.unit).get(self.number, np.zeros(0, dtype=np.intp))
+
+
+def rows_of_period(trial: Evaluator, layer: plan.Layer) -> Rows | None:
+    """Which of a layer's rows the trial of a period sees. None if the layer is not cut."""
+    if not (isinstance(trial, AlteredEvaluator) and isinstance(trial.alteration, Period)):
+        return None
+    return trial.alteration.rows(trial.original, layer) if trial.original.layer(layer).times else None
 
 
 def periods(evaluator: Evaluator, plans: Sequence[plan.Plan], unit: plan.PeriodUnit, span: Span) -> list[Period]:
@@ -71,22 +79,27 @@ def periods(evaluator: Evaluator, plans: Sequence[plan.Plan], unit: plan.PeriodU
         raise TacmmError(too_many_trials(len(numbers), "periods", MOST_PERIODS, hint, span))
     for layer in layers:
         _warn_of_uncut_edges(evaluator, layer, span)
-    reached = (each for layer in used for each in _with_parts(layer))
+    reached = (each for layer in used for each in _with_inputs(layer))
     untimed = frozenset(each.key for each in reached if not evaluator.layer(each).times)
     return [Period(unit, number, untimed) for number in numbers]
 
 
-def _with_parts(layer: plan.Layer) -> Iterator[plan.Layer]:
-    """The layer and, if it is a sum, its parts and theirs."""
+def _stays_whole(layer: plan.Layer) -> bool:
+    """Whether a layer is the same in every period if it has no times, as its edges were picked from the whole log."""
+    return layer.picks_edges and layer.keeps_records
+
+
+def _with_inputs(layer: plan.Layer) -> Iterator[plan.Layer]:
+    """The layer, and all that a period may make it anew from."""
     yield layer
-    for part in layer.mix.layers if isinstance(layer, plan.SummedLayer) else ():
-        yield from _with_parts(part)
+    for part in () if _stays_whole(layer) else layer.inputs:
+        yield from _with_inputs(part)
 
 
 def _parts_to_cut(evaluator: Evaluator, layer: plan.Layer) -> Iterator[plan.Layer]:
-    """The layer itself; or for a sum without times its parts, since some of those may have times."""
-    if isinstance(layer, plan.SummedLayer) and not evaluator.layer(layer).times:
-        for part in layer.mix.layers:
+    """The layer itself; or if it has no times and is made anew, its inputs, since some of those may have times."""
+    if layer.inputs and not _stays_whole(layer) and not evaluator.layer(layer).times:
+        for part in layer.inputs:
             yield from _parts_to_cut(evaluator, part)
     else:
         yield layer
@@ -98,10 +111,7 @@ def _warn_of_uncut_edges(evaluator: Evaluator, layer: plan.Layer, span: Span) ->
         message = f"The time is missing for {counted(count, 'edge')} of `{layer.name}`. Those are in no period."
         hint = f"To see them, filter with `{layer.text} where missing(time)`."
         evaluator.report(warning("missing-values", message, hint, span))
-    base = layer
-    while isinstance(base, plan.FilteredLayer):
-        base = base.base
-    if not times and any(evaluator.layer(part).times for part in _parts_to_cut(evaluator, base)):
+    if not times and any(evaluator.layer(part).times for part in plan.stored_layers(layer)):
         message = (
             f"`{layer.name}` filters a sum of layers of which only some have times, so it is whole in every period."
         )

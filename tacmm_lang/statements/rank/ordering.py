@@ -16,7 +16,7 @@ from tacmm_lang.runtime.table_columns import Indices, TextColumn
 from tacmm_lang.semantics import plan
 from tacmm_lang.solver import Vector
 from tacmm_lang.statements.rank import USUAL_ROWS, Rank
-from tacmm_lang.statements.rank.groups import GroupCalculator, Groups, groups_by
+from tacmm_lang.statements.rank.groups import GroupCalculator, Groups, Members, numbered
 
 LEAST_ROWS_TO_SELECT = 2_000
 """From this many rows on, the first few are picked out before any is sorted."""
@@ -36,7 +36,7 @@ class Grouping:
 
     @staticmethod
     def of(evaluator: Evaluator, statement: Rank) -> "Grouping":
-        per, by = (groups_by(evaluator, value) if value else None for value in (statement.per, statement.by))
+        per, by = (Groups.by(evaluator.nodes, value) if value else None for value in (statement.per, statement.by))
         return Grouping(per, by)
 
 
@@ -119,16 +119,14 @@ class Ordering:
 def ordered(evaluator: Evaluator, statement: Rank, grouping: Grouping, most: int | None = None) -> Ordering:
     """Ranks the nodes, or the groups of `by`. With `most`, the rows after that many may be left out."""
     members = members_of(evaluator, statement, grouping)
-    sections = grouping.per.of_node[members] if grouping.per else None
+    sections = grouping.per.of_row[members] if grouping.per else None
     calculator: Calculator = evaluator.nodes
     subjects, rows = None, members
     if grouping.by:
-        group_count = max(len(grouping.by.names), 1)
-        keys = grouping.by.of_node[members] + (0 if sections is None else sections * group_count)
-        pairs, row_of_member = np.unique(keys, return_inverse=True)
-        calculator = GroupCalculator(evaluator, members, row_of_member)
-        sections = None if sections is None else pairs // group_count
-        subjects, rows = pairs % group_count, np.arange(len(pairs))
+        groups, examples = numbered([each.of_row[members] for each in (grouping.per, grouping.by) if each])
+        calculator = GroupCalculator(evaluator.nodes, Members(members, groups, members[examples]))
+        sections = None if sections is None else sections[examples]
+        subjects, rows = grouping.by.of_row[members[examples]], np.arange(len(examples))
 
     cells = {
         name: calculator.cells(value) if place else calculator.numbers(value)
@@ -156,7 +154,7 @@ def warn_of_missing_cells(
             among_rows = np.zeros(len(missing), dtype=np.bool_)
             among_rows[rows] = missing[rows]
             is_seen = missing[found.first(in_sight).cell_places].any()
-            calculator.count_missing(value, among_rows, consequence)  # QUIET
+            calculator.count_missing(value, among_rows, consequence, quiet=not is_seen)
 
 
 def _leading(first: Cells, rows: Indices, most: int, by_name: ByName | None) -> tuple[Indices, Vector, int] | None:
@@ -229,8 +227,8 @@ def members_of(evaluator: Evaluator, statement: Rank, grouping: Grouping) -> Ind
         evaluator.report(warning("no-rows", "No node meets this condition.", hint, statement.where.span))
     for value, groups in ((statement.per, grouping.per), (statement.by, grouping.by)):
         if value and groups:
-            nodes.count_missing(value, kept & (groups.of_node < 0), "Those form no group, and are left out.")
-            kept = kept & (groups.of_node >= 0)
+            nodes.count_missing(value, kept & (groups.of_row < 0), "Those form no group, and are left out.")
+            kept = kept & (groups.of_row >= 0)
     return np.flatnonzero(kept)
 
 

@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 
 from tacmm_lang import views
 from tacmm_lang.common.wording import counted
-from tacmm_lang.runtime.table_columns import Column, Columns, Indices, TextColumn, each_row
-from tacmm_lang.semantics.plan import number_text
+from tacmm_lang.runtime.table_columns import Column, Columns, Indices, TextColumn, each_row, lazy_table, stacked
 from tacmm_lang.solver import Vector
 from tacmm_lang.statements.base import Json, Output
 from tacmm_lang.statements.rank import INTERVAL_COLUMNS, USUAL_TOP
@@ -66,7 +65,7 @@ class RankOutput(Output):
         return self.section is not None or self.matching > (self.top or USUAL_TOP)
 
     def table(self) -> Columns:
-        return {name: each.lazily() if isinstance(each, TextColumn) else each for name, each in self._whole().items()}
+        return lazy_table(self._whole())
 
     def entry(self) -> Json:
         return {"rows": each_row(self.table())}
@@ -114,7 +113,7 @@ class RankOutput(Output):
             ranks=ranks,
             level=level,
             places=places,
-            columns={name: _stacked([table.columns[name] for table in tables]) for name in self.columns},
+            columns={name: stacked([table.columns[name] for table in tables]) for name in self.columns},
             matching=sum(table.matching for table in tables),
             unscored=sum(table.unscored for table in tables),
             intervals=intervals,
@@ -162,8 +161,11 @@ class RankOutput(Output):
     def _first_rows(self, count: int) -> views.Grid:
         """About `count` rows, shared out among the sections, whatever `top` says."""
         each = max(count // self._section_count, self.top or 1)
-        table = self.longer(each) if self.longer and self.top else self
+        table = self._longer_than(each) if self.top else self
         return table._grid(np.flatnonzero(table.places < each)[:count])
+
+    def _longer_than(self, top: int) -> "RankOutput":
+        return self.longer(top) if self.longer else self
 
     def _grid_columns(self, rows: Indices) -> Iterator[GridColumn]:
         for title, cells in self._table(rows).items():
@@ -214,18 +216,6 @@ class RankOutput(Output):
 
 def _stacked_fields(holders: Sequence[object], names: Sequence[str]) -> list[Any]:
     return [np.concatenate([getattr(each, name) for each in holders]) for name in names]
-
-
-def _stacked(columns: Sequence[Vector | TextColumn]) -> Vector | TextColumn:
-    """Columns end to end. Where some hold texts, as ids like `007` do, the numbers of the others become texts too."""
-    numeric = [each for each in columns if not isinstance(each, TextColumn)]
-    if len(numeric) == len(columns):
-        return np.concatenate(numeric)
-    return TextColumn.stacked([each if isinstance(each, TextColumn) else _as_texts(each) for each in columns])
-
-
-def _as_texts(values: Vector) -> TextColumn:
-    return TextColumn.of([None if value != value else number_text(value) for value in values.tolist()])
 
 
 def _shortened(timeline: views.Timeline) -> views.Timeline:

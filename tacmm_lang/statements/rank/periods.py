@@ -14,7 +14,7 @@ from tacmm_lang.diagnostics import Diagnostic, TacmmError, error, warning
 from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.runtime.table_columns import Indices, TextColumn
 from tacmm_lang.runtime.trials import Period, periods, run_trials
-from tacmm_lang.statements.rank import Rank
+from tacmm_lang.statements.rank import Rank, RankEdges
 from tacmm_lang.statements.rank.ordering import Ordering
 from tacmm_lang.statements.rank.output import RankOutput
 from tacmm_lang.views import Timeline
@@ -59,7 +59,9 @@ class _InPeriod(Generic[Table]):
     """What the table's rows and then the leaders are called, unless they are nodes."""
 
 
-def rank_per_period(evaluator: Evaluator, statement: Rank, make_table: MakeTable[Table], least_rows: int = 0) -> Table:
+def rank_per_period(
+    evaluator: Evaluator, statement: Rank | RankEdges, make_table: MakeTable[Table], least_rows: int = 0
+) -> Table:
     """Joins the tables of all periods. `least_rows` is how many rows each period is known to rank."""
     assert statement.period
     cuts = periods(evaluator, statement.plans, statement.period, statement.span)
@@ -90,7 +92,7 @@ def rank_per_period(evaluator: Evaluator, statement: Rank, make_table: MakeTable
 
 
 def _each_period(
-    evaluator: Evaluator, statement: Rank, cuts: Sequence[Period], make_table: MakeTable[Table]
+    evaluator: Evaluator, statement: Rank | RankEdges, cuts: Sequence[Period], make_table: MakeTable[Table]
 ) -> dict[Period, _InPeriod[Table]]:
     """Ranks in each period and reports any trouble. It leaves out the periods that give no ranking."""
     found: dict[Period, _InPeriod[Table]] = {}
@@ -111,7 +113,7 @@ def _each_period(
     return found
 
 
-def _refuse_too_many_rows(statement: Rank, period_count: int, row_count: int) -> None:
+def _refuse_too_many_rows(statement: Rank | RankEdges, period_count: int, row_count: int) -> None:
     if row_count > MOST_ROWS:
         message = (
             f"Over {period_count:,} {statement.period}s this table would have at least {row_count:,} rows, "

@@ -5,19 +5,19 @@ from dataclasses import replace
 
 import numpy as np
 
-from tacmm_lang.statements.trace.counting import Edges, counted_hops, exact_sum
+from tacmm_lang.statements.trace.counting import Edges, Integers, counted_hops, exact_sum
 from tacmm_lang.statements.trace.listing import first_chains, order_by
-from tacmm_lang.statements.trace.ranges import Integers
 
 
 class ChainSearch:
-    """The chains through `layers` that touch `node`, if one is given. `within` is in the unit of the times."""
+    """The chains through `layers` that touch `node`, if one is given. `within` is in the unit of the times.
 
-    def __init__(self, layers: Sequence[Edges], node_count: int, within: int | None, node: int | None) -> None:
-        self._layers = layers
-        layers = [replace(layer, numbers=np.arange(len(layer))) for layer in layers]
-        parts = [layers] if node is None else _by_first_visit(layers, node)
-        found = (counted_hops(_reachable(part, node_count), within) for part in parts)
+    All departures and arrivals are below `junction_count`.
+    """
+
+    def __init__(self, layers: Sequence[Edges], junction_count: int, within: int | None, node: int | None) -> None:
+        self._layers, self._junction_count, self._within, self._node = layers, junction_count, within, node
+        found = (counted_hops(part, within) for part in self._split())
         self._parts = [hops for hops in found if hops]
         self.count = sum(exact_sum(hops[0].counts) for hops in self._parts)
         self._listed = [np.empty(0, np.int64)] * len(layers)
@@ -27,6 +27,23 @@ class ChainSearch:
         if min(most, self.count) > len(self._listed[0]):
             self._listed = self._list(most)
         return [numbers[:most] for numbers in self._listed]
+
+    def edges_used(self) -> list[Integers]:
+        """For each layer, the numbers of the edges that lie on some chain."""
+        used = [np.zeros(len(layer), dtype=np.bool_) for layer in self._layers]
+        for part in self._split():
+            # An edge lies on a chain if one goes on from it to the end, and one leads to it from the start.
+            onward = counted_hops(part, self._within)
+            back = counted_hops([hop.edges.backwards() for hop in reversed(onward)], self._within) if onward else []
+            for marks, hop in zip(used, reversed(back), strict=False):
+                marks[hop.edges.numbers] = True
+        return [layer.numbers[marks] for layer, marks in zip(self._layers, used, strict=True)]
+
+    def _split(self) -> Iterator[list[Edges]]:
+        """The layers, in parts that share no chain, with each edge known by its place in its layer."""
+        layers = [replace(layer, numbers=np.arange(len(layer))) for layer in self._layers]
+        for part in [layers] if self._node is None else _by_first_visit(layers, self._node):
+            yield _reachable(part, self._junction_count)
 
     def _list(self, most: int) -> list[Integers]:
         none = [np.empty(0, np.int64)] * len(self._layers)
@@ -49,18 +66,18 @@ def _by_first_visit(layers: Sequence[Edges], node: int) -> Iterator[list[Edges]]
             avoiding.append(layer.chosen((layer.sources != node) & (layer.targets != node)))
 
 
-def _reachable(layers: Sequence[Edges], node_count: int) -> list[Edges]:
+def _reachable(layers: Sequence[Edges], junction_count: int) -> list[Edges]:
     """Leaves out the edges that no edge of a neighbouring layer meets. It is cheap, and saves sorting them."""
 
     def meeting(layer: Edges, ends: Integers, others: Integers) -> Edges:
-        is_met = np.zeros(node_count, dtype=np.bool_)
+        is_met = np.zeros(junction_count, dtype=np.bool_)
         is_met[others] = True
         keep = is_met[ends]
         return layer if keep.all() else layer.chosen(keep)
 
     kept = list(layers)
     for place in range(1, len(kept)):
-        kept[place] = meeting(kept[place], kept[place].sources, kept[place - 1].targets)
+        kept[place] = meeting(kept[place], kept[place].departures, kept[place - 1].arrivals)
     for place in reversed(range(len(kept) - 1)):
-        kept[place] = meeting(kept[place], kept[place].targets, kept[place + 1].sources)
+        kept[place] = meeting(kept[place], kept[place].arrivals, kept[place + 1].departures)
     return kept

@@ -11,7 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tacmm_lang.statements.trace.ranges import Integers, Mask
+from tacmm_lang.network.texts import Mask
+
+Integers = NDArray[np.int64]
 
 MOST_EXACT_IN_64_BITS = 2.0**62
 
@@ -25,13 +27,31 @@ class Edges:
     sources: Integers
     targets: Integers
     times: Integers | None
+    junctions: tuple[Integers, Integers] | None = None
+    """With `same`: a number for each source and each target, which stands for that node and the edge's thread."""
+
+    @property
+    def departures(self) -> Integers:
+        """An edge can follow another if it departs where that one arrives."""
+        return self.junctions[0] if self.junctions else self.sources
+
+    @property
+    def arrivals(self) -> Integers:
+        return self.junctions[1] if self.junctions else self.targets
 
     def __len__(self) -> int:
         return len(self.numbers)
 
     def chosen(self, which: Mask | Integers) -> "Edges":
         times = None if self.times is None else self.times[which]
-        return Edges(self.numbers[which], self.sources[which], self.targets[which], times)
+        junctions = self.junctions and (self.junctions[0][which], self.junctions[1][which])
+        return Edges(self.numbers[which], self.sources[which], self.targets[which], times, junctions)
+
+    def backwards(self) -> "Edges":
+        """The edges turned round, with time running the other way."""
+        times = None if self.times is None else -self.times
+        junctions = self.junctions and (self.junctions[1], self.junctions[0])
+        return Edges(self.numbers, self.targets, self.sources, times, junctions).chosen(np.arange(len(self))[::-1])
 
 
 @dataclass(frozen=True)
@@ -62,7 +82,7 @@ def counted_hops(layers: Sequence[Edges], within: int | None) -> list[Hop]:
 def _hop_before(following: Hop, edges: Edges, within: int | None) -> Hop:
     later, size = following.edges, len(following.edges)
     # An edge's place in its layer stands for its time, so a node and a time fit in one number.
-    keys = _sorted_keys(later.sources)
+    keys = _sorted_keys(later.departures)
     next_order = keys % size
     earliest: Integers | int = 0
     latest: Integers | int = size
@@ -70,9 +90,9 @@ def _hop_before(following: Hop, edges: Edges, within: int | None) -> Hop:
         earliest = np.searchsorted(later.times, edges.times, side="right")
         if within is not None:
             latest = np.searchsorted(later.times, edges.times + within, side="right")
-    by_target = _sorted_keys(edges.targets) % len(edges)
-    starts = _places(keys, edges.targets * size + earliest, by_target)
-    stops = _places(keys, edges.targets * size + latest, by_target)
+    by_target = _sorted_keys(edges.arrivals) % len(edges)
+    starts = _places(keys, edges.arrivals * size + earliest, by_target)
+    stops = _places(keys, edges.arrivals * size + latest, by_target)
     counts = following.counts[next_order]
     counts = _range_sums(counts, starts, stops) - _going_back(edges, later.targets[next_order], counts, starts, stops)
     alive = np.flatnonzero(counts > 0)

@@ -9,10 +9,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tacmm_lang.statements.trace.counting import Hop
-from tacmm_lang.statements.trace.ranges import Integers, Mask, least_avoiding, spread_ranges
+from tacmm_lang.network.texts import Mask
+from tacmm_lang.statements.trace.counting import Hop, Integers
 
 EDGES_AT_ONCE = 2_000_000
+_NONE = np.iinfo(np.int64).max
 
 
 @dataclass(frozen=True)
@@ -36,7 +37,7 @@ def _best_endings(hops: Sequence[Hop]) -> list[_Endings]:
         hop, label_count = hops[place], int(labels.max()) + 1
         standings = (time_places * label_count + labels)[hop.next_order]
         targets = hops[place + 1].edges.targets[hop.next_order]
-        best = least_avoiding(standings, targets, hop.starts, hop.stops, hop.edges.sources)
+        best = _least_avoiding(standings, targets, hop.starts, hop.stops, hop.edges.sources)
         time_places, labels = best // label_count, hop.edges.targets * label_count + best % label_count
         if place:
             labels = np.unique(labels, return_inverse=True)[1]
@@ -119,7 +120,7 @@ def _extended(waiting: _Beginnings, most: int) -> _Beginnings:
     done = 0
     while done < len(waiting):
         batch = slice(done, done + max(int(np.searchsorted(np.cumsum(stops[done:] - starts[done:]), EDGES_AT_ONCE)), 1))
-        parents, positions = spread_ranges(starts[batch], stops[batch])
+        parents, positions = _spread_ranges(starts[batch], stops[batch])
         earlier, latest = waiting.chosen(batch).chosen(parents), hop.next_order[positions]
         goes_on = following.targets[latest] != hop.edges.sources[earlier.places[-1]]
         kept = kept.joined(replace(earlier, places=[*earlier.places, latest]).chosen(goes_on)).best(most)
@@ -147,6 +148,52 @@ def _stops_in_time(beginnings: _Beginnings, longest: int | None) -> Integers:
     if longest is None or times is None or any(each.edges.times is None for each in beginnings.hops):
         return stops
     later = beginnings.hops[depth].edges
-    keys = later.sources[hop.next_order] * len(later) + hop.next_order
+    keys = later.departures[hop.next_order] * len(later) + hop.next_order
     latest = np.searchsorted(times, beginnings.start_times() + longest, side="right")
-    return np.minimum(stops, np.searchsorted(keys, hop.edges.targets[beginnings.places[-1]] * len(later) + latest))
+    return np.minimum(stops, np.searchsorted(keys, hop.edges.arrivals[beginnings.places[-1]] * len(later) + latest))
+
+
+# One question about many ranges of an array at once. A range runs from its start to before its stop.
+
+
+def _spread_ranges(starts: Integers, stops: Integers) -> tuple[Integers, Integers]:
+    """Every position in every range, after the number of the range that it belongs to."""
+    lengths = stops - starts
+    owners = np.repeat(np.arange(len(starts)), lengths)
+    return owners, np.arange(len(owners)) + (stops - np.cumsum(lengths))[owners]
+
+
+def _least_avoiding(
+    values: Integers, marks: Integers, starts: Integers, stops: Integers, avoided: Integers
+) -> Integers:
+    """The least value in each range whose mark is not that range's `avoided` one. Each range must have such a value.
+
+    For windows of 1, 2, 4, ... values it keeps the least, and the least with another mark. Two windows cover a range.
+    """
+    falls = np.concatenate([[0], np.cumsum(values[1:] < values[:-1])])
+    if (falls[starts] == falls[stops - 1]).all():
+        return values[_first_avoiding(marks, starts, avoided)]
+    levels = np.frexp(stops - starts)[1] - 1
+    found = np.empty(len(starts), np.int64)
+    least, mark, runner_up = values, marks, np.full(len(values), _NONE)
+    for level in range(int(levels.max()) + 1):
+        if level:
+            left, right = slice(None, -(1 << level - 1)), slice(1 << level - 1, None)
+            loser = np.where(mark[left] == mark[right], _NONE, np.maximum(least[left], least[right]))
+            runner_up = np.minimum(np.minimum(runner_up[left], runner_up[right]), loser)
+            mark = np.where(least[left] <= least[right], mark[left], mark[right])
+            least = np.minimum(least[left], least[right])
+        asked = np.flatnonzero(levels == level)
+        windows = starts[asked], stops[asked] - (1 << level)
+        first, second = (np.where(mark[each] == avoided[asked], runner_up[each], least[each]) for each in windows)
+        found[asked] = np.minimum(first, second)
+    return found
+
+
+def _first_avoiding(marks: Integers, starts: Integers, avoided: Integers) -> Integers:
+    """The first position from each start whose mark is not avoided. Where values only rise, that is the least."""
+    changes = np.flatnonzero(marks[1:] != marks[:-1]) + 1
+    blocked = np.flatnonzero(marks[starts] == avoided)
+    positions = starts.copy()
+    positions[blocked] = changes[np.searchsorted(changes, starts[blocked], side="right")]
+    return positions

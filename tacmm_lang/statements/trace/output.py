@@ -1,45 +1,54 @@
 """The chains that a `trace` found, and how they are shown and exported."""
 
+import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tacmm_lang import views
 from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.diagnostics import Span, TacmmError, error
-from tacmm_lang.network.times import SECOND
-from tacmm_lang.runtime.table_columns import Column, Columns, columns_from_rows
+from tacmm_lang.network.texts import Integers
+from tacmm_lang.runtime.table_columns import Columns, TextColumn, lazy_table, stacked
 from tacmm_lang.statements.base import Json, Output
-from tacmm_lang.statements.records import Records
+from tacmm_lang.statements.record_grid import ChainList, RecordGrid, duration_text
+from tacmm_lang.statements.records import LayerEdges, free_name, plain_cells
 from tacmm_lang.statements.trace.chains import ChainSearch
-from tacmm_lang.statements.trace.grid import Chain, cell_text, duration_text, grid_of
 
 MOST_LISTED = 200_000
 _MOST_SHOWN_WITHOUT_TOP = 500
+_MOST_GATHERED = 50_000
+"""How many chains a view looks through, to give each of its records all its recipients."""
+_CHAINS_AT_ONCE = 2_000
 _OWN_COLUMNS = ("chain", "hop", "layer", "source", "target", "time", "weight", "seconds", "file", "line")
-_TEXT_COLUMNS = ("layer", "source", "target", "time", "file")
 
 
 @dataclass(frozen=True, eq=False)
 class TraceOutput(Output):
-    """The chains of a `trace`.
+    """The chains of a `trace`. It lists only as many as are asked for, so a view can show the first of a billion."""
 
-    It lists only as many chains as it is asked for, so a terminal can show the first of a billion.
-    """
-
-    records: Sequence[Records]
-    """Of each layer in turn."""
+    layers: Sequence[LayerEdges]
     search: ChainSearch
     within: str | None
+    same: str | None
     node: str | None
     top: int | None
+    columns: Sequence[str] | None
+    """Those of the records' columns that a view shows, if the statement chose them."""
     span: Span
 
     @property
     def count(self) -> int:
         return self.search.count
+
+    @cached_property
+    def rows_used(self) -> list[Integers]:
+        """For each layer in turn, the rows of its records that lie on some chain, listed or not."""
+        return self.search.edges_used()
 
     def require_every_row(self) -> None:
         if min(self.count, self.top or self.count) > MOST_LISTED:
@@ -49,102 +58,148 @@ class TraceOutput(Output):
 
     def table(self) -> Columns:
         """A row for each hop, so that a chain's records stand below each other."""
-        chains = self._every_chain
-        rows = [
-            (number, place, hop.layer, hop.source, hop.target, hop.time, hop.weight, chain.seconds, hop.file, hop.line)
-            for number, chain in enumerate(chains, start=1)
-            for place, hop in enumerate(chain.hops, start=1)
-        ]
-        columns = dict(columns_from_rows(_OWN_COLUMNS, rows, _TEXT_COLUMNS))
-        hops = [hop for chain in chains for hop in chain.hops]
-        for name in dict.fromkeys(name for each in self.records for name in each.rows.attributes):
-            title = name
-            while title in columns:
-                title += " (attribute)"
-            columns[title] = _column([hop.attributes.get(name) for hop in hops])
-        return columns
+        chains = self._every_chain()
+        hops = list(zip(self.layers, chains.rows, strict=True))
+        chain, hop = np.divmod(np.arange(len(chains) * len(hops)), len(hops))
+
+        def in_turn(parts: Sequence[NDArray[Any] | TextColumn]) -> NDArray[Any] | TextColumn:
+            whole, order = stacked(parts), hop * len(chains) + chain
+            return TextColumn(whole.codes[order], whole.texts) if isinstance(whole, TextColumn) else whole[order]
+
+        own = [layer.own_columns(rows) for layer, rows in hops]
+        found = {name: in_turn([each[name] for each in own]) for name in own[0]}
+        found |= {"chain": chain + 1, "hop": hop + 1, "seconds": chains.seconds[chain]}
+        found["layer"] = TextColumn(hop, self._layer_names)
+        columns = {name: found[name] for name in _OWN_COLUMNS}
+        for name in dict.fromkeys(name for layer in self.layers for name in layer.rows.attributes):
+            column = in_turn([layer.attribute(name, rows) for layer, rows in hops])
+            is_empty = isinstance(column, np.ndarray) and np.isnan(column).all()
+            columns[free_name(name, list(columns))] = TextColumn(np.full(len(hop), -1), []) if is_empty else column
+        return lazy_table(columns)
 
     def entry(self) -> Json:
-        rows = [
-            {"nodes": chain.nodes, "seconds": chain.seconds, "hops": [vars(hop) for hop in chain.hops]}
-            for chain in self._every_chain
-        ]
-        return {"layers": self._layer_names, "count": self.count, "rows": rows}
+        return {"layers": self._layer_names, "count": self.count, "rows": _json_rows(self._every_chain())}
 
     def view(self, room: views.Room) -> Iterator[views.Shape]:
-        most = min(self.top or min(room.usual, _MOST_SHOWN_WITHOUT_TOP), room.most // len(self.records))
-        # A page draws the flow of more chains than `top` lists.
-        drawn = self._first(max(most, _MOST_SHOWN_WITHOUT_TOP if room.usual == room.most else 1))
-        chains = drawn[: max(most, 1)]
         yield views.Title(self._description(quote=""))
-        if not chains:
+        if not self.count:
             yield views.Note(self._why_none())
             return
-        nodes, times = [chain.nodes for chain in drawn], [[hop.time for hop in chain.hops] for chain in drawn]
-        yield views.Chains(self._layer_names, nodes, times, self.count)
+        is_page, most = room.usual == room.most, max(room.most // len(self.layers), 1)
+        if self.top and self.top <= most:
+            chains = self._first(self.top)
+        else:
+            chains = self._first_entries(most if self.top else min(room.usual, _MOST_SHOWN_WITHOUT_TOP, most))
+            chains = chains.chosen(slice(self.top))
+        # A page draws the flow of more chains than `top` lists.
+        drawn = self._first(max(min(len(chains), most), _MOST_SHOWN_WITHOUT_TOP if is_page else 1))
+        yield views.Chains(self._layer_names, drawn.nodes(), drawn.iso_times(), self.count)
         if not room.records:
             yield views.Note("The records themselves are left out.")
             return
-        yield from grid_of(chains, self.records)
-        if unlisted := self.count - len(chains):
-            more = counted(unlisted, f"more {self._noun} is", f"more {self._noun}s are")
-            yield views.Note(f"{more} not listed.{self.advice_for_more(room, self.top)}")
+        grid, *notes = RecordGrid(chains, self.columns, is_page).shapes()
+        assert isinstance(grid, views.Grid)
+        if len(chains) == self.count:
+            yield from (grid, *notes)
+            return
+        yield replace(grid, uncut=lambda count: RecordGrid(self._first_entries(count), self.columns, is_page).grid())
+        yield from notes
+        yield views.Note(self._left_out(chains) + self.advice_for_more(room, self.top), tells_of_cut=True)
 
     def findings(self) -> Iterator[views.Finding]:
-        question = f"Which records involve {self.node}?" if self.node else "Which records lie behind this?"
-        claim = f"There {'is' if self.count == 1 else 'are'} {self._description(quote='`')}."
-        named, certainty = [self.node] if self.node else [], ""
-        if self.count and len(self.records) > 1:
-            (first,) = self._first(1)
-            route = f"from {first.nodes[0]} through {listed(first.nodes[1:-1])} to {first.nodes[-1]}"
-            if first.seconds is None:
-                claim += f" One runs {route}."
-            else:
-                claim += f" The quickest runs {route} in {duration_text(abs(first.seconds))}."
-            named += [*first.nodes[1:], first.nodes[0]]
-            certainty = "A chain shows that records follow each other. Only their contents can show what was passed on."
-        yield views.Finding(claim, certainty, list(dict.fromkeys(named)), question=question)
+        records = self._nouns.records
+        question = f"Which {records} involve {self.node}?" if self.node else f"Which {records} lie behind this?"
+        is_one = (self._record_count if len(self.layers) == 1 else self.count) == 1
+        claim = f"There {'is' if is_one else 'are'} {self._description(quote='`')}."
+        named, certainty, example = [self.node] if self.node else [], "", ""
+        if self.count and len(self.layers) > 1:
+            first = self._first(1)
+            (nodes,) = first.nodes()
+            named += [*nodes[1:], nodes[0]]
+            example = _quickest(first, self._nouns)
+            certainty = (
+                f"A chain shows that {records} follow each other. Only their contents can show what was passed on."
+            )
+        yield views.Finding(claim, certainty, list(dict.fromkeys(named)), question=question, example=example)
 
     @property
     def _layer_names(self) -> list[str]:
-        return [each.layer for each in self.records]
+        return [each.layer for each in self.layers]
 
     @property
-    def _noun(self) -> str:
-        return "chain" if len(self.records) > 1 else "edge"
+    def _nouns(self) -> views.Nouns:
+        return views.Nouns.of(self.layers[0].labels)
 
     @cached_property
-    def _every_chain(self) -> list[Chain]:
+    def _record_count(self) -> int:
+        """Of a single layer."""
+        return int(np.count_nonzero(np.bincount(self.layers[0].record_numbers(self.rows_used[0]))))
+
+    def _every_chain(self) -> ChainList:
         self.require_every_row()
         return self._first(self.top or MOST_LISTED)
 
-    def _first(self, most: int) -> list[Chain]:
-        rows = self.search.first(min(most, MOST_LISTED))
-        hops = zip(*(records.at(each) for records, each in zip(self.records, rows, strict=True)), strict=True)
-        starts, ends = self.records[0].rows.times, self.records[-1].rows.times
-        seconds: list[float | None] = [None] * len(rows[0])
-        if starts is not None and ends is not None:
-            starts, ends = starts.rows(rows[0]), ends.rows(rows[-1])
-            for place in np.flatnonzero(~starts.missing & ~ends.missing).tolist():
-                seconds[place] = float(ends.instants[place] - starts.instants[place]) / SECOND
-        return list(map(Chain, hops, seconds))
+    def _first(self, most: int) -> ChainList:
+        return ChainList(self.layers, self.search.first(min(most, MOST_LISTED)))
+
+    def _first_entries(self, most: int) -> ChainList:
+        """The chains that fill so many entries of a table, in which a message stands once for all its recipients."""
+        wanted = 4 * most
+        while len(chains := self._first(wanted)) == wanted < _MOST_GATHERED and len(chains.entries) <= most:
+            wanted = min(16 * wanted, _MOST_GATHERED)
+        return chains.first_entries(most)
 
     def _description(self, quote: str) -> str:
         """Says what was traced: `3 chains through secrets and outbound within 2 days`."""
         layers = listed([f"{quote}{name}{quote}" for name in self._layer_names])
-        way = f"through {layers}" if len(self.records) > 1 else f"in {layers}"
-        within = f" within {self.within}" if self.within and len(self.records) > 1 else ""
         node = f" with {self.node}" if self.node else ""
-        return f"{counted(self.count, self._noun)}{node} {way}{within}"
+        if len(self.layers) > 1:
+            within = f" within {self.within}" if self.within else ""
+            same = f", on the same {self.same}" if self.same else ""
+            return f"{counted(self.count, 'chain')}{node} through {layers}{within}{same}"
+        if self._record_count == self.count and not self._nouns.are_people:
+            return f"{counted(self.count, 'edge')}{node} in {layers}"
+        both = f", or {self.count:,} counted once for each recipient" * (self._record_count < self.count)
+        return f"{self._nouns.count_records(self._record_count)}{node} in {layers}{both}"
+
+    def _left_out(self, shown: ChainList) -> str:
+        nouns, unlisted = self._nouns, self.count - len(shown)
+        one, several = ("chain", "chains") if len(self.layers) > 1 else ("edge", "edges")
+        if len(self.layers) == 1 and (self._record_count < self.count or nouns.are_people):
+            records = len(np.unique(self.layers[0].record_numbers(shown.rows[0])))
+            one, several = (
+                (nouns.record, nouns.records) if records < self._record_count else ("recipient", "recipients")
+            )
+            unlisted = self._record_count - records or unlisted
+        text = f"{counted(unlisted, f'more {one} is', f'more {several} are')} not listed."
+        return text + " `top` counts each recipient." * (len(shown) == self.top != len(shown.entries))
 
     def _why_none(self) -> str:
-        if len(self.records) == 1:
+        if len(self.layers) == 1:
             return "An edge from a node to itself does not count."
-        return "Each edge must start where the one before it ended, be later, and not lead straight back."
+        same = f" It must also have the same {self.same}." if self.same else ""
+        return f"Each edge must start where the one before it ended, be later, and not lead straight back.{same}"
 
 
-def _column(cells: Sequence[str | float | None]) -> Column:
-    """Numbers if all the cells are, and else texts: two layers may use one name for both."""
-    if any(isinstance(cell, str) for cell in cells) or all(cell is None for cell in cells):
-        return [cell_text(cell) or None for cell in cells]
-    return np.array(cells, dtype=np.float64)
+def _json_rows(chains: ChainList) -> Iterator[Json]:
+    for start in range(0, len(chains), _CHAINS_AT_ONCE):
+        part = chains.chosen(slice(start, start + _CHAINS_AT_ONCE))
+        hops = zip(*(layer.at(rows) for layer, rows in zip(part.layers, part.rows, strict=True)), strict=True)
+        for edges, seconds, is_unknown in zip(hops, plain_cells(part.seconds), part.has_unknown_order, strict=True):
+            nodes = [edges[0].source, *(edge.target for edge in edges)]
+            yield {"nodes": nodes, "seconds": seconds, "unknown_order": bool(is_unknown), "hops": [*map(vars, edges)]}
+
+
+def _quickest(first: ChainList, nouns: views.Nouns) -> str:
+    """A sentence on the first chain, which gives its length no more exactly than its times are known."""
+    (nodes,), (times,) = first.nodes(), first.iso_times()
+    route = f"from {nodes[0]} through {listed(nodes[1:-1])} to {nodes[-1]}"
+    if first.has_unknown_order[0]:
+        return (
+            f"One runs {route}, but is of unknown order: two of its {nouns.records} share a day, and one has no time."
+        )
+    if math.isnan(first.seconds[0]):
+        return f"One runs {route}."
+    if any(each and each.is_day[0] for each in (first.times[0], first.times[-1])):
+        return f"The quickest runs {route}, between {str(times[0])[:10]} and {str(times[-1])[:10]}."
+    return f"The quickest runs {route} in {duration_text(abs(first.seconds[0]))}."

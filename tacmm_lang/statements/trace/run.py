@@ -1,26 +1,28 @@
 """Prepares the edges of a `trace` statement's layers, and starts the search for chains."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
 
 from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import TacmmError, warning
-from tacmm_lang.network import EdgeRows
+from tacmm_lang.network import Records
+from tacmm_lang.network.texts import Mask
 from tacmm_lang.network.times import SECOND
 from tacmm_lang.runtime.cells import node_index
 from tacmm_lang.runtime.evaluation import Evaluator
+from tacmm_lang.runtime.threads import thread_codes
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.edge_names import no_time
 from tacmm_lang.statements.base import Run
-from tacmm_lang.statements.records import Records
+from tacmm_lang.statements.record_grid import duration_text
+from tacmm_lang.statements.records import LayerEdges
 from tacmm_lang.statements.trace import Trace
 from tacmm_lang.statements.trace.chains import ChainSearch
-from tacmm_lang.statements.trace.counting import Edges
-from tacmm_lang.statements.trace.grid import duration_text
+from tacmm_lang.statements.trace.counting import Edges, Integers
 from tacmm_lang.statements.trace.output import TraceOutput
-from tacmm_lang.statements.trace.ranges import Integers, Mask
 
 _FAR_OFF = 2**60
 """Further from 1970 than any date, and still safe to add to one."""
@@ -28,7 +30,7 @@ _FAR_OFF = 2**60
 
 def trace(statement: Trace, run: Run) -> TraceOutput:
     evaluator = run.evaluator
-    records = [Records.of(evaluator, layer) for layer in statement.layers]
+    records = [LayerEdges.of(evaluator, layer) for layer in statement.layers]
     timed = [each.rows.times is not None for each in records]
     within = None
     if statement.within:
@@ -36,11 +38,16 @@ def trace(statement: Trace, run: Run) -> TraceOutput:
         _check_within(evaluator, statement.within, statement.layers[0], timed)
     node = node_index(evaluator.labels, str(statement.node.value), statement.node.span) if statement.node else None
 
-    layers = list(_edges_of_each_layer(evaluator, statement, records))
+    _warn_of_unused_times(evaluator, statement, records)
+    layers, junction_count = list(_edges_of_each_layer(evaluator, statement, records)), len(evaluator.labels)
+    if statement.same and len(layers) > 1:
+        layers, junction_count = _within_threads(layers, [each.rows for each in records], statement.same)
     output = TraceOutput(
-        records=records,
-        search=ChainSearch(layers, len(evaluator.labels), within, node),
+        layers=records,
+        search=ChainSearch(layers, junction_count, within, node),
         within=_spelt(statement.within) if statement.within else None,
+        same=statement.same,
+        columns=statement.columns,
         node=None if node is None else evaluator.labels[node],
         top=statement.top,
         span=statement.span,
@@ -65,6 +72,33 @@ def _check_within(evaluator: Evaluator, within: plan.Duration, first: plan.Layer
         evaluator.report(warning("needless-within", message, hint, within.span))
 
 
+def _warn_of_unused_times(evaluator: Evaluator, statement: Trace, records: Sequence[LayerEdges]) -> None:
+    for each in records:
+        column = next((name for name in each.rows.attributes if name.lower() == "time"), None)
+        if column and each.rows.times is None:
+            message = (
+                f"`{each.layer}` has no times, so the order of its records was not tested. `{column}` is just a column."
+            )
+            hint = f'If that column holds times, read the layer `with time = "{column}"`.'
+            evaluator.report(warning("order-not-tested", message, hint, statement.span))
+
+
+def _within_threads(layers: Sequence[Edges], records: Sequence[Records], column: str) -> tuple[list[Edges], int]:
+    """Lets edges meet only in one thread, and drops those in none. Also gives the number of junctions."""
+    of_rows, count = thread_codes(column, records)
+    threads = [codes[layer.numbers] for codes, layer in zip(of_rows, layers, strict=True)]
+    layers = [layer.chosen(codes >= 0) for layer, codes in zip(layers, threads, strict=True)]
+    pairs = [
+        ends * count + codes[codes >= 0]
+        for layer, codes in zip(layers, threads, strict=True)
+        for ends in (layer.sources, layer.targets)
+    ]
+    distinct, numbers = np.unique(np.concatenate(pairs), return_inverse=True)
+    junctions = np.split(numbers.astype(np.int64), np.cumsum([len(each) for each in pairs])[:-1])
+    both = zip(layers, junctions[::2], junctions[1::2], strict=True)
+    return [replace(layer, junctions=(departures, arrivals)) for layer, departures, arrivals in both], len(distinct)
+
+
 def _dated(evaluator: Evaluator, layer: plan.Layer, statement: Trace) -> Mask | bool:
     """The rows that a timed layer can compare with another's. There is a warning about any others."""
     times = evaluator.layer(layer).times
@@ -72,12 +106,12 @@ def _dated(evaluator: Evaluator, layer: plan.Layer, statement: Trace) -> Mask | 
         return True
     edges = counted(int(np.count_nonzero(times.missing)), "edge")
     message = f"The time is missing for {edges} of `{layer.name}`. Those are in no chain."
-    hint = f"To see them, declare `layer undated = {layer.text} where missing(time)` and `trace undated`."
+    hint = f"To see them, write `trace {layer.text} where missing(time)`."
     evaluator.report(warning("missing-values", message, hint, statement.span))
     return ~times.missing
 
 
-def _edges_of_each_layer(evaluator: Evaluator, statement: Trace, records: Sequence[Records]) -> Iterator[Edges]:
+def _edges_of_each_layer(evaluator: Evaluator, statement: Trace, records: Sequence[LayerEdges]) -> Iterator[Edges]:
     """The edges that each hop may take. A layer that comes again is sorted only once."""
     timed = [each.rows.times is not None for each in records]
     sorted_edges: dict[tuple[str, bool, int], Edges] = {}
@@ -99,7 +133,7 @@ def _edges_of_each_layer(evaluator: Evaluator, statement: Trace, records: Sequen
         yield sorted_edges[key]
 
 
-def _in_order_of_time(rows: EdgeRows, kept: Mask, time_if_missing: int) -> Edges:
+def _in_order_of_time(rows: Records, kept: Mask, time_if_missing: int) -> Edges:
     numbers, instants = np.flatnonzero(kept), None
     if rows.times is not None:
         instants = np.where(rows.times.missing, time_if_missing, rows.times.instants)[numbers]

@@ -1,14 +1,20 @@
-"""Splits one node's score in a step of a ring into what each neighbour, layer and jump gave it."""
+"""Finds what each neighbour, layer and jump gives one node in a step, and the records behind those links."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from tacmm_lang import solver
-from tacmm_lang.distributed import edges_near
+from tacmm_lang.distributed import edges_near, is_remote, rows_between
+from tacmm_lang.runtime.cells import node_index
 from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.semantics import plan
+from tacmm_lang.statements.explain.output import Explanation, Share
+from tacmm_lang.statements.records import LayerEdges
+
+_MOST_RECORDS = 3
+_POINTS_INWARD = {"points to it": True, "linked": True, "it points to": False}
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,3 +74,38 @@ def _layer_channels(
         jumps = np.where(whole - links > 1e-14 * whole, whole - links, 0)
         via = "jumps to the seeds" if matrix.seeds else "random jumps"
         yield Channel(weight * jumps, via, matrix.mix.text, pooled=True)
+
+
+def with_records(evaluator: Evaluator, subject: plan.Value, whole: Explanation) -> Explanation:
+    """The same explanation, with the records behind the node's own shares. A plain edge list has none."""
+    layers = {layer.name: layer for layer in plan.used_layers(subject)}
+
+    def share_with_records(share: Share) -> Share:
+        layer = layers.get(share.layer or "")
+        if not layer or share.node is None or share.via not in _POINTS_INWARD:
+            return share
+        ends = (share.node, whole.node) if _POINTS_INWARD[share.via] else (whole.node, share.node)
+        source, target = (node_index(evaluator.labels, label, subject.span) for label in ends)
+        found = rows_between(evaluator.layer(layer), source, target)
+        if not found.is_listed:
+            return share
+        edges = LayerEdges(layer.name, found.records, evaluator.labels, found.time_columns)
+        rows = np.flatnonzero((edges.rows.sources == source) & (edges.rows.targets == target))
+        rows = rows[np.sort(np.unique(edges.record_numbers(rows), return_index=True)[1])]
+        if times := edges.times:
+            rows = rows[np.lexsort((times.instants[rows], times.missing[rows]))]
+        return replace(share, record_count=len(rows), records=tuple(edges.at(rows[:_MOST_RECORDS])))
+
+    parts = tuple(with_records(evaluator, subject, part) for part in whole.parts)
+    return replace(whole, shares=tuple(map(share_with_records, whole.shares)), parts=parts)
+
+
+def records_counted(evaluator: Evaluator, measure: plan.Measure, node: int) -> tuple[int, int] | None:
+    """For a node's strength: how many edges it adds up, and how many records those are. None for other measures."""
+    if measure.name not in ("instrength", "outstrength") or not (planned := measure.mixes[0].sole_layer):
+        return None
+    layer = evaluator.layer(planned)
+    if is_remote(layer) or not layer.is_listed:
+        return None
+    rows = np.flatnonzero(layer.records.ends("target" if measure.name == "instrength" else "source") == node)
+    return len(rows), len(rows if layer.records.records is None else np.unique(layer.records.records[rows]))
