@@ -3,6 +3,7 @@
 Every text is plain, and may hold a user's labels. Only a Note and a Finding mark code, with backticks.
 """
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
@@ -12,6 +13,9 @@ from tacmm_lang.views import numbers
 
 if TYPE_CHECKING:
     from tacmm_lang.network import Labels
+
+_IDS_SAMPLED = 20
+_ADDRESS_OR_PHONE = re.compile(r"[^@\s]+@[^@\s]+\.\w+|\+\d[\d ]{6,}")
 
 Tone = Literal["plain", "strong", "faint", "remark", "code", "good", "bad", "node"]
 
@@ -41,7 +45,12 @@ class Nouns:
 
     @staticmethod
     def of(labels: "Labels") -> "Nouns":
-        return Nouns("person", "people", "message", "messages") if labels.has_addresses else Nouns()
+        ids = labels.former_ids[0][0] if labels.former_ids else labels.texts
+        sample = [ids[place] for place in range(0, len(ids), len(ids) // _IDS_SAMPLED + 1)]
+        are_people = labels.has_addresses or 2 * sum(bool(_ADDRESS_OR_PHONE.fullmatch(each)) for each in sample) > len(
+            sample
+        )
+        return Nouns("person", "people", "message", "messages") if are_people else Nouns()
 
     @property
     def are_people(self) -> bool:

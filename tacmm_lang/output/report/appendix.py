@@ -66,7 +66,7 @@ def method(case: Case, other_rings: Iterable[SolvedRing], medium: Medium) -> Ite
     layers = {layer.name: layer for each in grounds for layer in each.layers}
     if further := [layer for layer in layers.values() if layer not in case.grounds.layers]:
         yield from (tag("h3", "The layers behind the other exhibits"), layer_table(case, further, medium))
-    yield from (ring_figure(solved, medium) for solved in other_rings)
+    yield from (ring_figure(solved, case.comments.meanings, medium) for solved in other_rings)
     yield tag("h3", "The scenario")
     zones = time_zones(filter(None, map(case.records_of, layers.values())))
     yield tag("p.aside", f"Run by tacmm {__version__}. {zones}")

@@ -27,7 +27,7 @@ _MOST_SUPPORTING = 4
 _MOST_TERMS = 10
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Exhibit:
     """One output of the scenario."""
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import date
+from itertools import groupby
 from xml.etree.ElementTree import Element
 
 from tacmm_lang.output.report.case import Case, Claim, Exhibit
@@ -116,11 +117,14 @@ def _details(case: Case, medium: Medium) -> Iterator[Element]:
     if text := " ".join(filter(None, sentences)):
         named = [label for each in (first.finding, *givers) for label in each.nodes[1:]]
         yield tag("p", *medium.sentences(text, named))
-    for claim in supporting:
-        text = " ".join([claim.text, *_qualifications(case, claim)])
-        untested = None if claim.certainties or not claim.finding.untested else f" {claim.finding.untested}"
-        aside = tag("span.aside", *medium.sentences(untested, ())) if untested else None
-        yield tag("p", *medium.sentences(text, claim.finding.nodes[1:]), aside, _pointer([claim.exhibit]))
+    for exhibit, claims in groupby(supporting, key=lambda claim: claim.exhibit):
+        said: list[Child] = []
+        for claim in claims:
+            text = " ".join([claim.text, *_qualifications(case, claim)])
+            said += [" ", *medium.sentences(text, claim.finding.nodes[1:])]
+            if claim.finding.untested and not claim.certainties:
+                said.append(tag("span.aside", " ", *medium.sentences(claim.finding.untested, ())))
+        yield tag("p", *said[1:], _pointer([exhibit]))
     if first.finding.nodes:
         behind = f"the {case.nouns.records} behind it" if medium.room.records else "its ranks"
         yield tag("p.aside.on-screen", f"Click any name to see {behind}.")

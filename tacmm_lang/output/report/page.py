@@ -13,7 +13,7 @@ from tacmm_lang.output.report.appendix import left_out, method
 from tacmm_lang.output.report.case import Case, Exhibit
 from tacmm_lang.output.report.markup import Child, asset, data_block, html, tag, verbatim
 from tacmm_lang.output.report.medium import Medium
-from tacmm_lang.output.report.nodes import node_pages
+from tacmm_lang.output.report.nodes import explained_scores, node_pages
 from tacmm_lang.output.report.opening import also_found, glossary, opening, other_claims, stated, terms, topic
 from tacmm_lang.output.report.privacy import privacy_notice
 from tacmm_lang.output.report.shapes import drawn_view, remark, ring_figure, warnings
@@ -93,9 +93,22 @@ def _exhibit(case: Case, exhibit: Exhibit, undrawn_rings: dict[str, SolvedRing],
         words.append(terms({name: meaning for name, meaning in meanings.items() if name not in known}))
         words.append(warnings(case.own_warnings(exhibit), medium))
     used = rings_behind(filter(None, [exhibit.subject, *exhibit.output.scores.values()]))
-    rings = [ring_figure(undrawn_rings.pop(name), medium) for name in used if name in undrawn_rings]
+    rings = [
+        ring_figure(undrawn_rings.pop(name), case.comments.meanings, medium) for name in used if name in undrawn_rings
+    ]
     has_title = bool(exhibit.shapes) and isinstance(exhibit.shapes[0], views.Title)
     drawn = drawn_view(exhibit.shapes[1:] if has_title else exhibit.shapes, medium, exhibit.output.scores)
+    is_tree = any(isinstance(shape, views.Tree) for shape in exhibit.shapes)
+    named = [label for finding in exhibit.findings for label in finding.nodes[:1]]
+    if (
+        is_tree
+        and named
+        and case.room.records
+        and exhibit.subject
+        and exhibit.subject.text in {each.text for each in explained_scores(case)}
+    ):
+        behind = f" opens the other shares too, and the {case.nouns.records} behind each."
+        drawn.append(tag("p.aside.on-screen", "The page of ", medium.node(named[0]), behind))
     heading = tag(
         "div.heading", tag("p.eyebrow", exhibit.name), tag("h3", exhibit.title) if has_title else None, *words
     )

@@ -1,6 +1,6 @@
 """Draws the shapes of a view, rings and diagnostics as HTML, for the report and for a notebook."""
 
-from collections.abc import Container, Iterator, Sequence
+from collections.abc import Container, Iterator, Mapping, Sequence
 from typing import assert_never
 from xml.etree.ElementTree import Element
 
@@ -49,13 +49,14 @@ def _ranked_nodes(shapes: Sequence[views.Shape]) -> list[str]:
     return list(dict.fromkeys(label for grid in grids if grid.ranking for label in grid.columns[grid.keys - 1].cells))
 
 
-def ring_figure(solved: SolvedRing, medium: Medium) -> Element:
+def ring_figure(solved: SolvedRing, comments: Mapping[str, str], medium: Medium) -> Element:
     """Draws a ring as a loop of its steps as they were written, each with its reading."""
     ring = solved.ring
-    stations = (
-        tag("li", tag("code", step.written), tag("p", f"A{medium.about_node(step.reading)[1:]}."))
-        for step in passages(ring)
-    )
+    stations = []
+    for step in passages(ring):
+        comment = tag("span.aside", f" {comments[step.target]}") if step.target in comments else None
+        reading = tag("p", f"A{medium.about_node(step.reading)[1:]}.")
+        stations.append(tag("li", tag("code", step.written), comment, reading))
     facts = f", shift {ring.shift}; {solved.accuracy}."
     return tag(
         "div.ring",
@@ -104,7 +105,7 @@ def _drawn(shape: _Plain, medium: Medium) -> Child:
             lines = (tag("li", tag("span.aside", f"{topic}: "), text) for topic, text in shape.entries)
             return tag("details.facts", tag("summary", medium.file(shape.title)), tag("ul", *lines))
         case views.Tree():
-            return tag("div", *_tree(shape, medium))
+            return tag("div.together", *_tree(shape, medium))
         case views.Picture():
             return _picture(shape, medium)
     assert_never(shape)

@@ -187,6 +187,18 @@ def test_a_log_of_addresses_has_people_and_messages_and_both_counts(report):
     assert not re.findall(r"(?i)\b(?:nodes?|edges?|points? to it)\b", text)
 
 
+@pytest.mark.parametrize(
+    ("ids", "noun"),
+    [
+        ('"a@x.example" -> "b@x.example"', "people"),
+        ('"+447700900123" -> "+447700900124"', "people"),
+        ("a -> b", "nodes"),
+    ],
+)
+def test_addresses_and_telephone_numbers_are_people_without_an_option(report, ids, noun):
+    assert f"among 2 {noun}" in summary(report(f"layer x = {{{ids}}}; rank indegree(x)"))
+
+
 def test_every_measure_is_described_for_people():
     medium = Medium(Room(1, 1), is_report=True, nouns=Nouns("person", "people"))
     summaries = [medium.about_node(each.summary) for each in BUILTINS.values() if each.role == "measure"]

@@ -52,7 +52,7 @@ function pageHeader({ label, place }, exhibitTables) {
     make("p.eyebrow", data.question),
     make("h1", label, { tabindex: -1 }),
     make("p.aside", separated([...(data.aliases[place] ?? []), ...attributes].map((text) => make("bdi", text)), " · ")),
-    exhibits.size > 0 && make("p.aside", "Named in ", separated([...exhibits.values()].map(exhibitLink), ", "), "."),
+    exhibits.size > 0 && make("p.aside", "In the tables of ", separated([...exhibits.values()].map(exhibitLink), ", "), "."),
   );
 }
 

@@ -61,7 +61,7 @@ def node_pages(case: Case, medium: Medium) -> NodePages:
     """The pages of the nodes that were drawn on `medium`, and of all whom those pages name."""
     evaluator, labels = case.evaluator, case.evaluator.labels
     exhibits = [exhibit for exhibit in case.exhibits if exhibit.is_evidence]
-    subjects = shown_scores(evaluator, [each.subject for each in exhibits if each.subject])[:_MOST_EXPLAINED]
+    subjects = explained_scores(case)
     used = plan.built_on(*chain.from_iterable(exhibit.statement.plans for exhibit in exhibits))
     main_parts = [each for each in plan.built_on(*subjects[:1], within_layers=False) if isinstance(each, plan.Score)]
     columns = [score for exhibit in exhibits for score in exhibit.output.scores.values()]
@@ -105,6 +105,11 @@ def node_pages(case: Case, medium: Medium) -> NodePages:
         "printed": [printable(labels[node]) for node in leading[:1] if case.claims[0].finding.nodes],
     }
     return NodePages(data, len(nodes), len(explanations), pool.count)
+
+
+def explained_scores(case: Case) -> list[plan.Value]:
+    """The scores that a full page takes apart."""
+    return shown_scores(case.evaluator, [each.subject for each in case.exhibits if each.subject])[:_MOST_EXPLAINED]
 
 
 def _row_by_row(columns: Sequence[Sequence[str]]) -> Iterator[str]:
