@@ -5,7 +5,7 @@ Importing this loads no numerics, so that validation, help and completion start 
 
 from collections.abc import Mapping
 
-from tacmm_lang.statements import compare, describe, expect, explain, rank, sweep, trace
+from tacmm_lang.statements import compare, describe, expect, explain, rank, screen, sweep, trace
 from tacmm_lang.statements.base import Statement
 
 _ALL: tuple[type[Statement], ...] = (
@@ -16,6 +16,7 @@ _ALL: tuple[type[Statement], ...] = (
     sweep.Sweep,
     expect.Expect,
     trace.Trace,
+    screen.Screen,
 )
 
 STATEMENTS: Mapping[str, type[Statement]] = {statement.word: statement for statement in _ALL}

@@ -166,7 +166,7 @@ def test_a_plain_list_gives_the_same_trials_whether_its_rows_are_kept_or_read_ag
     text += "rank outstrength(x), surprise(outstrength(x), m, draws = 5), surprise(outdegree(x), x, draws = 5)"
     text += " with resamples = 20"
     kept = rows(text, tmp_path)
-    monkeypatch.setattr("tacmm_lang.readers.edge_rules.MOST_PLAIN_ROWS_KEPT", 0)
+    monkeypatch.setattr("tacmm_lang.readers.building.layers.MOST_PLAIN_ROWS_KEPT", 0)
     assert rows(text, tmp_path) == kept
 
 
