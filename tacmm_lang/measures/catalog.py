@@ -72,10 +72,10 @@ _ALL = (
     Measure(
         "katz",
         "How many paths lead to it, with long ones counting less.",
-        "walks.one_layer.katz",
-        "walks.one_layer.explain_katz",
+        "walks.katz.katz",
+        "walks.katz.explain_katz",
         (_ATTENUATION, replace(SEEDS, summary=SEEDS.summary.replace("jumps land", "paths start"))),
-        for_each="walks.one_layer.katz_for_each",
+        for_each="walks.katz.katz_for_each",
     ),
     Measure(
         "salsa_authorities",

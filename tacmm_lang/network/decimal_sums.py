@@ -11,7 +11,7 @@ from functools import cache
 import numpy as np
 from numpy.typing import NDArray
 
-from tacmm_lang.common.fractions import written_weight
+from tacmm_lang.common.exact_numbers import exact_product, written_weight
 
 Weights = NDArray[np.float64]
 
@@ -35,7 +35,7 @@ def run_sums(weights: Weights, counts: NDArray[np.intp], *, mean: bool) -> Weigh
         fine = np.add.reduceat((small - coarse) + small * _rests(weights), starts)
         coarse = np.add.reduceat(coarse, starts)
         rough = coarse / divisors
-        back, lost = _exact_product(rough, divisors.astype(np.float64))
+        back, lost = exact_product(rough, divisors.astype(np.float64))
         return np.asarray(np.ldexp(rough + ((coarse - back) - lost + fine) / divisors, powers))
 
 
@@ -49,7 +49,7 @@ def scaled(factor: float, weights: Weights) -> Weights:
         if largest < _EXACT_INTEGERS and (in_units := _in_decimal_units(weights, _EXACT_INTEGERS / largest)):
             return in_units[0] * exact.numerator / (in_units[1] * exact.denominator)
         (mantissas, powers), (mantissa, power) = np.frexp(weights), np.frexp(np.array([factor]))
-        rough, lost = _exact_product(mantissas, mantissa)
+        rough, lost = exact_product(mantissas, mantissa)
         rests = _rests(weights) + float(exact / Fraction(factor) - 1)
         return np.asarray(np.ldexp(rough + (lost + rough * rests), powers + power))
 
@@ -75,7 +75,7 @@ def _rests(weights: Weights) -> Weights:
             places = digits - 1 - np.floor(np.log10(weights[open_rows])).astype(np.intp)
             high, low, power = (column[places - _LEAST_POWER] for column in _powers_of_ten())
             # `whole + tail` is the weight with its decimal point moved behind that many digits.
-            whole, tail = _exact_product(mantissas, high)
+            whole, tail = exact_product(mantissas, high)
             whole, tail = np.ldexp(whole, powers + power), np.ldexp(tail + mantissas * low, powers + power)
             beyond = (whole - np.rint(whole)) + tail
             found = (np.rint(beyond) - beyond) / whole
@@ -92,15 +92,3 @@ def _powers_of_ten() -> tuple[Weights, Weights, NDArray[np.intc]]:
     near_one = [ten / Fraction(2) ** power for ten, power in zip(tens, powers, strict=True)]
     lows = [float(each - Fraction(float(each))) for each in near_one]
     return np.array([*map(float, near_one)]), np.array(lows), np.array(powers, dtype=np.intc)
-
-
-def _exact_product(left: Weights, right: Weights) -> tuple[Weights, Weights]:
-    """The rounded product, and what the rounding lost (Dekker's method)."""
-    (a, b), (c, d), product = _halves(left), _halves(right), left * right
-    return product, ((a * c - product) + a * d + b * c) + b * d
-
-
-def _halves(numbers: Weights) -> tuple[Weights, Weights]:
-    spread = numbers * (2.0**27 + 1)
-    high = spread - (spread - numbers)
-    return high, numbers - high

@@ -10,7 +10,7 @@ from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.diagnostics import Diagnostic, Span, note, warning
 from tacmm_lang.network import Labels, Layer
 from tacmm_lang.semantics import plan
-from tacmm_lang.solver.terms import terms
+from tacmm_lang.solver.factors import terms
 
 _FEW_SHARED = 0.02
 _MANY_ZEROS = 10

@@ -9,10 +9,24 @@ from functools import partial
 import numpy as np
 from scipy.sparse import csr_array
 
-from tacmm_lang.common.fractions import decimal
-from tacmm_lang.solver.factors import Adjacency, Diagonal, Factor, Google, Identity, Links, Transposed, Vector, Walk
+from tacmm_lang.common.exact_numbers import decimal
+from tacmm_lang.solver.factors import (
+    ONE,
+    Adjacency,
+    Diagonal,
+    Factor,
+    Google,
+    Identity,
+    Links,
+    Term,
+    Transposed,
+    Vector,
+    Walk,
+    filter_of,
+    node_count,
+    terms,
+)
 from tacmm_lang.solver.products import Product, dot, in_pieces, product, with_data
-from tacmm_lang.solver.terms import ONE, Term, filter_of, node_count, terms
 
 # Weights within this factor of 1 cannot overflow in one step, so their matrix needs no scaled copy.
 SAFE = 2.0**100
@@ -28,7 +42,7 @@ class _Part:
     most: Fraction
 
 
-class Step:
+class ScaledFactor:
     """A factor and its τI, divided by `scale(tau)` so that no weight overflows."""
 
     def __init__(self, factor: Factor) -> None:
@@ -59,7 +73,7 @@ class RingOperator:
     def __init__(self, word: Sequence[Factor]) -> None:
         self.word = word
         self.size = node_count(word[0])
-        self.steps = [Step(factor) for factor in word]
+        self.steps = [ScaledFactor(factor) for factor in word]
 
     @property
     def doubt(self) -> float:

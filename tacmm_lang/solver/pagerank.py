@@ -12,15 +12,14 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from tacmm_lang.common.fractions import decimal
+from tacmm_lang.common.exact_numbers import decimal
 from tacmm_lang.common.progress import Advance
-from tacmm_lang.solver.factors import Google, Vector
+from tacmm_lang.solver.factors import Google, Vector, in_memory
 from tacmm_lang.solver.krylov import EPSILON, solve_linear
 from tacmm_lang.solver.laps import FULL_PRECISION_BELOW, NEGLIGIBLE, Lap, least_positive, measured_lap
 from tacmm_lang.solver.operators import Walker, jump_shares, least_entry, with_jumps
 from tacmm_lang.solver.products import Product, product, with_data
 from tacmm_lang.solver.solution import LEAST_SCORE, Solution
-from tacmm_lang.solver.terms import in_memory
 
 NODE_TOLERANCES = 30
 """Each node's score is sought to within this many tolerances of itself, so that close scores get ranks of their own."""

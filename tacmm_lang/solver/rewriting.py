@@ -8,9 +8,22 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array, eye_array
 
-from tacmm_lang.solver.factors import Adjacency, Diagonal, Factor, Identity, Transposed, Vector, Walk, WeightedSum
+from tacmm_lang.solver.factors import (
+    Adjacency,
+    Diagonal,
+    Factor,
+    Identity,
+    Transposed,
+    Vector,
+    Walk,
+    WeightedSum,
+    filter_of,
+    in_memory,
+    is_remote,
+    node_count,
+    terms,
+)
 from tacmm_lang.solver.solution import LEAST_SCORE, Solution
-from tacmm_lang.solver.terms import filter_of, in_memory, is_remote, node_count, terms
 
 LEAST_IDLE = 2_000
 """Fewer nodes without a link cost too little to be worth leaving out."""

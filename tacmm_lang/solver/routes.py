@@ -5,7 +5,19 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from tacmm_lang.common.progress import Advance, task
-from tacmm_lang.solver.factors import Adjacency, Diagonal, Factor, Identity, Links, Vector
+from tacmm_lang.solver.factors import (
+    Adjacency,
+    Diagonal,
+    Factor,
+    Identity,
+    Links,
+    Vector,
+    in_memory,
+    is_remote,
+    node_count,
+    pagerank_steps,
+    terms,
+)
 from tacmm_lang.solver.ladder import climb
 from tacmm_lang.solver.operators import SAFE, RingOperator
 from tacmm_lang.solver.pagerank import solve_pagerank
@@ -13,7 +25,6 @@ from tacmm_lang.solver.products import distance
 from tacmm_lang.solver.rewriting import Walks, as_walks, busy_part, with_nudged_filters
 from tacmm_lang.solver.simple import solve_simple
 from tacmm_lang.solver.solution import NO_IDEA, Settings, Solution, UnprovedRingError
-from tacmm_lang.solver.terms import in_memory, is_remote, node_count, pagerank_steps, terms
 
 DEFAULTS = Settings()
 GUESSING_WORK = 3e6

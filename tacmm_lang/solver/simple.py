@@ -24,13 +24,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tacmm_lang.common.progress import Advance
-from tacmm_lang.solver.factors import Google, Transposed, Vector
+from tacmm_lang.solver.factors import Google, Transposed, Vector, is_remote, pagerank_steps
 from tacmm_lang.solver.krylov import Ritz, rightmost, scatter
 from tacmm_lang.solver.laps import FULL_PRECISION_BELOW, Lap, least_positive, measured_lap
 from tacmm_lang.solver.operators import RingOperator, jump_shares, lap
 from tacmm_lang.solver.products import Product
 from tacmm_lang.solver.solution import Solution, as_double
-from tacmm_lang.solver.terms import is_remote, pagerank_steps
 
 Mask = NDArray[np.bool_]
 

@@ -21,7 +21,7 @@ from tacmm_lang.solver import (
     spectral_radius,
 )
 from tacmm_lang.solver.exact import blocks, doubles, leaders, levels, merge, orders, route
-from tacmm_lang.solver.exact.effort import OutOfReachError
+from tacmm_lang.solver.exact.arithmetic import OutOfReachError
 from tests.solver import networks, reference
 from tests.solver.known_rings import faults, known_ring
 from tests.solver.rings import FAMILIES, in_links, layer, miss, out_links, reference_for

@@ -13,7 +13,7 @@ from tacmm_lang.measures.signature import Graph
 from tacmm_lang.network.decimal_sums import scaled
 from tacmm_lang.network.merging import merged
 from tacmm_lang.solver import Adjacency, Diagonal, EmptyRingError, Google, Transposed, Walk, rewriting, solve
-from tacmm_lang.solver.terms import node_count
+from tacmm_lang.solver.factors import node_count
 from tests.scenarios import diagnostics, only, scores
 from tests.solver import reference
 from tests.solver.known_rings import faults, known_ring

@@ -15,7 +15,7 @@ from tacmm_lang.measures.signature import EPSILON
 from tacmm_lang.solver.factors import Vector
 from tacmm_lang.solver.solution import NO_IDEA
 
-Block = NDArray[np.float64]
+Columns = NDArray[np.float64]
 """A row for each node, and a column for each problem."""
 
 NEGLIGIBLE = 1e-280
@@ -33,10 +33,10 @@ _RESCALE_ABOVE = 2.0**400
 
 
 @dataclass(frozen=True)
-class Step:
+class SeriesMatrix:
     """The matrix M."""
 
-    multiply: Callable[[Block], Block]
+    multiply: Callable[[Columns], Columns]
     rate: float
     """At least its spectral radius, and below 1."""
     entries: int
@@ -58,7 +58,7 @@ class Sum:
     """What the rounding of long rows may add to both."""
 
 
-def sum_series(step: Step, starts: Block) -> list[Sum]:
+def sum_series(step: SeriesMatrix, starts: Columns) -> list[Sum]:
     """The solution for each column of `starts`, none of which is all 0. No column affects another."""
     most_steps = max(LEAST_STEPS, MOST_WORK / (step.entries + 4 * len(starts) + _WORK_IN_ANY_STEP))
     finished: dict[int, Sum] = {}
@@ -80,7 +80,9 @@ def sum_series(step: Step, starts: Block) -> list[Sum]:
     return [finished[column] for column in range(starts.shape[1])]
 
 
-def _settled_columns(step: Step, before: Block, terms: list[Block], steps: int, is_last: bool) -> dict[int, Sum]:
+def _settled_columns(
+    step: SeriesMatrix, before: Columns, terms: list[Columns], steps: int, is_last: bool
+) -> dict[int, Sum]:
     """Estimate each column's sum, and return those that are accurate enough.
 
     The terms still to come are taken to shrink by one ratio every two steps. Two steps, because on a two-mode network
@@ -111,7 +113,7 @@ def _settled_columns(step: Step, before: Block, terms: list[Block], steps: int, 
     return settled
 
 
-def _column_sums(block: Block) -> Vector:
+def _column_sums(block: Columns) -> Vector:
     """Sums along contiguous rows are pairwise: accurate, and the same however many columns there are."""
     sums: Vector = np.ascontiguousarray(block.T).sum(axis=1)
     return sums

@@ -1,19 +1,18 @@
-"""PageRank, Katz's index and rings on a `Supra`, each with its error. The other modules here build on these."""
+"""Solves PageRank, other series and rings on a `Supra`, each with its error. The other modules here build on these."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass, replace
-from functools import cache, partial
-from itertools import chain, islice, tee
+from dataclasses import dataclass
+from functools import partial
+from itertools import chain, islice
 from typing import Any, TypeVar
 
 import numpy as np
-from scipy.sparse import block_diag, csr_array, vstack
 
 from tacmm_lang import solver
-from tacmm_lang.diagnostics import Diagnostic, TacmmError, error, warning
+from tacmm_lang.diagnostics import Diagnostic, warning
 from tacmm_lang.measures.signature import SUMMING_ERROR, Measured
-from tacmm_lang.measures.walks.series import LARGEST_ENTRY, NEGLIGIBLE, Step, Sum, sum_series
+from tacmm_lang.measures.walks.series import NEGLIGIBLE, SeriesMatrix, Sum, sum_series
 from tacmm_lang.measures.walks.supra import Supra
 from tacmm_lang.solver.factors import Links, Vector
 from tacmm_lang.solver.solution import UnprovedRingError
@@ -26,9 +25,7 @@ MOST_SERIES_DAMPING = 0.99
 """Above this the series is slow, and at 1 it has no sum, so the ring solver takes over."""
 MOST_BLOCK_WIDTH = 32
 _CELLS_IN_A_BLOCK = 1 << 21
-_RADIUS_ERROR = 1e-11
-_NEAR_UNDERFLOW = 1e-150
-_MOST_GROWTH = 1e100
+NEAR_UNDERFLOW = 1e-150
 _FAINTEST = float(np.finfo(np.float64).tiny)
 _USE_DAMPING = "Use `pagerank` with a damping below 1, which always has one answer."
 
@@ -65,7 +62,7 @@ def pageranks(links: Supra, damping: float, jump_sets: Iterable[Vector | None]) 
     if damping > MOST_SERIES_DAMPING:
         return (ring(links, partial(_google_ring, damping, jumps), 0) for jumps in jump_sets)
     # The series loses what reaches an empty row. Scaling to sum 1 is the same as letting that jump.
-    return _sums(links, links.walk_step(damping), jump_sets)
+    return series_scores(links, links.walk_step(damping), jump_sets)
 
 
 def pagerank(links: Supra, damping: float, jumps: Vector | None) -> Scores:
@@ -78,62 +75,11 @@ def _google_ring(damping: float, jumps: Vector | None, matrix: Links) -> list[so
 
 def ring(links: Supra, word: Callable[[Links], list[solver.Factor]], slot: int) -> Scores:
     """One ranking of the ring that `word` builds on `links`."""
-    solution = _with_solver(links, lambda matrix: solver.solve(word(matrix)))
+    solution = with_solver(links, lambda matrix: solver.solve(word(matrix)))
     return Scores(solution.rankings[slot], solution.node_errors(slot), solution.error, solution.regime)
 
 
-def katz_scale(links: Supra, name: str) -> tuple[float, bool]:
-    """What Katz's index divides the weights by, and whether there is a cycle.
-
-    That is the spectral radius, or with no cycle the largest weight.
-    """
-    heaviest = links.weight_range()[1]
-    radius = _with_solver(links, solver.spectral_radius) if heaviest else 0.0
-    if math.isnan(radius):
-        message = f"Katz's index needs the largest eigenvalue of `{name}`, which was not found with the work allowed."
-        raise TacmmError(error("radius-not-found", message, "Use `pagerank`, which does not need it."))
-    if math.isinf(radius) or (radius and heaviest / radius > LARGEST_ENTRY):
-        message = f"The weights of `{name}` are too extreme for Katz's index: its sums would overflow."
-        hint = "Leave out the extreme edges with `where`, or read the layer as `unweighted`."
-        raise TacmmError(error("weights-too-unequal", message, hint))
-    return radius or heaviest or 1.0, radius > 0
-
-
-def katz_indices(
-    links: Supra, scale: float, attenuation: float, seed_sets: Iterable[Vector | None]
-) -> Iterator[Scores]:
-    """Katz's index for each set of seeds, with the weights divided by `scale`."""
-    step = links.divided(scale).weight_step(attenuation)
-
-    @cache
-    def growth() -> float:
-        """About the most by which the paths from a node can multiply its score."""
-        least = sum_series(step, np.ones((links.shape[0], 1)))[0].values.min()
-        return float(1 / least) if least > 1 / _MOST_GROWTH else math.inf
-
-    seed_sets, again = tee(seed_sets)
-    for scores, seeds in zip(_sums(links, step, seed_sets), again, strict=True):
-        # What underflowed on the way is lost to the series, and heavy edges further on could have made much of it.
-        lost = NEGLIGIBLE * growth() if scores.values[scores.values > 0].min() < _NEAR_UNDERFLOW else 0.0
-        if math.isinf(lost):
-            scores, lost = _katz_as_ring(links, scale, attenuation, seeds), 0.0
-        errors = scores.errors + _RADIUS_ERROR / (1 - attenuation) * scores.values + lost * (scores.values > 0)
-        yield replace(scores, errors=errors)
-
-
-def _katz_as_ring(links: Supra, scale: float, attenuation: float, seeds: Vector | None) -> Scores:
-    """Katz's index in numbers of any size, from a ring with one more node, which feeds itself and the seeds."""
-    size, edges = links.shape[0], links.stored()
-    feeds = np.append(np.ones(size) if seeds is None else seeds / seeds.max(), 1.0)
-    from_source = csr_array(vstack([csr_array((size, size + 1)), csr_array(feeds[None])]))
-    padded = csr_array(block_diag([edges, csr_array((1, 1))]))
-    both = solver.WeightedSum(((attenuation, solver.Adjacency(padded)), (scale, solver.Adjacency(from_source))))
-    solution = solver.solve([solver.Transposed(both)])
-    scores = solution.rankings[0][:size]
-    return Scores(scores / scores.sum(), 4 * solution.node_errors(0)[:size], 4 * solution.error)
-
-
-def _with_solver(links: Supra, work: Callable[[Links], Result]) -> Result:
+def with_solver(links: Supra, work: Callable[[Links], Result]) -> Result:
     """Give the solver only products where the matrix is large, and its entries if those cannot settle a tie."""
     if not links.is_cheap_to_store:
         try:
@@ -143,7 +89,7 @@ def _with_solver(links: Supra, work: Callable[[Links], Result]) -> Result:
     return work(links.stored())
 
 
-def _sums(links: Supra, step: Step, start_sets: Iterable[Vector | None]) -> Iterator[Scores]:
+def series_scores(links: Supra, step: SeriesMatrix, start_sets: Iterable[Vector | None]) -> Iterator[Scores]:
     """Sum the series from each start, a block of them at a time."""
     size = links.shape[0]
     width = max(1, min(MOST_BLOCK_WIDTH, _CELLS_IN_A_BLOCK // size))
@@ -160,10 +106,10 @@ def _sums(links: Supra, step: Step, start_sets: Iterable[Vector | None]) -> Iter
     return chain.from_iterable(solved)
 
 
-def _as_scores(links: Supra, step: Step, start: Vector, found: Sum) -> Scores:
+def _as_scores(links: Supra, step: SeriesMatrix, start: Vector, found: Sum) -> Scores:
     values, rounding = found.values, found.rounding + SUMMING_ERROR
     is_cut_short = math.isinf(found.relative_error)
-    if step.rate and not values.all() and (is_cut_short or values[values > 0].min() < _NEAR_UNDERFLOW):
+    if step.rate and not values.all() and (is_cut_short or values[values > 0].min() < NEAR_UNDERFLOW):
         # 0 must mean that no path leads there, also where the true score is too small for a double.
         values = np.where(links.reached_from(start), np.maximum(values, _FAINTEST), 0)
     own = np.inf if is_cut_short else found.relative_error * values + NEGLIGIBLE

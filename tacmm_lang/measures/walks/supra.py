@@ -8,7 +8,7 @@ import scipy
 from numpy.typing import NDArray
 from scipy.sparse import block_diag, csr_array, eye_array, kron
 
-from tacmm_lang.measures.walks.series import Block, Step
+from tacmm_lang.measures.walks.series import Columns, SeriesMatrix
 from tacmm_lang.solver.factors import Vector
 
 MOST_STORED_LINKS = 1_000_000
@@ -77,27 +77,27 @@ class Supra:
         totals = np.bincount(rows, weights, self.shape[0]) + across * np.repeat(self._partner_counts(), self.node_count)
         return with_weights(self.within, weights / totals[rows]), across / np.maximum(totals, 1)
 
-    def walk_step(self, damping: float) -> Step:
+    def walk_step(self, damping: float) -> SeriesMatrix:
         """`damping` times the transposed matrix of a walker's chances."""
         within, across = self.walk_chances
         return self._step(within, damping * across[:, None], damping, may_grow=False)
 
-    def weight_step(self, attenuation: float) -> Step:
+    def weight_step(self, attenuation: float) -> SeriesMatrix:
         """`attenuation` times the transposed matrix, whose spectral radius must be at most 1."""
         return self._step(self.within, attenuation * self.omega, attenuation, may_grow=True)
 
-    def _step(self, within: csr_array, across: Block | float, factor: float, may_grow: bool) -> Step:
+    def _step(self, within: csr_array, across: Columns | float, factor: float, may_grow: bool) -> SeriesMatrix:
         incoming = within.T.tocsr()
         incoming.data *= factor
 
-        def multiply(block: Block) -> Block:
-            result: Block = incoming @ block
+        def multiply(block: Columns) -> Columns:
+            result: Columns = incoming @ block
             return self._add_from_other_copies(result, across * block) if self.omega else result
 
         longest_row = int(np.diff(incoming.indptr).max(initial=0)) + self.layer_count
-        return Step(multiply, factor, incoming.nnz, longest_row, may_grow)
+        return SeriesMatrix(multiply, factor, incoming.nnz, longest_row, may_grow)
 
-    def _add_from_other_copies(self, result: Block, amounts: Block) -> Block:
+    def _add_from_other_copies(self, result: Columns, amounts: Columns) -> Columns:
         """Add each copy's amount to the copies that it is coupled with.
 
         Running sums from both ends do this without a subtraction, which would swamp small scores.

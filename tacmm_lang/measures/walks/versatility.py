@@ -11,9 +11,9 @@ from tacmm_lang import solver
 from tacmm_lang.diagnostics import TacmmError, error
 from tacmm_lang.measures.shares import Inflow, edges_at, largest_shares, main_neighbours
 from tacmm_lang.measures.signature import SUMMING_ERROR, Answer, Graph, Measured, Question
-from tacmm_lang.measures.walks.one_layer import LOWER_ATTENUATION
-from tacmm_lang.measures.walks.series import Block
-from tacmm_lang.measures.walks.solving import Scores, katz_indices, katz_scale, pageranks, ring
+from tacmm_lang.measures.walks.katz import LOWER_ATTENUATION, katz_indices, katz_scale
+from tacmm_lang.measures.walks.series import Columns
+from tacmm_lang.measures.walks.solving import Scores, pageranks, ring
 from tacmm_lang.measures.walks.supra import Supra
 from tacmm_lang.solver.factors import Links, Vector
 from tacmm_lang.solver.solution import NO_IDEA
@@ -62,10 +62,10 @@ def _word(measure: str, matrix: Links) -> list[solver.Factor]:
     return [solver.Transposed(links)] if measure == "eigenvector" else [links, solver.Transposed(links)]
 
 
-def _geometric_mean(of_copies: Scores, copies: Block, errors: Block) -> Scores:
+def _geometric_mean(of_copies: Scores, copies: Columns, errors: Columns) -> Scores:
     """The geometric mean of each node's copies, scaled to sum 1. Its error follows from the copies' own."""
 
-    def mean(values: Block) -> Vector:
+    def mean(values: Columns) -> Vector:
         with np.errstate(divide="ignore"):
             result: Vector = np.exp(np.log(values).mean(axis=0))
         return result
@@ -100,7 +100,7 @@ def explain(question: Question) -> Answer:
     return Answer(shares, " ".join(sentences).strip() or "No neighbour passes anything on to it.")
 
 
-def _neighbour_gains(question: Question, copies: Block) -> Iterator[Inflow]:
+def _neighbour_gains(question: Question, copies: Columns) -> Iterator[Inflow]:
     """What the node's copies gain along the edges of their own layers, up to a common factor."""
     settings, matrices = question.settings, [layer.matrix for layer in question.layers]
     links, size = Supra(matrices, settings["omega"], settings["coupling"]), copies.shape[1]

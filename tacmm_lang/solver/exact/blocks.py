@@ -8,10 +8,9 @@ import gmpy2
 from gmpy2 import mpfr
 
 from tacmm_lang.solver.exact import digits, doubles
-from tacmm_lang.solver.exact.effort import Arithmetic, Effort, Number, OutOfReachError
-from tacmm_lang.solver.exact.elimination import EliminationOrder, System, plan
-from tacmm_lang.solver.exact.estimates import Root, Scores
-from tacmm_lang.solver.exact.graph import Graph, numbers
+from tacmm_lang.solver.exact.arithmetic import Arithmetic, Effort, Number, OutOfReachError, Root, StateScores
+from tacmm_lang.solver.exact.digits import EliminationOrder, System, elimination_order
+from tacmm_lang.solver.exact.graph import StateGraph, numbers
 
 CHEAP_OPERATIONS = 3_000
 MOST_OPERATIONS = 3_000_000
@@ -29,16 +28,16 @@ Result = TypeVar("Result")
 class Block:
     """One class. It remembers its plans of elimination and its root, for the next attempt."""
 
-    def __init__(self, graph: Graph, noise: Number, effort: Effort) -> None:
+    def __init__(self, graph: StateGraph, noise: Number, effort: Effort) -> None:
         """Each weight may be off by the share `noise`."""
         self.graph, self._noise, self._effort = graph, noise, effort
         self._guess: Root | None = None
 
-    def perron(self, arithmetic: Arithmetic) -> tuple[Root, Scores]:
+    def perron(self, arithmetic: Arithmetic) -> tuple[Root, StateScores]:
         """Find the root and the right Perron vector."""
         if self.graph.size == 1:
             root = Root(mpfr(self.graph.values[self.graph.kinds].sum()), self._noise + arithmetic.unit)
-            return root, Scores(numbers([mpfr(1)]), mpfr(0))
+            return root, StateScores(numbers([mpfr(1)]), mpfr(0))
         found = self._by_best_route(
             arithmetic,
             ELIMINATIONS_PER_ROOT,
@@ -58,7 +57,7 @@ class Block:
             self._guess = Root(self._root_in(system), arithmetic.unit)
         return self._guess
 
-    def resolve(self, inflow: list[Number], arithmetic: Arithmetic) -> Scores:
+    def resolve(self, inflow: list[Number], arithmetic: Arithmetic) -> StateScores:
         """Solve x = W x + inflow."""
         return self._by_best_route(
             arithmetic,
@@ -89,7 +88,7 @@ class Block:
             return rough
         raise OutOfReachError
 
-    def _perron_in_doubles(self, patience: int) -> tuple[Root, Scores] | None:
+    def _perron_in_doubles(self, patience: int) -> tuple[Root, StateScores] | None:
         found = doubles.perron(self.graph, self._noise, patience, self._effort)
         self._guess = found[0] if found else self._guess
         return found
@@ -108,8 +107,8 @@ class Block:
 
     @cached_property
     def _cheap_plan(self) -> EliminationOrder | None:
-        return plan(self.graph, CHEAP_OPERATIONS, self._effort)
+        return elimination_order(self.graph, CHEAP_OPERATIONS, self._effort)
 
     @cached_property
     def _plan(self) -> EliminationOrder | None:
-        return plan(self.graph, MOST_OPERATIONS, self._effort)
+        return elimination_order(self.graph, MOST_OPERATIONS, self._effort)

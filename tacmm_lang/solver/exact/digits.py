@@ -1,16 +1,143 @@
-"""Perron roots, Perron vectors and linear solves of one class, to any number of digits."""
+"""Solves one class to any number of digits, by sparse Gaussian elimination of Λ(μ) - W.
 
+Λ has μ for counted states and 1 for the others. There is no pivoting. Every pivot is positive exactly when μ is above
+the Perron root, and nothing but a pivot is ever a difference, so the smallest entry of a solution is as accurate as the
+largest.
+"""
+
+import heapq
+import math
+from dataclasses import dataclass
 from operator import mul, truediv
 
 import gmpy2
 from gmpy2 import mpfr
 
-from tacmm_lang.solver.exact.effort import GUARD_BITS, Number
-from tacmm_lang.solver.exact.elimination import Factors, System
-from tacmm_lang.solver.exact.estimates import Root, Scores
-from tacmm_lang.solver.exact.graph import numbers
+from tacmm_lang.solver.exact.arithmetic import GUARD_BITS, Arithmetic, Effort, Number, Root, StateScores
+from tacmm_lang.solver.exact.graph import StateGraph, numbers
 
+Row = list[tuple[int, Number]]
+OPERATIONS_PER_STATE = 12
 UNKNOWN = mpfr("inf")
+
+
+@dataclass(frozen=True)
+class EliminationOrder:
+    """An order of elimination that makes little fill, and the entries that it leaves in each row."""
+
+    order: list[int]
+    before: list[list[int]]
+    after: list[list[int]]
+    operations: int
+
+
+def elimination_order(block: StateGraph, most_operations: float, effort: Effort) -> EliminationOrder | None:
+    """Choose an order of elimination by Markowitz's rule. None if it would take more than `most_operations`."""
+    operations = OPERATIONS_PER_STATE * block.size + block.edge_count
+    if operations > most_operations:
+        return None
+    effort.spend(operations / 2)
+    outs: list[set[int]] = [set() for _ in range(block.size)]
+    ins: list[set[int]] = [set() for _ in range(block.size)]
+    for row, col in zip(block.rows.tolist(), block.cols.tolist(), strict=True):
+        if row != col:
+            outs[row].add(col)
+            ins[col].add(row)
+    queue = sorted((len(ins[state]) * len(outs[state]), state) for state in range(block.size))
+    order: dict[int, None] = {}
+    before: list[list[int]] = [[] for _ in range(block.size)]
+    while queue:
+        fill, state = heapq.heappop(queue)
+        if state in order or fill != len(ins[state]) * len(outs[state]):
+            continue
+        operations += fill + 2 * len(ins[state])
+        if operations > most_operations:
+            return None
+        order[state] = None
+        for row in ins[state]:
+            before[row].append(state)
+        for ends, links, others in ((ins, outs, outs[state]), (outs, ins, ins[state])):
+            for end in ends[state]:
+                links[end] |= others
+                links[end] -= {end, state}
+        for end in ins[state] | outs[state]:
+            heapq.heappush(queue, (len(ins[end]) * len(outs[end]), end))
+    return EliminationOrder(list(order), before, [sorted(cols) for cols in outs], operations)
+
+
+@dataclass(frozen=True)
+class Factors:
+    """The triangular factors that an elimination leaves."""
+
+    order: list[int]
+    lower: list[Row]
+    upper: list[Row]
+    pivots: list[Number]
+
+    def determinant(self) -> Number:
+        return math.prod(self.pivots)
+
+    def solve(self, inflow: list[Number]) -> list[Number]:
+        x = list(inflow)
+        for state in self.order:
+            x[state] += sum(share * x[col] for col, share in self.lower[state])
+        for state in reversed(self.order):
+            x[state] = (x[state] + sum(weight * x[col] for col, weight in self.upper[state])) / self.pivots[state]
+        return x
+
+    def solve_transposed(self, inflow: list[Number]) -> list[Number]:
+        x = list(inflow)
+        for state in self.order:
+            x[state] /= self.pivots[state]
+            for col, weight in self.upper[state]:
+                x[col] += weight * x[state]
+        for state in reversed(self.order):
+            for col, share in self.lower[state]:
+                x[col] += share * x[state]
+        return x
+
+
+class System:
+    """One block, ready to be eliminated at any μ. Use it while `arithmetic` is active."""
+
+    def __init__(self, block: StateGraph, plan: EliminationOrder, arithmetic: Arithmetic) -> None:
+        self.plan, self.arithmetic = plan, arithmetic
+        self.counted: list[bool] = block.counted.tolist()
+        values = [mpfr(value) for value in block.values]
+        self._rows: list[Row] = [[] for _ in range(block.size)]
+        for row, col, kind in zip(block.rows.tolist(), block.cols.tolist(), block.kinds.tolist(), strict=True):
+            self._rows[row].append((col, values[kind]))
+
+    def diagonal(self, mu: Number) -> list[Number]:
+        """The diagonal of Λ(μ)."""
+        one = mpfr(1)
+        return [mu if counted else one for counted in self.counted]
+
+    def eliminate(self, mu: Number, without_row: int = -1) -> Factors | None:
+        """Factorise at this μ, with the weights of `without_row` left out. None if μ is not above the Perron root."""
+        self.arithmetic.effort.spend(self.plan.operations * self.arithmetic.operation_cost)
+        zero, size = mpfr(0), len(self.counted)
+        lower: list[Row] = [[] for _ in range(size)]
+        upper: list[Row] = [[] for _ in range(size)]
+        pivots, work = self.diagonal(mu), [zero] * size
+        for state in self.plan.order:
+            if state == without_row:
+                continue
+            for col, weight in self._rows[state]:
+                work[col] += weight
+            for earlier in self.plan.before[state]:
+                share, work[earlier] = work[earlier] / pivots[earlier], zero
+                lower[state].append((earlier, share))
+                for col, weight in upper[earlier]:
+                    work[col] += share * weight
+            pivots[state] -= work[state]
+            if not pivots[state] > 0:
+                return None
+            work[state] = zero
+            for col in self.plan.after[state]:
+                upper[state].append((col, work[col]))
+                work[col] = zero
+        return Factors(self.plan.order, lower, upper, pivots)
 
 
 def perron_root(system: System, guess: Root) -> Number:
@@ -49,7 +176,7 @@ def perron_root(system: System, guess: Root) -> Number:
     return high
 
 
-def perron_vector(system: System, root: Number, noise: Number) -> tuple[Root, Scores]:
+def perron_vector(system: System, root: Number, noise: Number) -> tuple[Root, StateScores]:
     """The vector at a root from `perron_root`, where each weight may be off by the share `noise`.
 
     With one state held at 1, each score is a sum over the paths to that state. A path of h steps is off by h times
@@ -68,19 +195,19 @@ def perron_vector(system: System, root: Number, noise: Number) -> tuple[Root, Sc
     return found, _path_sums(_above(system, root, held), diagonal, inflow, found.error + noise)
 
 
-def resolve(system: System, inflow: list[Number], noise: Number) -> Scores:
+def resolve(system: System, inflow: list[Number], noise: Number) -> StateScores:
     """Solve x = W x + inflow."""
     factors = system.eliminate(mpfr(1))
     if factors is None:
-        return Scores(numbers([mpfr(1)] * len(inflow)), UNKNOWN)
+        return StateScores(numbers([mpfr(1)] * len(inflow)), UNKNOWN)
     return _path_sums(factors, system.diagonal(mpfr(1)), inflow, noise + system.arithmetic.unit)
 
 
-def _path_sums(factors: Factors, diagonal: list[Number], inflow: list[Number], noise: Number) -> Scores:
+def _path_sums(factors: Factors, diagonal: list[Number], inflow: list[Number], noise: Number) -> StateScores:
     """Solve for `inflow`, with an error of `noise` for each step of the mean path."""
     x = factors.solve(inflow)
     error = 2 * noise * max(map(truediv, factors.solve([*map(mul, x, diagonal)]), x))
-    return Scores(numbers(x), error if error < 0.01 else UNKNOWN)
+    return StateScores(numbers(x), error if error < 0.01 else UNKNOWN)
 
 
 def _above(system: System, mu: Number, without_row: int = -1) -> Factors:

@@ -14,12 +14,17 @@ from gmpy2 import mpfr
 from scipy.sparse import csr_array
 
 from tacmm_lang.solver import systems
-from tacmm_lang.solver.exact import dominant
-from tacmm_lang.solver.exact.effort import Effort, Number
-from tacmm_lang.solver.exact.estimates import Root, Scores
-from tacmm_lang.solver.exact.graph import Graph, marked, numbers
+from tacmm_lang.solver.exact.arithmetic import Effort, Number, Root, StateScores
+from tacmm_lang.solver.exact.graph import StateGraph, marked, numbers
+from tacmm_lang.solver.exact.rough import (
+    LogIteration,
+    RoughSolution,
+    by_inverse_iteration,
+    by_krylov,
+    by_swept_shifts,
+    product_cost,
+)
 from tacmm_lang.solver.exact.scaling import Scaling
-from tacmm_lang.solver.exact.sweeps import Sweeps
 from tacmm_lang.solver.factors import Vector
 from tacmm_lang.solver.krylov import EPSILON
 from tacmm_lang.solver.products import with_data
@@ -33,14 +38,14 @@ AIM = 1e-16
 RESIDUAL_ROUNDING = 1e-30
 
 
-def perron(block: Graph, noise: Number, patience: int, effort: Effort) -> tuple[Root, Scores] | None:
+def perron(block: StateGraph, noise: Number, patience: int, effort: Effort) -> tuple[Root, StateScores] | None:
     """The root and vector of a class whose weights may each be off by the share `noise`.
 
     None where the class is not thin and a Krylov solve needs more than `patience` products, or nothing can be proved.
     """
-    sweeps = Sweeps(block, effort)
-    mu = gmpy2.exp2(mpfr(sweeps.balance()))
-    scaling = Scaling(sweeps.graph, sweeps.logs, mu, effort)
+    iteration = LogIteration(block, effort)
+    mu = gmpy2.exp2(mpfr(iteration.balance()))
+    scaling = Scaling(iteration.graph, iteration.logs, mu, effort)
     method = _Method(scaling, patience)
     with np.errstate(all="ignore"):
         for _ in range(MOST_ROUNDS):
@@ -55,15 +60,17 @@ def perron(block: Graph, noise: Number, patience: int, effort: Effort) -> tuple[
             elif proof := _corrected(scaling, rough.busiest, method, root_is_known=False):
                 root_error = 2 * (proof.residual + noise) / proof.counted_share
                 error = 2 * (proof.residual + noise + root_error) * proof.path_length
-                return (Root(scaling.mu, root_error), Scores(scaling.scores(), error)) if error < 0.01 else None
+                return (Root(scaling.mu, root_error), StateScores(scaling.scores(), error)) if error < 0.01 else None
     return None
 
 
-def resolve(block: Graph, inflow: list[Number], noise: Number, patience: int, effort: Effort) -> Scores | None:
+def resolve(
+    block: StateGraph, inflow: list[Number], noise: Number, patience: int, effort: Effort
+) -> StateScores | None:
     """Solve x = W x + inflow. The inflow comes from one more state, which is held at 1."""
     weights, source = numbers(inflow), block.size
     fed = np.flatnonzero(weights > 0)
-    fed_block = Graph(
+    fed_block = StateGraph(
         counted=np.zeros(block.size + 1, dtype=bool),
         rows=np.r_[block.rows, fed],
         cols=np.r_[block.cols, np.full(len(fed), source)],
@@ -79,7 +86,7 @@ def resolve(block: Graph, inflow: list[Number], noise: Number, patience: int, ef
         proof = _corrected(scaling, source, _Method(scaling, patience), root_is_known=True)
     if proof is None or (error := 2 * (proof.residual + noise) * proof.path_length) >= 0.01:
         return None
-    return Scores(scaling.scores()[:-1], error)
+    return StateScores(scaling.scores()[:-1], error)
 
 
 class _Method:
@@ -106,16 +113,16 @@ class _Method:
             return self._patience
         return min(self._patience, max(30, int(self._cost / step_cost)))
 
-    def rough_solve(self) -> dominant.Dominant | None:
+    def rough_solve(self) -> RoughSolution | None:
         """The large scores and the root, or None if no method finds them."""
         matrix, counted = self._scaling.matrix(), self._scaling.block.counted
         if not self._factorises:
-            patience = self._patience_beside(dominant.product_cost(matrix))
-            if found := dominant.by_krylov(matrix, counted, min(patience, MOST_ARNOLDI_STEPS), self._effort):
+            patience = self._patience_beside(product_cost(matrix))
+            if found := by_krylov(matrix, counted, min(patience, MOST_ARNOLDI_STEPS), self._effort):
                 return found
             if not self.turn_to_factorising():
-                return dominant.by_swept_shifts(matrix, counted, self._patience, self._effort)
-        return dominant.by_inverse_iteration(matrix, counted, self._factoriser, self._effort)
+                return by_swept_shifts(matrix, counted, self._patience, self._effort)
+        return by_inverse_iteration(matrix, counted, self._factoriser, self._effort)
 
     def solver(self, weights: csr_array, held: int) -> Callable[[Vector], Vector] | None:
         """A function that solves x = weights x + inflow for any inflow, to a few digits at least."""

@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 from gmpy2 import mpfr
 
-from tacmm_lang.solver.exact.effort import Effort, Number
-from tacmm_lang.solver.exact.graph import Graph, Grouping, Ints, Numbers, marked
+from tacmm_lang.solver.exact.arithmetic import Effort, Number, Numbers
+from tacmm_lang.solver.exact.graph import Grouping, Ints, StateGraph, marked
 from tacmm_lang.solver.exact.leaders import Leaders
 from tacmm_lang.solver.exact.orders import reduced_orders, root_order
 
@@ -19,7 +19,7 @@ class Frame:
     here.
     """
 
-    graph: Graph
+    graph: StateGraph
     owners: Ints
     gains: Numbers
     offsets: Ints
@@ -28,7 +28,7 @@ class Frame:
     """The relative error of the weights and gains."""
 
     @classmethod
-    def of(cls, graph: Graph) -> "Frame":
+    def of(cls, graph: StateGraph) -> "Frame":
         """The frame in which each state stands for itself."""
         return cls(graph, np.arange(graph.size), np.full(graph.size, mpfr(1)), np.zeros(graph.size, dtype=np.int64))
 
@@ -75,7 +75,7 @@ class Frame:
         return Frame(graph, owners[self.owners], gains, self.offsets, self.denominator, noise)
 
 
-def _reweighted(graph: Graph, labels: Ints, intakes: Numbers, shapes: Numbers, root: Number) -> Graph:
+def _reweighted(graph: StateGraph, labels: Ints, intakes: Numbers, shapes: Numbers, root: Number) -> StateGraph:
     """Multiply each weight by its row's intake and its column's shape.
 
     Only the edges at a leader need a weight of their own. The others are at most divided by the root.

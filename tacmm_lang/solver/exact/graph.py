@@ -12,16 +12,15 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, connected_components, dijkstra
 
-from tacmm_lang.solver.exact.effort import Number
+from tacmm_lang.solver.exact.arithmetic import Number, Numbers
 from tacmm_lang.solver.factors import Vector
 
 Ints = NDArray[np.int64]
 Mask = NDArray[np.bool_]
-Numbers = NDArray[np.object_]
 
 
 @dataclass(frozen=True, eq=False)
-class Graph:
+class StateGraph:
     """The equations μ x_i = Σ values[kind] τ^order x_col, each summed over the edges of row i.
 
     A state that is not `counted` has 1 in place of μ.
@@ -43,25 +42,25 @@ class Graph:
     def edge_count(self) -> int:
         return len(self.rows)
 
-    def keep(self, edges: Mask | Ints) -> "Graph":
+    def keep(self, edges: Mask | Ints) -> "StateGraph":
         """The graph with the same states, and only these edges."""
-        return Graph(
+        return StateGraph(
             self.counted, self.rows[edges], self.cols[edges], self.orders[edges], self.kinds[edges], self.values
         )
 
-    def compact(self) -> "Graph":
+    def compact(self) -> "StateGraph":
         """The same graph, without the weights in its table that no edge has."""
         used, kinds = renumber(self.kinds, len(self.values))
         return replace(self, kinds=kinds, values=self.values[used])
 
-    def induced(self, states: Mask) -> "Graph":
+    def induced(self, states: Mask) -> "StateGraph":
         """The graph on these states alone, which are numbered anew."""
         inside, number = self.keep(states[self.rows] & states[self.cols]), np.cumsum(states) - 1
         return replace(
             inside, counted=self.counted[states], rows=number[inside.rows], cols=number[inside.cols]
         ).compact()
 
-    def beside_its_transpose(self, sizes: Ints) -> "Graph":
+    def beside_its_transpose(self, sizes: Ints) -> "StateGraph":
         """This graph and its transpose as one. Each state stands for `sizes` merged ones.
 
         The transpose is taken as if before that merge: a left vector here is the total over a group, and there it is
@@ -78,9 +77,11 @@ class Graph:
             kinds[uneven] = len(values) + places
             values = np.r_[values, values[kind] * distinct[above].astype(object) / distinct[below].astype(object)]
         rows, cols = np.r_[self.rows, self.cols + self.size], np.r_[self.cols, self.rows + self.size]
-        return Graph(np.tile(self.counted, 2), rows, cols, np.tile(self.orders, 2), np.r_[self.kinds, kinds], values)
+        return StateGraph(
+            np.tile(self.counted, 2), rows, cols, np.tile(self.orders, 2), np.r_[self.kinds, kinds], values
+        )
 
-    def at(self, tau: Number) -> "Graph":
+    def at(self, tau: Number) -> "StateGraph":
         """The graph with this number put in for τ. The orders must be 0 or 1."""
         kinds, values = self.kinds + self.orders * len(self.values), np.r_[self.values, self.values * tau]
         return replace(self, orders=np.zeros_like(self.orders), kinds=kinds, values=values).compact()
@@ -164,17 +165,17 @@ class Grouping:
 class Classes:
     """Cuts single classes out of a graph, each at the cost of its own size."""
 
-    def __init__(self, graph: Graph) -> None:
+    def __init__(self, graph: StateGraph) -> None:
         self._inside = graph.keep(graph.inner)
         self.states = Grouping(graph.labels, graph.size)
         self._edges = Grouping(graph.labels[self._inside.rows], graph.size)
 
-    def block(self, label: int) -> Graph:
+    def block(self, label: int) -> StateGraph:
         """The class with this label, as a graph of its own."""
         states, edges = self.states[label], self._inside.keep(self._edges[label])
         used, kinds = np.unique(edges.kinds, return_inverse=True)
         rows, cols = np.searchsorted(states, edges.rows), np.searchsorted(states, edges.cols)
-        return Graph(edges.counted[states], rows, cols, edges.orders, kinds, edges.values[used])
+        return StateGraph(edges.counted[states], rows, cols, edges.orders, kinds, edges.values[used])
 
 
 def marked(indices: Ints, size: int) -> Mask:

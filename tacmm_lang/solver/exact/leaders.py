@@ -7,15 +7,14 @@ import gmpy2
 import numpy as np
 from gmpy2 import mpfr
 
+from tacmm_lang.solver.exact.arithmetic import Arithmetic, Number, OutOfReachError, Root, StateScores
 from tacmm_lang.solver.exact.blocks import Block
-from tacmm_lang.solver.exact.effort import Arithmetic, Number, OutOfReachError
-from tacmm_lang.solver.exact.estimates import Root, Scores
-from tacmm_lang.solver.exact.graph import Classes, Graph, Ints, Mask, marked, run_starts
+from tacmm_lang.solver.exact.graph import Classes, Ints, Mask, StateGraph, marked, run_starts
 from tacmm_lang.solver.exact.merge import merge
-from tacmm_lang.solver.exact.sweeps import Sweeps
+from tacmm_lang.solver.exact.rough import LogIteration
 from tacmm_lang.solver.factors import Vector
 
-SIEVE_SWEEPS = 40
+SIEVE_STEPS = 40
 SIEVE_MARGIN = 1e-6
 
 
@@ -37,7 +36,7 @@ class Leaders:
     """
 
     def __init__(
-        self, graph: Graph, candidates: Mask, noise: Number, arithmetic: Arithmetic, origins: Origins | None = None
+        self, graph: StateGraph, candidates: Mask, noise: Number, arithmetic: Arithmetic, origins: Origins | None = None
     ) -> None:
         """Each weight may be off by the share `noise`."""
         self._noise, self._arithmetic, self._size = noise, arithmetic, graph.size
@@ -50,7 +49,7 @@ class Leaders:
         self._right, self._left = groups[: classes.size], groups[-classes.size :]
         self._classes = Classes(self._merged)
         self._blocks: dict[int, Block] = {}
-        self._solved: dict[int, tuple[Root, Scores]] = {}
+        self._solved: dict[int, tuple[Root, StateScores]] = {}
         self.certain = True
         """False where roots agree as far as they could be computed, and that is not far enough."""
 
@@ -74,21 +73,21 @@ class Leaders:
         self.labels[leading] = np.unique(graph.labels[leading], return_inverse=True)[1]
         self.count = int(self.labels.max()) + 1
 
-    def right_vectors(self) -> Scores:
+    def right_vectors(self) -> StateScores:
         """The right Perron vectors, over the leading states in order. Each class has a scale of its own."""
         return self._vectors(self._right[self._leading])
 
-    def left_vectors(self) -> Scores:
+    def left_vectors(self) -> StateScores:
         """The left Perron vectors, in the same form. They are known only where several classes lead."""
         means = self._vectors(self._left[self._leading])
-        return Scores(means.values * self._sizes[self._leading].astype(object), means.error)
+        return StateScores(means.values * self._sizes[self._leading].astype(object), means.error)
 
-    def _vectors(self, groups: Ints) -> Scores:
+    def _vectors(self, groups: Ints) -> StateScores:
         values, error = np.empty(self._merged.size, dtype=object), mpfr(0)
         for label in np.unique(self._merged.labels[groups]).tolist():
             scores = self._solve(label)[1]
             values[self._classes.states[label]], error = scores.values, max(error, scores.error)
-        return Scores(values[groups], error)
+        return StateScores(values[groups], error)
 
     def _families(self) -> Ints:
         """For each merged class, a number that it shares with those known to have its root."""
@@ -105,7 +104,7 @@ class Leaders:
             self._blocks[label] = Block(self._classes.block(label), self._noise, self._arithmetic.effort)
         return self._blocks[label]
 
-    def _solve(self, label: int) -> tuple[Root, Scores]:
+    def _solve(self, label: int) -> tuple[Root, StateScores]:
         if label not in self._solved:
             self._solved[label] = self._block(label).perron(self._arithmetic)
         return self._solved[label]
@@ -131,13 +130,13 @@ class Leaders:
         """
         states = marked(labels, self._merged.size)[self._merged.labels]
         owners = np.unique(self._merged.labels[states], return_inverse=True)[1]
-        labels, sweeps = np.sort(labels), Sweeps(self._merged.induced(states), self._arithmetic.effort)
+        labels, iteration = np.sort(labels), LogIteration(self._merged.induced(states), self._arithmetic.effort)
         log_floor = 0.0 if floor is None else float(gmpy2.log2(floor))
         limit = -math.inf if floor is None else -SIEVE_MARGIN - 4 * float(self._noise + self._doubts[labels].max())
         bounds = np.full(len(labels), math.inf)
-        for _ in range(SIEVE_SWEEPS // 4 if floor is None else SIEVE_SWEEPS):
+        for _ in range(SIEVE_STEPS // 4 if floor is None else SIEVE_STEPS):
             bounds[:] = -math.inf
-            np.maximum.at(bounds, owners, sweeps.sweep(log_floor))
+            np.maximum.at(bounds, owners, iteration.iterate(log_floor))
             if (bounds < limit).all():
                 break
         order = np.argsort(-bounds, kind="stable")
@@ -161,12 +160,12 @@ class Leaders:
         return list(roots)
 
 
-def telling_bits(graph: Graph) -> int:
+def telling_bits(graph: StateGraph) -> int:
     """Enough bits to feel a change of the last digit of any weight at the far end of the longest path."""
     return 128 + graph.size * (weight_bits(graph) + int(np.bincount(graph.rows).max()).bit_length() + 1)
 
 
-def weight_bits(graph: Graph) -> int:
+def weight_bits(graph: StateGraph) -> int:
     """The bits that it takes to write down any weight, in units of the least."""
     least = min(graph.values)
     ratios = (value / least for value in graph.values)

@@ -11,9 +11,9 @@ import gmpy2
 import numpy as np
 from gmpy2 import mpq
 
-from tacmm_lang.solver.exact.effort import Arithmetic, OutOfReachError
+from tacmm_lang.solver.exact.arithmetic import Arithmetic, OutOfReachError
 from tacmm_lang.solver.exact.frame import Frame
-from tacmm_lang.solver.exact.graph import Graph, Ints, Mask
+from tacmm_lang.solver.exact.graph import Ints, Mask, StateGraph
 from tacmm_lang.solver.exact.leaders import Leaders, Origins, weight_bits
 from tacmm_lang.solver.exact.paths import Limit, follow_paths
 
@@ -28,7 +28,7 @@ GUESS = 1.0
 class Problem:
     """A merged graph whose limit is wanted."""
 
-    graph: Graph
+    graph: StateGraph
     steps: Ints
     """The ranking that each state belongs to, or -1."""
     origins: Origins

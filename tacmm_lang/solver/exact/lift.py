@@ -10,10 +10,22 @@ import numpy as np
 from gmpy2 import mpq
 from scipy.sparse import csr_array
 
-from tacmm_lang.solver.exact.effort import Number
-from tacmm_lang.solver.exact.graph import Graph, Ints, Numbers, numbers
-from tacmm_lang.solver.factors import Adjacency, Diagonal, Factor, Google, Identity, Vector, Walk
-from tacmm_lang.solver.terms import Plain, filter_of, in_memory, node_count, terms
+from tacmm_lang.solver.exact.arithmetic import Number, Numbers
+from tacmm_lang.solver.exact.graph import Ints, StateGraph, numbers
+from tacmm_lang.solver.factors import (
+    Adjacency,
+    Diagonal,
+    Factor,
+    Google,
+    Identity,
+    Plain,
+    Vector,
+    Walk,
+    filter_of,
+    in_memory,
+    node_count,
+    terms,
+)
 
 JUMP = -1
 """Stands for the extra state through which a Google matrix jumps, so that it stays sparse."""
@@ -30,7 +42,7 @@ class Lifted:
     start.
     """
 
-    graph: Graph
+    graph: StateGraph
     steps: Ints
     """The s of each state, and -1 for the others."""
     doubts: Vector
@@ -39,7 +51,7 @@ class Lifted:
 
 @dataclass(frozen=True)
 class _Entries:
-    """Some entries of one matrix, in the form that a Graph keeps its edges in."""
+    """Some entries of one matrix, in the form that a StateGraph keeps its edges in."""
 
     rows: Ints
     cols: Ints
@@ -84,9 +96,9 @@ def exact(number: float) -> Number:
     return mpq(repr(float(number)))
 
 
-def _join(parts: list[_Entries], steps: Ints) -> Graph:
+def _join(parts: list[_Entries], steps: Ints) -> StateGraph:
     firsts = np.cumsum([0, *(len(part.values) for part in parts)])
-    return Graph(
+    return StateGraph(
         counted=steps >= 0,
         rows=np.concatenate([part.rows for part in parts]),
         cols=np.concatenate([part.cols for part in parts]),

@@ -6,7 +6,7 @@ This is the coarsest equitable partition. Totals are compared exactly, modulo a 
 import gmpy2
 import numpy as np
 
-from tacmm_lang.solver.exact.graph import Graph, Grouping, Ints, marked, run_starts
+from tacmm_lang.solver.exact.graph import Grouping, Ints, StateGraph, marked, run_starts
 
 PRIME = 1_000_000_000_000_037
 HALF = 1 << 25
@@ -17,18 +17,20 @@ ROUND_COST = 2_000
 LEAST_WORK = 5_000_000
 
 
-def merge(graph: Graph, colours: Ints) -> tuple[Graph, Ints]:
+def merge(graph: StateGraph, colours: Ints) -> tuple[StateGraph, Ints]:
     """Merge interchangeable states, unless their colours differ. Returns the new graph and the group of each state."""
     groups = _refine(graph, np.unique(colours, return_inverse=True)[1])
     if groups is None or groups.max() + 1 == graph.size:
         return graph, np.arange(graph.size)
     firsts = np.unique(groups, return_index=True)[1]
     kept = graph.keep(marked(firsts, graph.size)[graph.rows])
-    merged = Graph(graph.counted[firsts], groups[kept.rows], groups[kept.cols], kept.orders, kept.kinds, kept.values)
+    merged = StateGraph(
+        graph.counted[firsts], groups[kept.rows], groups[kept.cols], kept.orders, kept.kinds, kept.values
+    )
     return _add_parallel_edges(merged), groups
 
 
-def _refine(graph: Graph, groups: Ints) -> Ints | None:
+def _refine(graph: StateGraph, groups: Ints) -> Ints | None:
     """Split the groups until the members of each have equal weights into every group. None if that takes too long.
 
     Each round looks only at the edges into the groups that the round before made.
@@ -80,7 +82,7 @@ def _split(groups: Ints, totals: Ints, sizes: Ints) -> tuple[Ints, Ints]:
     return order[np.repeat(leaves, lengths)], np.repeat(np.arange(leaves.sum()), lengths[leaves])
 
 
-def _residues(graph: Graph, tau: int) -> Ints:
+def _residues(graph: StateGraph, tau: int) -> Ints:
     """Each edge's weight modulo PRIME, with the number `tau` for τ."""
     ratios = map(gmpy2.mpq, graph.values)
     table = np.array([int(gmpy2.divm(ratio.numerator, ratio.denominator, PRIME)) for ratio in ratios], dtype=np.int64)
@@ -106,7 +108,7 @@ def _row_totals(rows: Ints, residues: Ints) -> tuple[Ints, Ints]:
     return states, (_times(high % PRIME, np.full(len(high), HALF)) + low) % PRIME
 
 
-def _add_parallel_edges(graph: Graph) -> Graph:
+def _add_parallel_edges(graph: StateGraph) -> StateGraph:
     """Replace the edges that have the same ends and order by one, with their total weight."""
     keys = (graph.rows * graph.size + graph.cols) * 2 + graph.orders
     order = np.argsort(keys, kind="stable")
@@ -119,4 +121,4 @@ def _add_parallel_edges(graph: Graph) -> Graph:
     sums = np.add.reduceat(weights, np.cumsum(lengths[several]) - lengths[several])
     single.kinds[several] = len(graph.values) + np.arange(len(sums))
     values = np.r_[graph.values, sums]
-    return Graph(single.counted, single.rows, single.cols, single.orders, single.kinds, values).compact()
+    return StateGraph(single.counted, single.rows, single.cols, single.orders, single.kinds, values).compact()

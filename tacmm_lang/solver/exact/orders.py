@@ -6,15 +6,15 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from tacmm_lang.solver.exact.effort import Effort, OutOfReachError
-from tacmm_lang.solver.exact.graph import Graph, Grouping, Ints, run_starts
+from tacmm_lang.solver.exact.arithmetic import Effort, OutOfReachError
+from tacmm_lang.solver.exact.graph import Grouping, Ints, StateGraph, run_starts
 from tacmm_lang.solver.factors import Vector
 
 ROUND_COST = 1_000
 """What a round of array operations costs at the least, in edges."""
 
 
-def root_order(graph: Graph, effort: Effort) -> tuple[Fraction, Ints]:
+def root_order(graph: StateGraph, effort: Effort) -> tuple[Fraction, Ints]:
     """Find the power of τ in the Perron root, and a potential for each state.
 
     That power is the least order per counted state of any cycle. With the potentials, `reduced_orders` is never
@@ -31,14 +31,14 @@ def root_order(graph: Graph, effort: Effort) -> tuple[Fraction, Ints]:
     return ratio, found
 
 
-def reduced_orders(graph: Graph, ratio: Fraction, potentials: Ints) -> Ints:
+def reduced_orders(graph: StateGraph, ratio: Fraction, potentials: Ints) -> Ints:
     """The orders once the root's own power of τ is divided out, in units of 1 / `ratio.denominator`."""
     own = ratio.denominator * graph.orders - ratio.numerator * graph.counted[graph.rows]
     reduced: Ints = own + potentials[graph.cols] - potentials[graph.rows]
     return reduced
 
 
-def distances(graph: Graph, lengths: Ints, targets: Ints) -> Vector:
+def distances(graph: StateGraph, lengths: Ints, targets: Ints) -> Vector:
     """The distance from each state to the nearest target.
 
     An edge on no cycle may have a negative length, if there is just one target.
@@ -58,12 +58,12 @@ def distances(graph: Graph, lengths: Ints, targets: Ints) -> Vector:
     return found
 
 
-def _first_ratio(cycles: Graph) -> Fraction:
+def _first_ratio(cycles: StateGraph) -> Fraction:
     """A ratio that no simple cycle reaches, so that the search must find a real one."""
     return Fraction(int(cycles.orders.max()) * cycles.size + 1)
 
 
-def _potentials(graph: Graph, into: Grouping, ratio: Fraction, effort: Effort) -> Ints | Fraction:
+def _potentials(graph: StateGraph, into: Grouping, ratio: Fraction, effort: Effort) -> Ints | Fraction:
     """Bellman and Ford's search: the potentials for this ratio, or the ratio of a cycle that beats it."""
     potentials = np.zeros(graph.size, dtype=np.int64)
     lengths = reduced_orders(graph, ratio, potentials)
@@ -90,7 +90,7 @@ def _potentials(graph: Graph, into: Grouping, ratio: Fraction, effort: Effort) -
     return potentials
 
 
-def _least_ratio(cycles: Graph, labels: Ints) -> Fraction:
+def _least_ratio(cycles: StateGraph, labels: Ints) -> Fraction:
     """The least order per counted state among these separate cycles."""
     owners = np.unique(labels[cycles.rows], return_inverse=True)[1]
     orders, counts = np.bincount(owners, cycles.orders), np.bincount(owners, cycles.counted[cycles.rows])
@@ -98,7 +98,7 @@ def _least_ratio(cycles: Graph, labels: Ints) -> Fraction:
     return Fraction(int(orders[best]), int(counts[best]))
 
 
-def _path_lengths(forest: Graph, lengths: Ints) -> Ints:
+def _path_lengths(forest: StateGraph, lengths: Ints) -> Ints:
     """The length from each state to the end of its path. Steps are doubled, so a long chain takes few rounds."""
     ahead, totals = np.arange(forest.size), np.zeros(forest.size, dtype=np.int64)
     ahead[forest.rows], totals[forest.rows] = forest.cols, lengths

@@ -6,11 +6,10 @@ from operator import mul
 import numpy as np
 from gmpy2 import mpfr
 
+from tacmm_lang.solver.exact.arithmetic import Arithmetic, Number, Numbers, StateScores
 from tacmm_lang.solver.exact.blocks import Block
-from tacmm_lang.solver.exact.effort import Arithmetic, Number
-from tacmm_lang.solver.exact.estimates import Scores
 from tacmm_lang.solver.exact.frame import Frame
-from tacmm_lang.solver.exact.graph import Classes, Graph, Grouping, Ints, Mask, Numbers, marked, numbers
+from tacmm_lang.solver.exact.graph import Classes, Grouping, Ints, Mask, StateGraph, marked, numbers
 from tacmm_lang.solver.exact.orders import distances
 from tacmm_lang.solver.factors import Vector
 
@@ -67,13 +66,13 @@ def _as_shares(values: Numbers, steps: Ints) -> Vector:
     return shares
 
 
-def _shortest(graph: Graph, lengths: Ints, target: int) -> tuple[Graph, Vector]:
+def _shortest(graph: StateGraph, lengths: Ints, target: int) -> tuple[StateGraph, Vector]:
     """The edges on shortest paths to the target, and the length of those paths."""
     found = distances(graph, lengths, np.array([target]))
     return graph.keep(np.isfinite(found[graph.cols]) & (found[graph.rows] == lengths + found[graph.cols])), found
 
 
-def _unrolled(graph: Graph) -> Graph:
+def _unrolled(graph: StateGraph) -> StateGraph:
     """Cut the cycles through counted states, as those are part of the root.
 
     Each class has at most one such state. The class is doubled: paths reach the counted state in one copy, and leave it
@@ -94,7 +93,7 @@ def _unrolled(graph: Graph) -> Graph:
     )
 
 
-def _sums(graph: Graph, target: int, noise: Number, arithmetic: Arithmetic) -> Scores:
+def _sums(graph: StateGraph, target: int, noise: Number, arithmetic: Arithmetic) -> StateScores:
     """Solve x = W x with 1 at the target, class by class from the target up."""
     arithmetic.effort.spend(3 * graph.size + graph.edge_count * 2 * arithmetic.operation_cost)
     noise += arithmetic.unit
@@ -122,4 +121,4 @@ def _sums(graph: Graph, target: int, noise: Number, arithmetic: Arithmetic) -> S
                 x[state], errors[state] = value, error
         elif first < last and order[first] != target:
             x[order[first]], errors[order[first]] = inflow(order[first])
-    return Scores(numbers(x), max(errors))
+    return StateScores(numbers(x), max(errors))

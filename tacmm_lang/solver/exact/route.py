@@ -9,18 +9,17 @@ import numpy as np
 from gmpy2 import mpq
 
 from tacmm_lang.common.progress import Advance
-from tacmm_lang.solver.exact.effort import Arithmetic, Effort, OutOfReachError
+from tacmm_lang.solver.exact.arithmetic import Arithmetic, Effort, OutOfReachError
 from tacmm_lang.solver.exact.frame import Frame
-from tacmm_lang.solver.exact.graph import Graph, Grouping, Ints, marked
+from tacmm_lang.solver.exact.graph import Grouping, Ints, StateGraph, marked
 from tacmm_lang.solver.exact.leaders import Origins
 from tacmm_lang.solver.exact.levels import Level, Problem, Search, level
 from tacmm_lang.solver.exact.lift import exact, lift
 from tacmm_lang.solver.exact.merge import merge
 from tacmm_lang.solver.exact.paths import Limit
-from tacmm_lang.solver.factors import Factor, Vector
+from tacmm_lang.solver.factors import Factor, Vector, node_count
 from tacmm_lang.solver.krylov import EPSILON
 from tacmm_lang.solver.solution import LEAST_SCORE, NO_IDEA, EmptyRingError, Solution, as_double
-from tacmm_lang.solver.terms import node_count
 
 ALLOWANCE = 30e6
 ALLOWANCE_PER_EDGE = 20
@@ -135,7 +134,7 @@ class ExactRoute:
         return bool(np.ptp(parts[classes >= 0]) > 0)
 
 
-def _closed_classes(graph: Graph, labels: Ints) -> Ints:
+def _closed_classes(graph: StateGraph, labels: Ints) -> Ints:
     """Number the classes of the unmerged `graph` that lead. Every other state gets -1.
 
     `labels` gives the leading merged class of each state, or -1. Several classes can merge into one. Only those from

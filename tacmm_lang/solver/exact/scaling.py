@@ -11,9 +11,10 @@ import numpy as np
 from gmpy2 import mpfr
 from scipy.sparse import csr_array
 
+from tacmm_lang.common.exact_numbers import exact_product
 from tacmm_lang.solver import systems
-from tacmm_lang.solver.exact.effort import Effort, Number
-from tacmm_lang.solver.exact.graph import Graph, Grouping, Ints, Mask, Numbers, numbers
+from tacmm_lang.solver.exact.arithmetic import Effort, Number, Numbers
+from tacmm_lang.solver.exact.graph import Grouping, Ints, Mask, StateGraph, numbers
 from tacmm_lang.solver.factors import Vector
 
 FLOOR, CEILING = 1e-250, 1e250
@@ -27,7 +28,7 @@ class Scaling:
     The score of state i is (mantissas[i] + remainders[i]) · 2^exponents[i].
     """
 
-    def __init__(self, block: Graph, logs: Vector, mu: Number, effort: Effort) -> None:
+    def __init__(self, block: StateGraph, logs: Vector, mu: Number, effort: Effort) -> None:
         """Start from log2 of each score. The edges of `block` must be sorted by row."""
         self.block, self.mu, self.effort = block, mu, effort
         self._exponents: Ints = np.floor(logs).astype(np.int64)
@@ -80,7 +81,7 @@ class Scaling:
         block = self.block
         self.effort.spend(200 + block.edge_count / 6)
         weights, scores = block.binary_weights[0], self._mantissas[block.cols]
-        high, low = _exact_product(weights, scores)
+        high, low = exact_product(weights, scores)
         low += weights * self._remainders[block.cols] + self._weight_remainders * scores
         shifts = self._shifts(slice(None))
         high, low = _shifted(high, shifts), _shifted(low, shifts)
@@ -93,7 +94,7 @@ class Scaling:
 
         mu = gmpy2.frexp(self.mu)[1]
         roots = np.where(block.counted, float(mu), 1.0)
-        wanted, rest = _exact_product(roots, self._mantissas)
+        wanted, rest = exact_product(roots, self._mantissas)
         rest += roots * self._remainders + float(mu - float(mu)) * block.counted * self._mantissas
         residuals: Vector = (((sums[0] - wanted) + sums[1]) + (sums[2] - rest)) / wanted
         return residuals
@@ -145,18 +146,3 @@ class Scaling:
 
 def _shifted(values: Vector, shifts: Ints) -> Vector:
     return np.ldexp(values, np.clip(shifts, -2000, 200).astype(np.int32))
-
-
-def _exact_product(left: Vector, right: Vector) -> tuple[Vector, Vector]:
-    """The rounded product and its rounding error, by Dekker's method."""
-    (left_high, left_low), (right_high, right_low) = _halves(left), _halves(right)
-    rounded = left * right
-    lost = ((left_high * right_high - rounded) + left_high * right_low + left_low * right_high) + left_low * right_low
-    return rounded, lost
-
-
-def _halves(values: Vector) -> tuple[Vector, Vector]:
-    """Each value as the sum of two with at most 26 bits, whose products are exact."""
-    stretched = values * (2.0**27 + 1)
-    high = stretched - (stretched - values)
-    return high, values - high

@@ -1,15 +1,18 @@
-"""The bound on work, and the arithmetic that the work is done in."""
+"""Numbers in many digits: their precision, the bound on the work, and results that carry their own relative error."""
 
 from contextlib import AbstractContextManager
 from dataclasses import dataclass
 from typing import Any
 
 import gmpy2
+import numpy as np
+from numpy.typing import NDArray
 
 from tacmm_lang.common.progress import Advance
 
 Number = Any
 """An mpq or an mpfr. Neither overflows, so weights and errors of any size can be held."""
+Numbers = NDArray[np.object_]
 
 GUARD_BITS = 64
 
@@ -56,3 +59,27 @@ class Arithmetic:
     def operation_cost(self) -> float:
         """The work of one multiplication and addition."""
         return float(0.2 + (self.bits / 2500) ** 1.55)
+
+
+@dataclass(frozen=True)
+class Root:
+    """A Perron root, and the share of itself by which it may be off."""
+
+    value: Number
+    error: Number
+
+    @property
+    def low(self) -> Number:
+        return self.value * (1 - self.error)
+
+    @property
+    def high(self) -> Number:
+        return self.value * (1 + self.error)
+
+
+@dataclass(frozen=True)
+class StateScores:
+    """A score for each state, and the share of itself by which any of them may be off."""
+
+    values: Numbers
+    error: Number

@@ -1,4 +1,4 @@
-"""A first, rough solve of a rescaled class: its large scores are right, and its small ones may be noise."""
+"""First, rough solves of classes in doubles: the large scores are right, and the small ones may be noise."""
 
 import math
 from dataclasses import dataclass
@@ -7,8 +7,8 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from tacmm_lang.solver import systems
-from tacmm_lang.solver.exact.effort import Effort
-from tacmm_lang.solver.exact.graph import Mask
+from tacmm_lang.solver.exact.arithmetic import Effort
+from tacmm_lang.solver.exact.graph import Mask, StateGraph, run_starts
 from tacmm_lang.solver.factors import Vector
 from tacmm_lang.solver.krylov import EPSILON, Ritz, rightmost
 from tacmm_lang.solver.products import product, with_data
@@ -18,8 +18,39 @@ MOST_SHIFTS = 25
 SOLVES_PER_SHIFT = 12
 
 
+class LogIteration:
+    """Power iteration on many classes at once, in logarithms, which cannot overflow. Every state needs an edge."""
+
+    def __init__(self, graph: StateGraph, effort: Effort) -> None:
+        self.graph, self._effort = graph.keep(np.argsort(graph.rows, kind="stable")), effort
+        mantissas, exponents = self.graph.binary_weights
+        self._weights = np.log2(mantissas) + exponents
+        self._starts = run_starts(self.graph.rows)
+        self.logs = np.zeros(graph.size)
+
+    def iterate(self, log_mu: float) -> Vector:
+        """Take half a step, as a whole one would swing on a periodic class. Returns log2 of W x / Λ x before it."""
+        self._effort.spend(20 + self.graph.edge_count / 30)
+        terms = self._weights + self.logs[self.graph.cols]
+        peaks = np.maximum.reduceat(terms, self._starts)
+        sums = np.add.reduceat(np.exp2(terms - peaks[self.graph.rows]), self._starts)
+        growth: Vector = peaks + np.log2(sums) - log_mu * self.graph.counted - self.logs
+        self.logs += growth / 2
+        return growth
+
+    def balance(self) -> float:
+        """Iterate until the rows are of one magnitude, and return log2 of the root, roughly."""
+        log_mu, counted = 0.0, self.graph.counted.mean()
+        for _ in range(200):
+            growth = self.iterate(log_mu)
+            log_mu += float(growth.mean()) / max(counted, 0.5)
+            if np.abs(growth).max() < 4:
+                break
+        return log_mu
+
+
 @dataclass(frozen=True)
-class Dominant:
+class RoughSolution:
     """The corrections that a rough solve found."""
 
     growth: float
@@ -35,7 +66,7 @@ def product_cost(matrix: csr_array) -> float:
     return 100 + matrix.nnz / 300 + matrix.shape[0] / 25
 
 
-def by_krylov(matrix: csr_array, counted: Mask, patience: int, effort: Effort) -> Dominant | None:
+def by_krylov(matrix: csr_array, counted: Mask, patience: int, effort: Effort) -> RoughSolution | None:
     """Solve by Arnoldi's method, which suits well-mixed classes. None if it needs more than `patience` products."""
 
     def perron(transposed: bool, accuracy: float) -> Ritz | None:
@@ -55,12 +86,12 @@ def by_krylov(matrix: csr_array, counted: Mask, patience: int, effort: Effort) -
     # Only counted states are divided by the root, so it must move further than the eigenvalue that is seen here.
     share = max(float(visits[counted].sum() / visits.sum()), 1 / 16) if visits.any() else 1.0
     growth = math.exp(min(max(math.log(right.value) / share, -200), 200))
-    return Dominant(growth, right.vector / right.vector.max(), int(visits.argmax()))
+    return RoughSolution(growth, right.vector / right.vector.max(), int(visits.argmax()))
 
 
 def by_inverse_iteration(
     matrix: csr_array, counted: Mask, factoriser: systems.Factoriser, effort: Effort
-) -> Dominant | None:
+) -> RoughSolution | None:
     """Solve by Noda's method, which suits thin classes: inverse iteration at shifts that close in from above."""
     vector = np.ones(len(counted))
     shift, margin = float((matrix @ vector).max()), 64 * EPSILON
@@ -85,12 +116,12 @@ def by_inverse_iteration(
                 for _ in range(min(len(changes), SOLVES_PER_SHIFT)):
                     visits = factors.solve(visits / visits.max() * counted, "T")  # type: ignore[call-overload]
                 root = shift - float(distances[vector[counted].argmax()])
-                return Dominant(root, vector, int((visits * vector).argmax())) if root > 0 else None
+                return RoughSolution(root, vector, int((visits * vector).argmax())) if root > 0 else None
         shift, margin = shift - float(distances.min()), 64 * EPSILON
     return None
 
 
-def by_swept_shifts(matrix: csr_array, counted: Mask, patience: int, effort: Effort) -> Dominant | None:
+def by_swept_shifts(matrix: csr_array, counted: Mask, patience: int, effort: Effort) -> RoughSolution | None:
     """Solve by Noda's method with iterative solves, each of at most `patience` sweeps.
 
     This suits many well-mixed communities with few links between them. They are too dense to factorise, and have more
@@ -126,4 +157,4 @@ def by_swept_shifts(matrix: csr_array, counted: Mask, patience: int, effort: Eff
     # Walks of a bounded length are much cheaper, and show well enough where the score gathers.
     backwards = csr_array(weights.T) * (1 - 1e-4)
     visits = systems.GaussSeidel(backwards, np.array([vector.argmax()]), effort.spend).solve(ones, 0.1, patience)
-    return Dominant(root, vector, int(visits.argmax()))
+    return RoughSolution(root, vector, int(visits.argmax()))
