@@ -51,6 +51,12 @@ class CellSpans(NamedTuple):
     def texts(self) -> Texts:
         return Texts.gathered(*self)
 
+    def words(self, width: int) -> Words:
+        """The first `width` bytes of each text, filled up with zeros."""
+        words = windows(self.block, width)[self.starts].view(np.uint64).reshape(-1, width // 8)
+        words &= _masks(width).take(self.lengths, axis=0, mode="clip")
+        return words
+
 
 class Numbering:
     """Numbers the cells of one or several columns. Threads may call `numbered` at the same time.
@@ -163,13 +169,12 @@ class _Table:
         self._adding = threading.Lock()
 
     def numbered(self, cells: CellSpans) -> Codes:
-        words = windows(cells.block, self.width)[cells.starts].view(np.uint64).reshape(-1, self.width // 8)
-        words &= _masks(self.width).take(cells.lengths, axis=0, mode="clip")
+        words = cells.words(self.width)
         # Most cells are found in their own slot. That needs no lock: a text is stored before its number is, and a slot
         # that is being filled holds a negative mark, which is clipped to row 0.
         table, hashes = self._table, self._hashes(words)
         numbers = table.slots.take(_own_slots(hashes, table))
-        if len(missed := _differing(table.words.take(numbers, axis=0, mode="clip"), words)):
+        if len(missed := differing(table.words.take(numbers, axis=0, mode="clip"), words)):
             words, hashes = words.take(missed, axis=0), hashes.take(missed)
             with self._adding:
                 numbers[missed] = self._found_or_added(words, hashes)
@@ -213,7 +218,7 @@ class _Table:
                 table.slots[wanted.take(winners)] = np.arange(first, self.count + 1, dtype=np.int32)
                 found[unseen] = table.slots.take(wanted)
             numbers[waiting] = found
-            others = _differing(table.words.take(found, axis=0), words)
+            others = differing(table.words.take(found, axis=0), words)
             waiting, words = waiting.take(others), words.take(others, axis=0)
             slots = (slots.take(others) + 1) & (len(table.slots) - 1)
         return numbers
@@ -244,7 +249,7 @@ def _own_slots(hashes: NDArray[np.uint64], table: _Slots) -> NDArray[np.int64]:
     return (hashes >> np.uint64(64 - (len(table.slots) - 1).bit_length())).view(np.int64)
 
 
-def _differing(one: Words, other: Words) -> NDArray[np.intp]:
+def differing(one: Words, other: Words) -> NDArray[np.intp]:
     """Lists the rows that differ. The flags of up to eight words are read together, as one number."""
     flags = (one != other).view(f"u{min(one.shape[1], 8)}")
     differs = flags[:, 0] != 0

@@ -25,9 +25,15 @@ def clean_texts(texts: Texts) -> Texts:
     """Trims and normalises each text. Returns this very object if all are clean."""
     if isinstance(texts, LazyTexts) or not texts.block:  # Lazy texts are cleaned as they are spelt out.
         return texts
-    block = np.frombuffer(texts.block, np.uint8)
-    first, last = block.take(texts.offsets[:-1], mode="clip"), block.take(texts.offsets[1:] - 1, mode="clip")
-    suspects = (np.minimum(first, last) <= ord(" ")) | texts.beyond_ascii()
+    block, starts, ends = np.frombuffer(texts.block, np.uint8), texts.offsets[:-1], texts.offsets[1:]
+    first, last = block.take(starts, mode="clip"), block.take(ends - 1, mode="clip")
+    is_filled = starts < ends
+    suspects = (np.minimum(first, last) <= ord(" ")) & is_filled
+    if (is_spaced := (first == ord(" ")) & is_filled).any():
+        # One space after a separator is common, and is taken off in bulk.
+        suspects &= ~is_spaced | (np.minimum(block.take(starts + 1, mode="clip"), last) <= ord(" "))
+        texts = Texts.gathered(texts.block, starts + is_spaced, ends - starts - is_spaced)
+    suspects |= texts.beyond_ascii()
     return texts.rewritten(suspects, lambda text: unicodedata.normalize("NFC", trimmed(text)))
 
 

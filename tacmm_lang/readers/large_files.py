@@ -4,7 +4,7 @@ import hashlib
 import io
 import re
 from bisect import bisect_right
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from itertools import islice
@@ -28,7 +28,7 @@ class FileStart(bytes):
     """The first lines of a large table, which stand in for its content."""
 
 
-def read_start_only(reading: Reading) -> None:
+def read_start_only(reading: Reading, format_of: Callable[[Reading], str] = format_of) -> None:
     """Makes the content of a large table in UTF-8 a `FileStart`. Any other file is left to be read whole."""
     path = reading.request.path
     if "content" in vars(reading) or not path.is_absolute():

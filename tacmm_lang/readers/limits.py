@@ -1,6 +1,7 @@
 """Refuses data that cannot fit, before the system would end the process."""
 
 import re
+import sys
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from itertools import islice
@@ -87,6 +88,14 @@ def require_room_to_rank(nodes: int, edges: int, span: Span | None) -> None:
     """Refuses data that was loaded, but leaves no room for a copy of its largest layer and some columns of scores."""
     needed = nodes * _WORKING_BYTES_PER_NODE + edges * _WORKING_BYTES_PER_EDGE
     require_memory(needed, f"Ranking the {nodes:,} nodes and {edges:,} edges of this file", span)
+
+
+def return_freed_memory() -> None:
+    """Has glibc give back what threads have freed. It keeps that for each thread, where no other can use it."""
+    import ctypes
+
+    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+        trim(0)
 
 
 @contextmanager

@@ -9,11 +9,11 @@ import pytest
 from tacmm_lang.network.texts import Texts
 from tacmm_lang.readers.cleaning import clean_texts
 from tacmm_lang.readers.logs import lists
-from tacmm_lang.readers.logs.address_lists import people_in_each
+from tacmm_lang.readers.logs.address_lists import ListReader
 from tacmm_lang.values.addresses import people_in
 from tests.readers.loading import edges, edges_of, read_file
 
-COUNT = 5 * int(os.environ.get("TACMM_EXAMPLES", "500"))
+COUNT = 3 * int(os.environ.get("TACMM_EXAMPLES", "500"))
 ENTRIES = [
     *["a@x.org", "B@X.org", '"Lee, Ann" <Ann@x.org>', "Bob Roy <bob@x.org>", '"c@old.org" <c@x.org>', "<d@x.org>"] * 3,
     *["Lee, Ann", "Lee", "Day, Cy <c@x.org>", "e@x.org (Eve, HR)", '"Lee; Ann" <f@x.org>', "Al.Reed Jr.@x.org", ""],
@@ -33,13 +33,14 @@ def random_cell(chance):
     return cell
 
 
-@pytest.mark.parametrize("mark", [None, ";", ","])
-def test_parts_give_what_the_parser_gives(monkeypatch, mark):
+@pytest.mark.parametrize("mark", [None, "", ";", ","])
+@pytest.mark.parametrize("cut_at", [None, ";"])
+def test_parts_give_what_the_parser_gives(monkeypatch, mark, cut_at):
     monkeypatch.setattr(lists, "LEAST_CUT", 0)
     chance = random.Random(5)
     written = Texts.of(random_cell(chance) for _ in range(COUNT))
     # A large file is cut before its cells are trimmed.
-    found = people_in_each(lists.ListTexts.of_cells(written, None), mark)
+    found = ListReader().people_in_each(lists.ListTexts.of_cells(written, cut_at), mark)
     names = np.split(np.array(found.names.items.texts.take(found.names.items.codes), object), found.names.starts[1:])
     for cell, own, *doubts in zip(clean_texts(written), names, *found[1:], strict=True):
         assert (tuple(dict.fromkeys(own)), *doubts) == people_in(cell, mark), cell

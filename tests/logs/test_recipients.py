@@ -10,7 +10,7 @@ import pytest
 
 import tacmm_lang
 from tacmm_lang.network.texts import MANY, Texts
-from tacmm_lang.readers.logs.address_lists import people_in_each
+from tacmm_lang.readers.logs.address_lists import ListReader
 from tests.readers.loading import added, doubts, edges, edges_of, offered, read_file, said
 
 CELLS = {
@@ -54,7 +54,7 @@ def test_each_spelling_of_addresses_gives_its_people_in_short_and_long_columns(t
 
 def test_a_chosen_mark_parts_addresses_only_outside_quotes():
     for count in (1, MANY):
-        lists = people_in_each(Texts.of(['"A|B" <a@x>|Roy, Bob'] * count), "|").names
+        lists = ListReader().people_in_each(Texts.of(['"A|B" <a@x>|Roy, Bob'] * count), "|").names
         assert (lists.counts == 2).all()
         assert lists.items[1] == "Roy, Bob"
 

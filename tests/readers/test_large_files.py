@@ -10,7 +10,7 @@ import pytest
 
 from tacmm_lang.interpreter import loading
 from tacmm_lang.network import numbering
-from tacmm_lang.network.texts import SortedTexts, Texts
+from tacmm_lang.network.texts import RowTexts, SortedTexts, Texts
 from tacmm_lang.readers.tables import arrow_cells, delimited
 from tests.readers.loading import doubts, edges, edges_of, load, read_file
 
@@ -87,7 +87,7 @@ def test_times_that_get_no_dictionary_filter_as_others_do(tmp_path, monkeypatch,
     results = load(f'layer x from "{path}"; layer y = x where time == "2024-03-14 01:10"; rank indegree(y)', tmp_path)
     copies = 2 if "*" in path else 1
     assert edges_of(results)["y"] == {("p0", "z"): copies, ("p2", "z"): copies, ("p3", "z"): copies}
-    assert len(results.layers["x"].listed.attributes["sent"].texts) == 102 * copies
+    assert isinstance(results.layers["x"].records.attributes["sent"].texts, RowTexts)
 
 
 def test_files_that_are_read_together_give_their_edges_and_their_faults(tmp_path, monkeypatch):

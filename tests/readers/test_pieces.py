@@ -12,6 +12,7 @@ from tacmm_lang.data_requests import DataRequest
 from tacmm_lang.diagnostics import TacmmError
 from tacmm_lang.network.texts import LazyTexts
 from tacmm_lang.readers import cache, large_files
+from tacmm_lang.readers.detection import format_of
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import builders, delimited, dialect
 from tests.readers.loading import edges_of, load
@@ -38,7 +39,7 @@ def random_table(chance):
 
 def outcome(path, foreseen=None):
     reading = Reading(DataRequest("layer", path, (("addresses", True),), path.name))
-    large_files.read_start_only(reading)
+    large_files.read_start_only(reading, format_of)
     try:
         table = delimited.delimited_table(reading, lambda _layout: foreseen)
     except TacmmError as fault:

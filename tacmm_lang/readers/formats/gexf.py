@@ -110,9 +110,9 @@ def _report_changes(collector: Collector, of_nodes: dict[str, int], of_edges: di
     """Refuses a weight or a layer that changes with time. Any other attribute that does gets a note."""
     reading, export = collector.reading, "Export one time slice, or the edge table as CSV"
     for title, line in of_edges.items():
-        if reading.findings.get("layer") == f"the attribute {title}":
+        if collector.chosen.get("layer") == title:
             raise collector.fault(line, "This edge is in different layers at different times.", f"{export}.")
-        is_weight = reading.findings.get("weight") == f"the attribute {title}"
+        is_weight = collector.chosen.get("weight") == title
         is_weight |= names.key(title) == "weight" and "weight" not in reading.options
         if is_weight and not reading.options.get("unweighted"):
             hint = f"{export}, or ignore the weights: `with unweighted`."

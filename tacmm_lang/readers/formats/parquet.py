@@ -10,17 +10,11 @@ from numpy.typing import NDArray
 
 from tacmm_lang.readers.contents import damaged
 from tacmm_lang.readers.limits import require_parquet_fits
-from tacmm_lang.readers.listing import Listing
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.arrow import arrow_table
-from tacmm_lang.readers.tables.meaning import table_listing
 from tacmm_lang.readers.tables.table import InputTable
 
 TITLE = "Parquet"
-
-
-def read(reading: Reading) -> Listing:
-    return table_listing(reading, table(reading))
 
 
 def table(reading: Reading) -> InputTable:

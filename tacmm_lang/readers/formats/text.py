@@ -6,21 +6,15 @@ from functools import partial
 from tacmm_lang.common.escapes import unguarded
 from tacmm_lang.diagnostics import TacmmError
 from tacmm_lang.network.columns import Column, sorted_column
-from tacmm_lang.readers.listing import Listing
 from tacmm_lang.readers.logs import options
 from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.schema import infer
 from tacmm_lang.readers.tables.conventions import with_row_conventions
 from tacmm_lang.readers.tables.delimited import Foresight, delimited_table
-from tacmm_lang.readers.tables.headings import edge_roles
 from tacmm_lang.readers.tables.layout import Layout
-from tacmm_lang.readers.tables.meaning import table_listing
 from tacmm_lang.readers.tables.table import InputTable
 
 TITLE = "delimited text"
-
-
-def read(reading: Reading) -> Listing:
-    return table_listing(reading, table(reading))
 
 
 def table(reading: Reading) -> InputTable:
@@ -35,12 +29,14 @@ def _foreseen(reading: Reading, layout: Layout) -> Foresight | None:
     if reading.request.purpose == "nodes" or layout.shape != "table":
         return None
     try:
-        roles = edge_roles(Reading(replace(reading.request, options=tuple(reading.options.items()))), layout)
+        schema = infer(layout, reading.options, reading.request.purpose)
     except TacmmError:
         return None  # It is raised again when the columns are given their parts in earnest.
+    attributes = [index for index in schema.attributes if index not in (schema.record, schema.direction)]
     if options.allows_blank_targets(reading):
-        return Foresight((), roles.targets, roles.attributes)
-    return Foresight(() if "missing" in reading.options else (roles.source, roles.target), (), roles.attributes)
+        return Foresight((), schema.targets, attributes)
+    are_labels = len(schema.ends) == 2 and "missing" not in reading.options
+    return Foresight(schema.ends if are_labels else (), (), attributes)
 
 
 def _as_before_export(column: Column) -> Column:

@@ -3,17 +3,17 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from tacmm_lang.network.columns import Codes, distinct_column
+from tacmm_lang.network.columns import Codes, Column, distinct_column
 from tacmm_lang.network.texts import Integers, Mask, Texts
 from tacmm_lang.readers.logs.lists import Lists, ListTexts, can_be_cut
 from tacmm_lang.values.addresses import PLAIN_ADDRESS, PLAIN_NAME, People, people_in
 
-_PLAIN_PART = re.compile(rf"(?:{PLAIN_NAME} *<({PLAIN_ADDRESS})>|({PLAIN_ADDRESS}))? *[;,]?")
+_PLAIN_PARTS = re.compile(rf"(?: *+(?:{PLAIN_NAME} *<({PLAIN_ADDRESS})>|({PLAIN_ADDRESS})) *+[;,]?|[^\0]*)\0")
+"""Takes one part and the NUL after it. It captures the address of a plain one, such as `"Lee, Ann" <ann@x.org>;`."""
 _INNER = r'[^"\\<>()\[\]{};:\x00-\x1f]'
 _CLOSED_PART = re.compile(rf'(?!.*=\?)(?:{_INNER}|"(?:(?!@){_INNER})*"|\((?:(?!@){_INNER})*\)|<{_INNER}*>)*+;?')
 """A part that closes all it opens, so that between two `;` it means the same whatever its neighbours are."""
@@ -32,49 +32,71 @@ class PeopleLists(NamedTuple):
         doubts = np.array([each[1:] for each in people], dtype=np.int32).reshape(-1, 3)
         return PeopleLists(Lists.of(each.names for each in people), doubts[:, 0], doubts[:, 1], doubts[:, 2] > 0)
 
+    @staticmethod
+    def without_doubts(names: Lists) -> "PeopleLists":
+        zeros = np.broadcast_to(np.int32(0), len(names.counts))
+        return PeopleLists(names, zeros, zeros, np.broadcast_to(False, len(names.counts)))
 
-def people_in_each(cells: Texts, mark: str | None) -> PeopleLists:
-    """Reads clean cells that list people. `mark` is as for `people_in`."""
-    if mark not in (None, ";", ",") or not can_be_cut(cells, None):
-        return PeopleLists.of([people_in(cell, mark) for cell in cells])
-    lists = ListTexts.of_cells(cells, None)
-    found, is_settled = _by_parts(lists, mark)
-    if is_settled.all():
-        return found
-    rest = np.flatnonzero(~is_settled)
-    distinct = distinct_column(cells.subset(rest))
-    whole = PeopleLists.of([people_in(cell, mark) for cell in distinct.texts])
-    for own, theirs in zip(found[1:], whole[1:], strict=True):
-        own[rest] = theirs[distinct.codes]
-    return found._replace(names=found.names.replaced(rest, whole.names.rows(distinct.codes)))
+    def rows(self, cells: Integers) -> "PeopleLists":
+        return PeopleLists(self.names.rows(cells), self.undelivered[cells], self.unread[cells], self.may_be_cut[cells])
+
+    def replaced(self, cells: Integers, others: "PeopleLists") -> "PeopleLists":
+        undelivered, unread, may_be_cut = self.undelivered.copy(), self.unread.copy(), self.may_be_cut.copy()
+        undelivered[cells], unread[cells], may_be_cut[cells] = others[1:]
+        return PeopleLists(self.names.replaced(cells, others.names), undelivered, unread, may_be_cut)
 
 
-def _by_parts(lists: ListTexts, mark: str | None) -> tuple[PeopleLists, Mask]:
-    """Reads each distinct part once. Also tells for which cells that is sure to give what the whole cell does."""
-    parts, spellings = lists.parts, list(lists.parts.items.texts)
-    plain = list(map(_plain_addresses, spellings))
-    is_intricate = np.array([each is None for each in plain], dtype=np.bool_)
-    is_settled = parts.totals(is_intricate) == 0
-    people = [People(each or ()) for each in plain]
-    if mark != "," and not is_settled.all():
-        is_parted = parts.totals(np.array([each.endswith(";") for each in spellings])) > 0
-        is_unsure = is_intricate.copy()
-        for index in _parts_of(parts, np.flatnonzero(is_parted & ~is_settled), is_intricate):
-            part = spellings[index].strip(" ")
-            if part == lists.clean_parts[index] and _CLOSED_PART.fullmatch(part):
-                people[index] = people_in(part, ";")
-                is_unsure[index] = people[index].undelivered > 0
-        is_settled |= is_parted & (parts.totals(is_unsure) == 0)
-    each, count = PeopleLists.of(people), len(lists)
-    nothing = np.zeros(count, dtype=np.int32)
-    return PeopleLists(parts.expanded(each.names), nothing, parts.totals(each.unread), nothing > 0), is_settled
+class ListReader:
+    """Reads columns of clean cells that list people. Those that share their parts have them read only once."""
+
+    def __init__(self) -> None:
+        self._last: tuple[Texts, Column] | None = None
+
+    def people_in_each(self, cells: Texts, mark: str | None) -> PeopleLists:
+        """`mark` is as for `people_in`."""
+        if mark not in (None, "", ";", ",") or not can_be_cut(cells, None):
+            return PeopleLists.of([people_in(cell, mark) for cell in cells])
+        lists = ListTexts.of_cells(cells, None)
+        if self._last is None or self._last[0] is not lists.parts.items.texts:
+            self._last = lists.parts.items.texts, _plain_addresses(lists.parts.items.texts)
+        found, rest = _by_parts(lists, self._last[1], mark)
+        if not len(rest):
+            return found
+        distinct = distinct_column(cells.subset(rest))
+        whole = PeopleLists.of([people_in(cell, mark) for cell in distinct.texts])
+        return found.replaced(rest, whole.rows(distinct.codes))
 
 
-@lru_cache(2**16)
-def _plain_addresses(part: str) -> tuple[str, ...] | None:
-    """The address of a part such as `"Lee, Ann" <ann@x.org>;`, or none if it is blank. None for any other part."""
-    found = _PLAIN_PART.fullmatch(unicodedata.normalize("NFC", part).strip(" "))
-    return found and ((found[found.lastindex].lower(),) if found.lastindex else ())
+def _plain_addresses(parts: Texts) -> Column:
+    """The address of each part that is plain. It is empty for any other."""
+    spelt = np.insert(np.frombuffer(parts.block, np.uint8), parts.offsets[1:], 0).tobytes().decode()
+    found = _PLAIN_PARTS.findall(unicodedata.normalize("NFC", spelt))
+    return distinct_column(Texts.of(angled or bare for angled, bare in found).lowered())
+
+
+def _by_parts(lists: ListTexts, addresses: Column, mark: str | None) -> tuple[PeopleLists, Integers]:
+    """Reads each distinct part once. Also lists the cells for which that may not give what the whole cell does."""
+    parts, spellings, is_plain = lists.parts, lists.parts.items.texts, ~addresses.empty()
+    each = PeopleLists.without_doubts(Lists(is_plain.astype(np.int32), addresses.rows(is_plain)))
+    is_unsure = ~is_plain & ~lists.clean_parts.is_empty
+    rest = np.flatnonzero(parts.totals(is_unsure)) if is_unsure.any() else np.zeros(0, dtype=np.intp)
+    if mark in (None, ";") and len(rest):
+        is_parted = parts.totals(spellings.holding(b";")) > 0
+        closed = {
+            index: people
+            for index in _parts_of(parts, rest[is_parted[rest]], is_unsure)
+            if (people := _in_closed_part(spellings[index].strip(" "), lists.clean_parts[index]))
+        }
+        indices = np.fromiter(closed, np.intp, len(closed))
+        each, is_unsure[indices] = each.replaced(indices, PeopleLists.of(list(closed.values()))), False
+        rest = rest[~is_parted[rest] | (parts.totals(is_unsure)[rest] > 0)]
+    return PeopleLists.without_doubts(parts.expanded(each.names))._replace(unread=parts.totals(each.unread)), rest
+
+
+def _in_closed_part(part: str, clean: str) -> People | None:
+    """Reads one part of a list that has `;`. None if its neighbours might change what it means."""
+    people = people_in(part, ";") if part == clean and _CLOSED_PART.fullmatch(part) else None
+    return None if people is None or people.undelivered else people
 
 
 def _parts_of(parts: Lists, cells: Integers, wanted: Mask) -> list[int]:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tacmm_lang.network.columns import Codes, Column, stacked
-from tacmm_lang.network.numbering import PADDING, CellSpans, Numbering
+from tacmm_lang.network.numbering import CellSpans, Numbering
 from tacmm_lang.network.texts import Integers, LazyTexts, Mask, Texts, in_parts
 from tacmm_lang.readers.cleaning import clean_texts
 from tacmm_lang.readers.limits import require_memory
@@ -50,6 +50,12 @@ class Lists:
         """The cell of each item."""
         return np.repeat(np.arange(len(self.counts), dtype=np.int32), self.counts)
 
+    def places_from(self, starts: Integers) -> Integers:
+        """The place of each item, if the list of each cell is to start at a given place."""
+        places = np.repeat(starts - self.starts, self.counts)
+        places += np.arange(len(places), dtype=places.dtype)
+        return places
+
     def totals(self, values: Integers | Mask) -> Codes:
         """Adds up, for each cell, a value that is given for each text."""
         if not values.any():
@@ -65,8 +71,7 @@ class Lists:
         counts = self.counts[cells]
         if len(self.items) == len(self.counts) and self.counts.all():
             return Lists(counts, self.items.rows(cells))
-        places = np.repeat(self.starts[cells] - _starts(counts), counts)
-        places += np.arange(len(places), dtype=places.dtype)
+        places = Lists(counts, self.items).places_from(self.starts[cells])
         return Lists(counts, self.items.rows(places))
 
     def replaced(self, cells: Integers, others: "Lists") -> "Lists":
@@ -83,8 +88,9 @@ class Lists:
 
     def expanded(self, further: "Lists") -> "Lists":
         """Replaces each item by the list that `further` has for its text."""
-        counts = self.counts if (further.counts == 1).all() else self.totals(further.counts)
-        return Lists(counts, further.rows(self.items.codes).items)
+        if (further.counts == 1).all():
+            return Lists(self.counts, further.items.rows(self.items.codes))
+        return Lists(self.totals(further.counts), further.rows(self.items.codes).items)
 
 
 @dataclass(eq=False)
@@ -93,27 +99,25 @@ class ListTexts(LazyTexts):
 
     parts: Lists
     """As `cut` makes them."""
+    clean_parts: Texts
+    """The texts of the parts, trimmed and normalised."""
     mark: str | None
 
     @staticmethod
     def of_cells(cells: Texts, mark: str | None) -> "ListTexts":
         """Cuts clean cells, which must hold no NUL."""
-        if isinstance(cells, ListTexts) and cells.mark == mark:
+        if isinstance(cells, ListTexts) and cells.mark in (mark, mark or ";"):
             return cells
-        numbering = Numbering(cut(Texts.of(cells[:: len(cells) // 100 + 1]), mark)[1].texts())
+        numbering, mark = numbering_of_parts(cells[:: len(cells) // 200 + 1], mark)
         counts, numbers = [], []
-        for own_counts, spans in (cut(each, mark) for each in in_parts(cells)):
+        for own_counts, spans in (cut(CellSpans.of(each), mark) for each in in_parts(cells)):
             counts.append(own_counts)
             numbers.append(numbering.numbered(spans))
         texts, (codes,) = numbering.as_they_appear([numbers])
-        return ListTexts(Lists(np.concatenate(counts), Column(codes, texts)), mark)
+        return ListTexts(Lists(np.concatenate(counts), Column(codes, texts)), clean_texts(texts), mark)
 
     def __len__(self) -> int:
         return len(self.parts.counts)
-
-    @cached_property
-    def clean_parts(self) -> Texts:
-        return clean_texts(self.parts.items.texts)
 
     @property
     def is_empty(self) -> Mask:
@@ -128,12 +132,14 @@ class ListTexts(LazyTexts):
             return np.flatnonzero(self.is_empty)
         if not self._keeps_to_a_part(text):
             return super().find_all(text)
+        if not len(found := self.clean_parts.find_all(text)):
+            return found
         is_found = np.zeros(len(self.clean_parts), dtype=np.bool_)
-        is_found[self.clean_parts.find_all(text)] = True
+        is_found[found] = True
         return np.flatnonzero(self.parts.totals(is_found) * (self.parts.counts == 1))
 
     def subset(self, indices: Integers) -> Texts:
-        return ListTexts(self.parts.rows(indices), self.mark)
+        return ListTexts(self.parts.rows(indices), self.clean_parts, self.mark)
 
     def spelt(self, indices: Integers) -> Texts:
         chosen = self.parts.rows(indices)
@@ -144,21 +150,33 @@ class ListTexts(LazyTexts):
         return text == text.strip() and set(text).isdisjoint(self.mark or ";,")
 
 
-def cut(cells: Texts, mark: str | None) -> tuple[Codes, CellSpans]:
+def cut(cells: CellSpans, mark: str | None) -> tuple[Codes, CellSpans]:
     """Cuts each cell after every mark, and returns how many parts each has, and the parts. No part is empty.
 
-    A list of addresses that has no `;` is cut after each comma that follows an `@`. These cuts are a guess at where
-    the entries end, and pay no heed to quotes: whoever reads the parts must check them.
+    With no mark, a cell that has no `;` is cut after each comma that follows an `@`. In a list of addresses the cuts
+    are a guess at where the entries end, and pay no heed to quotes: whoever reads the parts must check them.
     """
-    letters = np.frombuffer(cells.block, np.uint8)
-    cuts = np.flatnonzero(letters == ord(mark or ";"))
-    if mark is None and cells.has(b","):
-        cuts = np.concatenate([cuts, _commas_after_addresses(cells, cuts)])
-    starts_part = np.zeros(len(letters) + 1, dtype=np.bool_)
-    starts_part[cells.offsets] = starts_part[cuts + 1] = True
-    bounds = np.flatnonzero(starts_part)
-    counts = np.diff(np.searchsorted(bounds, cells.offsets)).astype(np.int32)
-    return counts, CellSpans(cells.block + PADDING, bounds[:-1], np.diff(bounds))
+    texts = cells.texts() if mark is None else None
+    block, starts, lengths = cells if texts is None else CellSpans.of(texts)
+    ends = starts + lengths
+    cuts = np.flatnonzero(np.frombuffer(block, np.uint8, int(ends.max(initial=0))) == ord(mark or ";"))
+    if texts is not None and texts.has(b","):
+        cuts = np.concatenate([cuts, _commas_after_addresses(texts, cuts)])
+    owners = np.searchsorted(starts, cuts, "right") - 1
+    is_within = (owners >= 0) & (cuts + 1 < ends[owners])
+    cuts, is_filled = cuts[is_within] + 1, lengths > 0
+    counts = (np.bincount(owners[is_within], minlength=len(starts)) + is_filled).astype(np.int32)
+    starts, ends = (np.sort(np.concatenate([each[is_filled], cuts]), kind="stable") for each in (starts, ends))
+    return counts, CellSpans(block, starts, ends - starts)
+
+
+def numbering_of_parts(sample: Sequence[str], mark: str | None) -> tuple[Numbering, str | None]:
+    """Prepares to number the parts of cells like these. Also returns the mark to cut at: `;` if addresses have it."""
+    cells = Texts.of(sample)
+    counts, parts = cut(CellSpans.of(cells), mark)
+    if mark is None and cells.has(b";") and cells.holding(b";")[counts > 1].all():
+        mark = ";"
+    return Numbering(parts.texts()), mark
 
 
 def _commas_after_addresses(cells: Texts, semicolons: Integers) -> Integers:

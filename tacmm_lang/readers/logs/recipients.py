@@ -1,26 +1,25 @@
 """Turns each record into its edges: one for each distinct recipient, in however many columns and lists they stand."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from tacmm_lang.common.wording import counted
-from tacmm_lang.diagnostics import Fix, TacmmError, error, note, warning
-from tacmm_lang.network.columns import Codes, Column, stacked
+from tacmm_lang.diagnostics import Diagnostic, Fix, TacmmError, error, note, warning
+from tacmm_lang.network.columns import Codes, Column, united
 from tacmm_lang.network.records import first_of_each_record
-from tacmm_lang.network.texts import Mask, Texts
+from tacmm_lang.network.texts import Integers, Mask, Texts
 from tacmm_lang.readers.cleaning import cleaned
-from tacmm_lang.readers.listing import EdgeList, Listing, NodeList
-from tacmm_lang.readers.logs.address_lists import PeopleLists, people_in_each
+from tacmm_lang.readers.listing import EdgeList, Listing, NodeList, Place, require_filled
+from tacmm_lang.readers.logs.address_lists import ListReader, PeopleLists
 from tacmm_lang.readers.logs.lists import Lists, split_cells
 from tacmm_lang.readers.logs.options import FIELD, allows_blank_targets, has_addresses, missing_markers, split_mark
-from tacmm_lang.readers.normalising import require_filled
-from tacmm_lang.readers.places import chosen_place
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.values.addresses import address_of
 
 _MOST_SHOWN = 80
+_SHORT_LIST = 4
 
 
 def edges_of_records(reading: Reading, records: EdgeList, targets: Mapping[str, Column], add_field: bool) -> Listing:
@@ -31,33 +30,60 @@ def edges_of_records(reading: Reading, records: EdgeList, targets: Mapping[str, 
         if not allows_blank_targets(reading):
             must_be_filled["target"] = records.targets
         require_filled(reading, must_be_filled, records.place)
-    senders = _senders(reading, records, missing)
-    lists = [
-        _labels_in(reading, records, each, split_mark(reading), missing).rows(each.codes) for each in targets.values()
-    ]
+    namer = _Namer(reading, records.place, missing)
+    senders = _senders(namer, records)
+    lists = [namer.labels_in(each, split_mark(reading)).rows(each.codes) for each in targets.values()]
     rows, recipients, fields = _in_record_order(lists)
-    has_sender = ~senders.empty()
-    is_kept = has_sender[rows]
-    if len(lists) > 1 or lists[0].counts.max(initial=0) > 1:
-        is_kept &= first_of_each_record(rows, senders.codes[rows], recipients.codes)
-    without_sender = recipients.rows(~has_sender[rows])
+    del lists
+    is_kept, has_sender = _is_first_mention(rows, recipients.codes), ~senders.empty()
+    without_sender = recipients.rows(slice(0))
+    if not has_sender.all():
+        without_sender, is_kept = recipients.rows(~has_sender[rows]), is_kept & has_sender[rows]
     if not is_kept.all():
         rows, recipients, fields = rows[is_kept], recipients.rows(is_kept), fields[is_kept]
 
     has_edge = np.zeros(len(senders), dtype=np.bool_)
     has_edge[rows] = True
-    _report(reading, records, has_edge, len(rows))
-    edges = _spread(replace(records, sources=senders), rows, recipients, is_whole=bool(has_edge.all()))
+    _note_records_without_edge(reading, records, has_edge)
+    edges = replace(records, sources=senders)
+    if len(rows) != len(senders) or not has_edge.all():
+        edges = edges.rows(rows)
+    edges = replace(edges, targets=recipients)
     if add_field:
-        edges = replace(edges, attributes={**edges.attributes, FIELD: Column(fields, Texts.of(targets))})
+        edges = replace(
+            edges, attributes={**edges.attributes, FIELD: Column(fields.astype(np.int32), Texts.of(targets))}
+        )
     lone = {"source": senders.rows(has_sender & ~has_edge), "target": without_sender}
     return Listing(edges, _lone_nodes(reading, lone), has_addresses=has_addresses(reading))
 
 
-def _senders(reading: Reading, records: EdgeList, missing: Collection[str]) -> Column:
+class _Namer:
+    """Finds the labels of the nodes that cells name."""
+
+    def __init__(self, reading: Reading, place: Place, missing: Collection[str]) -> None:
+        self._reading, self._place, self._missing = reading, place, missing
+        self._addresses = ListReader()
+
+    def labels_in(self, cells: Column, mark: str | None) -> Lists:
+        """Lists the labels for each distinct cell of a column. Those that mean no one are left out."""
+        missing = {"", *self._missing}
+        is_nobody = among(cells.texts, missing - {""})
+        if has_addresses(self._reading):
+            people = self._addresses.people_in_each(cells.texts, mark)
+            self._reading.diagnostics += _doubts(cells, people, ~is_nobody, self._place)
+            lists, missing = people.names, {*missing, *map(address_of, missing)}
+        else:
+            lists = split_cells(cells.texts, mark or "")
+            lists = replace(lists, items=cleaned(lists.items))
+        if len(nobody := np.flatnonzero(is_nobody)):
+            lists = lists.replaced(nobody, Lists(np.zeros(len(nobody), dtype=np.int32), Column.of(())))
+        return lists.without(among(lists.items.texts, missing))
+
+
+def _senders(namer: _Namer, records: EdgeList) -> Column:
     """The one source of each record, which is blank where it means no one."""
     cells = records.sources
-    lists = _labels_in(reading, records, cells, "", missing)
+    lists = namer.labels_in(cells, "")
     if (lists.counts > 1).any() and len(rows := np.flatnonzero(lists.counts[cells.codes] > 1)):
         message = f"`{cells[int(rows[0])]}` holds several addresses, and a record has one sender."
         hint = "Check that `source` names the column of senders, or give each sender a row."
@@ -65,21 +91,6 @@ def _senders(reading: Reading, records: EdgeList, missing: Collection[str]) -> C
     codes = np.full(len(lists.counts), len(lists.items.texts), dtype=np.int32)
     codes[lists.owners()] = lists.items.codes
     return Column(codes[cells.codes], Texts.joined([lists.items.texts, Texts.of([""])]))
-
-
-def _labels_in(reading: Reading, records: EdgeList, cells: Column, mark: str | None, missing: Collection[str]) -> Lists:
-    """The labels of the nodes that each distinct cell of a column names. Those that mean no one are left out."""
-    is_nobody = among(cells.texts, [each for each in missing if each])
-    if has_addresses(reading):
-        people = people_in_each(cells.texts, mark)
-        _voice_doubts(reading, records, cells, people, ~is_nobody)
-        lists, missing = people.names, {*missing, *map(address_of, missing)}
-    else:
-        lists = split_cells(cells.texts, mark or "")
-        lists = replace(lists, items=cleaned(lists.items))
-    if len(nobody := np.flatnonzero(is_nobody)):
-        lists = lists.replaced(nobody, Lists.of([[]]).rows(np.zeros(len(nobody), dtype=np.int32)))
-    return lists.without(among(lists.items.texts, {"", *missing}))
 
 
 def among(texts: Texts, wanted: Collection[str]) -> Mask:
@@ -90,7 +101,7 @@ def among(texts: Texts, wanted: Collection[str]) -> Mask:
     return found
 
 
-def _voice_doubts(reading: Reading, records: EdgeList, cells: Column, people: PeopleLists, counts: Mask) -> None:
+def _doubts(cells: Column, people: PeopleLists, counts: Mask, place: Place) -> Iterator[Diagnostic]:
     """Says what the address parser left out or had to guess, in the texts that `counts` marks."""
 
     def tally(per_text: Codes | Mask) -> tuple[int, int]:
@@ -105,53 +116,49 @@ def _voice_doubts(reading: Reading, records: EdgeList, cells: Column, people: Pe
         fixes = Fix.of(split=";"), Fix.of(split=",")
         message = f"`{_shown(cells[row])}` was parted at each comma, though a comma may belong to a name."
         hint = f"Say what parts the recipients: {fixes[0]} or {fixes[1]}."
-        reading.diagnostics.append(warning("name-split", message, hint, records.place(row)).offering(*fixes))
+        yield warning("name-split", message, hint, place(row)).offering(*fixes)
     count, row = tally(people.unread)
     if count:
         message = f"{counted(count, '`@` sign')} could not be read as an address, first in `{_shown(cells[row])}`."
         hint = "Someone may be missing or misspelt there. Write each as `Name <name@host>`, with `;` between them."
-        reading.diagnostics.append(warning("address-unread", message, hint, records.place(row)))
+        yield warning("address-unread", message, hint, place(row))
     count, row = tally(people.undelivered)
     if count:
         message = f"{counted(count, 'recipient')} with the status `Fail` gave no edge."
-        reading.diagnostics.append(note("undelivered", message, None, records.place(row)))
+        yield note("undelivered", message, None, place(row))
 
 
 def _shown(cell: str) -> str:
     return cell if len(cell) <= _MOST_SHOWN else f"{cell[:_MOST_SHOWN]}…"
 
 
-def _in_record_order(lists: list[Lists]) -> tuple[Codes, Column, Codes]:
+def _in_record_order(lists: list[Lists]) -> tuple[Codes, Column, Integers]:
     """The record, the recipient and the column of each edge. Within a record, the first column comes first."""
-    rows = np.concatenate([each.owners() for each in lists])
-    fields = np.repeat(np.arange(len(lists), dtype=np.int32), [len(each.items) for each in lists])
-    recipients = stacked([each.items for each in lists])
-    if len(lists) == 1:
-        return rows, recipients, fields
-    order = np.argsort(rows, kind="stable")
-    return rows[order], recipients.rows(order), fields[order]
+    whole = Lists(sum((each.counts for each in lists[1:]), lists[0].counts), lists[0].items)
+    rows = whole.owners()
+    fields = np.zeros(len(rows), dtype=np.min_scalar_type(len(lists)))
+    texts, new_codes = united([each.items.texts for each in lists])
+    codes, filled = np.empty(len(rows), dtype=np.int32), whole.starts + lists[0].counts
+    for field, each in enumerate(lists[1:], start=1):
+        places = each.places_from(filled)
+        codes[places], fields[places] = new_codes[field][each.items.codes], field
+        filled += each.counts
+    codes[fields == 0] = new_codes[0][lists[0].items.codes]
+    return rows, Column(codes, texts), fields
 
 
-def _spread(records: EdgeList, rows: Codes, recipients: Column, is_whole: bool) -> EdgeList:
-    """Gives each edge the cells of its record. `is_whole` says that every record has an edge."""
-    if is_whole and len(rows) == len(records.sources):
-        return replace(records, targets=recipients)
-    weights = records.weights
-    attributes = {name: column.rows(rows) for name, column in records.attributes.items()}
-    return replace(
-        records,
-        sources=records.sources.rows(rows),
-        targets=recipients,
-        place=chosen_place(records.place, rows),
-        weights=weights.rows(rows) if isinstance(weights, Column) else None if weights is None else weights[rows],
-        layers=None if records.layers is None else records.layers.rows(rows),
-        both_ways=None if records.both_ways is None else records.both_ways[rows],
-        attributes=attributes,
-        time=None if records.time is None else records.time.rows(rows),
-        records=rows,
-        record_place=records.place,
-        record_count=len(records.sources),
-    )
+def _is_first_mention(rows: Codes, recipients: Codes) -> Mask:
+    """Tells which edges are the first of their record to their recipient. Only long lists are sorted for that."""
+    is_first = np.ones(len(rows), dtype=np.bool_)
+    for gap in range(1, _SHORT_LIST):
+        is_first[gap:] &= (rows[gap:] != rows[:-gap]) | (recipients[gap:] != recipients[:-gap])
+    long_records = rows[_SHORT_LIST:][rows[_SHORT_LIST:] == rows[:-_SHORT_LIST]]
+    if len(long_records):
+        is_long = np.zeros(rows[-1] + 1, dtype=np.bool_)
+        is_long[long_records] = True
+        edges = np.flatnonzero(is_long[rows])
+        is_first[edges] = first_of_each_record(rows[edges], np.zeros(len(edges), dtype=np.int32), recipients[edges])
+    return is_first
 
 
 def _lone_nodes(reading: Reading, ends: Mapping[str, Column]) -> NodeList | None:
@@ -162,8 +169,7 @@ def _lone_nodes(reading: Reading, ends: Mapping[str, Column]) -> NodeList | None
     return NodeList(Column.of(labels), lambda _row: reading.whole_file) if labels else None
 
 
-def _report(reading: Reading, records: EdgeList, has_edge: Mask, edge_count: int) -> None:
-    reading.findings["records"] = f"{len(has_edge):,}, which gave {counted(edge_count, 'edge')}"
+def _note_records_without_edge(reading: Reading, records: EdgeList, has_edge: Mask) -> None:
     if count := len(has_edge) - int(np.count_nonzero(has_edge)):
         message = f"{counted(count, 'record')} gave no edge, for want of a sender or a recipient."
         hint = "Whoever is named there is still a node."

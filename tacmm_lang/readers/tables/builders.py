@@ -2,16 +2,17 @@
 
 import io
 from collections.abc import Sequence
+from itertools import groupby
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from tacmm_lang.network.columns import Codes, Column, distinct_column
-from tacmm_lang.network.numbering import CellSpans, Numbering
+from tacmm_lang.network.numbering import CellSpans, Numbering, differing
 from tacmm_lang.network.texts import Integers, Mask, RowTexts, SortedTexts, Texts
 from tacmm_lang.readers.cleaning import clean_texts
 from tacmm_lang.readers.large_files import LargeFile
-from tacmm_lang.readers.logs.lists import CUT_MARKS, Lists, ListTexts, cut
+from tacmm_lang.readers.logs.lists import CUT_MARKS, Lists, ListTexts, cut, numbering_of_parts
 from tacmm_lang.readers.tables.layout import Layout
 from tacmm_lang.readers.tables.looks import like_distinct_moments
 from tacmm_lang.readers.tables.records import trimmed
@@ -23,6 +24,8 @@ LEAST_STORED_LENGTH = 100
 
 MOST_SEPARATE_COLUMNS = 100
 _MOST_FIRST_SLOTS = 2**22
+_TELLING_SAMPLE = 100
+_TIME_BYTES = 32
 
 
 class Foresight(NamedTuple):
@@ -68,12 +71,13 @@ def builders_for(
         return [*builders, _Wide(others, Numbering(sample(others[1:3])))]
     for index in others:
         cells = sample([index])
-        if index in foreseen.attributes and like_distinct_moments(cells):
+        if index in foreseen.attributes and like_distinct_moments([cell for cell, _ in groupby(cells)]):
             builders.append(_Unnumbered([index]))
         elif index in foreseen.attributes and file and sum(map(len, cells)) > LEAST_STORED_LENGTH * len(cells):
             builders.append(_Stored([index], file))
         else:
-            builders.append(_Numbered([index], Numbering(cells)))
+            slots = min(row_count, _MOST_FIRST_SLOTS) if len(set(cells)) == len(cells) > _TELLING_SAMPLE else 0
+            builders.append(_Numbered([index], Numbering(cells, 2 * slots)))
     return builders
 
 
@@ -136,13 +140,12 @@ class _Listed:
 
     def __init__(self, indices: Sequence[int], sample: Sequence[str], mark: str | None) -> None:
         self.indices = indices
-        self._mark = mark
-        self._numbering = Numbering(cut(Texts.of(sample), mark)[1].texts())
+        self._numbering, self._mark = numbering_of_parts(sample, mark)
         self._counts: list[list[Codes]] = [[] for _ in indices]
         self._parts: list[list[Codes]] = [[] for _ in indices]
 
     def prepared(self, cells: Cells) -> list[tuple[Codes, Codes]]:
-        lists = (cut(cells.column(index).texts(), self._mark) for index in self.indices)
+        lists = (cut(cells.column(index), self._mark) for index in self.indices)
         return [(counts, self._numbering.numbered(parts)) for counts, parts in lists]
 
     def add(self, prepared: list[tuple[Codes, Codes]]) -> None:
@@ -153,28 +156,36 @@ class _Listed:
     def columns(self) -> list[Column]:
         parts = _meant_columns(*self._numbering.as_they_appear(self._parts))
         lists = [Lists(np.concatenate(counts), own) for counts, own in zip(self._counts, parts, strict=True)]
-        return [Column(np.arange(len(each.counts), dtype=np.int32), ListTexts(each, self._mark)) for each in lists]
+        rows, clean_parts = np.arange(len(lists[0].counts), dtype=np.int32), clean_texts(parts[0].texts)
+        return [Column(rows, ListTexts(each, clean_parts, self._mark)) for each in lists]
 
 
 class _Unnumbered:
-    """Keeps every cell of a column of times. Nearly all of them differ, so it does not look for equal ones."""
+    """Keeps the cells of a column of times. Equal ones stand together if at all, so it looks for no others."""
 
     def __init__(self, indices: Sequence[int]) -> None:
         self.indices = indices
         self._block = io.BytesIO()
         self._lengths: list[Integers] = []
+        self._is_new: list[Mask] = []
 
-    def prepared(self, cells: Cells) -> Texts:
-        return as_meant(cells.column(self.indices[0]).texts())
+    def prepared(self, cells: Cells) -> tuple[Texts, Mask]:
+        own = cells.column(self.indices[0])
+        words, is_new = own.words(_TIME_BYTES), own.lengths >= _TIME_BYTES
+        is_new[:1] = is_new[differing(words[1:], words[:-1]) + 1] = True
+        return as_meant(own.chosen(np.flatnonzero(is_new)).texts()), is_new
 
-    def add(self, prepared: Texts) -> None:
-        self._block.write(prepared.block)
-        lengths = prepared.lengths
+    def add(self, prepared: tuple[Texts, Mask]) -> None:
+        self._block.write(prepared[0].block)
+        lengths = prepared[0].lengths
         self._lengths.append(lengths.astype(np.min_scalar_type(lengths.max(initial=0))))
+        self._is_new.append(prepared[1])
 
     def columns(self) -> list[Column]:
         texts = Texts.of_lengths(self._block.getvalue(), np.concatenate(self._lengths))
-        return [Column(np.arange(len(texts), dtype=np.int32), RowTexts(texts.block, texts.offsets))]
+        codes = np.cumsum(np.concatenate(self._is_new), dtype=np.int32)
+        codes -= 1
+        return [Column(codes, RowTexts(texts.block, texts.offsets))]
 
 
 class _Stored:

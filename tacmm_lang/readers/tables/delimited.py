@@ -15,7 +15,7 @@ from tacmm_lang.network.numbering import PADDING
 from tacmm_lang.network.places import RecordPlaces
 from tacmm_lang.readers import large_files
 from tacmm_lang.readers.large_files import FileStart, LargeFile
-from tacmm_lang.readers.limits import BYTES_PER_ROW, require_memory
+from tacmm_lang.readers.limits import BYTES_PER_ROW, require_memory, return_freed_memory
 from tacmm_lang.readers.logs import options
 from tacmm_lang.readers.places import RowPlaces
 from tacmm_lang.readers.reading import Reading
@@ -32,7 +32,7 @@ from tacmm_lang.workers.threads import in_order, thread_pool
 LARGE_BYTES = 2**19
 PIECE_BYTES = 2**21
 
-_LARGE_BLOCK_BYTES = 2**23
+_LARGE_BLOCK_BYTES = 2**24
 
 
 class _NotUtf8Error(Exception):
@@ -133,6 +133,7 @@ def _in_bulk(
 
     with thread_pool() as pool:
         list(pool.map(build, range(len(builders))))
+    return_freed_memory()
     return [columns[index] for index in sorted(columns)], span
 
 
@@ -162,7 +163,9 @@ def _split_file(
         builders = builders_for(splitter.layout, foreseen, _list_mark(reading), row_count, file)
         needed = size * share_in_memory(splitter.layout, builders) + row_count * BYTES_PER_ROW
         require_memory(needed, "This file", reading.whole_file)
-        _split_pieces(reading, pieces_of(stream, splitter.separator, PIECE_BYTES), size, splitter, builders, lines)
+        # With long rows, a piece must be larger for the work on each column to be worth setting up.
+        pieces = pieces_of(stream, splitter.separator, PIECE_BYTES * (2 if size > 1000 * row_count else 1))
+        _split_pieces(reading, pieces, size, splitter, builders, lines)
     file.piece_starts = tuple(lines.piece_starts)
     reading.files[file.path] = file.digest
     return builders, file.span

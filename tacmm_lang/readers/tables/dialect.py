@@ -8,10 +8,10 @@ from dataclasses import dataclass
 from itertools import islice, takewhile
 from typing import BinaryIO
 
-from tacmm_lang.diagnostics import Span, TacmmError, error, warning
+from tacmm_lang.diagnostics import Fix, Span, TacmmError, error, warning
 from tacmm_lang.readers import large_files
 from tacmm_lang.readers.contents import opening
-from tacmm_lang.readers.guesses import Certain, Decision, Guess, settled, with_clause
+from tacmm_lang.readers.guesses import Certain, Decision, Guess, settled
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.names import names_ends
 from tacmm_lang.readers.tables.records import BLANKS, COMMENT_MARKS, CutShort, Record, looks_numeric, records, trimmed
@@ -148,8 +148,9 @@ def _unless_rivalled(
             continue
         if not all(looks_numeric(cell) for row in rows[best] for cell in row.cells if rival in cell):
             message = f"The rows were split at each {_NAMES[best]}, though every one also holds a {_NAMES[rival]}."
-            hint = f"Say which parts the columns: {with_clause(separator=best)} or {with_clause(separator=rival)}."
-            return Guess(best, warning("separator-guessed", message, hint, reading.whole_file))
+            fixes = Fix.of(separator=best), Fix.of(separator=rival)
+            hint = f"Say which parts the columns: {fixes[0]} or {fixes[1]}."
+            return Guess(best, warning("separator-guessed", message, hint, reading.whole_file).offering(*fixes))
     return Certain(best)
 
 

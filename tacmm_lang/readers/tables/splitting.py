@@ -20,6 +20,7 @@ from tacmm_lang.readers.tables.records import BLANKS, COMMENT_MARKS, MOST_REPORT
 Bits = NDArray[np.uint64]
 """A bit for each byte of a piece."""
 
+_STRETCH = 2**19
 _LINE_FEED, _RETURN, _TAB, _QUOTE = b'\n\r\t"'
 
 
@@ -56,7 +57,7 @@ class Splitter:
 
     def cells(self, piece: Piece) -> tuple[Cells, Split]:
         """Splits a piece in the fastest way that is sure to be right."""
-        if _has_lone_returns(piece):
+        if b"\r" in piece.padded and (_following(_marked(piece, _RETURN)) & ~_marked(piece, _LINE_FEED)).any():
             piece = Piece(piece.text() + PADDING, None, piece.is_last)
         if piece.size and not self._needs_python(piece) and (found := self._by_numpy(piece) or self._by_arrow(piece)):
             return found
@@ -107,24 +108,19 @@ class Splitter:
 
     def _by_numpy(self, piece: Piece) -> tuple[Cells, Split] | None:
         """None unless the rows are of one width, and each quote opens a cell, closes it, or is doubled within it."""
-        text = piece.padded
-        letters = np.frombuffer(text, np.uint8, (piece.size // 64 + 1) * 64)
-        is_feed, is_mark = letters == _LINE_FEED, letters == ord(self.separator)
+        text, has_quotes, has_returns = piece.padded, b'"' in piece.padded, b"\r" in piece.padded
+        letters = np.frombuffer(text, np.uint8)
+        feeds, marks = _marked(piece, _LINE_FEED), _marked(piece, ord(self.separator))
         if self.separator == BLANKS:
-            is_mark |= letters == _TAB
-        line_count, has_quotes, has_returns = int(np.count_nonzero(is_feed)), b'"' in text, b"\r" in text
-        if has_quotes:
-            feeds, marks = _bits(is_feed), _bits(is_mark)
-            ends_cell = _outside_quotes(letters, feeds | marks, has_returns)
-            if ends_cell is None:
-                return None
-        else:
-            ends_cell = np.logical_or(is_mark, is_feed, out=is_mark)
-        ends = np.flatnonzero(ends_cell)
+            marks |= _marked(piece, _TAB)
+        ends_cell = _outside_quotes(piece, feeds | marks, has_returns) if has_quotes else feeds | marks
+        if ends_cell is None:
+            return None
+        ends, line_count = _places(ends_cell), int(np.bitwise_count(feeds).sum())
         starts = np.empty_like(ends)
         starts[0] = 0
         np.add(ends[:-1], 1, out=starts[1:])
-        ends_row = is_feed.take(ends)
+        ends_row = letters.take(ends) == _LINE_FEED
         if has_returns:
             ends -= letters.take(ends - 1) == _RETURN
         if (grid := _in_rows(starts, ends - starts, ends_row, self._width)) is None:
@@ -134,7 +130,7 @@ class Splitter:
             return None
         lines = None
         if len(starts) != line_count:
-            feed_counter = _Counter(_bits(is_feed))
+            feed_counter = _Counter(feeds)
             lines = feed_counter.before(starts[:, 0])
             if has_quotes and self._may_pair_stray_quotes(piece, starts, lengths, feed_counter, _Counter(marks)):
                 return None
@@ -209,13 +205,6 @@ def _as_written(texts: Texts) -> Texts:
     return Texts(texts.block.replace(b'"', b'""'), texts.offsets + np.searchsorted(quotes, texts.offsets))
 
 
-def _has_lone_returns(piece: Piece) -> bool:
-    if b"\r" not in piece.padded:
-        return False
-    letters = np.frombuffer(piece.padded, np.uint8)
-    return bool(((letters[:-1] == _RETURN) & (letters[1:] != _LINE_FEED)).any())
-
-
 def _in_rows(starts: Integers, lengths: Integers, ends_row: Mask, least_width: int) -> tuple[Any, Any] | None:
     """Arranges cells in rows, and leaves out the blank lines. None unless all the other rows have one width."""
     width = int(ends_row.argmax()) + 1
@@ -229,9 +218,9 @@ def _in_rows(starts: Integers, lengths: Integers, ends_row: Mask, least_width: i
     return _in_rows(starts[~is_blank], lengths[~is_blank], ends_row[~is_blank], least_width)
 
 
-def _outside_quotes(letters: NDArray[np.uint8], boundaries: Bits, has_returns: bool) -> Mask | None:
+def _outside_quotes(piece: Piece, boundaries: Bits, has_returns: bool) -> Bits | None:
     """Tells which separators and line feeds end a cell. None if a quote stays open, or stands within a cell."""
-    quotes = _bits(letters == _QUOTE)
+    quotes = _marked(piece, _QUOTE)
     # A byte is inside if the number of quotes up to it is odd: first within its word, and then with those before.
     inside = quotes.copy()
     for shift in (1, 2, 4, 8, 16, 32):
@@ -241,14 +230,26 @@ def _outside_quotes(letters: NDArray[np.uint8], boundaries: Bits, has_returns: b
     opening, closing = quotes & inside, quotes & ~inside
     may_open = _following(boundaries | closing)
     may_open[0] |= np.uint64(1)
-    may_follow = boundaries | opening | _bits(letters == _RETURN) if has_returns else boundaries | opening
+    may_follow = boundaries | opening | _marked(piece, _RETURN) if has_returns else boundaries | opening
     if is_odd[-1] or (opening & ~may_open).any() or (_following(closing) & ~may_follow).any():
         return None
-    return np.unpackbits((boundaries & ~inside).view(np.uint8), bitorder="little").view(np.bool_)
+    return boundaries & ~inside
 
 
-def _bits(mask: Mask) -> Bits:
-    return np.packbits(mask, bitorder="little").view("<u8")
+def _marked(piece: Piece, byte: int) -> Bits:
+    """Marks each place of a byte. It looks at so little at a time that the work stays in the processor's cache."""
+    letters = np.frombuffer(piece.padded, np.uint8, (piece.size // 64 + 1) * 64)
+    stretches = (letters[start : start + _STRETCH] for start in range(0, len(letters), _STRETCH))
+    return np.concatenate([np.packbits(each == byte, bitorder="little") for each in stretches]).view("<u8")
+
+
+def _places(bits: Bits) -> NDArray[np.intp]:
+    """Lists the marked bytes."""
+    if 4 * np.count_nonzero(bits) > len(bits):
+        return np.flatnonzero(np.unpackbits(bits.view(np.uint8), bitorder="little").view(np.bool_))
+    words = np.flatnonzero(bits != 0)
+    among_those = _places(bits[words]) if len(words) else words
+    return words[among_those >> 6] << 6 | among_those & 63
 
 
 def _following(bits: Bits) -> Bits:
