@@ -137,7 +137,7 @@ def plain_mail_date(date: str) -> str:
     plain = re.sub(r" ?: ?", ":", " ".join(plain.split()))
     found = re.fullmatch(
         r"(?:[^\d,]*, ?|[A-Za-z]{3} )?(?P<day>\d\d?[- ]?[^\W\d]+|[^\W\d]+ \d\d?)[-,. ]+(?P<year>\d{2,4}),? "
-        r"(?P<clock>\d\d?(?:[:.]\d\d?){1,2})(?P<rest>.*)",
+        r"(?P<clock>\d\d?(?:[:.]\d\d?){1,2}),?(?P<rest>.*)",
         plain,
     )
     if not found:
@@ -147,6 +147,8 @@ def plain_mail_date(date: str) -> str:
         year = year[2:] if year[1] == "0" else year[1:]
     if offset := re.match(r"( ?[AaPp][Mm])?(?: ?[A-Za-z]* ?[-+]?([-+])| (?=\d{4}))(\d\d?:?\d\d|\d\d?)\b", rest):
         rest = f"{offset[1] or ''} {offset[2] or '+'}{offset[3]}"
+    elif named := re.fullmatch(r" ([CM]E)T DST| (GMT) Standard Time", rest):
+        rest = f" {named[2] or named[1] + 'ST'}"
     elif not rest.strip() and (remark := re.search(r"\([^()]*\)$", date)):
         rest = f" {remark[0]}"
     clock = ":".join(part.zfill(2) for part in re.split("[:.]", found["clock"]))
