@@ -47,7 +47,7 @@ class Nouns:
     def of(labels: "Labels") -> "Nouns":
         ids = labels.former_ids[0][0] if labels.former_ids else labels.texts
         sample = [ids[place] for place in range(0, len(ids), len(ids) // _IDS_SAMPLED + 1)]
-        are_people = labels.has_addresses or 2 * sum(bool(_ADDRESS_OR_PHONE.fullmatch(each)) for each in sample) > len(
+        are_people = labels.are_people or 2 * sum(bool(_ADDRESS_OR_PHONE.fullmatch(each)) for each in sample) > len(
             sample
         )
         return Nouns("person", "people", "message", "messages") if are_people else Nouns()

@@ -28,10 +28,10 @@ ACTIONS = {
         addEventListener("hashchange", () => done(), { once: true });
         document.querySelector(".claim a").click();""",
     "search the table": """
-        const input = document.querySelector(".live input");
+        const input = document.querySelector("#evidence .live input");
         input.value = "person54321"; input.oninput(); arguments[0]();""",
     "sort it by name": """
-        document.querySelectorAll(".live th button")[1].click(); arguments[0]();""",
+        document.querySelectorAll("#evidence .live th button")[1].click(); arguments[0]();""",
 }
 
 

@@ -81,6 +81,10 @@ def method(case: Case, other_rings: Iterable[SolvedRing], medium: Medium) -> Ite
         ]
         yield tag("h3", "The data files")
         yield tag("p.aside", "Each checksum is of the bytes that were read. It changes if a single one of them does.")
+        if any(file.is_dir() for file in files):
+            yield tag(
+                "p.aside", *prose("That of a folder is the SHA-256 of what `sha256sum` prints for its mail, by name.")
+            )
         yield tag("div.checksums.wide", table(Grid(columns), medium, "checksums")[0])
 
 

@@ -1,49 +1,89 @@
 """Says which records a finding uses and when they are from, and what each layer holds."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from xml.etree.ElementTree import Element
 
 import numpy as np
 
 from tacmm_lang.common.wording import counted, listed
-from tacmm_lang.output.report.case import Case
+from tacmm_lang.output.report.case import Case, Exhibit
 from tacmm_lang.output.report.layer_records import Dates, LayerRecords, count_records, dates_of, day_text, moment
 from tacmm_lang.output.report.markup import Child, tag
 from tacmm_lang.output.report.medium import Medium, in_words
 from tacmm_lang.output.report.privacy import LEAST_RECORDS
 from tacmm_lang.output.report.tables import table
 from tacmm_lang.semantics import plan
+from tacmm_lang.statements.trace.output import TraceOutput
 from tacmm_lang.views import Grid, GridColumn, numbers
 
 
+@dataclass(frozen=True)
+class _Used:
+    """The records of a layer that a finding uses. None if the layer has none here."""
+
+    layer: plan.Layer
+    records: LayerRecords | None
+    is_traced: bool = False
+    """They are only those on the chains of a trace."""
+
+
 def rests_on(case: Case, medium: Medium) -> Iterator[Element]:
-    """Says which records the first finding uses, and then any more that the others in the opening do."""
-    everything = _layers_used(case.grounds.asked)
-    first = _layers_used(case.main[0].exhibit.statement.plans) if case.main else everything
+    """Says which records the first finding uses, and then how many all the findings in the opening do."""
+    exhibits = list(dict.fromkeys(claim.exhibit for claim in (*case.main, *case.other_tests)))
+    everything = [used for each in exhibits or case.exhibits for used in _records_used(case, each)]
+    first = _records_used(case, exhibits[0]) if exhibits else everything
     attributes = f"The attributes of {case.nouns.count_nodes(len(case.evaluator.labels))}, and no links between them."
-    said = _records_in_words(case, first, medium) if first else [attributes]
+    said = _in_words(case, first, medium) if first else [attributes]
     yield tag("p", *medium.sentences(" ".join(said), ()))
-    if len(everything) > len(first):
-        amounts, *dates = _records_in_words(case, everything, medium)
-        if amounts != said[0]:
-            more = [f"With the other findings above: {amounts}", *(each for each in dates if each not in said)]
-            yield tag("p.aside", *medium.sentences(" ".join(more), ()))
+    if _sizes(everything) != _sizes(first):
+        amounts, *dates = _in_words(case, everything, medium)
+        more = [f"With the other findings above: {amounts}", *(each for each in dates if each not in said)]
+        yield tag("p.aside", *medium.sentences(" ".join(more), ()))
 
 
-def _records_in_words(case: Case, used: Sequence[plan.Layer], medium: Medium) -> list[str]:
-    """A sentence on how many records some layers hold, in which files, and then a few on when they are from."""
-    logs: dict[object, dict[plan.Layer, LayerRecords]] = {}
-    amounts = []
-    for layer in used:
-        if records := case.records_of(layer):
-            logs.setdefault(records.log, {})[layer] = records
+def _records_used(case: Case, exhibit: Exhibit) -> list[_Used]:
+    layers, output = exhibit.statement.plans, exhibit.output
+    if isinstance(output, TraceOutput) and output.count:
+        traced = [(each, case.records_of(each)) for each in layers if isinstance(each, plan.Layer)]
+        chosen = [
+            _Used(layer, LayerRecords(whole.layer.with_rows(whole.rows.chosen(rows))), is_traced=True)
+            for (layer, whole), rows in zip(traced, output.rows_used, strict=False)
+            if whole and whole.rows.places
+        ]
+        if len(chosen) == len(output.rows_used):
+            return chosen
+    return [_Used(layer, case.records_of(layer)) for layer in _layers_used(layers)]
+
+
+def _by_log(used: Sequence[_Used]) -> list[list[_Used]]:
+    logs: dict[object, list[_Used]] = {}
+    for each in used:
+        logs.setdefault(each.records.log if each.records else each.layer.key, []).append(each)
+    return list(logs.values())
+
+
+def _records(used: Sequence[_Used]) -> list[LayerRecords]:
+    return [each.records for each in used if each.records]
+
+
+def _sizes(used: Sequence[_Used]) -> list[int]:
+    return [count_records(_records(log)) if log[0].records else 0 for log in _by_log(used)]
+
+
+def _in_words(case: Case, used: Sequence[_Used], medium: Medium) -> list[str]:
+    """A sentence on how many records are used, in which files, and then a few on when they are from."""
+    logs = _by_log(used)
+    amounts = listed([_amount(case, log, medium) for log in logs], most=12)
+    present = np.zeros(len(case.evaluator.labels), dtype=np.bool_)
+    for each in used:
+        if each.records:
+            present[each.records.rows.sources] = present[each.records.rows.targets] = True
         else:
-            amounts.append(f"{counted(case.evaluator.layer(layer).edge_count, 'link')} in {layer.name}")
-    amounts[:0] = (_amount_used(case, layers, medium) for layers in logs.values())
-    present = np.logical_or.reduce([case.evaluator.layer(layer).present for layer in used])
+            present |= case.evaluator.layer(each.layer).present
     among = case.nouns.count_nodes(int(np.count_nonzero(present)))
-    dates = {tuple(each.name for each in layers): dates_of(layers.values()) for layers in logs.values()}
-    return [f"{listed(amounts, most=12)}, among {among}.", *_dates_in_words(case, dates)]
+    dates = {tuple({each.layer.name: None for each in log}): dates_of(_records(log)) for log in logs}
+    return [f"{amounts}, among {among}.", *_dates_in_words(case, dates)]
 
 
 def _layers_used(asked: Sequence[plan.Plan]) -> list[plan.Layer]:
@@ -64,9 +104,11 @@ def stored_layers(layers: Iterable[plan.Layer]) -> list[plan.Layer]:
     return list({each.key: each for layer in layers for each in plan.stored_layers(layer)}.values())
 
 
-def _amount_used(case: Case, layers: dict[plan.Layer, LayerRecords], medium: Medium) -> str:
-    """How many records of one log some layers hold: `29 of the 3,543 messages in mail.csv (those in passed)`."""
-    used, stored = count_records(layers.values()), stored_layers(layers)
+def _amount(case: Case, log: Sequence[_Used], medium: Medium) -> str:
+    """How many records of one log are used: `29 of the 3,543 messages in mail.csv (those in passed)`."""
+    if not log[0].records:
+        return f"{counted(case.evaluator.layer(log[0].layer).edge_count, 'link')} in `{log[0].layer.name}`"
+    used, stored = count_records(_records(log)), stored_layers(each.layer for each in log)
     files = {case.files_of_layers.get(layer.name): layer.name for layer in stored}
     place = listed([medium.file(file) if file else f"the layer `{name}`" for file, name in files.items()])
     in_files = {name for name, file in case.files_of_layers.items() if file in files}
@@ -77,8 +119,9 @@ def _amount_used(case: Case, layers: dict[plan.Layer, LayerRecords], medium: Med
     total = sum(map(count_records, logs.values()))
     if used >= total:
         return f"{case.nouns.count_records(used)} in {place}"
-    names = listed([f"`{layer.name}`" for layer in layers])
-    return f"{used:,} of the {case.nouns.count_records(total)} in {place} (those in {names})"
+    names = listed(list({f"`{each.layer.name}`": None for each in log if not each.is_traced}))
+    which = [f"in {names}"] * bool(names) + ["that were traced"] * any(each.is_traced for each in log)
+    return f"{used:,} of the {case.nouns.count_records(total)} in {place} (those {', and those '.join(which)})"
 
 
 def _dates_in_words(case: Case, dates: dict[tuple[str, ...], Dates | None]) -> Iterator[str]:

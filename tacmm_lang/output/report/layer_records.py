@@ -54,6 +54,7 @@ class LayerRecords:
         self.log: object = self.rows.places or self
         """Layers that share this were made from the same file, and number its records alike."""
         self._indexed: dict[tuple[int, bool], Indices] = {}
+        self._by_other: dict[tuple[int, bool], tuple[Indices, Indices]] = {}
 
     @property
     def has_particulars(self) -> bool:
@@ -94,9 +95,13 @@ class LayerRecords:
 
     def rows_between(self, node: int, other: int, *, inward: bool) -> Indices:
         """A row of each record that joins two nodes."""
-        rows = self.rows_at(node, inward=inward)
-        others = self.rows.sources if inward else self.rows.targets
-        return self.one_of_each_record(rows[others[rows] == other])
+        if (node, inward) not in self._by_other:
+            rows = self.rows_at(node, inward=inward)
+            others = (self.rows.sources if inward else self.rows.targets)[rows].astype(np.intp)
+            order = np.argsort(others, kind="stable")
+            self._by_other[node, inward] = rows[order], others[order]
+        rows, others = self._by_other[node, inward]
+        return self.one_of_each_record(rows[others.searchsorted(other) : others.searchsorted(other + 1)])
 
     def one_of_each_record(self, rows: Indices) -> Indices:
         return rows if len(rows) < 2 else rows[np.unique(self.numbers[rows], return_index=True)[1]]

@@ -1,6 +1,7 @@
 """The report's opening: the question, the finding, how sure it is, what it rests on, and how to take it."""
 
 from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import replace
 from datetime import date
 from itertools import groupby
 from xml.etree.ElementTree import Element
@@ -10,14 +11,13 @@ from tacmm_lang.output.report.data_used import layer_table, rests_on
 from tacmm_lang.output.report.markup import Child, tag
 from tacmm_lang.output.report.medium import Medium
 from tacmm_lang.output.report.shapes import warnings
-from tacmm_lang.output.report.shares import parts_of
+from tacmm_lang.output.report.shares import both_counts, parts_of
 from tacmm_lang.semantics import plan
 from tacmm_lang.statements.explain.output import ExplainOutput, Explanation
 from tacmm_lang.statements.explain.run import Explainer
 from tacmm_lang.views import Finding, Grid, Ranking
 
-MOST_SHARES = 2000
-"""How many shares of a score are named for the node of a finding."""
+_SHARES_LOOKED_AT = 8
 _MOST_OTHER_FINDINGS = 4
 _MOST_PARTS = 3
 _UNTESTED = "It was not tested whether the main finding is stable, or more than luck."
@@ -155,7 +155,7 @@ def _first_node(case: Case, claim: Claim) -> tuple[int, plan.Value, Ranking] | N
 
 
 def _explanation(case: Case, score: plan.Value, node: int) -> Explanation:
-    return Explainer(case.evaluator, MOST_SHARES).explain(score, node, rounds=False)
+    return Explainer(case.evaluator, _SHARES_LOOKED_AT).explain(score, node, rounds=False)
 
 
 def _qualifications(case: Case, claim: Claim) -> Iterator[str]:
@@ -168,10 +168,19 @@ def _qualifications(case: Case, claim: Claim) -> Iterator[str]:
         overall = f"{positions[node]:,.0f} of all {len(positions):,}"
         yield f"{label} has rank 1 of the {ranking.among:,} ranked here, and rank {overall}."
     layers = filter(None, map(case.records_of, plan.used_layers(score)))
-    if any(each.edge_count > each.count for each in layers):
+    is_said = claim in case.main and _is_explained(case, score)
+    if not is_said and any(each.edge_count > each.count for each in layers):
         for part in {each.subject: each for each in parts_of(_explanation(case, score, node))}.values():
-            if counts := case.links.both_counts(part, case.links.of(part)):
+            if counts := both_counts(part, case.nouns):
                 yield f"In `{part.subject}`, {counts}"
+
+
+def _is_explained(case: Case, score: plan.Value) -> bool:
+    """Whether one of the main findings comes from an `explain` of this score, which says what it is made of."""
+    exhibits = (claim.exhibit for claim in case.main)
+    return any(
+        isinstance(each.output, ExplainOutput) and each.subject and each.subject.key == score.key for each in exhibits
+    )
 
 
 def _contributors(case: Case, claim: Claim) -> list[Finding]:
@@ -179,8 +188,10 @@ def _contributors(case: Case, claim: Claim) -> list[Finding]:
     if not (first := _first_node(case, claim)):
         return []
     node, score, _ = first
-    for each in (other.exhibit for other in case.main):
-        if isinstance(each.output, ExplainOutput) and each.subject and each.subject.key == score.key:
-            return []
+    if _is_explained(case, score):
+        return []
     explanation = case.discreet_explanation(_explanation(case, score, node))
-    return list(ExplainOutput(explanation, len(case.evaluator.labels), None).findings())[:_MOST_PARTS]
+    # `_qualifications` has given the counts of records.
+    parts = tuple(replace(part, record_count=None) for part in explanation.parts)
+    explanation = replace(explanation, record_count=None, parts=parts)
+    return list(ExplainOutput(explanation, len(case.evaluator.labels), None, case.nouns).findings())[:_MOST_PARTS]

@@ -17,7 +17,7 @@ LEAST_RECORDS = 3
 """A copy without records says nothing of a pair that has fewer."""
 _QUOTATION = re.compile(r"`(.*?)`(?!\w)")
 _TIME = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
-_USUAL_COLUMNS = ("#", "time", "date", "from", "to", "source", "target", "file", "line", "weight", "rank")
+_USUAL_COLUMNS = ("#", "time", "date", "from", "to", "of", "source", "target", "file", "line", "weight", "rank")
 
 
 def without_cells(diagnostic: Diagnostic, scenario: str) -> Diagnostic:

@@ -33,10 +33,15 @@ def drawn_view(shapes: Sequence[views.Shape], medium: Medium, scores: Container[
 
     drawn: list[Child] = []
     opens_all = False
+    chain_count = next((shape.count for shape in shapes if isinstance(shape, views.Chains)), 0)
     for shape in sorted(shapes, key=place):
         if isinstance(shape, views.Grid):
-            element, opens_all = table(shape, medium, is_score=bool(shape.ranking and shape.ranking.score in scores))
+            element, whole = table(shape, medium, is_score=bool(shape.ranking and shape.ranking.score in scores))
+            opens_all = whole is not None and shape.uncut is not None
             drawn.append(element)
+            if whole and shape.entry_rows > 1 and whole < chain_count:
+                once = f"A {medium.nouns.record} stands once for all its recipients"
+                drawn.append(tag("p.aside", f"{once}, so the table has {whole:,} for the {chain_count:,} chains."))
         elif isinstance(shape, views.Timeline):
             drawn.append(pictures.ranks_over_periods(shape, _ranked_nodes(shapes), medium))
         elif not (opens_all and isinstance(shape, views.Note) and shape.tells_of_cut):

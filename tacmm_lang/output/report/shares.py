@@ -50,15 +50,6 @@ class Links:
             return None
         return Link(layer, layer.rows_between(node, other, inward=WAYS[share.via] == "in"))
 
-    def both_counts(self, part: Explanation, links: Sequence[Link | None]) -> str | None:
-        """Where a score counts a record once for each recipient, says how many records that makes."""
-        found = list(filter(None, links))
-        edges, records = sum(len(link.rows) for link in found), record_count(found)
-        if len(found) < len(links) or part.value != edges or records == edges:
-            return None
-        each = "each counted" if records > 1 else "counted"
-        return f"{numbers.number(edges)} is {self._nouns.count_records(records)}, {each} once for each recipient."
-
     def without_rare_pairs(self, whole: Explanation) -> Explanation:
         """The explanation for a copy without records. Its reasons go too, since they may name a neighbour."""
         kept, rare = [], []
@@ -72,6 +63,15 @@ class Links:
             kept.append(Share(math.fsum(rare), None, f"{self._nouns.nodes} whom this copy does not name here"))
         parts = tuple(map(self.without_rare_pairs, whole.parts))
         return replace(whole, shares=tuple(kept), parts=parts, reason=None)
+
+
+def both_counts(part: Explanation, nouns: Nouns) -> str | None:
+    """Where a score counts a record once for each recipient, says how many records that makes."""
+    if not part.record_count or not part.edge_count or part.record_count == part.edge_count:
+        return None
+    value = numbers.number(part.value) if isinstance(part.value, float) else part.value
+    verb, each = "is" if part.value == part.edge_count else "comes from", "each " * (part.record_count > 1)
+    return f"{value} {verb} {nouns.count_records(part.record_count)}, {each}counted once for each recipient."
 
 
 def record_count(links: Sequence[Link]) -> int:

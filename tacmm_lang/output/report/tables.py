@@ -27,29 +27,31 @@ _SHORT_TEXT, _LONG_TEXT = 16, 40
 _NUMBER = re.compile(r"(?!0\d|\d{16})[<>]?[-+]?[\d,.]+(e[-+]\d+)?%?")
 
 
-def table(grid: Grid, medium: Medium, name: str = "table", *, is_score: bool = False) -> tuple[Element, bool]:
-    """Draws a table, and says whether all the rows that `top` left out of it can be opened.
+def table(grid: Grid, medium: Medium, name: str = "table", *, is_score: bool = False) -> tuple[Element, int | None]:
+    """Draws a table, and gives its number of entries if the reader can open them all.
 
     It is saved under its exhibit's name, or else under `name`. With `is_score`, it ranks by a score of the scenario.
     """
     grid = _in_readers_words(grid, medium)
     if not medium.is_report:
-        return _plain_table(grid, medium), False
+        return _plain_table(grid, medium), None
     spelt = _spelt(grid, medium, medium.table_nodes, is_score=is_score)
-    is_whole = False
+    whole = None if grid.uncut else _entries(grid)
     if grid.uncut and _entries(grid) < MOST_UNCUT:
         uncut = _in_readers_words(grid.uncut(MOST_UNCUT), medium)
         is_whole = _entries(uncut) < MOST_UNCUT and not (uncut.ranking and uncut.ranking.among > _entries(uncut))
         if _entries(uncut) > _entries(grid):
             spelt["uncut"] = _spelt(uncut, medium, medium.further_nodes, is_score=is_score) | {"isWhole": is_whole}
-        if not is_whole:
+        if is_whole:
+            whole = _entries(uncut)
+        else:
             medium.omissions[f"Where `top` cuts a table, at most {MOST_UNCUT:,} of its entries open."] = None
     if grid.ranking:
         medium.further_nodes.append(grid.ranking.unlisted)
     page = FIRST_ROWS if grid.entry_rows == 1 else _FIRST_ENTRIES
     status = tag("p.aside", f"1 to {page} of {_entries(grid):,}.") if _entries(grid) > page else None
     first = _plain_table(grid, medium, page * grid.entry_rows)
-    return tag("div", first, status, data_block(spelt | {"pageSize": page}), data_table=name), is_whole
+    return tag("div", first, status, data_block(spelt | {"pageSize": page}), data_table=name), whole
 
 
 def _entries(grid: Grid) -> int:

@@ -125,10 +125,10 @@ def test_sorting_and_searching_keep_a_chain_together(page):
     write_mail(MAIL * 3)
     shown = page(f"{LAYERS}trace secrets, outbound within 2 hours")
     press(shown, "time")
-    assert column(shown, 5)[:2] == ["Merger plan", "Lunch?"]
+    assert column(shown, 6)[:2] == ["Merger plan", "Lunch?"]
     find(shown, "#evidence .live input").send_keys("golf")
     assert (
-        column(shown, 5) == ["Price list", "Golf"] * 8
+        column(shown, 6) == ["Price list", "Golf"] * 8
         and "1 to 8 of 9 that match" in find(shown, "#evidence .paging").text
     )
 
@@ -253,8 +253,8 @@ def test_a_saved_table_keeps_its_texts_as_text(page, downloads):
 def test_all_that_is_behind_a_finding_opens(page):
     write_office()
     shown = page(OFFICE)
-    assert "3 of 36 shown" in find(shown, "#exhibit-2").text and "not listed" not in find(shown, "#exhibit-2").text
-    press(shown, "Show all 36")
+    assert "1 of 12 shown" in find(shown, "#exhibit-2").text and "not listed" not in find(shown, "#exhibit-2").text
+    press(shown, "Show all 12")
     find(shown, "#exhibit-2 input").send_keys("tip 12 rival")
     assert "Secret 12" in find(shown, "#exhibit-2 tbody").text
     text = open_node(shown, "Sam Pye")
@@ -323,7 +323,7 @@ def test_a_table_is_searched_for_numbers_and_for_words_in_two_cells(page):
 
 def test_a_phone_shows_how_sure_at_once_and_keeps_names_and_lines_whole(page):
     write_office()
-    shown = page(OFFICE)
+    shown = page(OFFICE.replace("rank suspicion, relays", "rank suspicion, relays, hears, outdegree(mail)"))
     narrow(shown, 390)
     assert shown.execute_script("return document.querySelector('.certainty p').getBoundingClientRect().bottom") < 664
     broken_words = """return [...document.querySelectorAll(".flow a")].filter((link) => {
@@ -402,7 +402,7 @@ def test_the_printed_report_opens_with_the_finding_and_holds_all_its_records(pag
     assert "2 of 21 shown" in evidence and not re.search(
         "Find a name|Click|Show all|spreadsheet", " ".join([first, *others])
     )
-    assert len(texts(shown, "#exhibit-2 .live tbody tr")) == 6
+    assert len(texts(shown, "#exhibit-2 .live tbody tr")) == 2
 
 
 def test_print_has_the_records_behind_a_ring_and_says_what_it_cuts(page):

@@ -155,9 +155,14 @@ def test_without_records_nothing_gives_away_a_single_one(report):
     """
     whole, private = report(LAYERS + statements), report(LAYERS + statements, "--no-records")
     days = r"\d{4}-\d\d-\d\d|\b\d+ (Jan|Feb|Mar) 2024"
-    assert "The quickest" in whole and "chief (25%)" in whole and re.search(days, whole)
+    assert "The quickest" in whole and "chief (25%)" in words(whole) and re.search(days, whole)
     body = private.partition("<main>")[2].rpartition("<script>")[0]
-    assert "The quickest" not in body and "chief (" not in body and "Feb 2024" not in body and not re.search(days, body)
+    assert (
+        "The quickest" not in body
+        and "chief (" not in words(body)
+        and "Feb 2024" not in body
+        and not re.search(days, body)
+    )
     data = node_data(private)
     shares = [
         share
@@ -212,6 +217,12 @@ def test_it_rests_on_only_the_records_that_the_finding_uses(report):
     text = summary(report(OFFICE))
     assert "24 of the 45 messages in mail.csv (those in secrets and passed), among 27 people" in text
     assert "They are dated 1 Mar 2024 to 12 Mar 2024." in text
+    write_mail()
+    text = summary(report(f"{LAYERS}trace secrets, outbound within 2 hours"))
+    assert (
+        "4 of the 12 records in mail.csv (those that were traced), among 3 nodes. They are dated 5 Jan 2024 to 20 Jan"
+        in text
+    )
 
 
 def test_three_tables_of_one_score_make_one_claim(report):

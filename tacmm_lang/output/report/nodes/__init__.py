@@ -23,7 +23,6 @@ from tacmm_lang.output.report.nodes.contacts import Contacts
 from tacmm_lang.output.report.nodes.full_pages import FullPages
 from tacmm_lang.output.report.nodes.records import RecordPool, Roster
 from tacmm_lang.output.report.nodes.scores import explained, shown_scores, standings
-from tacmm_lang.output.report.opening import MOST_SHARES
 from tacmm_lang.output.report.privacy import LEAST_RECORDS
 from tacmm_lang.runtime.table_columns import Indices, TextColumn
 from tacmm_lang.semantics import plan
@@ -37,9 +36,9 @@ MOST_REMOTE_PAGES = 5
 """Each full page costs several passes over the edges of a distributed layer."""
 MOST_WORK = 200_000_000
 """How many edges the full pages may pass over in all. Each passes over every edge that its scores rest on."""
-MANY_SHARES, FEW_SHARES = 200, 8
+MOST_SHARES, MANY_SHARES, FEW_SHARES = 2000, 200, 8
 SHARES_IN_ALL = 10_000
-"""Pages name MANY_SHARES of a score until they have this many together, and then only a few."""
+"""The page of a finding's node names the most shares of a score. Others name many, until all have this many."""
 _WORK_OF_A_NODE = 10
 _MOST_EXPLAINED = 4
 _MOST_LAYERS = 12

@@ -12,7 +12,7 @@ from tacmm_lang.output.report.layer_records import LayerRecords
 from tacmm_lang.output.report.medium import Medium
 from tacmm_lang.output.report.nodes.activity import Calendar
 from tacmm_lang.output.report.nodes.records import MOST_IN_A_LIST, RecordPool, Roster
-from tacmm_lang.output.report.shares import WAYS, Link, record_count
+from tacmm_lang.output.report.shares import WAYS, Link, both_counts, record_count
 from tacmm_lang.runtime.table_columns import Indices
 from tacmm_lang.statements.base import Json
 from tacmm_lang.statements.explain.output import Explanation, Share
@@ -43,7 +43,7 @@ class FullPages:
 
     def _part(self, part: Explanation, is_leading: bool) -> Json:
         links = self.case.links.of(part)
-        counts = self.case.links.both_counts(part, links)
+        counts = both_counts(part, self.case.nouns)
         texts = {
             "subject": part.subject,
             "value": numbers.number(part.value) if isinstance(part.value, float) else part.value or "missing",

@@ -14,7 +14,7 @@ from tacmm_lang.output.report.layer_records import LayerRecords, moment
 from tacmm_lang.output.report.medium import Medium
 from tacmm_lang.runtime.table_columns import Indices
 from tacmm_lang.statements.base import Json
-from tacmm_lang.statements.records import Records as LayerEdges
+from tacmm_lang.statements.records import LayerEdges
 
 MOST_RECORDS = 50_000
 MOST_IN_A_LIST = 2000
@@ -134,10 +134,7 @@ class RecordPool:
     def _cells(self, edges: LayerEdges, rows: Indices) -> dict[int, list[int | None]]:
         """The first few columns of these rows, with the topic among them."""
         attributes = edges.rows.attributes
-        names = sorted(
-            [n for n in attributes if n not in edges.time_columns or not edges.rows.times or edges.rows.times.fault],
-            key=lambda name: name != edges.topic,
-        )
+        names = sorted(edges.telling_columns, key=lambda name: name != edges.topic)
         self._medium.record_columns |= dict.fromkeys(names[:MOST_COLUMNS])
         if names[MOST_COLUMNS:]:
             self._omit(f"On the pages, a {self._medium.nouns.record} has only its first {MOST_COLUMNS} columns.")
