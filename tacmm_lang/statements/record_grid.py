@@ -211,12 +211,13 @@ class RecordGrid:
 
     @cached_property
     def _recipients(self) -> list[int] | None:
-        """How many recipients each row's record has in all. None if the table lists them all."""
+        """How many recipients each row's record has in all. None if the table lists all but the sender."""
         counts, lists_all = [], True
         for (hop, chains), sources, targets in zip(self._spans, self._sources, self._targets, strict=True):
-            of_rows, listed = self._layers[hop].rows.recipients, max(len(sources), len(targets))
-            counts.append(listed if of_rows is None else int(of_rows[self._chains.rows[hop][chains[0]]]))
-            lists_all &= counts[-1] <= listed
+            layer, row, listed = self._layers[hop], self._chains.rows[hop][chains[:1]], max(len(sources), len(targets))
+            counts.append(listed if layer.rows.recipients is None else int(layer.rows.recipients[row[0]]))
+            if lists_all and counts[-1] > listed:
+                lists_all = counts[-1] == listed + 1 and layer.record_numbers(row)[0] in layer.records_with_loops
         return None if lists_all else counts
 
     @staticmethod

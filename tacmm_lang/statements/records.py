@@ -79,6 +79,11 @@ class LayerEdges:
         telling = [name for wanted in _TELLING_NAMES for name in names if name.lower() == wanted]
         return next(iter(telling or names), None)
 
+    @cached_property
+    def records_with_loops(self) -> Integers:
+        """The records that their sender also got."""
+        return np.unique(self.record_numbers(np.flatnonzero(self.rows.sources == self.rows.targets)))
+
     def record_numbers(self, which: Integers) -> Integers:
         return which if self.rows.records is None else self.rows.records[which]
 

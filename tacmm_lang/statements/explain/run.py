@@ -189,7 +189,9 @@ class Explainer:
         )
 
     def _significance(self, test: plan.ShuffleTest, bare: Explanation, node: int, rounds: bool) -> Explanation:
-        draws = self._evaluator.shuffled(test)
+        from tacmm_lang.runtime.trials.significance import shuffled  # Most explanations need no trials.
+
+        draws = shuffled(self._evaluator, test)
         observed, mean, spread = (
             numbers.number(float(each[node])) for each in (draws.observed, draws.mean, draws.spread)
         )
