@@ -28,7 +28,7 @@ from tacmm_lang.solver.factors import Google, Transposed, Vector, is_remote, pag
 from tacmm_lang.solver.krylov import Ritz, rightmost, scatter
 from tacmm_lang.solver.laps import FULL_PRECISION_BELOW, Lap, least_positive, measured_lap
 from tacmm_lang.solver.operators import RingOperator, jump_shares, lap
-from tacmm_lang.solver.products import Product
+from tacmm_lang.solver.products import Product, dot
 from tacmm_lang.solver.solution import Solution, as_double
 
 Mask = NDArray[np.bool_]
@@ -303,6 +303,8 @@ class _Search:
         cautious = found.widened(_caution(visits))
         if visits > FREQUENT_VISITS and cautious.error <= self._tolerance:
             return cautious
+        if self._is_symmetric_about(found.last, anchor):
+            return found
         gap = self._probed_gap(found)
         if gap >= found.gap:
             return found
@@ -327,6 +329,17 @@ class _Search:
             if bound <= FINE_ERROR or bound > 0.8 * before:
                 break
         return float(bound)
+
+    def _is_symmetric_about(self, last: Lap, anchor: int) -> bool:
+        """Whether each node passes on as much as it scores, as in a symmetric ring, and the anchor is among the best.
+
+        No faint path can then outweigh the rest of the start, whose unevenness gave it some of every mode.
+        """
+        scores = last.rankings[0]
+        if scores[anchor] < scores.max() / 10:
+            return False
+        uneven = scatter(self._size) * (scores > 0)
+        return abs(dot(scores, self._whole_ring(last.sums)(uneven)) / dot(scores, uneven) - 1) < 1e-8
 
     def _probed_gap(self, found: _Found) -> float:
         """Find the gap anew, from scores that are all off at random, so that they hold some of every mode.

@@ -29,9 +29,16 @@ RIVALS = """
 ring forth2: a <- A(tips) b, b <- A(calls) d, d <- A(pays) a
 ring back2: a2 <- A(pays)^T d2, d2 <- A(calls)^T b2, b2 <- A(tips)^T a2
 score plain_ring = a * a2 + b * b2 + d * d2
+layer x = (tips + 2 * tips^T) where weight == 1
+layer y = (calls + 2 * calls^T) where weight == 1
+layer z = (pays + 2 * pays^T) where weight == 1
+ring forth3: e <- D(t) A(x) f, f <- D(c) A(y) g, g <- D(p) A(z) e
+ring back3: f2 <- D(c) A(x)^T e2, e2 <- D(t) A(z)^T g2, g2 <- D(p) A(y)^T f2
+score on_unanswered_links = e * e2 + f * f2 + g * g2
 score contacts = degree(tips + calls + pays)
 score flat_pagerank = pagerank(tips + calls + pays)
 """
+METHODS = ("cell", "plain_ring", "on_unanswered_links", "contacts", "flat_pagerank")
 FORTNIGHT, LEAST_MESSAGES = 14 * 86400, 200
 
 
@@ -109,7 +116,7 @@ def trial(layers, members):
         (path := Path(folder) / "cell.tacmm").write_text(SCENARIO + RIVALS, "utf-8")
         result = tacmm_lang.run(path)
     labels = list(result.nodes)
-    scores = {name: np.asarray(result[name]) for name in ("cell", "plain_ring", "contacts", "flat_pagerank")}
+    scores = {name: np.nan_to_num(result[name]) for name in METHODS}
     scores["triangles"] = triangles(layers, labels)
     found = {name: share_found(values, np.isin(labels, list(members))) for name, values in scores.items()}
     return found | {"score in the top places": np.sort(scores["cell"])[-len(members) :].sum()}

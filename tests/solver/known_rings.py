@@ -205,6 +205,26 @@ def twin_offices(random, n):
     return Known([in_links(tidy(whole))], np.r_[np.tile(scores[:size], count - 1), scores], 1e-13)
 
 
+def mirrored_offices(random, n):
+    """Two equal undirected offices, joined only by a path whose middle has many contacts of its own."""
+    size, length = n // 2, int(random.integers(1, 6))
+    each, ends = np.arange(size), random.integers(0, size, (2, size * int(random.integers(3, 9))))
+    middle, leaves = size + length, int(random.integers(0, 25))
+    path = np.r_[0, size : middle + 1]
+    sources = np.r_[ends[0], each, path[:-1], np.full(leaves, middle)]
+    targets = np.r_[ends[1], (each + 1) % size, path[1:], middle + 1 + np.arange(leaves)]
+    side = links(sources, targets, middle + 1 + leaves, undirected=True)
+    others = np.flatnonzero(np.arange(side.shape[0]) != middle)
+    across = sparse.vstack([sparse.csr_array((middle, len(others))), side[[middle]][:, others]])
+    across.resize((side.shape[0], len(others)))
+    whole = tidy(sparse.block_array([[side, across], [across.T, side[others][:, others]]]))
+    both_sides, scores = np.where(np.arange(side.shape[0]) == middle, 2, 1), np.ones(side.shape[0])
+    for _ in range(3000):
+        before, scores = scores, both_sides * (side @ scores) + scores
+        scores /= scores.sum()
+    return Known([Adjacency(whole)], np.r_[scores, scores[others]], 1e-13 + 1e4 * np.abs(scores - before).sum())
+
+
 def no_cycle(random, n):
     """The score ends with the oldest papers, by the number of chains from the newest."""
     matrix = networks.citations(random, n)
@@ -261,7 +281,18 @@ KINDS = {
     kind.__name__: kind
     for kind in (
         *(sines, planted, walks, salsa, pagerank, high_damping, eigenvector),
-        *(filtered_hits, copies, hidden_leader, twin_traps, no_cycle, downstream, leak, mixed, twin_offices),
+        *(
+            filtered_hits,
+            copies,
+            hidden_leader,
+            twin_traps,
+            no_cycle,
+            downstream,
+            leak,
+            mixed,
+            twin_offices,
+            mirrored_offices,
+        ),
     )
 }
 
