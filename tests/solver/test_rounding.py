@@ -125,7 +125,8 @@ def solved_exactly(matrix, inflow):
 
 
 @pytest.mark.parametrize(
-    "powers", [[-149, -149, -20, 0, 0, 149, 149, 149], [-140] * 5 + [140] * 5, [-99] * 4 + [1] * 9]
+    "powers",
+    [[-149, -149, -20, 0, 0, 149, 149, 149], [-140] * 5 + [140] * 5, [-99] * 4 + [1] * 9, [-100, -250, 140, 140, 140]],
 )
 @pytest.mark.parametrize("is_seeded", [True, False])
 def test_katz_follows_a_path_that_fades_and_grows_again(powers, is_seeded):

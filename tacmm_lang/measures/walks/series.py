@@ -41,6 +41,7 @@ class SeriesMatrix:
     """At least its spectral radius, and below 1."""
     entries: int
     longest_row: int
+    least_entry: float
     may_grow: bool = False
     """Terms can grow for a while before they shrink. No entry may then be above `LARGEST_ENTRY`."""
 
@@ -96,7 +97,8 @@ def _settled_columns(
     for rows in (slice(None, None, _ROWS_PER_SAMPLE), slice(None)):
         estimate = before[rows] + (first[rows] + second[rows]) / (1 - shrink)
         residual = np.abs(third[rows] - shrink * first[rows]) / (1 - shrink)
-        worst = (residual / (estimate + NEGLIGIBLE)).max(axis=0)
+        with np.errstate(over="ignore"):
+            worst = (residual / (estimate + NEGLIGIBLE)).max(axis=0)
         is_settled = (worst <= max(_GOAL / reach, _RESIDUAL_NOISE)) | is_last
         if not is_settled.any():
             return {}

@@ -109,7 +109,8 @@ def series_scores(links: Supra, step: SeriesMatrix, start_sets: Iterable[Vector 
 def _as_scores(links: Supra, step: SeriesMatrix, start: Vector, found: Sum) -> Scores:
     values, rounding = found.values, found.rounding + SUMMING_ERROR
     is_cut_short = math.isinf(found.relative_error)
-    if step.rate and not values.all() and (is_cut_short or values[values > 0].min() < NEAR_UNDERFLOW):
+    may_underflow = values[values > 0].min() * step.least_entry < NEAR_UNDERFLOW
+    if step.rate and not values.all() and (is_cut_short or may_underflow):
         # 0 must mean that no path leads there, also where the true score is too small for a double.
         values = np.where(links.reached_from(start), np.maximum(values, _FAINTEST), 0)
     own = np.inf if is_cut_short else found.relative_error * values + NEGLIGIBLE

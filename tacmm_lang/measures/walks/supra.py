@@ -95,7 +95,8 @@ class Supra:
             return self._add_from_other_copies(result, across * block) if self.omega else result
 
         longest_row = int(np.diff(incoming.indptr).max(initial=0)) + self.layer_count
-        return SeriesMatrix(multiply, factor, incoming.nnz, longest_row, may_grow)
+        least = min(incoming.data.min(initial=1), np.min(across) if self.omega else 1)
+        return SeriesMatrix(multiply, factor, incoming.nnz, longest_row, float(least), may_grow)
 
     def _add_from_other_copies(self, result: Columns, amounts: Columns) -> Columns:
         """Add each copy's amount to the copies that it is coupled with.
