@@ -12,6 +12,7 @@ from tacmm_lang.solver.factors import (
     Adjacency,
     Diagonal,
     Factor,
+    Google,
     Identity,
     Transposed,
     Vector,
@@ -21,6 +22,7 @@ from tacmm_lang.solver.factors import (
     in_memory,
     is_remote,
     node_count,
+    pagerank_steps,
     terms,
 )
 from tacmm_lang.solver.solution import LEAST_SCORE, Solution
@@ -33,14 +35,20 @@ WALK_ROUNDING = 1e-12
 
 @dataclass(frozen=True)
 class BusyPart:
-    """A ring on the nodes that have a link, and on one more, the last, which stands for the strongest of the others."""
+    """A ring on the nodes that have a link, and on one more, the last, which stands for the others."""
 
     word: list[Factor]
     nodes: NDArray[np.intp]
     size: int
+    idle_shares: Vector | None = None
+    """For PageRank, the others' shares of the last node's score. Otherwise that node is the strongest of them."""
 
     def restored(self, solution: Solution) -> Solution | None:
         """The solution on all nodes, or None if nodes without a link take a share."""
+        if self.idle_shares is not None:
+            ranking = self.idle_shares * solution.rankings[0][-1]
+            ranking[self.nodes] = solution.rankings[0][:-1]
+            return replace(solution, rankings=(ranking,))
         if any(ranking[-1] for ranking in solution.rankings):
             return None
         rankings = np.zeros((len(self.word), self.size))
@@ -55,7 +63,8 @@ def busy_part(word: Sequence[Factor]) -> BusyPart | None:
     plains = [term.plain for factor in word if not filter_of(factor) for term in terms(factor)]
     if size < LEAST_IDLE or any(map(is_remote, word)):
         return None
-    matrices = [in_memory(plain.matrix) for plain in plains if isinstance(plain, Adjacency | Walk)]
+    google = next((each for each in pagerank_steps(word) if len(word) == 1), None)
+    matrices = [in_memory(plain.matrix) for plain in plains if isinstance(plain, Adjacency | Walk) or plain is google]
     if not plains or len(matrices) < len(plains) or 2 * max(matrix.nnz for matrix in matrices) > size:
         return None
     is_busy = np.zeros(size, dtype=bool)
@@ -65,22 +74,32 @@ def busy_part(word: Sequence[Factor]) -> BusyPart | None:
     nodes = np.flatnonzero(is_busy)
     if size - len(nodes) < max(LEAST_IDLE, size / 2):
         return None
+    if google:
+        # A node without a link only gets jumps and only makes jumps, so all of them act as one.
+        seeds = np.ones(size) if google.seeds is None else google.seeds / google.seeds.max()
+        idle = np.where(is_busy, 0, seeds)
+        lumped = Google(_among(nodes, matrices[0]), google.damping, np.append(seeds[nodes], idle.sum()))
+        return BusyPart([Transposed(lumped)], nodes, size, idle / (idle.sum() or 1))
+    return BusyPart([_narrowed(each, nodes, is_busy) for each in word], nodes, size) if all(map(terms, word)) else None
 
-    def narrowed(factor: Factor) -> Factor:
-        match factor:
-            case Transposed():
-                return Transposed(narrowed(factor.factor))
-            case WeightedSum():
-                return WeightedSum(tuple((weight, narrowed(part)) for weight, part in factor.terms if weight))
-            case Diagonal():
-                kept = np.append(nodes, np.where(is_busy, -1, factor.values).argmax())
-                return Diagonal(factor.values[kept], np.broadcast_to(factor.errors, size)[kept])
-        assert isinstance(factor, Adjacency | Walk)
-        links, count = in_memory(factor.matrix), len(nodes) + 1
-        starts = np.append(links.indptr[nodes], [links.nnz, links.nnz])
-        return type(factor)(csr_array((links.data, np.searchsorted(nodes, links.indices), starts), (count, count)))
 
-    return BusyPart([*map(narrowed, word)], nodes, size) if all(map(terms, word)) else None
+def _narrowed(factor: Factor, nodes: NDArray[np.intp], is_busy: NDArray[np.bool_]) -> Factor:
+    match factor:
+        case Transposed():
+            return Transposed(_narrowed(factor.factor, nodes, is_busy))
+        case WeightedSum():
+            return WeightedSum(tuple((w, _narrowed(part, nodes, is_busy)) for w, part in factor.terms if w))
+        case Diagonal():
+            kept = np.append(nodes, np.where(is_busy, -1, factor.values).argmax())
+            return Diagonal(factor.values[kept], np.broadcast_to(factor.errors, len(is_busy))[kept])
+    assert isinstance(factor, Adjacency | Walk)
+    return type(factor)(_among(nodes, in_memory(factor.matrix)))
+
+
+def _among(nodes: NDArray[np.intp], links: csr_array) -> csr_array:
+    """The links, all of which join these nodes, on them and on one more."""
+    starts, count = np.append(links.indptr[nodes], [links.nnz, links.nnz]), len(nodes) + 1
+    return csr_array((links.data, np.searchsorted(nodes, links.indices), starts), (count, count))
 
 
 @dataclass

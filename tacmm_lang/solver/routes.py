@@ -43,7 +43,7 @@ def solve(word: Sequence[Factor], settings: Settings = DEFAULTS, start: Vector |
     `start` is r_0 of a similar ring. It is used only where it can save work without changing the answer.
     Raises EmptyRingError where the filters leave nothing, and UnprovedRingError where remote matrices hide the answer.
     """
-    busy = busy_part(word) if settings.method == "auto" else None
+    busy = busy_part(word) if settings.method == "auto" and not (settings.tau and pagerank_steps(word)) else None
     if busy and (solution := busy.restored(solve(busy.word, settings))):
         return solution
     googles = pagerank_steps(word)

@@ -3,6 +3,7 @@
 import math
 from fractions import Fraction
 
+import networkx as nx
 import numpy as np
 import pytest
 from flint import fmpq, fmpq_mat
@@ -206,3 +207,12 @@ def test_a_weight_that_is_worked_out_keeps_a_tie(heavy):
 def test_a_ring_that_only_averages_gets_a_warning(step, is_flat):
     layers = "layer x = {a -> b, b -> c, a -> c}; layer y = {c -> a}; layer z = {a -> b, b -> c, c -> a}\n"
     assert ("flat-ring" in [each["code"] for each in diagnostics(f"{layers}ring r <- {step} r")]) == is_flat
+
+
+@pytest.mark.parametrize("seeds", [None, {0: 1}, {1: 2, 2500: 1, 2501: 3}])
+def test_pagerank_with_its_idle_nodes_as_one(seeds):
+    matrix = layer(3000, [(0, 1, 2), (1, 2), (2, 0), (0, 7), (9, 0)])
+    weights = seeds and np.array([seeds.get(node, 0.0) for node in range(3000)], dtype=float)
+    word = [Transposed(Google(matrix, 0.85, weights))]
+    wanted = nx.pagerank(nx.DiGraph(matrix), personalization=seeds, tol=1e-18, max_iter=1000)
+    assert rewriting.busy_part(word) and miss(solve(word), [[*wanted.values()]]) < 1e-12

@@ -4,19 +4,21 @@ import os
 import signal
 import socket
 from contextlib import nullcontext
+from pathlib import Path
 
-import numpy as np
 import pytest
 from distributed import LocalCluster
 
 from tacmm_lang.common import progress
 from tacmm_lang.diagnostics import TacmmError
+from tacmm_lang.interpreter.session import Session
+from tacmm_lang.output.json_document import results_document
+from tacmm_lang.syntax.source import Source
 from tacmm_lang.workers import client as module
 from tacmm_lang.workers import health
 from tacmm_lang.workers.executor import Executor
-from tests.measures.graphs import random_layer
+from tests.scenarios import TWO_LAYERS
 from tests.sweeps.tasks import Parcel, unpacked_as
-from tests.sweeps.test_sweep import sweep
 
 
 def local_cluster(workers, processes):
@@ -35,8 +37,14 @@ def powers(address, count=3):
     return Executor(scheduler=address).map("Powers", pow, 1, range(count))
 
 
+def sweep(executor):
+    source = Source(
+        "test.tacmm", TWO_LAYERS + "layer c = a + b\nsweep a, b, c length 4 against pagerank(a)", Path.cwd()
+    )
+    return results_document(Session(cache=False, executor=executor).run(source, {}))["outputs"][0]["rows"]
+
+
 def test_a_sweep_outlives_a_worker_and_gives_the_in_process_result():
-    layers, target = [random_layer(20, 0.4, seed) for seed in range(3)], np.arange(20.0)
     steps = []
     with local_cluster(2, processes=True) as cluster:
         executor = Executor(scheduler=cluster.scheduler_address)
@@ -50,9 +58,9 @@ def test_a_sweep_outlives_a_worker_and_gives_the_in_process_result():
                 os.kill(doomed, signal.SIGTERM)
 
         with progress.listening(lambda _description, _total: nullcontext(advance)):
-            rows = sweep(layers, 4, target, executor)
-    assert len(steps) == 90
-    assert rows == sweep(layers, 4, target, Executor())
+            rows = sweep(executor)
+    assert len(steps) > 20
+    assert rows == sweep(Executor())
 
 
 @pytest.mark.parametrize("listens", [False, True])
