@@ -173,6 +173,11 @@ class Case:
         ]
         return self._dependencies.grounds_of([exhibit.statement for exhibit in exhibits or self.exhibits])
 
+    @property
+    def links_are_sent(self) -> bool:
+        """Whether each link of each layer runs from a sender to a recipient, as those of `x^T` and `a * b` do not."""
+        return all(each.keeps_records and not isinstance(each, plan.TurnedLayer) for each in self._layers.values())
+
     def records_of(self, declared: plan.Layer) -> LayerRecords | None:
         """None for a layer that has no records, or has them on a cluster."""
         if declared.key not in self._records:
@@ -216,6 +221,20 @@ class Case:
         if comment := self.comments.meanings.get(score.text):
             return comment
         definition = score.definition if isinstance(score, plan.Score) else score
+        if isinstance(definition, plan.Measure) and (counted := self._count_of_messages(definition)):
+            return counted
         call = re.fullmatch(r"(\w+)\([^()]*\)", definition.text)
         builtin = BUILTINS.get(call[1]) if call else None
         return medium.about_node(builtin.summary) if builtin and builtin.role == "measure" else None
+
+    def _count_of_messages(self, measure: plan.Measure) -> str | None:
+        """What a strength means, where it just counts messages."""
+        verb = {"outstrength": "sent", "instrength": "received"}.get(measure.name)
+        layer = measure.mixes[0].sole_layer if verb and self.nouns.are_people else None
+        records = self.records_of(layer) if layer else None
+        if not layer or not records or records.rows.is_turned is not None or records.layer.rule != "sum":
+            return None
+        if not records.layer.directed or (records.rows.weights != 1).any():
+            return None
+        each = ", each counted once for each recipient" * (verb == "sent" and records.edge_count > records.count)
+        return f"How many messages they {verb} in {layer.name}{each}."

@@ -29,6 +29,7 @@ _PRONOUNS = {
     "its nodes": "its people", "its": "their",
 }  # fmt: skip
 _PRONOUNS |= {old.capitalize(): new.capitalize() for old, new in _PRONOUNS.items()}
+_NEUTRAL_PRONOUNS = {old: new.replace("write", "link") for old, new in _PRONOUNS.items()}
 
 
 def in_words(formula: str) -> str:
@@ -54,11 +55,16 @@ class Medium:
         folders: Iterable[Path] = (),
         nouns: Nouns | None = None,
         names: Iterable[str] = (),
+        links_are_sent: bool = True,
     ) -> None:
-        """`folders` are the ways in which messages spell the scenario's folder, and `names` are the words in it."""
+        """`folders` are the ways in which messages spell the scenario's folder, and `names` are those that it declares.
+
+        Without `links_are_sent`, some layer has links that do not run from a sender to a recipient.
+        """
         starts = [re.escape(f"{folder}{os.sep}") for folder in folders if folder != folder.parent]
         self._folder = re.compile(rf"(?<![^\s`])(?:{'|'.join(starts)})") if starts else None
         self._names = set(names)
+        self._pronouns = _PRONOUNS if links_are_sent else _NEUTRAL_PRONOUNS
         self.room = room
         self.nouns = nouns or Nouns()
         self.is_report = is_report
@@ -90,7 +96,7 @@ class Medium:
 
     def about_node(self, text: str) -> str:
         """A sentence whose "it" is a node, in the reader's words."""
-        return _reworded(text, _NOUNS | _PRONOUNS, self._names) if self.nouns.are_people else text
+        return _reworded(text, _NOUNS | self._pronouns, self._names) if self.nouns.are_people else text
 
     def sentences(self, text: str, labels: Sequence[str]) -> list[Child]:
         """Draws prose. The first mention of each label is a node, and what stands between backticks is a term."""
@@ -98,7 +104,8 @@ class Medium:
         patterns = [*(rf"(?<!\w){re.escape(label)}(?!\w)" for label in longest_first), "`[^`]+`"]
         unmentioned = set(labels)
         drawn: list[Child] = []
-        for index, part in enumerate(re.split(f"({'|'.join(patterns)})", text)):
+        for index, found in enumerate(re.split(f"({'|'.join(patterns)})", text)):
+            part = found[1:-1] if index % 2 and found not in labels and found[1:-1] in labels else found
             if index % 2 and part in unmentioned:
                 unmentioned.remove(part)
                 drawn.append(self.node(part))

@@ -126,15 +126,17 @@ def _details(case: Case, medium: Medium) -> Iterator[Element]:
                 said.append(tag("span.aside", " ", *medium.sentences(claim.finding.untested, ())))
         yield tag("p", *said[1:], _pointer([exhibit]))
     if first.finding.nodes:
-        behind = f"the {case.nouns.records} behind it" if medium.room.records else "its ranks"
-        yield tag("p.aside.on-screen", f"Click any name to see {behind}.")
+        behind = f"the {case.nouns.records} behind them" if medium.room.records else "contacts"
+        yield tag("p.aside.on-screen", f"Click any name for a page with ranks and {behind}.")
 
 
 def _certainties(case: Case, medium: Medium) -> Iterator[Element]:
     said: dict[str, list[Exhibit]] = {}
     for test in case.other_tests:
         yield tag("p", *stated(case, test, medium), _pointer([test.exhibit]))
-    is_tested = any(claim.finding.tests_everyone for claim in case.claims)
+    is_tested = any(
+        [*test.finding.nodes[:1]] == [*claim.finding.nodes[:1]] for test in case.other_tests for claim in case.main
+    )
     if case.main and not (first := case.main[0]).certainties and not is_tested:
         said[first.finding.untested or _UNTESTED] = [first.exhibit]
     for claim in case.main:

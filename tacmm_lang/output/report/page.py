@@ -36,7 +36,9 @@ def page(results: Results, records: bool) -> str:
         *(each.text for each in declared),
         *(name for each in results.rings for name in each.ring.rankings if name),
     ]
-    medium = Medium(case.room, is_report=True, folders=folders, nouns=case.nouns, names=names)
+    medium = Medium(
+        case.room, is_report=True, folders=folders, nouns=case.nouns, names=names, links_are_sent=case.links_are_sent
+    )
     evidence = [exhibit for exhibit in case.exhibits if exhibit.is_evidence]
     checks = [exhibit for exhibit in case.exhibits if not exhibit.is_evidence]
     undrawn_rings = {solved.ring.name: solved for solved in results.rings}
@@ -97,7 +99,8 @@ def _exhibit(case: Case, exhibit: Exhibit, undrawn_rings: dict[str, SolvedRing],
         ring_figure(undrawn_rings.pop(name), case.comments.meanings, medium) for name in used if name in undrawn_rings
     ]
     has_title = bool(exhibit.shapes) and isinstance(exhibit.shapes[0], views.Title)
-    drawn = drawn_view(exhibit.shapes[1:] if has_title else exhibit.shapes, medium, exhibit.output.scores)
+    shapes = [shape for shape in exhibit.shapes[has_title:] if not _repeats_a_finding(shape, exhibit)]
+    drawn = drawn_view(shapes, medium, exhibit.output.scores)
     is_tree = any(isinstance(shape, views.Tree) for shape in exhibit.shapes)
     named = [label for finding in exhibit.findings for label in finding.nodes[:1]]
     if (
@@ -113,6 +116,15 @@ def _exhibit(case: Case, exhibit: Exhibit, undrawn_rings: dict[str, SolvedRing],
         "div.heading", tag("p.eyebrow", exhibit.name), tag("h3", exhibit.title) if has_title else None, *words
     )
     return tag("section.exhibit", heading, *rings, *drawn, id=exhibit.anchor, data_name=exhibit.name, tabindex=-1)
+
+
+def _repeats_a_finding(shape: views.Shape, exhibit: Exhibit) -> bool:
+    """A terminal shows no findings, so a view may have a verdict as a line of its own."""
+    if not isinstance(shape, views.Line | views.Note):
+        return False
+    text = shape.text if isinstance(shape, views.Note) else "".join(phrase.text for phrase in shape.phrases)
+    said = (f"{each.claim} {each.example} {each.certainty}".replace("`", "") for each in exhibit.findings)
+    return any(text.replace("`", "") in " ".join(each.split()) for each in said)
 
 
 def _entries(anchor: str, title: str, exhibits: Sequence[Exhibit]) -> Iterator[Element]:

@@ -17,13 +17,28 @@ LEAST_RECORDS = 3
 """A copy without records says nothing of a pair that has fewer."""
 _QUOTATION = re.compile(r"`(.*?)`(?!\w)")
 _TIME = re.compile(r"\d{4}-\d\d-\d\d([ T]\d\d:\d\d(:\d\d)?)?")
-_USUAL_COLUMNS = ("#", "time", "date", "from", "to", "of", "source", "target", "file", "line", "weight", "rank")
+_USUAL_COLUMNS = (
+    "#",
+    "time",
+    "date",
+    "from",
+    "to",
+    "of",
+    "recipients",
+    "source",
+    "target",
+    "file",
+    "line",
+    "weight",
+    "rank",
+)
 
 
 def without_cells(diagnostic: Diagnostic, scenario: str) -> Diagnostic:
     """Takes out what a diagnostic quotes and the days that it names, unless the scenario has them too."""
     message = _QUOTATION.sub(lambda found: found[0] if found[1] in scenario else "[left out]", diagnostic.message)
     message = _TIME.sub(lambda found: found[0] if found[0] in scenario else "[left out]", message)
+    message = re.sub(r"\[left out\](, \[left out\])+", "[left out]", message)
     return replace(diagnostic, message=message, hint=None)
 
 

@@ -10,7 +10,7 @@ from tacmm_lang.interpreter.results import SolvedRing
 from tacmm_lang.output.report import pictures
 from tacmm_lang.output.report.markup import Child, prose, tag
 from tacmm_lang.output.report.medium import Medium
-from tacmm_lang.output.report.tables import table
+from tacmm_lang.output.report.tables import opens_further, table
 from tacmm_lang.semantics.read_aloud import passages
 from tacmm_lang.views import numbers
 
@@ -32,19 +32,19 @@ def drawn_view(shapes: Sequence[views.Shape], medium: Medium, scores: Container[
         return 0 if is_title else 1 if isinstance(shape, views.Picture | views.Timeline) else 2
 
     drawn: list[Child] = []
-    opens_all = False
+    opens_rest = False
     chain_count = next((shape.count for shape in shapes if isinstance(shape, views.Chains)), 0)
     for shape in sorted(shapes, key=place):
         if isinstance(shape, views.Grid):
             element, whole = table(shape, medium, is_score=bool(shape.ranking and shape.ranking.score in scores))
-            opens_all = whole is not None and shape.uncut is not None
+            opens_rest = opens_further(shape, medium)
             drawn.append(element)
             if whole and shape.entry_rows > 1 and whole < chain_count:
                 once = f"A {medium.nouns.record} stands once for all its recipients"
-                drawn.append(tag("p.aside", f"{once}, so the table has {whole:,} for the {chain_count:,} chains."))
+                drawn.append(tag("p.aside", f"{once}, so the {chain_count:,} chains take {whole:,} entries."))
         elif isinstance(shape, views.Timeline):
             drawn.append(pictures.ranks_over_periods(shape, _ranked_nodes(shapes), medium))
-        elif not (opens_all and isinstance(shape, views.Note) and shape.tells_of_cut):
+        elif not (opens_rest and isinstance(shape, views.Note) and shape.tells_of_cut):
             drawn.append(_drawn(shape, medium))
     return drawn
 
@@ -75,7 +75,9 @@ def ring_figure(solved: SolvedRing, comments: Mapping[str, str], medium: Medium)
 def warnings(diagnostics: Sequence[Diagnostic], medium: Medium) -> Element | None:
     """Draws the warnings that bear on a finding. Their hints are for the scenario's author, so they are folded away."""
     lines = []
-    for each in diagnostics:
+    for place, each in enumerate(diagnostics):
+        if any(each.message.endswith(earlier.message) for earlier in diagnostics[:place]):
+            continue
         message = [*prose(medium.message(each.message)), tag("span.aside", _place(each, medium))]
         hint = tag("p.aside", *prose(medium.file(each.hint or "")))
         lines.append(tag("li", tag("details", tag("summary", *message), hint)) if each.hint else tag("li", *message))

@@ -37,7 +37,7 @@ def table(grid: Grid, medium: Medium, name: str = "table", *, is_score: bool = F
         return _plain_table(grid, medium), None
     spelt = _spelt(grid, medium, medium.table_nodes, is_score=is_score)
     whole = None if grid.uncut else _entries(grid)
-    if grid.uncut and _entries(grid) < MOST_UNCUT:
+    if grid.uncut and opens_further(grid, medium):
         uncut = _in_readers_words(grid.uncut(MOST_UNCUT), medium)
         is_whole = _entries(uncut) < MOST_UNCUT and not (uncut.ranking and uncut.ranking.among > _entries(uncut))
         if _entries(uncut) > _entries(grid):
@@ -52,6 +52,11 @@ def table(grid: Grid, medium: Medium, name: str = "table", *, is_score: bool = F
     status = tag("p.aside", f"1 to {page} of {_entries(grid):,}.") if _entries(grid) > page else None
     first = _plain_table(grid, medium, page * grid.entry_rows)
     return tag("div", first, status, data_block(spelt | {"pageSize": page}), data_table=name), whole
+
+
+def opens_further(grid: Grid, medium: Medium) -> bool:
+    """Whether the reader can open rows that `top` left out. The table then says itself how many it shows."""
+    return medium.is_report and grid.uncut is not None and _entries(grid) < MOST_UNCUT
 
 
 def _entries(grid: Grid) -> int:
@@ -74,7 +79,7 @@ def _spelt(grid: Grid, medium: Medium, named: list[Sequence[str]], *, is_score: 
             named.append([label for labels in column.node_lists for label in labels])
         elif column.holds_nodes:
             named.append(column.cells)
-        if grid.lists_records:
+        if grid.lists_records and not grid.evidence:
             medium.record_columns[column.title] = None
     spelt: Json = {
         "columns": list(map(_spelt_column, grid.columns)),

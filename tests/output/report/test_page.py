@@ -160,7 +160,7 @@ def test_without_records_nothing_gives_away_a_single_one(report):
     assert (
         "The quickest" not in body
         and "chief (" not in words(body)
-        and "Feb 2024" not in body
+        and 'once mail where source is "chief" 1 1 left out' in words(body)
         and not re.search(days, body)
     )
     data = node_data(private)
@@ -250,6 +250,25 @@ def test_a_record_of_a_turned_layer_keeps_its_sender(report):
     data, (row, *_) = node_data(html), lists_of(html, "mole")["chief"]["rows"]
     assert [data["labels"][place] for place in data["records"]["rows"][row][2:4]] == ["chief", "mole"]
     assert "turned round" in summary(html) and "given with the scenario" not in summary(html)
+
+
+def test_no_one_is_said_to_write_along_a_turned_layer(report):
+    write_office()
+    text = words(report(f"{OFFICE}rank outdegree(mail^T)"))
+    assert "How many people they link to." in text and "they write to" not in text
+    assert "How many messages they sent in passed, each counted once for each recipient." in text
+
+
+def test_a_screen_that_names_no_one_stands_beside_a_first_place(report):
+    write_mail([*MAIL, *((f"2024-01-{day:02} 09:30", "mole", "clerk", "Forms") for day in (5, 6, 20))])
+    text = summary(report(f"{LAYERS}rank hears\nscreen secrets, outbound"))
+    assert text.index("How sure") < text.index("No one stands out") < text.index("Rests on")
+
+
+def test_the_verdict_of_a_sweep_is_said_once(report):
+    html = report(f"{LAYERS}param w = 1\nscore s = $w * hears + outstrength(mail)\nsweep s over w in {{0, 1, 9}}")
+    claim = words(html.partition('<p class="claim">')[2].partition("</p>")[0])
+    assert "choice" in claim and words(html).count(claim) == 1 and "best to worst rank" in html
 
 
 def test_a_product_has_links_and_rests_on_the_records_of_its_factors(report):

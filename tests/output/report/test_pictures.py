@@ -63,6 +63,13 @@ def test_a_flow_counts_every_listed_chain_and_says_how_many_it_lacks():
     assert "first 13 of 99 chains" in "".join(figure.itertext())
 
 
+def test_a_wrong_clock_is_left_out_of_the_picture_of_times():
+    times = [["1970-01-01T00:00:00"], *([f"2024-03-{day % 28 + 1:02}T09:00:00"] for day in range(200))]
+    figure = pictures.chain_times(views.Chains(["x"], [["a", "b"]] * 201, times, 201), MEDIUM)
+    assert min(percent(dot, "cx") for dot in marks(figure, "dot")) < 5 and len(marks(figure, "dot")) == 200
+    assert "leaves out 1 dated far" in "".join(figure.itertext())
+
+
 @settings(max_examples=60)
 @given(st.lists(st.floats(), max_size=3), st.integers(1, 10**9), MOMENTS, MOMENTS)
 def test_every_axis_has_a_few_ticks_and_all_lie_on_it(values, rank, one, other):

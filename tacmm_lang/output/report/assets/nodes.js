@@ -107,7 +107,10 @@ function standings(page, exhibitTables) {
 function evidenceOf(page, exhibitTable) {
   const [table, rows] = rankedRows(exhibitTable, page.label);
   const found = rows.map((row) => table.evidence?.[row]).filter(Boolean);
-  return found.flatMap((evidence) => [make("p.lede", evidence.title), pageTable(page, evidence, exhibitTable.exhibit.name)]);
+  return found.map((evidence) => {
+    const [title, drawn] = [make("p.lede", evidence.title), pageTable(page, evidence, exhibitTable.exhibit.name)];
+    return page.onPaper ? headed(title, drawn) : [title, drawn];
+  });
 }
 
 /** One of the scores that go into an explanation: the neighbours it comes from, and the records behind them. */
@@ -176,7 +179,7 @@ function recordsOfPart(page, part, isOpen) {
   const same = page.printed.find(({ ids }) => ids === listed.ids.join());
   page.printed.push({ ids: listed.ids.join(), subject: part.subject });
   if (same) return make("p.aside", `${title}: see under ${same.subject}, which has the same.`);
-  return make("div.behind", make("h4", title), pageTable(page, listed));
+  return headed(make("h4", title), pageTable(page, listed));
 }
 
 /** Whom the node writes to and hears from in one layer. */

@@ -6,7 +6,7 @@
 //   listsRecords  each row is a single record
 //   isFixed       its rows are not sorted or searched
 //   evidence      for each row, null or the table of the records behind it, with a `title`
-//   uncut         the same table with the rows that `top` left out
+//   uncut         the same table with the rows that `top` left out; all of them if that `isWhole`
 // A column has a `title` and `cells`, and may have:
 //   style, bars, asides  how its cells are drawn, and small print beside them
 //   nodes, lists         each cell is a label, or stands for a list of them
@@ -38,7 +38,7 @@ function liveTable(first, name, pageSize) {
     holder.querySelector(".swap").focus();
   };
   const held = first.uncut && entriesOf(first.uncut).length;
-  const opener = held && button(`Show ${first.uncut.isWhole ? "all " : ""}${grouped(held)}`, () => swapAndFocus(first.uncut), ".swap");
+  const opener = held && button(`Show ${first.uncut.isWhole ? "all " : "the first "}${grouped(held)}`, () => swapAndFocus(first.uncut), ".swap");
   const closer = held && button(`Show only ${grouped(entriesOf(first).length)}`, () => swapAndFocus(first), ".swap");
   swap(first);
   return holder;
@@ -124,7 +124,7 @@ function tableWithControls(holder, table, name, pageSize, swapper) {
     if (table.listsRecords && table.uncut && found === entries) return paperTable(table.uncut);
     const behind = (opened.size || table.ranking ? [...opened] : found.slice(0, 1)).map((entry) => table.evidence?.[entry]);
     const matching = found === sorted ? "" : ` that match “${search.value.trim()}”`;
-    return make("div", paperTable(table, found, matching), behind.filter(Boolean).map((each) => paperEvidence(each)));
+    return make("div", paperTable(table, found, matching), behind.filter(Boolean).map((each) => headed(make("p.lede", each.title), paperTable(each))));
   });
   show(0);
   const paging = make("div.paging", entries.length > pageSize && [previous, next], swapper || null, status, save);
@@ -136,6 +136,9 @@ function tableWithControls(holder, table, name, pageSize, swapper) {
 function whatIsLacking(table) {
   const held = entriesOf(table).length;
   if (table.uncut?.isWhole) return `${grouped(held)} of ${grouped(entriesOf(table.uncut).length)} shown.`;
+  const all = table.ranking?.keys === 2 ? ` of ${grouped(table.ranking.among)}` : "";
+  if (table.uncut) return `The first ${grouped(held)}${all} shown.`;
+  if (table.isWhole === false) return `This report holds only the first ${grouped(held)}${all}.`;
   if (!(table.count > held)) return "";
   return `This report holds ${table.keepsLatest ? "the latest " : ""}${grouped(held)} of all ${grouped(table.count)}.`;
 }
@@ -150,8 +153,10 @@ function paperTable(table, entries = entriesOf(table), matching = "", most = MOS
   return make(rows.length <= MOST_ROWS_KEPT_TOGETHER ? "div.together" : "div", frame, words && make("p.aside", words));
 }
 
-function paperEvidence(evidence, most) {
-  return make("div", make("p.lede", evidence.title), paperTable(evidence, undefined, "", most));
+/** Puts a heading inside a table for paper, since Firefox would leave one behind at the foot of a page. */
+function headed(heading, drawn) {
+  drawn.prepend(heading);
+  return drawn;
 }
 
 function tableFrame(table) {

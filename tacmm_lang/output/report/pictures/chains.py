@@ -3,11 +3,14 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from datetime import datetime
-from itertools import pairwise
+from itertools import compress, pairwise
 from xml.etree.ElementTree import Element
+
+import numpy as np
 
 from tacmm_lang import views
 from tacmm_lang.common.wording import counted
+from tacmm_lang.network.times import SECOND, Times, stray_times
 from tacmm_lang.output.report.markup import Child, tag
 from tacmm_lang.output.report.medium import Medium
 from tacmm_lang.output.report.pictures.axes import Axis, seconds_of, time_axis
@@ -47,11 +50,14 @@ def chain_flow(shape: views.Chains, medium: Medium) -> Element | None:
 def chain_times(shape: views.Chains, medium: Medium) -> Element | None:
     """Draws a row for each route, with a mark at the time of each record."""
     routes: dict[tuple[str, ...], list[list[float]]] = {}
-    for nodes, times in zip(shape.nodes, shape.times, strict=True):
-        if seconds := [seconds_of(datetime.fromisoformat(time)) for time in times if time]:
-            routes.setdefault(tuple(nodes), []).append(seconds)
-    if not routes:
+    every = [[seconds_of(datetime.fromisoformat(time)) for time in times if time] for times in shape.times]
+    dated = [(nodes, seconds) for nodes, seconds in zip(shape.nodes, every, strict=True) if seconds]
+    if not dated:
         return None
+    # One wrong clock would squeeze all other marks into a corner.
+    is_stray = stray_times(Times(np.array([seconds[0] * SECOND for _, seconds in dated], dtype=np.int64)))
+    for nodes, seconds in compress(dated, ~is_stray):
+        routes.setdefault(tuple(nodes), []).append(seconds)
     busiest = sorted(routes, key=lambda route: -len(routes[route]))[:_MOST_ROUTES]
     chains = [chain for route in routes.values() for chain in route]
     every_time = [time for chain in chains for time in chain]
@@ -70,6 +76,8 @@ def chain_times(shape: views.Chains, medium: Medium) -> Element | None:
         else [("ring", f"starts, in {timed[0]}"), ("end", f"ends, in {timed[-1]}")]
     )
     caption = _coverage(shape)
+    if strays := int(is_stray.sum()):
+        caption += f" It leaves out {strays:,} dated far from the rest."
     if len(routes) > len(busiest):
         caption += f" Of the {len(routes):,} routes, the {len(busiest)} busiest have a row of their own."
     return figure("When it happened", strips(rows, axis, "routes"), keys, caption)

@@ -119,6 +119,8 @@ def ranks_over_periods(shape: views.Timeline, ranked: Sequence[str], medium: Med
         ]
         wins = sum(rank == held == 1 for rank, held in zip(earned, holders, strict=True))
         reading = f"first in {wins:,} of {count:,}" if wins else _best(earned)
+        if wins and (ties := earned.count(1) - wins):
+            reading += f", level in {ties:,}"
         rows.append(Strip([medium.node(node)], list(_cells(shape.periods, scores, earned, axis)), reading))
     caption = (
         f"Ranks by {shape.subject}, worked out anew for each period from {shape.periods[0]} to {shape.periods[-1]}. "
