@@ -39,6 +39,7 @@ def cluster_at(scheduler: str | None) -> Cluster:
             memory = min(on_each_worker(client, _memory_of_a_thread).values(), default=0)
             threads = sum(ask_scheduler(client, client.nthreads).values())
         _connections[scheduler] = connection.pop_all()
+    atexit.register(disconnect, scheduler)
     known = _clusters[scheduler] = Cluster(client, address, Sizes.fitting(memory, threads))
     return known
 
@@ -59,7 +60,6 @@ def _local_address() -> str:
     with progress.task("Starting workers"):
         workers = LocalWorkers.fitting(free_memory())
     atexit.register(workers.close)
-    atexit.register(disconnect, None)
     return workers.address
 
 

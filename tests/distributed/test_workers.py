@@ -13,6 +13,7 @@ from tacmm_lang.distributed import connection, files
 from tacmm_lang.workers import client, health
 from tacmm_lang.workers.local import LocalWorkers
 from tests.distributed.logs import assert_as_in_memory, descriptions_of_work, errors, log, run, write_csv, write_parquet
+from tests.scenarios import tacmm
 
 SCENARIO = """layer calls from "calls.parquet" with distributed
 layer spring = calls where month(time) in {3, 4, 5}
@@ -50,6 +51,12 @@ def test_it_gives_the_result_in_memory_and_again_when_a_worker_dies(cluster, fol
     assert doomed and seen.count("Multiplying by `calls`") > 8
     assert second["outputs"] == first["outputs"]
     cluster.client.wait_for_workers(2)
+
+
+def test_the_command_leaves_a_cluster_without_a_word(workers, folder):
+    (folder / "s.tacmm").write_text("layer calls from calls.parquet with distributed\nrank indegree(calls)")
+    done = tacmm("run", folder / "s.tacmm", "--scheduler", workers.address)
+    assert done.returncode == 0 and "Traceback" not in done.stderr
 
 
 def test_ctrl_c_frees_the_workers(cluster, folder):
