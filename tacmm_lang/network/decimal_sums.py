@@ -5,6 +5,7 @@ decimal differs from it, and the result is rounded once. Both ways give the doub
 row has any effect on the weight of another pair.
 """
 
+import math
 from fractions import Fraction
 from functools import cache
 
@@ -48,8 +49,8 @@ def scaled(factor: float, weights: Weights) -> Weights:
         largest = max(exact.numerator, exact.denominator)
         if largest < _EXACT_INTEGERS and (in_units := _in_decimal_units(weights, _EXACT_INTEGERS / largest)):
             return in_units[0] * exact.numerator / (in_units[1] * exact.denominator)
-        (mantissas, powers), (mantissa, power) = np.frexp(weights), np.frexp(np.array([factor]))
-        rough, lost = exact_product(mantissas, mantissa)
+        (mantissas, powers), (mantissa, power) = np.frexp(weights), math.frexp(factor)
+        rough, lost = exact_product(mantissas, np.array([mantissa]))
         rests = _rests(weights) + float(exact / Fraction(factor) - 1)
         return np.asarray(np.ldexp(rough + (lost + rough * rests), powers + power))
 

@@ -52,7 +52,7 @@ class LocalWorkers:
         except BaseException:
             self.close()
             raise
-        self.address = answer
+        self.address: str = answer
 
     @staticmethod
     def fitting(free_bytes: float) -> "LocalWorkers":
