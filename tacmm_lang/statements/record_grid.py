@@ -8,9 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from tacmm_lang.common.wording import counted
+from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.network.texts import Integers, Mask
 from tacmm_lang.network.times import DAY, SECOND, Times
+from tacmm_lang.runtime.table_columns import TextColumn
 from tacmm_lang.semantics.plan import number_text
 from tacmm_lang.solver import Vector
 from tacmm_lang.statements.records import LayerEdges, plain_cells
@@ -100,6 +101,16 @@ def _alike(keys: Sequence[Any]) -> list[Integers]:
     return [np.array(places) for places in groups.values()]
 
 
+def _as_sent(layer: LayerEdges, rows: Integers) -> dict[str, Any]:
+    """The `own_columns` of some rows, with the ends of a turned layer put back as their records have them."""
+    columns = layer.own_columns(rows)
+    if layer.rows.is_turned is None or layer.rows.twins is not None:
+        return columns
+    is_turned, sources, targets = layer.rows.is_turned[rows], layer.rows.sources[rows], layer.rows.targets[rows]
+    ends = {"source": np.where(is_turned, targets, sources), "target": np.where(is_turned, sources, targets)}
+    return columns | {name: TextColumn(nodes, layer.labels) for name, nodes in ends.items()}
+
+
 class RecordGrid:
     """The table of some chains, without the columns that would say nothing.
 
@@ -117,7 +128,7 @@ class RecordGrid:
             for hop in range(len(self._layers))
         ]
         hops = zip(self._layers, chains.rows, strict=True)
-        self._own = [layer.own_columns(rows) for layer, rows in hops]
+        self._own = [_as_sent(layer, rows) for layer, rows in hops]
 
     def shapes(self) -> Iterator[Shape]:
         """The table, and the notes that explain it."""
@@ -127,7 +138,10 @@ class RecordGrid:
             yield Note(
                 f"{_UNKNOWN_ORDER} Of unknown order: two {nouns.records} of one day, not both with a time of day."
             )
-        if self._recipients:
+        turned = (each for each in self._layers if each.rows.twins is None and each.rows.is_turned is not None)
+        if names := list(dict.fromkeys(each.layer for each in turned if np.any(each.rows.is_turned))):
+            yield Note(f'"from" and "to" are as each {nouns.record} has them, which {listed(names)} turns round.')
+        if self._recipients and not self._with_all_columns:
             yield Note(f'"of" counts all the recipients of a {nouns.record}, listed here or not.')
         if len(files := set(filter(None, self._firsts("file")))) == 1 and not self._with_all_columns:
             yield Note(f"The records are in {files.pop()}.")
@@ -149,7 +163,7 @@ class RecordGrid:
 
     def _other_columns(self) -> Iterator[GridColumn]:
         if self._recipients:
-            yield GridColumn.of_numbers("of", self._recipients)
+            yield GridColumn.of_numbers("recipients" if self._with_all_columns else "of", self._recipients)
         if any(weight != 1 for weight in self._firsts("weight")):
             yield GridColumn.of_numbers("weight", self._firsts("weight"))
         yield from self._record_columns()

@@ -56,7 +56,9 @@ def periods():
     write_log("many.csv", 200_000, 200_000, 100)
     heading("`top 1 per day`", "19,000 people", "173,000 people", "time", "memory")
     for table in ("indegree(m)", "pagerank(m)", "hubs(m)", "count() by source from m"):
-        (_, *few), (_, *many) = (run(f"layer m from {name}.csv; rank {table} top 1 per day") for name in ("few", "many"))
+        (_, *few), (_, *many) = (
+            run(f"layer m from {name}.csv; rank {table} top 1 per day") for name in ("few", "many")
+        )
         time, memory = many[0] / few[0], many[1] / few[1]
         costs = " | ".join(f"{seconds:.1f} s, {size:.2f} GB" for seconds, size in (few, many))
         print(f"| `{table}` | {costs} | {time:.1f}× | {memory:.1f}× |", flush=True)
@@ -81,8 +83,12 @@ def groups():
         print(f"| `rank {table}` | {seconds - reading:.1f} | {size - memory:.2f} |", flush=True)
         assert seconds - reading < 10 and size - memory < 1
         outputs.append(output)
-    subjects = pyarrow.csv.read_csv(HOME / name, convert_options=pyarrow.csv.ConvertOptions(include_columns=["Subject"]))
-    counts = Counter(dict(zip(*(each.to_pylist() for each in subjects["Subject"].value_counts().flatten()), strict=True)))
+    subjects = pyarrow.csv.read_csv(
+        HOME / name, convert_options=pyarrow.csv.ConvertOptions(include_columns=["Subject"])
+    )
+    counts = Counter(
+        dict(zip(*(each.to_pylist() for each in subjects["Subject"].value_counts().flatten()), strict=True))
+    )
     wanted = sorted(counts.items(), key=lambda each: (-each[1], each[0]))[:10]
     assert [line.split(",")[1:] for line in outputs[0].splitlines()[1:]] == [[text, str(n)] for text, n in wanted]
 
@@ -107,7 +113,9 @@ def exports():
     heading("180,000 edges", "seconds", "peak GB", "file GB")
     for suffix in ("csv", "json", "parquet", "xlsx"):
         _, seconds, size = run(f"layer m from mailings.csv with addresses; trace m to out.{suffix}")
-        print(f"| `to out.{suffix}` | {seconds:.1f} | {size:.2f} | {(HOME / f'out.{suffix}').stat().st_size / 1e9:.3f} |")
+        print(
+            f"| `to out.{suffix}` | {seconds:.1f} | {size:.2f} | {(HOME / f'out.{suffix}').stat().st_size / 1e9:.3f} |"
+        )
         (HOME / f"out.{suffix}").unlink()
         assert size < 0.5
     write_log("few.csv", 200_000, 19_200, 100)

@@ -36,7 +36,8 @@ def test_a_message_is_shown_once_with_its_recipients(mail):
     assert list(columns) == ["time", "from", "to", "Subject", "line"]
     assert columns["to"] == ["b@x.org +2", "c@x.org +1", "e@x.org", "e@x.org"]
     assert "4 messages in m, or 7 counted once for each recipient" in words
-    assert shown(MAIL + "trace m^T", mail)[0]["from"] == columns["to"]
+    turned, words = shown(MAIL + "trace m^T", mail)
+    assert turned == columns and "which m^T turns round" in words
 
 
 def test_a_view_without_top_counts_messages_and_gives_each_all_its_recipients(mail):

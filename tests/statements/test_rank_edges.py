@@ -11,7 +11,7 @@ import pytest
 
 from tacmm_lang import views
 from tacmm_lang.runtime.table_columns import TextColumn
-from tacmm_lang.statements.rank import edges, ordering
+from tacmm_lang.statements.rank import edges, groups, ordering
 from tacmm_lang.statements.rank.groups import RowNames
 from tests.scenarios import diagnostics, only, rows
 from tests.statements.test_trace import output_of
@@ -40,11 +40,11 @@ def log(tmp_path_factory):
 
 
 def grouped(found, keys):
-    groups = defaultdict(list)
+    by_name = defaultdict(list)
     for edge in found:
         if all(edge[key] is not None for key in keys):
-            groups[", ".join(str(edge[key]) for key in keys)].append(edge)
-    return groups
+            by_name[", ".join(str(edge[key]) for key in keys)].append(edge)
+    return by_name
 
 
 def records(group):
@@ -55,6 +55,7 @@ def records(group):
 def route(request, monkeypatch):
     if request.param == "picked":
         monkeypatch.setattr(ordering, "LEAST_ROWS_TO_SELECT", 1)
+        monkeypatch.setattr(groups, "GROUPS_AT_ONCE", 2)
         monkeypatch.setattr(edges, "ROWS_RANKED_AT_FIRST", 2)
 
 

@@ -14,7 +14,7 @@ _COLUMNS = ("level", "score", "node", "value", "position", "share", "from", "lay
 _TEXT_COLUMNS = ("score", "node", "from", "layer", "note", "records")
 _NAMED_IN_A_FINDING = 3
 _WORTH_NAMING = 0.05
-_LINKS_OF_PEOPLE = {"points to it": "sender", "it points to": "recipient"}
+_LINKS_OF_PEOPLE = {"points to it": "links to them", "it points to": "they link to"}
 
 
 @dataclass(frozen=True)

@@ -252,7 +252,7 @@ class Explainer:
         return f"{self._it.capitalize()} gains only from {names}, who {verb} 0 in {origin}"
 
     def _why_unlinked(self, ways: Sequence[Channel], matrix: plan.Matrix) -> str:
-        verb = "points" if self._it == "it" else "sends"
+        verb = "points" if self._it == "it" else "links"
         lacks = [
             f"no one {verb} to {self._whom} in {way.layer}"
             if way.inward

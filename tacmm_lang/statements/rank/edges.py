@@ -62,8 +62,9 @@ def _table(statement: RankEdges, evaluator: Evaluator, most: int | None) -> tupl
     kept = _with_every_key(edges, statement, keys, per)
 
     calculator: Calculator = edges
-    rows, sections, members = np.arange(edges.size)[kept], per and per.of_row[kept], None
-    if statement.keys is not None:
+    if statement.keys is None:
+        rows, sections, members = np.arange(edges.size)[kept], per and per.of_row[kept], None
+    else:
         members = _members(records, kept, [*([per.of_row] if per else []), *(key.codes for key in keys)])
         shared = {each.key for each in (*statement.keys, statement.per) if each}
         calculator = GroupCalculator(edges, members, shared, cache(partial(_is_of_record, records)))
@@ -153,18 +154,24 @@ def _is_constant(records: Integers, cells: Integers) -> bool:
 
 
 def _columns(calculator: Calculator, statement: RankEdges) -> tuple[dict[str, Cells], dict[str, Times]]:
-    """The cells of each column, and the times of those that hold dates. Their cells are seconds, which order them."""
+    """The cells of each column, and the times of those that hold dates."""
     cells, dates = {}, {}
     for place, (name, value) in enumerate(statement.columns.items()):
         # A later column of a file is shown as it was written, whatever it holds.
-        is_as_written = place > 0 and isinstance(value, plan.EdgeColumn | plan.AtEnd)
-        if not is_as_written and (found := calculator.dates(value)):
-            times = dates[name] = found.times
-            earliest = times.instants.min(where=~times.missing, initial=np.iinfo(np.int64).max)
-            cells[name] = Cells(np.where(times.missing, np.nan, (times.instants - earliest) / SECOND))
+        if (not place or not isinstance(value, plan.EdgeColumn | plan.AtEnd)) and (found := calculator.dates(value)):
+            dates[name] = found.times
+            cells[name] = _stand_ins(found.times, must_sort=not place)
         else:
-            cells[name] = calculator.cells(value) if place else calculator.numbers(value)
+            cells[name] = replace(calculator.cells(value), error=0.0) if place else calculator.numbers(value)
     return cells, dates
+
+
+def _stand_ins(times: Times, must_sort: bool) -> Cells:
+    """Cells that are missing where the times are, and that sort as those do if they must."""
+    if not must_sort:
+        return Cells(None, texts=TextColumn(-times.missing.astype(np.int8), [""]))
+    earliest = times.instants.min(where=~times.missing, initial=np.iinfo(np.int64).max)
+    return Cells(np.where(times.missing, np.nan, (times.instants - earliest) / SECOND))
 
 
 def _edges_of_groups(members: Members, groups: Indices) -> RowEdges:

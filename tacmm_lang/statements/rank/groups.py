@@ -20,6 +20,7 @@ from tacmm_lang.solver import Vector
 from tacmm_lang.statements.rank import is_summary
 from tacmm_lang.statements.records import iso_column
 
+GROUPS_AT_ONCE = 1_000_000
 _BETWEEN_KEYS = ", "
 _LARGEST_KEY = 2**62
 
@@ -191,7 +192,7 @@ class GroupCalculator(Calculator):
         self._count_skipped(value, np.isnan(cells.values))
         once: Any = members.one_of_each_record if self._is_of_record(operand) else slice(None)
         numbers = replace(cells, texts=None).rows(once)
-        return summarised(value.operator, numbers, members.groups[once], self.size, endless=value.kind == "duration")
+        return _summarised_in_parts(value, numbers, members.groups[once], self.size)
 
     def dates(self, value: plan.Value) -> DateCells | None:
         if value.key in self._keys:
@@ -210,3 +211,17 @@ class GroupCalculator(Calculator):
             among_all = np.zeros(self._whole.size, dtype=np.bool_)
             among_all[self._members.rows] = missing
             self._whole.count_missing(summary.operands[0], among_all, f"`{summary.text}` runs over the others.")
+
+
+def _summarised_in_parts(summary: plan.Operation, cells: Cells, groups: Integers, count: int) -> Cells:
+    """Sums up some groups at a time, since that takes a dozen arrays with a number for each."""
+    endless = summary.kind == "duration"
+    if count <= GROUPS_AT_ONCE:
+        return summarised(summary.operator, cells, groups, count, endless=endless)
+    values, errors = np.empty(count), np.empty(count)
+    for first in range(0, count, GROUPS_AT_ONCE):
+        part = slice(first, min(first + GROUPS_AT_ONCE, count))
+        own = np.flatnonzero((groups >= first) & (groups < part.stop))
+        found = summarised(summary.operator, cells.rows(own), groups[own] - first, part.stop - first, endless=endless)
+        values[part], errors[part] = found.values, found.error
+    return Cells(values, errors)
