@@ -33,6 +33,7 @@ def edges_of_records(reading: Reading, records: EdgeList, targets: Mapping[str, 
     namer = _Namer(reading, records.place, missing)
     senders = _senders(namer, records)
     lists = [namer.labels_in(each, split_mark(reading)).rows(each.codes) for each in targets.values()]
+    senders, lists = _sharing_texts(senders, lists)
     rows, recipients, fields = _in_record_order(lists)
     del lists
     is_kept, has_sender = _is_first_mention(rows, recipients.codes), ~senders.empty()
@@ -90,7 +91,7 @@ def _senders(namer: _Namer, records: EdgeList) -> Column:
         raise TacmmError(error("several-senders", message, hint, records.place(int(rows[0]))))
     codes = np.full(len(lists.counts), len(lists.items.texts), dtype=np.int32)
     codes[lists.owners()] = lists.items.codes
-    return Column(codes[cells.codes], Texts.joined([lists.items.texts, Texts.of([""])]))
+    return Column(codes[cells.codes], Texts.joined([lists.items.texts, Texts.of([] if lists.counts.all() else [""])]))
 
 
 def among(texts: Texts, wanted: Collection[str]) -> Mask:
@@ -132,19 +133,26 @@ def _shown(cell: str) -> str:
     return cell if len(cell) <= _MOST_SHOWN else f"{cell[:_MOST_SHOWN]}…"
 
 
+def _sharing_texts(senders: Column, lists: list[Lists]) -> tuple[Column, list[Lists]]:
+    """Numbers all ends as the nodes will be, while there is still one sender for each record and not each edge."""
+    columns = [senders, *(each.items for each in lists)]
+    texts, places = united([each.texts for each in columns])
+    senders, *items = (Column(to[each.codes], texts) for to, each in zip(places, columns, strict=True))
+    return senders, [Lists(each.counts, own) for each, own in zip(lists, items, strict=True)]
+
+
 def _in_record_order(lists: list[Lists]) -> tuple[Codes, Column, Integers]:
     """The record, the recipient and the column of each edge. Within a record, the first column comes first."""
     whole = Lists(sum((each.counts for each in lists[1:]), lists[0].counts), lists[0].items)
     rows = whole.owners()
     fields = np.zeros(len(rows), dtype=np.min_scalar_type(len(lists)))
-    texts, new_codes = united([each.items.texts for each in lists])
     codes, filled = np.empty(len(rows), dtype=np.int32), whole.starts + lists[0].counts
     for field, each in enumerate(lists[1:], start=1):
         places = each.places_from(filled)
-        codes[places], fields[places] = new_codes[field][each.items.codes], field
+        codes[places], fields[places] = each.items.codes, field
         filled += each.counts
-    codes[fields == 0] = new_codes[0][lists[0].items.codes]
-    return rows, Column(codes, texts), fields
+    codes[fields == 0] = lists[0].items.codes
+    return rows, Column(codes, lists[0].items.texts), fields
 
 
 def _is_first_mention(rows: Codes, recipients: Codes) -> Mask:
