@@ -1,6 +1,7 @@
 """What a ranked table says of its own certainty, above all on data in which nothing is going on."""
 
 import random
+import re
 
 import numpy as np
 import pytest
@@ -48,6 +49,15 @@ def test_a_first_place_among_the_innocent_may_be_luck_19_times_in_20(tmp_path):
     assert spared <= 3
 
 
+def test_on_noise_no_more_reach_a_small_chance_than_the_note_allows(tmp_path):
+    text = RELAYS + "rank -chance(outstrength(passed), outbound, by = time, draws = 19)"
+    notes = (run(tmp_path, at_random(seed, people=200), text).diagnostics[-1].message for seed in range(3))
+    reached, allowed = np.sum(
+        [list(map(float, re.search(r"(\d+) reached.* to (\S+) do", each).groups())) for each in notes], axis=0
+    )
+    assert 0 < reached <= allowed
+
+
 def test_a_plain_leaker_among_many_is_no_luck_but_is_pointed_to_screen(tmp_path):
     leaks = [each for day in range(20) for each in ((24 * day, "boss", "eve"), (24 * day + 1, "eve", "lex"))]
     text = RELAYS + "rank surprise(outstrength(passed), outbound, by = time, draws = 39) top 1"
@@ -83,6 +93,14 @@ def test_nothing_is_said_of_stability_where_a_rank_lies_outside_its_range(tmp_pa
     assert [each.code for each in results.diagnostics if each.severity == "warning"] == ["resampling-unsuited"]
     assert "does not suit" in certainty(results) and "stable" not in certainty(results)
     assert not any(isinstance(shape, views.Ranges) for shape in results.outputs[0].view(views.Room(9, 9)))
+
+
+def test_a_last_place_that_others_join_is_no_sign_of_an_unsuited_score(tmp_path):
+    log = [(0, "a", f"p{number}") for number in range(30)] + [(hour, "a", "z") for hour in range(50)]
+    results = run(tmp_path, log, "rank instrength(mail) with resamples = 100")
+    *_, last = results.outputs[0].entry()["rows"]
+    assert last["rank"] > last["rank_high"] and "is stable" in certainty(results)
+    assert not [each for each in results.diagnostics if each.severity == "warning"]
 
 
 @pytest.mark.parametrize(

@@ -151,6 +151,13 @@ def test_a_verdict_on_the_innocent_names_no_one_and_clears_no_one(tmp_path):
     assert not finding.nodes and not finding.example and output.entry()["routes"] == []
 
 
+def test_a_test_that_could_not_have_found_anyone_says_so(tmp_path):
+    write(tmp_path, office(0))
+    text = LAYERS + "screen secrets, outbound with same = Subject"
+    (output,) = Session(cache=False).run(Source("test", text, tmp_path)).outputs
+    assert "no one could have stood out" in next(output.findings()).certainty
+
+
 def test_one_lively_hour_is_no_pattern(tmp_path):
     chat = [each for turn in range(15) for each in ((200 * turn, "boss", "eve"), (200 * turn + 60, "eve", "lex"))]
     assert screened(tmp_path, office(0) + chat)["chance_any"] > 0.05

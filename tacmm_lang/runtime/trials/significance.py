@@ -72,7 +72,7 @@ class Shuffled:
         message = (
             f"Of the {counted(candidates, 'node')} whose `{value.test.score.text}` the shuffles can change, "
             f"{np.count_nonzero(self.chance <= level):,} reached a `chance` of {level:.2g} or less. "
-            f"Shuffled data gives that to up to {round(level * candidates, 1):,g} on average."
+            f"In shuffled data, up to {round(level * candidates, 1):,g} do on average."
         )
         hint = f"A small `chance` is a lead, not proof. With {self.draws:,} draws it cannot fall below {least:.2g}."
         return note("luck", message, hint, value.span)

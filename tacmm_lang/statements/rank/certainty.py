@@ -40,7 +40,7 @@ class Intervals:
     high: NDArray[np.int64]
     in_top: Vector
     is_outside: Mask
-    """Whether the row's rank in the data lies outside that range."""
+    """Whether the row's rank in the data lies outside that range. If any does, resampling does not suit the score."""
     resamples: int
 
 
@@ -67,8 +67,10 @@ def stability_view(table: "RankOutput", rows: Indices) -> Iterator[views.Shape]:
     note = f"The rank range holds 9 in 10 of {counted(found.resamples, 'resample')} of the {table.nouns.records}."
     if ((table.ranks[rows] == 1) & (table.level[rows] > 1)).any():
         note += " A shared rank of 1 is a tie, and no lead."
+    if (table.ranks[rows] > found.high[rows])[~found.is_outside[rows]].any():
+        note += " The last place moves up when others join it."
     yield views.Note(note)
-    if table.section or not _suits_resampling(table, found):
+    if table.section or found.is_outside.any():
         return
     rows = rows[:_ROWS_DRAWN]
     ranks, lows, highs = (each[rows].tolist() for each in (table.ranks, found.low, found.high))
@@ -91,13 +93,8 @@ def stability_view(table: "RankOutput", rows: Indices) -> Iterator[views.Shape]:
     )
 
 
-def _suits_resampling(table: "RankOutput", found: Intervals) -> bool:
-    """Whether the leading ranks lie within their own ranges. Far down a table, ties push ranks out for any score."""
-    return not found.is_outside[: table.top or USUAL_TOP].any()
-
-
 def _on_stability(table: "RankOutput", found: Intervals, first: str) -> Iterator[str]:
-    if not _suits_resampling(table, found):
+    if found.is_outside.any():
         yield f"Resampling does not suit `{table.subject}`, so its ranges say nothing about this order."
         return
     low, high = int(found.low[0]), int(found.high[0])
@@ -148,7 +145,7 @@ def against_chance(evaluator: Evaluator, statement: Rank, candidates: Indices) -
     picture = views.Ranges(
         title=f"{test.score.text} against shuffled data",
         caption=(
-            f"A dot beyond its band is rare when {test.layer.name} is shuffled. Among many, some lie there by luck, "
+            f"The band shows what shuffling {test.layer.name} gives. Among many dots, luck puts some beyond it, "
             "and ordinary habits put others there."
         ),
         axis="number",

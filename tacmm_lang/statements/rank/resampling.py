@@ -46,15 +46,20 @@ def intervals(evaluator: Evaluator, statement: Rank, grouping: Grouping, whole: 
         hint = "Where a resample gives no ranking, every row counts as last. The result may rest on very few records."
         evaluator.report(warning("resamples-failed", message, hint, statement.span))
     low, high = ranges.ends()
-    is_outside = (shown.ranks < low) | (shown.ranks > high)
+    # Those who share the last place move up whenever others join them there, whatever the score.
+    is_last = shown.ranks + shown.level > last_ranks
+    is_outside = (shown.ranks < low) | ((shown.ranks > high) & ~is_last)
     if is_outside.any():
         row = int(is_outside.argmax())
         name = (grouping.by.names if grouping.by else evaluator.labels)[int(shown.subjects[row])]
+        ends = " to ".join(dict.fromkeys(f"{end[row]:,}" for end in (low, high)))
         message = (
             f"Resampling does not suit `{first_name}`: `{name}` has rank {shown.ranks[row]:,}, "
-            f"outside its own range of {low[row]:,}{f' to {high[row]:,}' * bool(high[row] > low[row])}."
+            f"outside its own range of {ends}."
         )
-        hint = "A resample loses rare contacts and breaks ties. Use a sum such as `instrength`, or no `resamples`."
+        hint = "A resample loses rare contacts and breaks ties. Go by the ranks alone, or resample a sum of weights."
+        if (sound := int(shown.places[is_outside].min())) >= USUAL_TOP:
+            hint = f"The rows above it lie within their ranges. Keep only those with `top {sound}`."
         evaluator.report(warning("resampling-unsuited", message, hint, statement.span))
     return Intervals(low, high, (in_top / resampling.count).round(12), is_outside, resampling.count)
 

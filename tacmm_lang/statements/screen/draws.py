@@ -26,7 +26,7 @@ Hashes = NDArray[np.uint64]
 _BATCH_ROWS = 50_000
 """Senders times draws in a batch, so that its counts stay in the processor's cache."""
 _BATCH_MESSAGES = 20_000
-_PICKS_AT_ONCE = 1 << 16
+_PICKS_AT_ONCE = 65_000
 _MOST_MARKS = 1 << 22
 """Messages times draws that are picked from at once."""
 _DECIMALS = 9
@@ -167,8 +167,8 @@ class _Picker:
     def _are_taken(self, wanted: Numbers) -> Mask:
         """Which picks want a message that an earlier turn has taken, for all turns at once."""
         places = (wanted + np.arange(len(wanted))[:, np.newaxis] * self._message_count).ravel()
-        numbers = np.arange(len(places), dtype=np.int32)
-        first_to_want = np.empty(len(wanted) * self._message_count, dtype=np.int32)
+        numbers = np.arange(len(places), dtype=np.min_scalar_type(len(places)))
+        first_to_want = np.empty(len(wanted) * self._message_count, dtype=numbers.dtype)
         first_to_want.put(places, numbers)
         is_taken = first_to_want.take(places) != numbers
         # A message is also taken if it is the last choice of an earlier turn, and that turn fell back on it.

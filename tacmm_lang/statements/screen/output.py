@@ -28,6 +28,7 @@ _MOST_WITH_ROUTES = 20
 _ROUTES_IN_A_TERMINAL = 3
 _ROWS_DRAWN = 10
 _CHAINS_DRAWN = 500
+_NO_POWER = "Every draw scored as the data did, so with this little mail near a secret no one could have stood out."
 _ROUTINE = "A routine duty, such as passing on orders, looks the same."
 
 
@@ -106,6 +107,8 @@ class ScreenOutput(Output):
             "`relays` counts the secrets that mail out followed within the wait. `chance_any` is the share of "
             f"{counted(statement.draws, 'draw')} in which anyone looks as odd. Up to {LEVEL}, a sender stands out."
         )
+        if not self.highest.any():
+            yield views.Note(_NO_POWER)
         if is_page:
             yield views.Note(self._who_is_a_candidate())
         yield self._picture(min(max(shown, _NAMED), _ROWS_DRAWN, self.candidates))
@@ -131,11 +134,14 @@ class ScreenOutput(Output):
         )
 
     def _certainty(self) -> str:
+        if not self.highest.any():
+            return _NO_POWER
         matched = round(self.chance_any * len(self.highest)) - 1
         oddest = self._labels(1)[0] if self.standing_out else "the oddest one here"
+        how_often = f"In {matched:,} of them someone looked" if matched else "In none of them did anyone look"
         counted_draws = (
             f"In {counted(self.statement.draws, 'random draw')}, each sender's mail out was timed like their other "
-            f"mail. {f'In {matched:,} of them someone' if matched else 'No one ever'} looked as odd as {oddest}."
+            f"mail. {how_often} as odd as {oddest}."
         )
         if not self.standing_out:
             return f"{counted_draws} Timing mostly misses someone who is patient, or who writes a great deal."

@@ -96,6 +96,8 @@ def _keys(labels: Labels, senders: Integers, seed: int) -> Hashes:
 def _note_too_little_mail(evaluator: Evaluator, statement: Screen, senders: Integers) -> None:
     if len(senders):
         names = listed([f"`{each}`" for each in evaluator.labels.take(senders[:_NAMED_IN_A_NOTE])], total=len(senders))
-        message = f"{counted(len(senders), 'sender')} wrote out, but sent too little other mail to be tested: {names}."
+        message = (
+            f"{counted(len(senders), 'sender')} wrote out, with too little other mail to compare that with: {names}."
+        )
         hint = f"They are not cleared. Read their mail: `trace {statement.secrets.text}, {statement.outbound.text}`."
         evaluator.report(note("too-little-other-mail", message, hint, statement.span))
