@@ -26,6 +26,7 @@ _BYTES_PER_CACHED_BYTE = 2.5
 _ALWAYS_FITS = 64 * 2**20
 _ALWAYS_UNPACKED = 256 * 2**20
 _MOST_PACKING = 200
+_MANY_ROWS = 100_000
 _SAMPLES, _SAMPLE_BYTES = 32, 4096
 _WORD = re.compile(rb"[^\s,;]+")
 
@@ -90,11 +91,11 @@ def require_room_to_rank(nodes: int, edges: int, span: Span | None) -> None:
     require_memory(needed, f"Ranking the {nodes:,} nodes and {edges:,} edges of this file", span)
 
 
-def return_freed_memory() -> None:
-    """Has glibc give back what threads have freed. It keeps that for each thread, where no other can use it."""
+def return_freed_memory(row_count: int) -> None:
+    """Has glibc give back what the work on many rows has freed. It would keep that in gaps too small to use."""
     import ctypes
 
-    if sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
+    if row_count > _MANY_ROWS and sys.platform == "linux" and (trim := getattr(ctypes.CDLL(None), "malloc_trim", None)):
         trim(0)
 
 

@@ -133,7 +133,7 @@ def _in_bulk(
 
     with thread_pool() as pool:
         list(pool.map(build, range(len(builders))))
-    return_freed_memory()
+    return_freed_memory(lines.next)
     return [columns[index] for index in sorted(columns)], span
 
 
