@@ -95,7 +95,7 @@ def test_nothing_is_said_of_stability_where_a_rank_lies_outside_its_range(tmp_pa
     assert not any(isinstance(shape, views.Ranges) for shape in results.outputs[0].view(views.Room(9, 9)))
 
 
-def test_a_last_place_that_others_join_is_no_sign_of_an_unsuited_score(tmp_path):
+def test_ties_that_resamples_make_and_break_are_no_sign_of_an_unsuited_score(tmp_path):
     log = [(0, "a", f"p{number}") for number in range(30)] + [(hour, "a", "z") for hour in range(50)]
     results = run(tmp_path, log, "rank instrength(mail) with resamples = 100")
     *_, last = results.outputs[0].entry()["rows"]

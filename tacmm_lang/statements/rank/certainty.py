@@ -67,8 +67,8 @@ def stability_view(table: "RankOutput", rows: Indices) -> Iterator[views.Shape]:
     note = f"The rank range holds 9 in 10 of {counted(found.resamples, 'resample')} of the {table.nouns.records}."
     if ((table.ranks[rows] == 1) & (table.level[rows] > 1)).any():
         note += " A shared rank of 1 is a tie, and no lead."
-    if (table.ranks[rows] > found.high[rows])[~found.is_outside[rows]].any():
-        note += " The last place moves up when others join it."
+    if (((table.ranks < found.low) | (table.ranks > found.high)) & ~found.is_outside)[rows].any():
+        note += " A shared or last rank can lie outside it, as resamples make and break ties."
     yield views.Note(note)
     if table.section or found.is_outside.any():
         return

@@ -46,9 +46,9 @@ def intervals(evaluator: Evaluator, statement: Rank, grouping: Grouping, whole: 
         hint = "Where a resample gives no ranking, every row counts as last. The result may rest on very few records."
         evaluator.report(warning("resamples-failed", message, hint, statement.span))
     low, high = ranges.ends()
-    # Those who share the last place move up whenever others join them there, whatever the score.
-    is_last = shown.ranks + shown.level > last_ranks
-    is_outside = (shown.ranks < low) | ((shown.ranks > high) & ~is_last)
+    # A shared rank stands for all the places of its tie. The last place moves up when others join it.
+    last_places = shown.ranks + shown.level - 1
+    is_outside = (last_places < low) | ((shown.ranks > high) & (last_places < last_ranks))
     if is_outside.any():
         row = int(is_outside.argmax())
         name = (grouping.by.names if grouping.by else evaluator.labels)[int(shown.subjects[row])]
@@ -57,7 +57,7 @@ def intervals(evaluator: Evaluator, statement: Rank, grouping: Grouping, whole: 
             f"Resampling does not suit `{first_name}`: `{name}` has rank {shown.ranks[row]:,}, "
             f"outside its own range of {ends}."
         )
-        hint = "A resample loses rare contacts and breaks ties. Go by the ranks alone, or resample a sum of weights."
+        hint = "A resample loses rare contacts. Go by the ranks alone, or resample a sum of weights."
         if (sound := int(shown.places[is_outside].min())) >= USUAL_TOP:
             hint = f"The rows above it lie within their ranges. Keep only those with `top {sound}`."
         evaluator.report(warning("resampling-unsuited", message, hint, statement.span))
