@@ -4,6 +4,7 @@ import csv
 import math
 import random
 from collections import Counter, defaultdict
+from contextlib import nullcontext
 from datetime import UTC, datetime
 from itertools import combinations, product
 from statistics import fmean, pvariance
@@ -13,6 +14,7 @@ import pytest
 
 import tacmm_lang
 from tacmm_lang import views
+from tacmm_lang.common import progress
 from tacmm_lang.interpreter.session import Session
 from tacmm_lang.statements.screen import draws
 from tacmm_lang.statements.screen.messages import Edges, messages_of
@@ -260,3 +262,26 @@ def test_a_distributed_layer_is_refused_by_name(tmp_path):
     text = 'layer mail from mail.csv with distributed; screen mail, (mail where target == "lex")'
     (found,) = diagnostics(text, tmp_path)
     assert found["code"] == "needs-memory" and found["message"].startswith("`screen` needs")
+
+
+def test_the_report_has_the_finding_the_picture_and_the_records(tmp_path, monkeypatch):
+    write(tmp_path, office(0, leaks=12))
+    monkeypatch.chdir(tmp_path)
+    result = tacmm_lang.Session(cache=False).run(LAYERS + "screen secrets, outbound top 1")
+    for records in (True, False):
+        result.save_report("report.html", records=records)
+        page = (tmp_path / "report.html").read_text("utf-8")
+        assert "out for their timing" in page and "The oddest senders" in page and "routine duty" in page
+        assert ("Those secrets came from" in page) == records
+
+
+def test_progress_is_shown_to_the_end(tmp_path):
+    tasks = {}
+
+    def listener(description, total):
+        tasks[description] = [-(total or 0)]
+        return nullcontext(tasks[description].append)
+
+    with progress.listening(listener):
+        screened(tmp_path, office(0))
+    assert len(tasks["Screening"]) > 1 and sum(tasks["Screening"]) == 0
