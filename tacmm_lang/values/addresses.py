@@ -38,6 +38,8 @@ _TOKEN = re.compile(
     re.VERBOSE | re.DOTALL,
 )
 _BARE_ADDRESS = re.compile(rf"(?<!{_ATOMS})(?=[^@]){_ATOMS}+?@{_DOMAIN}")
+_END_OF_ADDRESS = re.compile(r"(?:\.[^@]*|[^@]*\.|[^\W\d]+(?:[-'][^\W\d]+)*(?:/[^@/]+)+)@")
+"""`Jr.@firm.example` is no address, nor is `Lee/HOU/ECT@ECT` from Lotus Notes, so the words before belong to it."""
 _ARCHIVED = re.compile(r"([^\s@<>,;:]+) (?:at|AT) ((?:[\w-]+\.)+(?:[a-z]{2,}|[A-Z]{2,}))")
 _SPACED_AT = re.compile(r"(?<=[^\s@])(?: ?@ | @)(?=[\w-]+ ?\. ?\w+(?: ?\. ?\w+)*$)")
 _SPACED_DOT = re.compile(r"(?<=\S) \. ?(?=[\w-]+(?: ?\. ?[\w-]+)*$)| \. (?=\S+@)")
@@ -47,6 +49,8 @@ _PYTHON_TEXT = rf"u?(?:'(?:[^'\\]|\\.)*+'|{_QUOTED})"
 _PYTHON_LIST = re.compile(rf"(?:(?:frozen)?set\()?[\[{{](?:\s*+(?:{_PYTHON_TEXT}|None|nan|null)\s*+,?)*+\s*[\]}}]\)?")
 _ADDRESS_AT_END = re.compile(r"@[\w.-]+>?[ \t]*$")
 _DEEPEST = 3
+_BREAK = "\n"
+"""A mark that parts any list: a line end after an address, or what stands between the members of a group."""
 
 
 class People(NamedTuple):
@@ -89,7 +93,7 @@ def address_of(text: str) -> str:
 
 def is_address(name: str) -> bool:
     """Whether one of the names that `people_in` gave is an address or an Exchange path."""
-    return name == name.lower() and ("@" in name or name.startswith("/o="))
+    return name == name.lower() and (name.startswith("/o=") or re.search(r"\S@\S", name) is not None)
 
 
 class _ListReader:
@@ -106,7 +110,7 @@ class _ListReader:
             return
         tokens = _without_groups(list(_tokens(cell, mark)))
         is_guess = mark is None and ("mark", ";") not in tokens
-        entries = _parted(tokens, {",", "\n"} if is_guess else {";", "\n"} if mark is None else {mark})
+        entries = _parted(tokens, {"," if is_guess else ";" if mark is None else mark, _BREAK})
         found = [(entry, self._addresses(entry)) for entry in entries]
         found = [(entry, addresses) for entry, addresses in found if addresses or _name(entry)]
         # From the right, since whether a word starts a name depends on what follows it.
@@ -128,7 +132,7 @@ class _ListReader:
     def _addresses(self, entry: list[_Token], depth: int = 0) -> list[str] | None:
         """The addresses of an entry that were delivered to. None if it has no address, and so is a name."""
         found: list[str] | None = None
-        for piece in _parted(entry, {",", ";", "\n"}):
+        for piece in _parted(entry, {",", ";", _BREAK}):
             addresses = self._in_piece(piece, depth)
             if addresses is None:
                 continue
@@ -187,9 +191,8 @@ class _ListReader:
         text = _SPACED_DOT.sub(".", text) if " ." in text else text
         end = 0
         for match in _BARE_ADDRESS.finditer(text):
-            address, local = match[0], match[0].partition("@")[0]
-            if local.endswith(".") or local.startswith("."):
-                # `Jr.@firm.example` is no address, so the words before it belong to it.
+            address = match[0]
+            if _END_OF_ADDRESS.match(address):
                 address = re.split(r"[\[\]:<>]", text[end : match.start()])[-1].lstrip() + address
             several = re.split(r"[|/&]", address) if address.count("@") > 1 else []
             if several and all(each.count("@") == 1 and _BARE_ADDRESS.fullmatch(each) for each in several):
@@ -218,7 +221,7 @@ def _tokens(cell: str, mark: str | None) -> Iterator[_Token]:
         elif own_mark and kind in ("text", "path", "local", "status") and own_mark in text:
             text = text.partition(own_mark)[0]
         elif text.endswith("\n") and text.isspace() and _ADDRESS_AT_END.search(cell[max(0, place - 80) : place]):
-            kind, text = "mark", "\n"
+            kind, text = "mark", _BREAK
         yield _Token(kind, text)
         place += len(text)
 
@@ -248,9 +251,9 @@ def _without_groups(tokens: list[_Token]) -> list[_Token]:
                 label = entry_start, len(kept)
         elif token.kind == "mark":
             if token.text == ";" and label:
-                if _ends_group(tokens, place) or not _name(kept[label[1] : -1]):
-                    members = kept[label[1] :]
-                    kept[label[0] :] = [_Token("mark", ",") if each.kind == "mark" else each for each in members]
+                members = kept[label[1] :]
+                if _ends_group(tokens, place) or ("mark", ",") in members or not _name(members):
+                    kept[label[0] :] = [_Token("mark", _BREAK) if each.kind == "mark" else each for each in members]
                 label = None
             entry_start = len(kept)
     if label and not _name(kept[label[1] :]):
@@ -299,7 +302,7 @@ def _starts_with_name(entry: list[_Token]) -> bool:
     first = next(token for token in entry if token.text.strip())
     text = _outside_quotes(entry)
     is_only_address = not any(kind == "angle" for kind, _ in entry) and (
-        _ARCHIVED.fullmatch(text) or ("@" in text and " " not in text) or ".@" in text
+        _ARCHIVED.fullmatch(text) or ("@" in text and " " not in text) or any(map(_END_OF_ADDRESS.match, text.split()))
     )
     return first.kind in ("text", "encoded") and "@" not in first.text and not is_only_address
 

@@ -52,6 +52,8 @@ LISTS = {
     "unlisted-recipients:; (no To-header on input)": "",
     "Friends: Ann <a@x>, b@x;, c@x": "a@x|b@x|c@x",
     "Friends: Ann, Bob;": "Ann|Bob",
+    "A: Bob, Cy; B: Dee;": "Bob|Cy|Dee",
+    "Ann Lee/HOU/ECT@ECT, Bo Lee/HOU/ECT@ECT": "ann lee/hou/ect@ect|bo lee/hou/ect@ect",
     "Dept: Sales; Dept: Law": "Dept: Sales|Dept: Law",
     "Ann Lee [mailto:ann@x.org]; SMTP:bob@x.org": "ann@x.org|bob@x.org",
     "ann@x.org<mailto:ann@x.org>": "ann@x.org",
