@@ -126,9 +126,10 @@ def _pairs(edges: Edges, node_count: int) -> Numbers:
 def _in_order(outbound: Edges, against: Edges) -> tuple[Edges, Mask]:
     """The edges of both by node and time, and which of them are out."""
     out_count = len(outbound.nodes)
-    edges = Edges._make(
-        None if own is None else np.append(own, other) for own, other in zip(outbound, against, strict=True)
+    threads = (
+        None if outbound.threads is None or against.threads is None else np.append(outbound.threads, against.threads)
     )
+    edges = Edges(np.append(outbound.nodes, against.nodes), np.append(outbound.times, against.times), threads)
     del against
     order = _by_node_and_time(edges.nodes, edges.times)
     return edges.chosen(order), order < out_count

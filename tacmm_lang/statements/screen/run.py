@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tacmm_lang.common.wording import counted, listed
-from tacmm_lang.diagnostics import TacmmError, note, warning
+from tacmm_lang.diagnostics import Diagnostic, TacmmError, note, warning
 from tacmm_lang.network import Labels
 from tacmm_lang.network.texts import Integers
 from tacmm_lang.network.times import DAY, HOUR, MINUTE, SECOND
@@ -65,7 +65,7 @@ def _sides(statement: Screen, evaluator: Evaluator) -> Iterator[Side]:
 
 def _check_layers(statement: Screen, evaluator: Evaluator) -> None:
     """Refuses a layer with no times. Of each other shortcoming, names the first layer that has it."""
-    remarks = {}
+    remarks: dict[str, Diagnostic] = {}
     for planned in statement.layers:
         layer, span = evaluator.layer(planned), statement.span
         if not layer.times:
