@@ -21,6 +21,7 @@ from tacmm_lang.readers.limits import require_cached_fits
 from tacmm_lang.readers.logs.many_files import files_named
 from tacmm_lang.readers.mail.finding import is_mail_folder
 from tacmm_lang.readers.reading import Reading
+from tacmm_lang.workers.threads import thread_pool
 
 LEAST_BYTES = 2_000_000
 MOST_BYTES = 4_000_000_000
@@ -38,18 +39,24 @@ def cached(reading: Reading, read: Callable[[Reading], Dataset]) -> Dataset:
     with suppress(Exception):
         # If the entry does not fit, reading the file says so.
         require_cached_fits(entry.stat().st_size, reading.whole_file)
-        with entry.open("rb") as file:
-            dataset = packing.restored(
-                file, lambda digests: all(_digest(Path(path)) == digests[path] for path in digests)
-            )
-        if dataset:
+        if dataset := _restored(entry):
             os.utime(entry)
             return dataset
     dataset = read(reading)
     if not dataset.folders:  # Those of mail: only the reader knows which of their files count.
-        with suppress(OSError):
+        with suppress(Exception):
             _store(entry, dataset, {str(path): digest for path, digest in reading.files.items()})
     return dataset
+
+
+def _restored(entry: Path) -> Dataset | None:
+    """Loads an entry while another thread takes the digests of its files. None if one of them has changed."""
+    with entry.open("rb") as file, thread_pool(1) as pool:
+        restorer = packing.Restorer(file)
+        digests = restorer.digests
+        is_current = pool.submit(lambda: all(_digest(Path(path)) == digests[path] for path in digests))
+        dataset = restorer.dataset()
+        return dataset if is_current.result() else None
 
 
 def _entry(reading: Reading) -> Path | None:
@@ -71,7 +78,7 @@ def _entry(reading: Reading) -> Path | None:
         key = repr((_code_digest(), request.purpose, str(request.path), request.options, reading.name, files))
     except (OSError, ValueError):
         return None
-    return folder / f"{hashlib.sha256(key.encode()).hexdigest()[:40]}.npz"
+    return folder / f"{hashlib.sha256(key.encode()).hexdigest()[:40]}.dataset"
 
 
 @cache
@@ -91,15 +98,15 @@ def _digest(path: Path) -> str | None:
 
 
 def _store(entry: Path, dataset: Dataset, digests: packing.Digests) -> None:
-    arrays = packing.packed(dataset, digests)
-    size = sum(array.nbytes for array in arrays.values())
+    parts = packing.packed(dataset, digests)
+    size = sum(map(len, parts))
     if size > MOST_BYTES:
         return
     _make_room(entry.parent, MOST_BYTES - size)
     handle, name = tempfile.mkstemp(".part", dir=entry.parent)
     try:
         with os.fdopen(handle, "wb") as file:
-            packing.write(file, arrays)
+            packing.write(file, parts)
         Path(name).replace(entry)
     finally:
         Path(name).unlink(missing_ok=True)
@@ -110,5 +117,5 @@ def _make_room(folder: Path, room: int) -> None:
     for status, path in sorted(((path.stat(), path) for path in folder.iterdir()), key=lambda each: -each[0].st_mtime):
         room -= status.st_size
         is_abandoned = path.suffix == ".part" and time.time() - status.st_mtime > _ABANDONED_SECONDS
-        if is_abandoned or (room < 0 and path.suffix == ".npz"):
+        if is_abandoned or (room < 0 and path.suffix != ".part"):
             path.unlink(missing_ok=True)

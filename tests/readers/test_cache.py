@@ -1,11 +1,15 @@
 import errno
 import os
-import re
+from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import fields, is_dataclass
 
+import numpy as np
 import pytest
 
+from tacmm_lang.data_requests import DataRequest
 from tacmm_lang.readers import cache, dispatch, packing
+from tacmm_lang.readers.reading import Reading
 from tests.readers.loading import edges_of, load
 
 TEXT = "layer x from x.csv; layer late = x where year > 2020"
@@ -66,17 +70,25 @@ def test_no_damage_to_an_entry_changes_a_result(tmp_path, reads):
         assert edges_of(load(TEXT, tmp_path, cache=True)) == wanted
 
 
-def test_an_array_that_its_header_calls_shorter_is_not_trusted(tmp_path, reads):
-    """An array must be long for this, or the checksum is reached by reading ahead."""
-    (tmp_path / "x.csv").write_text("from,to\n" + "".join(f"node{each},node{each + 1}\n" for each in range(20_000)))
-    wanted = edges_of(load("layer x from x.csv", tmp_path, cache=True))
-    [entry] = entries(tmp_path)
-    whole = entry.read_bytes()
-    shapes = [found.start(1) for found in re.finditer(rb"'shape': \(([1-9])\d{4,},", whole)]
-    assert len(shapes) > 3
-    for at in shapes:
-        entry.write_bytes(whole[:at] + b" " + whole[at + 1 :])
-        assert edges_of(load("layer x from x.csv", tmp_path, cache=True)) == wanted
+def test_all_that_a_dataset_holds_comes_back(tmp_path, reads):
+    rows = ["2024-03-14,ann@x.org,bob@x.org; ann@x.org,1", "2024-03-15 10:00,bob@x.org,,2", ",cy@x.org,bob@x.org,3"]
+    (tmp_path / "x.csv").write_text("\n".join(["Sent,From,To,size", *rows]))
+    request = DataRequest("layer", tmp_path / "x.csv", (("addresses", True), ("time", "Sent")))
+    first, second = (cache.cached(Reading(request), dispatch.dataset) for _ in range(2))
+    assert len(reads) == 1 and first.ledger and contents(second) == contents(first)
+
+
+def contents(value):
+    """Spells out every field, with its type."""
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.tolist()
+    if is_dataclass(value):
+        return type(value), [contents(getattr(value, each.name)) for each in fields(value) if each.name[0] != "_"]
+    if isinstance(value, Mapping):
+        return type(value), contents(list(value.items()))
+    if isinstance(value, Sequence) and not isinstance(value, str):
+        return type(value), list(map(contents, value))
+    return contents(value.toarray()) if hasattr(value, "toarray") else value
 
 
 def test_a_full_disk_does_no_harm(tmp_path, reads, monkeypatch):
