@@ -25,7 +25,7 @@ def named(role):
     return pick(*(name for name, builtin in BUILTINS.items() if builtin.role == role))
 
 
-LAYER = pick("a", "b", "e", "a + b", "0 * a", "1e300 * b + a", "f")
+LAYER = pick("a", "b", "e", "a + b", "0 * a", "1e300 * b + a", "f", "a^T", "a * b^T", "(a where weight > 1)")
 NUMBER = pick("0", "1", "0.5", "1e308", "1e-300", "$n")
 ATOM = (
     NUMBER
@@ -65,7 +65,25 @@ FILTER = form(
 WORDS = [
     *sorted(reserved_words()),
     *["A(", "G(", "D(", "pagerank(", "a", "b", "x", "y", "k", "age", "1", "0.5", "1e999", "$n", "$", "tau", "out.csv"],
-    *["<-", "->", "--", "^T", "ᵀ", "←", '"p"', '"', "'", "“", "# c", "\n", "\0", "\x1b", "é", *"(){},:;=+-*/^.<~"],
+    *[
+        "<-",
+        "->",
+        "--",
+        "over",
+        "^T",
+        "ᵀ",
+        "←",
+        '"p"',
+        '"',
+        "'",
+        "“",
+        "# c",
+        "\n",
+        "\0",
+        "\x1b",
+        "é",
+        *"(){},:;=+-*/^.<~",
+    ],
 ]
 SOUP = st.lists(st.sampled_from(WORDS), max_size=12).map(" ".join) | st.text(max_size=30)
 
@@ -91,11 +109,13 @@ layer mail from mail.csv with target = "to", split = ";", unweighted, timezone =
 layer met from met.csv with undirected; layer ties = {p -> q: 2, r -- s}; layer none = mail where false
 nodes from staff.csv with merge = "name"; score busy = outstrength(mail)
 """
-TIMED = pick("mail", "met", "none", "mail + 0.5 * met", "0 * mail")
+TIMED = pick("mail", "met", "none", "mail + 0.5 * met", "0 * mail", "mail^T", "reach(mail, seeds = p, ends = known)")
 DATE = pick('"2024"', '"2024-03"', '"2024-W13"', '"2024-03-31 23:30"', '"2024-03-01T08:00Z"', '"0001"', '"9999"')
 RELATION = pick("<", "<=", "==", "!=", ">")
 DURATION = st.recursive(
-    form("{}({})", pick("since", "until"), TIMED) | pick("1 hour", "0 days", "1e300 weeks"),
+    form("{}({}{})", pick("since", "until"), TIMED, pick("", "", ", same = topic", ", of = anyone"))
+    | form("(time - {})", pick("min(time)", "time"))
+    | pick("1 hour", "0 days", "1e300 weeks"),
     lambda inner: (
         form("({} {} {})", inner, pick("+", "-"), inner)
         | form("{}({})", pick("min", "mean", "sum", "abs", "-"), inner)
@@ -105,7 +125,7 @@ DURATION = st.recursive(
 )
 EDGE_DATE = pick("time", "time", "source.hired", "target.hired")
 EDGE_NUMBER = (
-    pick("weight", "source.age", "target.busy", "mean(weight)", "position(weight)", "count()", "2")
+    pick("weight", "source.age", "target.busy", "mean(weight)", "position(weight)", "count()", "recipients()", "2")
     | form("{}({})", pick("year", "month", "weekday", "hour"), EDGE_DATE)
     | form("({} / {})", DURATION, DURATION)
 )
@@ -115,12 +135,21 @@ EDGE_CONDITION = st.recursive(
     | form("{} {} {}", EDGE_NUMBER, RELATION, EDGE_NUMBER)
     | form("missing({})", DURATION | EDGE_DATE | EDGE_NUMBER)
     | form("{} in {}", pick("", "source", "target"), pick("ties", "met", "none"))
-    | form("contains({}, {})", pick("topic", "source", "target.name"), pick('"PLAN"', '""'))
+    | form(
+        "contains({}, {})",
+        pick("topic", "source", "target.name", "id(target)", "thread(topic)", "domain(source)"),
+        pick('"PLAN"', '""'),
+    )
     | pick('source == "p2"', "source < target", 'time in {"2024-03", 2025}'),
     lambda inner: form("({} {} {})", inner, pick("and", "or", "and not"), inner),
     max_leaves=3,
 )
-LOG_LAYER = form("layer x = {} where {}\n", TIMED | pick("mail", "mail + ties"), EDGE_CONDITION)
+LOG_LAYER = form(
+    "layer x = {} where {} {}\n",
+    TIMED | pick("mail", "mail + ties", "mail * met"),
+    EDGE_CONDITION,
+    pick("", "", "with undirected", "with unweighted, loops = drop", "with weight = size"),
+)
 LOG_SCORE = st.recursive(
     pick("outstrength(x)", "pagerank(x + ties)", "hubs(x)", "pagerank(x, seeds = known)", "heard", "closeness(x)"),
     lambda inner: (
