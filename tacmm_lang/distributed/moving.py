@@ -10,12 +10,11 @@ from tacmm_lang.distributed.cluster import Cluster, Task
 from tacmm_lang.distributed.grid import Grid
 from tacmm_lang.distributed.rows import groups
 from tacmm_lang.distributed.witnesses import witnesses
-from tacmm_lang.network import Attribute, EdgeRows, Layer
+from tacmm_lang.network import Attribute, Layer, Records
 from tacmm_lang.network.columns import Codes
-from tacmm_lang.network.layer import LazyRows, summed
-from tacmm_lang.network.merging import merged, sources_of
+from tacmm_lang.network.layer import LazyRecords, summed
+from tacmm_lang.network.merging import merged
 from tacmm_lang.network.places import RecordPlaces
-from tacmm_lang.network.rows import joined_rows
 from tacmm_lang.network.texts import Integers
 
 
@@ -40,7 +39,7 @@ def layer_of_pair(cluster: Cluster, grid: Grid, blocks: Sequence[Task], source: 
 def _split_matrix(grid: Grid, layer: Layer) -> list[Layer]:
     return [
         Layer(merged(own.sources, own.targets, own.weights, grid.block_size(number)), layer.directed)
-        for number, own in enumerate(_by_block(grid, _pairs(layer)))
+        for number, own in enumerate(_by_block(grid, Records.of_pairs(layer.matrix)))
     ]
 
 
@@ -49,17 +48,17 @@ def _split(grid: Grid, layer: Layer) -> list[Layer]:
         factors, parts = zip(*layer.parts, strict=True)
         each_block = zip(*(_split(grid, part) for part in parts), strict=True)
         return [replace(summed(list(zip(factors, own, strict=True))), directed=layer.directed) for own in each_block]
-    rows = layer.record_rows()
+    rows = layer.records
     records = rows.record_numbers().astype(np.int64)
     places = rows.places or RecordPlaces.consecutive("", 0, int(records.max(initial=-1)) + 1)
     rows = replace(rows, records=records, places=places)  # type: ignore[arg-type]
     return [
-        _with_rows(replace(layer, pairs=block.matrix), own, is_listed=bool(layer.listed))
+        _with_rows(replace(layer, pairs=block.matrix, summands=None), own, is_listed=layer.is_listed)
         for block, own in zip(_split_matrix(grid, layer), _by_block(grid, rows), strict=True)
     ]
 
 
-def _by_block(grid: Grid, rows: EdgeRows) -> list[EdgeRows]:
+def _by_block(grid: Grid, rows: Records) -> list[Records]:
     blocks, sources, targets = grid.locate(rows.sources, rows.targets)
     rows, own, telling = replace(rows, sources=sources, targets=targets), dict(groups(blocks)), _witnesses_of(rows)
     return [_compact(rows.chosen(own.get(number, slice(0))), telling) for number in range(len(grid.blocks))]
@@ -71,8 +70,8 @@ class _Fetched(NamedTuple):
     bare: Layer
     """All about it but its edges."""
     is_listed: bool
-    pairs: EdgeRows
-    rows: EdgeRows
+    pairs: Records
+    rows: Records
 
 
 class _FetchedSum(NamedTuple):
@@ -83,17 +82,15 @@ class _FetchedSum(NamedTuple):
 def _fetched(block: Layer, grid: Grid, number: int) -> _Fetched | _FetchedSum:
     if block.parts:
         return _FetchedSum(block.directed, [(factor, _fetched(part, grid, number)) for factor, part in block.parts])
-    nodes, rows = grid.nodes_of(number), block.record_rows()
-    bare = replace(block, pairs=0, listed=None, unlisted=None)
+    nodes, rows = grid.nodes_of(number), block.records
+    bare = replace(block, pairs=0, listed=None, unlisted=None, summands=None)
     rows = _compact(rows.renumbered(nodes), _witnesses_of(rows))
-    return _Fetched(bare, bool(block.listed), _pairs(block).renumbered(nodes), rows)
+    return _Fetched(bare, block.is_listed, Records.of_pairs(block.matrix).renumbered(nodes), rows)
 
 
 def _fetched_pair(block: Layer, grid: Grid, number: int, source: int, target: int) -> _Fetched | _FetchedSum:
-    rows = block.own_rows()
-    return _fetched(
-        block.filtered((rows.sources == source) & (rows.targets == target) & bool(block.listed)), grid, number
-    )
+    rows = block.edges
+    return _fetched(block.filtered((rows.sources == source) & (rows.targets == target) & block.is_listed), grid, number)
 
 
 def _joined(blocks: Sequence[_Fetched | _FetchedSum], size: int) -> Layer:
@@ -103,34 +100,30 @@ def _joined(blocks: Sequence[_Fetched | _FetchedSum], size: int) -> Layer:
         terms = [(own[0][0], _joined([part for _, part in own], size)) for own in each_term]
         return replace(summed(terms), directed=sums[0].directed)
     plain = [each for each in blocks if isinstance(each, _Fetched)]
-    pairs = joined_rows([each.pairs for each in plain])
+    pairs = Records.joined([each.pairs for each in plain])
     layer = replace(plain[0].bare, pairs=merged(pairs.sources, pairs.targets, pairs.weights, size))
     return _with_rows(layer, _in_file_order([each.rows for each in plain]), is_listed=plain[0].is_listed)
 
 
-def _in_file_order(blocks: Sequence[EdgeRows]) -> EdgeRows:
+def _in_file_order(blocks: Sequence[Records]) -> Records:
     """Joins the rows of blocks, which all number their records in one run, and keeps the places of those alone."""
     places, records = blocks[0].places, np.concatenate([each.record_numbers() for each in blocks])
     assert places
     used, numbers = np.unique(records, return_inverse=True)
-    rows = joined_rows([replace(each, records=None, places=None) for each in blocks])
+    rows = Records.joined([replace(each, records=None, places=None) for each in blocks])
     rows = replace(rows, records=numbers.astype(np.int32), places=places.chosen(used))
     return rows.chosen(np.lexsort((rows.targets, rows.sources, numbers)))
 
 
-def _with_rows(layer: Layer, rows: EdgeRows, *, is_listed: bool) -> Layer:
-    return replace(layer, listed=rows if is_listed else None, unlisted=None if is_listed else LazyRows(rows))
+def _with_rows(layer: Layer, rows: Records, *, is_listed: bool) -> Layer:
+    return replace(layer, listed=rows if is_listed else None, unlisted=None if is_listed else LazyRecords(rows))
 
 
-def _pairs(layer: Layer) -> EdgeRows:
-    return EdgeRows(sources_of(layer.matrix), np.asarray(layer.matrix.indices, np.int32), layer.matrix.data)
-
-
-def _witnesses_of(rows: EdgeRows) -> dict[str, Integers]:
+def _witnesses_of(rows: Records) -> dict[str, Integers]:
     return {name: witnesses(each.texts) for name, each in rows.attributes.items()}
 
 
-def _compact(rows: EdgeRows, telling: dict[str, Integers]) -> EdgeRows:
+def _compact(rows: Records, telling: dict[str, Integers]) -> Records:
     """Drops the texts that would travel with the rows for nothing. The `telling` ones decide how dates are read."""
     attributes = {name: _compact_attribute(each, telling[name]) for name, each in rows.attributes.items()}
     return replace(rows, attributes=attributes, twins=None if rows.twins is None else _ranks(rows.twins))

@@ -99,7 +99,7 @@ class Layer:
     def records_as_written(self) -> Records:
         """The records, with an undirected edge only once."""
         records = self.records
-        return records if self.directed else records.chosen(records.is_as_written())
+        return records if self.directed else records.picked(records.is_as_written())
 
     @property
     def is_listed(self) -> bool:
@@ -149,9 +149,6 @@ class Layer:
         present[self.matrix.indices] = True
         return present
 
-    def own_rows(self) -> Records:
-        return self.edges
-
     def record_rows(self) -> Records:
         return self.records
 
@@ -198,7 +195,7 @@ class Layer:
             return self._filtered_sum(_as_mask(keep, rows.row_count))
         if not self.directed and rows.twins is not None:
             keep = _as_mask(rows.twins[keep], int(rows.twins.max(initial=-1)) + 1)[rows.twins]
-        kept = rows.chosen(keep)
+        kept = rows.picked(keep)
         if self.listed and (self.directed or rows.twins is not None):
             return self.with_rows(kept)
         matrix = kept.matrix(self.size, self.rule if self.listed else "sum")

@@ -1,6 +1,6 @@
 """The table behind a layer: a row for each edge of each record, before the edges of one pair are merged."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -20,6 +20,31 @@ Numbers = NDArray[np.int64]
 
 FITS_IN_CACHE = 1 << 16
 """Up to this many sorted numbers, searching them in any order is quicker than sorting the wanted ones first."""
+
+
+class _ChosenAttributes(Mapping[str, Attribute]):
+    """Some rows of some attributes. Each is copied only when it is asked for, and most never are."""
+
+    def __init__(self, whole: Mapping[str, Attribute], rows: Integers) -> None:
+        self._whole, self._rows = whole, rows
+        self._copied: dict[str, Attribute] = {}
+
+    def __getitem__(self, name: str) -> Attribute:
+        if name not in self._copied:
+            self._copied[name] = self._whole[name].rows(self._rows)
+        return self._copied[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._whole
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._whole)
+
+    def __len__(self) -> int:
+        return len(self._whole)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (dict(self),)
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,6 +149,14 @@ class Records:
             own(self.is_turned),
             own(self.strands),
         )
+
+    def picked(self, which: Mask | Integers) -> "Records":
+        """The same as `chosen`, for rows of a table that stays in memory anyway: it shares that table's attributes."""
+        rows = np.flatnonzero(which) if which.dtype == np.bool_ else which
+        if len(self.attributes) < 2:
+            return self.chosen(rows)
+        attributes = _ChosenAttributes(self.attributes, rows.astype(np.int32))
+        return replace(replace(self, attributes={}).chosen(rows), attributes=attributes)
 
     def turned(self, which: Mask | None = None) -> "Records":
         """Swaps the ends of some rows, or of all."""

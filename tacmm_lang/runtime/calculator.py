@@ -38,13 +38,11 @@ _LEAST_INEXACT = 2.0**53
 class Calculator:
     """Computes values for `size` rows, each of which is a `noun`. A subclass looks up those that are no formulas."""
 
-    def __init__(self, size: int, noun: str, look_up: Any = None, report: Any = None, dates: Any = None) -> None:
+    def __init__(self, size: int, noun: str, report: Report) -> None:
         self.size = size
         self.noun = noun
-        self.report: Report = report
+        self.report = report
         self._kept: dict[str, Cells] = {}
-        if look_up:
-            self.__dict__.update(look_up=look_up, look_up_dates=dates or (lambda _value: None))
 
     def look_up(self, value: plan.Value) -> Cells:
         """The cells of a value that is no formula."""
@@ -69,8 +67,10 @@ class Calculator:
                 return self._once(value, lambda: self.cells(value.definition))
             case plan.Step():
                 return self._once(value, lambda: self.look_up(value))
+            case plan.Significance():
+                return self._once(value, lambda: _code_of(value.statistic)(self, value))
             case plan.EdgeFunction():
-                return self._once(value, lambda: code_of(value.name)(self, value))
+                return self._once(value, lambda: _code_of(value.name)(self, value))
             case plan.Operation(kind="condition") | plan.OneOf():
                 return Cells(as_numbers(self.truth(value)))
             case plan.Operation():
@@ -126,7 +126,7 @@ class Calculator:
             case plan.Operation(operator="or", operands=(left, right)):
                 return np.maximum(self.truth(left), self.truth(right))
             case plan.Operation(kind="condition", operator=function) if function in BUILTINS:
-                truth: Truth = code_of(function)(self, condition)
+                truth: Truth = _code_of(function)(self, condition)
                 return truth
             case plan.Operation(operator=relation, operands=(left, right)) if relation in RELATIONS:
                 if isinstance(left, plan.Constant):
@@ -146,7 +146,7 @@ class Calculator:
         if _is_extreme(value) and (dates := self.dates(value)):
             return Cells.of_times(dates.times)
         if value.operator in BUILTINS:
-            found: Cells = code_of(value.operator)(self, value)
+            found: Cells = _code_of(value.operator)(self, value)
             return found
         if value.operator == "time between":
             later, earlier = map(self.times, value.operands)
@@ -279,7 +279,7 @@ def dates_as_text(column: plan.Value, rows: str, text_fix: str) -> Diagnostic:
 
 
 @cache
-def code_of(function: str) -> Callable[[Any, Any], Any]:
+def _code_of(function: str) -> Callable[[Any, Any], Any]:
     """The code that a function's declaration names."""
     module, _, name = str(BUILTINS[function].code).rpartition(".")
     code: Callable[[Any, Any], Any] = getattr(import_module(f"tacmm_lang.runtime.{module}"), name)

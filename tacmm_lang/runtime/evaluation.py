@@ -90,9 +90,6 @@ class Evaluator:
 
     def make(self, layer: plan.Layer) -> derived.Made:
         """Makes a derived layer anew."""
-        return self.filter(layer) if isinstance(layer, plan.FilteredLayer) else derived.made(self, layer)
-
-    def filter(self, layer: plan.FilteredLayer) -> derived.Made:
         return derived.made(self, layer)
 
     def looked_up(self) -> "Evaluator":
@@ -215,7 +212,7 @@ class Evaluator:
 
     def _node_values(self, value: plan.Value) -> Cells:
         """The values that a calculator cannot work out from others."""
-        assert isinstance(value, plan.NodeValue)
+        assert isinstance(value, plan.NodeValue) and not isinstance(value, plan.Significance)
         match value:
             case plan.Label():
                 return Cells(None, texts=TextColumn(np.arange(len(self.labels)), self.labels))
@@ -230,11 +227,6 @@ class Evaluator:
                 return Cells(measured.values, measured.error)
             case plan.Step():
                 return self._step(value)
-            case plan.Significance():
-                shuffled = self.shuffled(value.test)
-                for diagnostic in shuffled.remarks(value):
-                    self.report(diagnostic)
-                return shuffled.cells(value)
         assert_never(value)
 
     def shuffled(self, test: plan.ShuffleTest) -> "Shuffled":

@@ -101,6 +101,7 @@ _REACHING = (
 _SINCE = "In a layer's `where`: how long before this edge its source last received one in that layer."
 _UNTIL = "In a layer's `where`: how long after this edge its target next sends one in that layer."
 _REACH = "A layer: the edges on chains in time order, of any length, from the seeds or to the ends."
+_TESTING = "trials.significance.statistic"
 _SURPRISE = "How many standard deviations the score lies above its mean over shuffles of that layer."
 _CHANCE = "The share of shuffles of that layer in which the score is at least as high."
 
@@ -175,8 +176,8 @@ _FUNCTIONS = (
     ),
     _time_gap("since", _SINCE),
     _time_gap("until", _UNTIL),
-    _function("surprise", "score and layer", None, _SURPRISE, settings=_SHUFFLING, only_for="nodes"),
-    _function("chance", "score and layer", None, _CHANCE, settings=_SHUFFLING, only_for="nodes"),
+    _function("surprise", "score and layer", _TESTING, _SURPRISE, settings=_SHUFFLING, only_for="nodes"),
+    _function("chance", "score and layer", _TESTING, _CHANCE, settings=_SHUFFLING, only_for="nodes"),
 )  # fmt: skip
 
 _LAYERS = (Builtin("reach", "layer", "layer", _REACH, settings=_REACHING),)

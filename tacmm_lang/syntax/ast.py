@@ -342,7 +342,7 @@ class OutputStatement(Node):
     word: str
     arguments: tuple[Expression, ...]
     clauses: Mapping[str, Expression] = field(default_factory=dict, hash=False)
-    """By their keyword, except `to`, `with` and `over`. For `by`, the first key."""
+    """By their keyword, except `to`, `with`, `by` and `over`."""
     to: FileName | None = None
     options: tuple[Option, ...] = ()
     by: tuple[Expression, ...] = ()

@@ -205,9 +205,7 @@ class Builder:
                 clauses[part.keyword] = part.value
             elif part is not None:
                 arguments += part if isinstance(part, tuple) else [part]
-        to, options, by = clauses.pop("to", None), clauses.pop("with", ()), clauses.get("by", ())
-        if by:
-            clauses["by"] = by[0]
+        to, options, by = clauses.pop("to", None), clauses.pop("with", ()), clauses.pop("by", ())
         if self._first_word == "trace" and "where" in clauses:
             arguments = [self._sole_layer_where(arguments, clauses.pop("where"))]
         return ast.OutputStatement(*at, self._first_word, tuple(arguments), clauses, to, options, by, tuple(over))

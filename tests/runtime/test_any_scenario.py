@@ -1,4 +1,4 @@
-"""Whatever a scenario says, it gives either errors or sound results, which its layout and the order of its rows do not change."""
+"""Any scenario gives either errors or sound results, which its layout and the order of its rows do not change."""
 
 import io
 from itertools import groupby
@@ -64,7 +64,7 @@ def checked_outputs(source):
     document = results_document(results)
     errors = sorted({each["code"] for each in document["diagnostics"] if each["severity"] == "error"})
     assert not {"syntax", "internal-error"} & set(errors)
-    if set(errors) - {"expectation-failed"}:
+    if set(errors) - {"expectation-missed"}:
         assert results.failed and not document["outputs"]
         return errors
     assert [each["kind"] for each in document["outputs"]] == [each.word for each in parse(source).outputs]

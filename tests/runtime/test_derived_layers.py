@@ -11,7 +11,7 @@ import pytest
 
 from tacmm_lang.interpreter.session import Session
 from tacmm_lang.network.texts import MANY, Texts
-from tacmm_lang.readers import edge_rules
+from tacmm_lang.readers.building import layers
 from tacmm_lang.runtime import derived, summaries, threads
 from tacmm_lang.runtime.cells import Cells
 from tacmm_lang.syntax.source import Source
@@ -116,7 +116,7 @@ def random_layer(chance, stored, declarations, depth):
 @pytest.mark.parametrize("seed", range(40))
 def test_any_nesting_gives_the_pairs_of_a_plain_loop(tmp_path, monkeypatch, seed):
     chance, log = random.Random(seed), random_log(seed, count=25, people=6)
-    monkeypatch.setattr(edge_rules, "MOST_PLAIN_ROWS_KEPT", chance.choice([0, 1000]))
+    monkeypatch.setattr(layers, "MOST_PLAIN_ROWS_KEPT", chance.choice([0, 1000]))
     write_log(tmp_path, log)
     (tmp_path / "plain.csv").write_text("From,To\n" + "".join(f"{m.source},{';'.join(m.targets)}\n" for m in log))
     edges = [Row(m.source, to, 1, len(m.targets), (place, to)) for place, m in enumerate(log) for to in m.targets]
