@@ -1,5 +1,6 @@
 """Options that several commands share."""
 
+import os
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, TypeVar
@@ -44,14 +45,23 @@ def scenario_options(command: Command) -> Command:
 def source_reader(file: Path | None, text: str | None) -> Callable[[], Source]:
     """Returns a function that reads the scenario, anew each time. Exactly one of `file` and `text` must be given."""
     if text is not None and file is None:
-        return lambda: Source("<text>", text)
+        return lambda: Source("<text>", _as_typed(text))
     if text is not None or file is None:
         raise click.UsageError("Give one scenario: a FILE, `-` for standard input, or `-e TEXT`.")
     return lambda: read_source(file)
 
 
 def _pairs(_context: click.Context, _option: click.Parameter, settings: tuple[str, ...]) -> dict[str, str]:
-    pairs = [setting.partition("=") for setting in settings]
+    pairs = [_as_typed(setting).partition("=") for setting in settings]
     if not all(name and equals for name, equals, _ in pairs):
         raise click.BadParameter("Write it as NAME=VALUE, such as `--set cutoff=8`.")
     return {name.strip().removeprefix("$"): value for name, _, value in pairs}
+
+
+def _as_typed(argument: str) -> str:
+    """Reads as UTF-8 an argument that the locale could not decode, as where a container sets it to ASCII."""
+    try:
+        argument.encode()
+    except UnicodeEncodeError:
+        return os.fsencode(argument).decode(errors="surrogateescape")
+    return argument

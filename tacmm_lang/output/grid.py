@@ -71,7 +71,7 @@ def show_grid(console: Console, grid: Grid) -> list[str]:
             printable(each.title),
             [printable(cell[:_LONGEST_CELL]) for cell in each.cells],
             numeric=each.values is not None,
-            holds_nodes=each.holds_nodes,
+            holds_nodes=each.holds_nodes or each.node_lists is not None,
             wraps=each.holds_formulas,
         )
         for each in grid.columns

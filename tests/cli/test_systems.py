@@ -57,3 +57,8 @@ def test_the_repl_opens_without_the_description_and_keeps_it(tmp_path):
     shown = tacmm("repl", "s.tacmm", input=":save again.tacmm\n", cwd=tmp_path).stdout
     assert "Ranked by" in shown and "direction" not in shown
     assert "describe" in (tmp_path / "again.tacmm").read_text()
+
+
+def test_a_scenario_on_the_command_line_is_utf_8_in_an_ascii_locale():
+    ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0"}
+    assert "Zoë" in tacmm("run", "-e", "layer x = {a -> Zoë}; rank indegree(x)", environment=ascii_only).stdout

@@ -3,8 +3,10 @@
 import statistics
 
 import networkx as nx
+import numpy as np
 import pytest
 
+from tacmm_lang.statements.compare import known
 from tests.scenarios import diagnostics, only, outputs, rows, scores
 from tests.statements.logs import DECLARED, GRADES, PEOPLE, messages, write
 
@@ -75,3 +77,12 @@ def test_on_undirected_layers_a_sweep_says_which_rows_are_one_ring():
     assert len([row for row in found if row["same_as"] is None]) == 4
     tau = {row["ring"]: row["weighted_tau"] for row in found}
     assert all(row["weighted_tau"] == pytest.approx(tau[row["same_as"] or row["ring"]]) for row in found)
+
+
+@pytest.mark.parametrize("known_count", [3, 20])
+def test_guessing_stays_within_its_stated_range_19_times_in_20(known_count):
+    random, cases = np.random.default_rng(0), known.Cases(np.arange(known_count), np.arange(known_count, 60))
+    found = np.array(
+        [known.Grade.of(known.middle_ranks(scores, cases), cases).auc for scores in random.random((2000, 60))]
+    )
+    assert 0.02 < np.mean(abs(found - 0.5) > 2 * known.deviation_of_guessing(cases)) <= 0.055

@@ -8,14 +8,13 @@ from tacmm_lang.common.wording import listed, nearest
 from tacmm_lang.diagnostics import Span, TacmmError, error, has_errors
 from tacmm_lang.interpreter.scenario import Scenario
 from tacmm_lang.interpreter.session import Session
-from tacmm_lang.interpreter.vocabulary import matches
 from tacmm_lang.network import Labels
 from tacmm_lang.output.ring_drawing import show_ring
 from tacmm_lang.output.terminal import show_view
 from tacmm_lang.repl.show.attribute import attribute_view
 from tacmm_lang.repl.show.layer import layer_view
 from tacmm_lang.repl.show.node import node_view
-from tacmm_lang.runtime.cells import nearest_text, node_index
+from tacmm_lang.runtime.cells import matches, nearest_text, node_index
 from tacmm_lang.semantics import plan
 from tacmm_lang.statements.rank import Rank
 from tacmm_lang.views import Gap, Note, Shape

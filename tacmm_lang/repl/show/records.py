@@ -8,7 +8,7 @@ import numpy as np
 from tacmm_lang.distributed import is_remote
 from tacmm_lang.network import Labels, Layer
 from tacmm_lang.network.times import to_the_minute
-from tacmm_lang.statements.records import Record, Records
+from tacmm_lang.statements.records import LayerEdges, SpeltEdge
 from tacmm_lang.views import Gap, Grid, GridColumn, Shape, Title
 
 _MOST_RECORDS = 8
@@ -19,7 +19,7 @@ def latest_records(layers: Mapping[str, Layer], labels: Labels, node: int | None
 
     An edge that stands in several layers, as it does in a log and in a filter of that log, is shown once.
     """
-    found: dict[tuple[object, ...], tuple[int, Record, str]] = {}
+    found: dict[tuple[object, ...], tuple[int, SpeltEdge, str]] = {}
     for name, layer in layers.items():
         for instant, record, topic in _latest(name, layer, labels, node):
             found.setdefault((record.place or name, record.source, record.target, instant), (instant, record, topic))
@@ -29,26 +29,26 @@ def latest_records(layers: Mapping[str, Layer], labels: Labels, node: int | None
     records, topics = [record for _, record, _ in latest], [topic for *_, topic in latest]
     columns = [
         GridColumn("time", [to_the_minute(record.time or "") for record in records]),
-        GridColumn("from", [record.source for record in records]),
-        GridColumn("to", [record.target for record in records]),
+        GridColumn("from", [record.source for record in records], holds_nodes=True),
+        GridColumn("to", [record.target for record in records], holds_nodes=True),
         *([GridColumn("about", topics)] if any(topics) else []),
         GridColumn("line", [PurePath(record.place).name for record in records]),
     ]
     yield from (Gap(), Title("Latest records"), Grid(columns, keys=3))
 
 
-def _latest(name: str, layer: Layer, labels: Labels, node: int | None) -> Iterator[tuple[int, Record, str]]:
+def _latest(name: str, layer: Layer, labels: Labels, node: int | None) -> Iterator[tuple[int, SpeltEdge, str]]:
     """Yields the latest few edges of one layer, each with its instant and with what it is about."""
     if is_remote(layer) or layer.times is None or layer.times.fault:
         return
-    rows, instants = layer.record_rows(), layer.times.instants
+    rows, instants = layer.records, layer.times.instants
     is_wanted = ~layer.times.missing & (layer.directed | (rows.sources <= rows.targets))
     if node is not None:
         is_wanted &= (rows.sources == node) | (rows.targets == node)
     wanted = np.flatnonzero(is_wanted)
     if len(wanted) > _MOST_RECORDS:
         wanted = np.sort(wanted[np.argpartition(instants[wanted], -_MOST_RECORDS)[-_MOST_RECORDS:]])
-    records = Records(name, rows, labels, layer.time_columns)
+    records = LayerEdges(name, rows, labels, layer.time_columns)
     topic = rows.attributes[records.topic] if records.topic else None
     for row, record in zip(wanted.tolist(), records.at(wanted), strict=True):
         yield int(instants[row]), record, (topic.text(row) if topic else None) or ""

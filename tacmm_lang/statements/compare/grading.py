@@ -16,7 +16,7 @@ from tacmm_lang.runtime.trials import Replacement, run_trials
 from tacmm_lang.semantics import plan
 from tacmm_lang.solver import Vector
 from tacmm_lang.statements.base import Json, Output
-from tacmm_lang.statements.compare.known import Cases, Grade, middle_ranks
+from tacmm_lang.statements.compare.known import Cases, Grade, deviation_of_guessing, middle_ranks
 from tacmm_lang.statements.compare.seed_blocks import held_out_ranks_in_blocks
 from tacmm_lang.views import GridColumn, numbers
 
@@ -81,7 +81,9 @@ class GradingOutput(Output):
         )
         best_of = f" It is the best of {len(rows)} scores, which flatters it." if len(rows) > 1 else ""
         share = numbers.whole_percent(best.auc)
-        certainty = f"On average a known node ranks above {share} of the others, where guessing gives 50%.{best_of}"
+        luck = numbers.whole_percent(min(2 * deviation_of_guessing(self.cases), 0.5))
+        guessing = f"where guessing gives 50%, give or take {luck}"
+        certainty = f"On average a known node ranks above {share} of the others, {guessing}.{best_of}"
         yield views.Finding(claim, certainty, question="Does the score find the cases that are already known?")
 
 

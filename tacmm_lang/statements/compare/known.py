@@ -1,5 +1,6 @@
 """Ranks known nodes among other candidates, and sums those ranks up in a grade."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -36,3 +37,9 @@ def middle_ranks(scores: Vector, cases: Cases) -> Vector:
 def aucs(ranks: Vector, cases: Cases) -> Vector:
     """For each rank, the share of the other candidates that stand below it."""
     return 1 - (ranks - 1) / len(cases.others)
+
+
+def deviation_of_guessing(cases: Cases) -> float:
+    """The standard deviation of the AUC of a random order."""
+    known, others = map(len, cases)
+    return math.sqrt((known + others + 1) / (12 * known * others))
