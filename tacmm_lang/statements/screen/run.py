@@ -78,9 +78,10 @@ def _check_layers(statement: Screen, evaluator: Evaluator) -> None:
         if not layer.directed:
             message = f"`{planned.name}` is undirected, so `screen` takes each of its edges as sent by both ends."
             found.append(warning("screen-undirected", message, "Read the layer `with directed`.", span))
-        if are_whole_days(layer.times):
-            message = f"`{planned.name}` has days but no time of day, so `screen` puts its edges at midnight."
-            hint = "A sender's mail of one day is then one message, and mail on the day of a secret does not follow it."
+        days = np.count_nonzero(~layer.times.missing if are_whole_days(layer.times) else layer.times.is_day)
+        if days:
+            message = f"`screen` puts {counted(int(days), 'edge')} of `{planned.name}` with no time of day at midnight."
+            hint = "Waits under a day mean nothing there, and a sender's mail of one day counts as one message."
             found.append(warning("days-only", message, hint, span))
         remarks = {each.code: each for each in found} | remarks
     for remark in remarks.values():
