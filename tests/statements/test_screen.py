@@ -160,6 +160,16 @@ def test_a_test_that_could_not_have_found_anyone_says_so(tmp_path):
     assert "no one could have stood out" in next(output.findings()).certainty
 
 
+def test_days_with_no_time_of_day_get_a_warning_and_a_midnight_none(tmp_path):
+    write(
+        tmp_path,
+        [(time // DAY * DAY if source == "boss" else time, source, *rest) for time, source, *rest in office(0)],
+    )
+    assert not diagnostics(LAYERS + "screen secrets, outbound", tmp_path)
+    (tmp_path / "mail.csv").write_text((tmp_path / "mail.csv").read_text().replace("T00:00:00+00:00", ""))
+    assert "120 edges of `secrets`" in only("days-only", LAYERS + "screen secrets, outbound", tmp_path)["message"]
+
+
 def test_one_lively_hour_is_no_pattern(tmp_path):
     chat = [each for turn in range(15) for each in ((200 * turn, "boss", "eve"), (200 * turn + 60, "eve", "lex"))]
     assert screened(tmp_path, office(0) + chat)["chance_any"] > 0.05

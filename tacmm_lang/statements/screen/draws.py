@@ -124,7 +124,7 @@ def _secrets_followed(messages: Messages, waits: Numbers) -> tuple[Numbers, Vect
     all_miss = among_far - (log_factorials[sizes] - log_factorials[sizes - outs])
     shares = -np.expm1(np.add.reduceat(all_miss, np.searchsorted(parts, secrets)))
     count = len(messages.senders)
-    expected = np.bincount(owners[secrets], shares, count).astype(np.float64)
+    expected = np.bincount(owners[secrets], shares, count).astype(np.float64).round(_DECIMALS)
     return np.bincount(owners[secrets[is_followed]], minlength=count), expected
 
 

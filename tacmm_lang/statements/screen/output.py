@@ -92,7 +92,7 @@ class ScreenOutput(Output):
     def view(self, room: views.Room) -> Iterator[views.Shape]:
         statement, shown = self.statement, min(room.rows(self.statement.top), self.candidates)
         is_page = room.usual == room.most
-        where = f" where {statement.where.text}" if statement.where else ""
+        where = f", for senders where {statement.where.text}" if statement.where else ""
         yield views.Title(f"Timing of {statement.outbound.text} after {statement.secrets.text}{where}")
         if not is_page:  # A page states the finding itself.
             yield views.Line([views.Phrase(self.verdict, "strong" if self.standing_out else "plain")])
@@ -175,7 +175,7 @@ class ScreenOutput(Output):
         decimals = len(str(self.statement.draws))
 
         def fixed(name: str, places: int) -> GridColumn:
-            return GridColumn(name, [f"{value:,.{places}f}" for value in table[name]], table[name])
+            return GridColumn(name, [f"{value:z,.{places}f}" for value in table[name]], table[name])
 
         columns = [
             GridColumn.of_numbers("rank", table["rank"]),
@@ -206,7 +206,7 @@ class ScreenOutput(Output):
             lows=[low] * count,
             highs=[high] * count,
             readings=[
-                f"{score:.1f}, {'stands out' if row < self.standing_out else 'may be luck'}"
+                f"{score:z.1f}, {'stands out' if row < self.standing_out else 'may be luck'}"
                 for row, score in enumerate(scores)
             ],
             legend=("score", "the highest score of anyone, in 9 draws of 10"),

@@ -78,8 +78,9 @@ def _check_layers(statement: Screen, evaluator: Evaluator) -> None:
         if not layer.directed:
             message = f"`{planned.name}` is undirected, so `screen` takes each of its edges as sent by both ends."
             found.append(warning("screen-undirected", message, "Read the layer `with directed`.", span))
-        days = np.count_nonzero(~layer.times.missing if are_whole_days(layer.times) else layer.times.is_day)
-        if days:
+        # A workbook writes days as midnights. A few secrets may truly have come then, but not all of the other mail.
+        is_all_days = planned is statement.against and are_whole_days(layer.times)
+        if days := np.count_nonzero(~layer.times.missing if is_all_days else layer.times.is_day):
             message = f"`screen` puts {counted(int(days), 'edge')} of `{planned.name}` with no time of day at midnight."
             hint = "Waits under a day mean nothing there, and a sender's mail of one day counts as one message."
             found.append(warning("days-only", message, hint, span))
