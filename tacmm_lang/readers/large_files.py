@@ -1,5 +1,6 @@
 """Reads a large table from its file a piece at a time, so that the file never has to fit in memory."""
 
+import codecs
 import hashlib
 import io
 import re
@@ -16,6 +17,7 @@ from tacmm_lang.readers.compression import compression_of
 from tacmm_lang.readers.contents import opening
 from tacmm_lang.readers.detection import format_of
 from tacmm_lang.readers.reading import Reading
+from tacmm_lang.values.charsets import from_windows_1252
 
 START_BYTES = 2**21
 """So much of a larger file is read to find its format and its layout."""
@@ -29,7 +31,7 @@ class FileStart(bytes):
 
 
 def read_start_only(reading: Reading, format_of: Callable[[Reading], str] = format_of) -> None:
-    """Makes the content of a large table in UTF-8 a `FileStart`. Any other file is left to be read whole."""
+    """Makes the content of a large table in UTF-8 or Windows-1252 a `FileStart`. Any other file is read whole."""
     path = reading.request.path
     if "content" in vars(reading) or not path.is_absolute():
         return
@@ -42,8 +44,7 @@ def read_start_only(reading: Reading, format_of: Callable[[Reading], str] = form
         trial.content = FileStart(start[: start.rfind(b"\n") + 1])
         if compression_of(start) or b"\0" in start or 2 * len(trial.content) < START_BYTES:
             return
-        is_table = format_of(trial) in ("csv", "tsv")
-        if is_table and trial.document.encoding.upper() in ("UTF-8", "UTF8") and not trial.diagnostics:
+        if format_of(trial) in ("csv", "tsv") and codecs.lookup(trial.document.encoding).name in ("utf-8", "cp1252"):
             reading.content = trial.content
 
 
@@ -54,8 +55,9 @@ def file_start(reading: Reading) -> FileStart | None:
 
 
 def read_whole(reading: Reading) -> None:
-    """Undoes `read_start_only`."""
+    """Undoes `read_start_only`, and takes back what was said of the encoding of the start alone."""
     del reading.content, reading.document
+    reading.diagnostics[:] = [each for each in reading.diagnostics if each.code != "encoding-guessed"]
 
 
 def offset_of(start: FileStart, line: int) -> int:
@@ -71,6 +73,8 @@ class LargeFile:
 
     path: Path
     name: str
+    is_utf8: bool
+    """If it is not, it is in Windows-1252."""
     digest: str = ""
     state: tuple[int, ...] = ()
     """What the system said of the file when it last had that digest."""
@@ -106,11 +110,14 @@ class LargeFile:
         try:
             with self.path.open("rb") as file:
                 file.seek(offset)
-                with io.TextIOWrapper(file, "utf-8", "replace") as lines:
-                    text = next(islice(lines, line - first, None), "").rstrip("\n")
+                with io.TextIOWrapper(file, "latin-1") as lines:
+                    text = next(islice(lines, line - first, None), "").rstrip("\n").encode("latin-1")
         except OSError:
             return Span(self.name, line)
-        return Span(self.name, line, excerpt=text.encode()[:_LONGEST_EXCERPT].decode(errors="ignore"))
+        return Span(self.name, line, excerpt=self.as_utf8(text)[:_LONGEST_EXCERPT].decode(errors="ignore"))
+
+    def as_utf8(self, content: bytes) -> bytes:
+        return content if self.is_utf8 or content.isascii() else from_windows_1252(content).encode()
 
     def _present_state(self) -> tuple[int, ...]:
         status = self.path.stat()

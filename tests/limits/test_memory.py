@@ -97,7 +97,7 @@ def test_a_cached_file_is_checked_too(call, tmp_path, with_free, monkeypatch):
     monkeypatch.setenv("TACMM_CACHE_DIR", str(tmp_path / "cache"))
     (tmp_path / "n.csv").write_text(TEXTS["n.csv"])
     assert call("-e", "layer a from n.csv; rank pagerank(a)")[0] == 0
-    [entry] = (tmp_path / "cache").rglob("*.npz")
+    [entry] = (tmp_path / "cache").rglob("*.dataset")
     with_free(entry.stat().st_size)
     status, _, err = call("-e", "layer a from n.csv; rank pagerank(a)")
     assert status == 1 and "too-large" in err

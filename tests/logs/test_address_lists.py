@@ -16,7 +16,18 @@ from tests.readers.loading import edges, edges_of, read_file
 COUNT = 3 * int(os.environ.get("TACMM_EXAMPLES", "500"))
 ENTRIES = [
     *["a@x.org", "B@X.org", '"Lee, Ann" <Ann@x.org>', "Bob Roy <bob@x.org>", '"c@old.org" <c@x.org>', "<d@x.org>"] * 3,
-    *["Lee, Ann", "Lee", "Day, Cy <c@x.org>", "e@x.org (Eve, HR)", '"Lee; Ann" <f@x.org>', "Al.Reed Jr.@x.org", ""],
+    *[
+        "Lee, Ann",
+        "Lee",
+        "Day, Cy <c@x.org>",
+        "O'Neil,Zoë A. <z@x.org>",
+        "Van Dam, Jo <j@x.org>",
+        "Lee, Ann at x.org <a@x.org>",
+        "e@x.org (Eve, HR)",
+        '"Lee; Ann" <f@x.org>',
+        "Al.Reed Jr.@x.org",
+        "",
+    ],
     *["/O=FIRM/OU=A (B), C/CN=ANN", '"Ann" </O=FIRM/CN=ANN>', "b@x.org##Receive, Fail", "b@x.org##Receive, Deliver"],
     *["ann at x.org (Ann)", "Team: a@x.org", "=?utf-8?q?Zo=C3=AB?= <z@x.org>", "Zoe\u0308", "a@b@c", '"a b"@x.org'],
 ]

@@ -26,7 +26,7 @@ def random_table(chance):
     text, separator = io.StringIO(), chance.choice(",,;\t")
     style = {"lineterminator": chance.choice(["\n", "\r\n"]), "quoting": chance.choice([0, 0, csv.QUOTE_ALL])}
     writer, words = csv.writer(text, delimiter=separator, **style), chance.sample(WORDS, chance.randint(2, 8))
-    writer.writerows([["from", "to", "text"], *[["ann", "bob", "hello"]] * 12])
+    writer.writerows([["from", "to", "text"], *[["ann", "bob", chance.choice(["hello", "voilà"])]] * 12])
     start = len(text.getvalue())
     for _ in range(chance.randint(1, 25)):
         writer.writerow("".join(chance.choices(words, k=chance.randint(0, 4))) for _ in range(3))
@@ -34,7 +34,7 @@ def random_table(chance):
     for _ in range(chance.choice([0, 0, 1, 2, 4])):
         place = chance.randint(start, len(content))
         content = content[:place] + chance.choice(SLIPS).replace(",", separator) + content[place:]
-    return (chance.choice(["", "\ufeff"]) + content[: chance.choice([None, -1])]).encode()
+    return content[: chance.choice([None, -1])].encode(chance.choice(["utf-8", "utf-8-sig", "cp1252"]), "replace")
 
 
 def outcome(path, foreseen=None):
@@ -84,12 +84,13 @@ def test_a_regular_file_gives_the_cells_and_lines_of_the_csv_module(tmp_path, mo
     assert all(lines[place.line - 1].startswith(f"p{row},") for row, place in enumerate(places))
 
 
-@pytest.mark.parametrize("odd", [b"Zo\xeb", b"a\0b"])
-def test_a_late_byte_that_needs_decoding_is_met_as_in_a_small_file(tmp_path, monkeypatch, odd):
-    (tmp_path / "x.csv").write_bytes(b"from,to,text\n" + b"ann,bob,hello\n" * 200 + b"ann,bob," + odd)
+@pytest.mark.parametrize("start", [b"hello", b"voil\xe0"])
+@pytest.mark.parametrize("odd", [b"Zo\xeb", b"a\0b", b"\xcf\xf0\xe8\xe2\xe5\xf2", b"Zo\xc3\xab \xff"])
+def test_a_late_byte_that_needs_decoding_is_met_as_in_a_small_file(tmp_path, monkeypatch, start, odd):
+    (tmp_path / "x.csv").write_bytes(b"from,to,text\nann,bob,%b\n%bann,bob,%b" % (start, b"ann,bob,hi\n" * 200, odd))
     wanted = outcome(tmp_path / "x.csv")
     stream(monkeypatch)
-    assert outcome(tmp_path / "x.csv") == wanted and wanted[2]
+    assert outcome(tmp_path / "x.csv") == wanted
 
 
 EXPORT = 'layer x from "mail*.csv" with target = {"To", "Cc"}, addresses, time = "Sent"'

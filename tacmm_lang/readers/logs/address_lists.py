@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -12,11 +13,12 @@ from tacmm_lang.network.texts import Integers, Mask, Texts
 from tacmm_lang.readers.logs.lists import Lists, ListTexts, can_be_cut
 from tacmm_lang.values.addresses import PLAIN_ADDRESS, PLAIN_NAME, People, people_in
 
-_PLAIN_PARTS = re.compile(rf"(?: *+(?:{PLAIN_NAME} *<({PLAIN_ADDRESS})>|({PLAIN_ADDRESS})) *+[;,]?|[^\0]*)\0")
-"""Takes one part and the NUL after it. It captures the address of a plain one, such as `"Lee, Ann" <ann@x.org>;`."""
+_SURNAME_FIRST = r"[^\W\d_][\w'-]*+, *+[^\W\d_][\w .'-]*+"
 _INNER = r'[^"\\<>()\[\]{};:\x00-\x1f]'
 _CLOSED_PART = re.compile(rf'(?!.*=\?)(?:{_INNER}|"(?:(?!@){_INNER})*"|\((?:(?!@){_INNER})*\)|<{_INNER}*>)*+;?')
 """A part that closes all it opens, so that between two `;` it means the same whatever its neighbours are."""
+
+_Parser = Callable[[str, str | None], People]
 
 
 class PeopleLists(NamedTuple):
@@ -47,34 +49,38 @@ class PeopleLists(NamedTuple):
 
 
 class ListReader:
-    """Reads columns of clean cells that list people. Those that share their parts have them read only once."""
+    """Reads columns of clean cells that list people. What several of them share is read only once."""
 
     def __init__(self) -> None:
-        self._last: tuple[Texts, Column] | None = None
+        self._last: tuple[Texts, str | None, Column] | None = None
+        self._people_in = lru_cache(2**18)(people_in)
 
     def people_in_each(self, cells: Texts, mark: str | None) -> PeopleLists:
         """`mark` is as for `people_in`."""
         if mark not in (None, "", ";", ",") or not can_be_cut(cells, None):
             return PeopleLists.of([people_in(cell, mark) for cell in cells])
         lists = ListTexts.of_cells(cells, None)
-        if self._last is None or self._last[0] is not lists.parts.items.texts:
-            self._last = lists.parts.items.texts, _plain_addresses(lists.parts.items.texts)
-        found, rest = _by_parts(lists, self._last[1], mark)
+        parts = lists.parts.items.texts
+        if self._last is None or self._last[0] is not parts or self._last[1] != mark:
+            self._last = parts, mark, _plain_addresses(parts, mark)
+        found, rest = _by_parts(lists, self._last[2], mark, self._people_in)
         if not len(rest):
             return found
         distinct = distinct_column(cells.subset(rest))
-        whole = PeopleLists.of([people_in(cell, mark) for cell in distinct.texts])
+        whole = PeopleLists.of([self._people_in(cell, mark) for cell in distinct.texts])
         return found.replaced(rest, whole.rows(distinct.codes))
 
 
-def _plain_addresses(parts: Texts) -> Column:
-    """The address of each part that is plain. It is empty for any other."""
+def _plain_addresses(parts: Texts, mark: str | None) -> Column:
+    """The address of each part that is plain, such as `"Lee, Ann" <ann@x.org>;`. It is empty for any other."""
+    name = PLAIN_NAME if mark == "," else f"(?:{PLAIN_NAME}|{_SURNAME_FIRST})"
+    one_part = rf"(?: *+(?:{name} *<({PLAIN_ADDRESS})>|({PLAIN_ADDRESS})) *+[;,]?|[^\0]*)\0"
     spelt = np.insert(np.frombuffer(parts.block, np.uint8), parts.offsets[1:], 0).tobytes().decode()
-    found = _PLAIN_PARTS.findall(unicodedata.normalize("NFC", spelt))
+    found = re.findall(one_part, unicodedata.normalize("NFC", spelt))
     return distinct_column(Texts.of(angled or bare for angled, bare in found).lowered())
 
 
-def _by_parts(lists: ListTexts, addresses: Column, mark: str | None) -> tuple[PeopleLists, Integers]:
+def _by_parts(lists: ListTexts, addresses: Column, mark: str | None, read: _Parser) -> tuple[PeopleLists, Integers]:
     """Reads each distinct part once. Also lists the cells for which that may not give what the whole cell does."""
     parts, spellings, is_plain = lists.parts, lists.parts.items.texts, ~addresses.empty()
     each = PeopleLists.without_doubts(Lists(is_plain.astype(np.int32), addresses.rows(is_plain)))
@@ -85,7 +91,7 @@ def _by_parts(lists: ListTexts, addresses: Column, mark: str | None) -> tuple[Pe
         closed = {
             index: people
             for index in _parts_of(parts, rest[is_parted[rest]], is_unsure)
-            if (people := _in_closed_part(spellings[index].strip(" "), lists.clean_parts[index]))
+            if (people := _in_closed_part(spellings[index].strip(" "), lists.clean_parts[index], read))
         }
         indices = np.fromiter(closed, np.intp, len(closed))
         each, is_unsure[indices] = each.replaced(indices, PeopleLists.of(list(closed.values()))), False
@@ -93,9 +99,9 @@ def _by_parts(lists: ListTexts, addresses: Column, mark: str | None) -> tuple[Pe
     return PeopleLists.without_doubts(parts.expanded(each.names))._replace(unread=parts.totals(each.unread)), rest
 
 
-def _in_closed_part(part: str, clean: str) -> People | None:
+def _in_closed_part(part: str, clean: str, read: _Parser) -> People | None:
     """Reads one part of a list that has `;`. None if its neighbours might change what it means."""
-    people = people_in(part, ";") if part == clean and _CLOSED_PART.fullmatch(part) else None
+    people = read(part.removesuffix(";"), ";") if part == clean and _CLOSED_PART.fullmatch(part) else None
     return None if people is None or people.undelivered else people
 
 

@@ -202,7 +202,11 @@ class _Stored:
         own = cells.column(self.indices[0])
         if cells.offset is None:
             return clean_texts(as_meant(own.texts()))
-        return own.starts + cells.offset, np.where(_is_blank(own), 0, own.lengths).astype(np.int32)
+        starts, ends = own.starts, own.starts + own.lengths
+        if not self._file.is_utf8:  # In the file, each character takes one byte.
+            added = np.flatnonzero(np.frombuffer(own.block, np.uint8) & 0xC0 == 0x80)
+            starts, ends = (each - np.searchsorted(added, each) for each in (starts, ends))
+        return starts + cells.offset, np.where(_is_blank(own), 0, ends - starts).astype(np.int32)
 
     def add(self, prepared: Texts | tuple[Integers, Integers]) -> None:
         if isinstance(prepared, Texts):

@@ -1,8 +1,10 @@
 """Reads delimited text into columns: row by row if it is short, and else a piece at a time and on threads."""
 
+import codecs
 import io
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -23,7 +25,7 @@ from tacmm_lang.readers.tables.builders import Builder, builders_for, share_in_m
 from tacmm_lang.readers.tables.builders import Foresight as Foresight
 from tacmm_lang.readers.tables.dialect import sampled
 from tacmm_lang.readers.tables.layout import Layout, find_layout
-from tacmm_lang.readers.tables.pieces import Piece, pieces_of
+from tacmm_lang.readers.tables.pieces import NotAsItStartedError, Piece, in_utf8, pieces_of
 from tacmm_lang.readers.tables.records import MOST_REPORTED, Record, unclosed_quote
 from tacmm_lang.readers.tables.splitting import Split, Splitter
 from tacmm_lang.readers.tables.table import InputTable, ragged_row, tidy_table
@@ -35,21 +37,17 @@ PIECE_BYTES = 2**21
 _LARGE_BLOCK_BYTES = 2**24
 
 
-class _NotUtf8Error(Exception):
-    """The rest of a file needs more decoding than its start showed."""
-
-
 def delimited_table(reading: Reading, foresee: Callable[[Layout], Foresight | None] | None = None) -> InputTable:
     """Reads a table whose separator and layout are yet to be found. `foresee` is asked only about a large one."""
-    said, found = len(reading.diagnostics), dict(reading.findings)
+    said, found = list(reading.diagnostics), dict(reading.findings)
     sample = sampled(reading)
     assert sample.separator
     layout = find_layout(reading, sample)
     foreseen = foresee(layout) if foresee and _is_large(reading) else None
     try:
         return body_table(reading, layout, sample.separator, foreseen)
-    except _NotUtf8Error:
-        reading.diagnostics[said:], reading.findings = [], found
+    except NotAsItStartedError:
+        reading.diagnostics[:], reading.findings = said, found
         large_files.read_whole(reading)
         return delimited_table(reading, foresee)
 
@@ -147,7 +145,7 @@ def _split_text(
     builders = builders_for(splitter.layout, foreseen, _list_mark(reading), row_count, None)
     text = io.BytesIO(document.utf8)
     text.seek(document.offset_of(lines.next))
-    _split_pieces(reading, pieces_of(text, splitter.separator, PIECE_BYTES), size, splitter, builders, lines)
+    _split_pieces(reading, text, size, splitter, builders, lines, lambda piece: piece)
     return builders, span
 
 
@@ -155,7 +153,9 @@ def _split_file(
     reading: Reading, splitter: Splitter, foreseen: Foresight, lines: _Lines
 ) -> tuple[list[Builder], Callable[[int], Span]]:
     """Splits a file of which only the start is in memory."""
-    start, file = FileStart(reading.content), LargeFile(reading.request.path, reading.name)
+    start, is_utf8 = FileStart(reading.content), codecs.lookup(reading.document.encoding).name == "utf-8"
+    file = LargeFile(reading.request.path, reading.name, is_utf8)
+    guess = next((each for each in reading.diagnostics if each.code == "encoding-guessed"), None)
     with file.read_through(reading.request.span, large_files.offset_of(start, lines.next)) as stream:
         size, rows = file.state[0], splitter.layout.rows
         lines_per_row = max(rows[-1].line - rows[0].line, 1) / max(len(rows) - 1, 1)
@@ -163,9 +163,7 @@ def _split_file(
         builders = builders_for(splitter.layout, foreseen, _list_mark(reading), row_count, file)
         needed = size * share_in_memory(splitter.layout, builders) + row_count * BYTES_PER_ROW
         require_memory(needed, "This file", reading.whole_file)
-        # With long rows, a piece must be larger for the work on each column to be worth setting up.
-        pieces = pieces_of(stream, splitter.separator, PIECE_BYTES * (2 if size > 1000 * row_count else 1))
-        _split_pieces(reading, pieces, size, splitter, builders, lines)
+        _split_pieces(reading, stream, size, splitter, builders, lines, partial(in_utf8, file=file, guess=guess))
     file.piece_starts = tuple(lines.piece_starts)
     reading.files[file.path] = file.digest
     return builders, file.span
@@ -177,24 +175,34 @@ def _list_mark(reading: Reading) -> str | None:
     return None if options.has_addresses(reading) and mark in (None, ";", ",") else mark or ""
 
 
+def _piece_bytes(layout: Layout) -> int:
+    """Short cells take much memory while they are split, and with long ones a piece must have enough rows."""
+    count, size = sum(len(row.cells) for row in layout.rows), sum(len("".join(row.cells)) for row in layout.rows)
+    return PIECE_BYTES // 4 if size < 4 * count else 2 * PIECE_BYTES if size > 150 * count else PIECE_BYTES
+
+
 def _split_pieces(
-    reading: Reading, pieces: Iterable[Piece], size: int, splitter: Splitter, builders: Sequence[Builder], lines: _Lines
+    reading: Reading,
+    text: io.BufferedIOBase,
+    size: int,
+    splitter: Splitter,
+    builders: Sequence[Builder],
+    lines: _Lines,
+    decoded: Callable[[Piece], Piece],
 ) -> None:
     """Hands the cells of each piece to the builders, until the text ends or enough faults have been found."""
     # Once glibc has seen a large block freed, it keeps freed memory for the next piece, which halves the page faults.
     np.empty(_LARGE_BLOCK_BYTES, dtype=np.uint8)
-    is_undecoded = large_files.file_start(reading) is not None
+    pieces = pieces_of(text, splitter.separator, _piece_bytes(splitter.layout))
 
     def work(piece: Piece) -> tuple[Piece, Split, list[Any]]:
-        if is_undecoded and not _is_utf8(piece):
-            raise _NotUtf8Error
         cells, split = splitter.cells(piece)
         return piece, split, [builder.prepared(cells) for builder in builders]
 
     def mended() -> Iterator[tuple[Piece, Split, list[Any]]]:
         """Splits a piece again if it turns out to start inside a quoted cell."""
         rest = b""
-        for piece, split, prepared in in_order(work, pieces):
+        for piece, split, prepared in in_order(lambda piece: work(decoded(piece)), pieces):
             if rest:
                 piece, split, prepared = work(Piece(rest + piece.padded, None, piece.is_last))
             rest = split.rest
@@ -208,11 +216,3 @@ def _split_pieces(
             for builder, part in zip(builders, prepared, strict=True):
                 builder.add(part)
             advance(piece.size)
-
-
-def _is_utf8(piece: Piece) -> bool:
-    """Whether a piece is text as it stands: UTF-8, and with no NUL."""
-    try:
-        return piece.padded.find(0, 0, piece.size) < 0 and (piece.padded.isascii() or bool(piece.padded.decode()))
-    except UnicodeDecodeError:
-        return False

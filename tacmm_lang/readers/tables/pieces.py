@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tacmm_lang.diagnostics import Diagnostic
 from tacmm_lang.network.numbering import PADDING
+from tacmm_lang.readers.large_files import LargeFile
 
 _QUOTE_REACH = 2**12
 
@@ -18,7 +20,7 @@ class Piece(NamedTuple):
     padded: bytes | bytearray
     """The lines, of which the last has its line feed too, and then `PADDING`."""
     offset: int | None = None
-    """Where the lines start in their file, if they stand there just so."""
+    """Where the lines start in their file, if they stand there just so, but for their encoding."""
     is_last: bool = False
 
     @property
@@ -29,6 +31,41 @@ class Piece(NamedTuple):
         """The lines, each ended by a line feed alone."""
         text = bytes(memoryview(self.padded)[: self.size])
         return text.replace(b"\r\n", b"\n").replace(b"\r", b"\n") if b"\r" in text else text
+
+
+class NotAsItStartedError(Exception):
+    """Only the whole file can tell how to decode it, or what to say about that."""
+
+
+def in_utf8(piece: Piece, file: LargeFile, guess: Diagnostic | None) -> Piece:
+    """Decodes a piece as the start of its file was. `guess` is what was said if that encoding was guessed."""
+    if piece.padded.find(0, 0, piece.size) >= 0:
+        raise NotAsItStartedError
+    if piece.padded.isascii():
+        return piece
+    if file.is_utf8:
+        try:
+            piece.padded.decode()
+        except UnicodeDecodeError:
+            raise NotAsItStartedError from None
+        return piece
+    decoded = piece._replace(padded=file.as_utf8(bytes(piece.padded)))
+    if guess and (_may_be_utf8(piece) or (guess.severity == "note" and _has_foreign_word(decoded))):
+        raise NotAsItStartedError
+    return decoded
+
+
+def _may_be_utf8(piece: Piece) -> bool:
+    """Whether more than a few of the bytes beyond ASCII pair up as they do in UTF-8."""
+    letters = np.frombuffer(piece.padded, np.uint8)
+    high = np.flatnonzero(letters >= 0x80)
+    return 16 * np.count_nonzero((letters[high] >= 0xC2) & (letters[high + 1] & 0xC0 == 0x80)) >= len(high)
+
+
+def _has_foreign_word(piece: Piece) -> bool:
+    """Whether six bytes in a row are beyond ASCII, which makes the note about a guessed encoding a warning."""
+    high = np.flatnonzero(np.frombuffer(piece.padded, np.uint8) >= 0x80)
+    return bool((high[5:] - high[:-5] == 5).any())
 
 
 def pieces_of(file: BufferedIOBase, separator: str, size: int) -> Iterator[Piece]:

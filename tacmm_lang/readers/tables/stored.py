@@ -64,5 +64,12 @@ class StoredTexts(LazyTexts):
                 shifts.append(np.full(end - first, size - start))
                 size += len(blocks[-1])
                 if size >= _BYTES_AT_ONCE or end == len(starts):
-                    yield Texts.gathered(b"".join(blocks), starts[done:end] + np.concatenate(shifts), lengths[done:end])
+                    places = starts[done:end] + np.concatenate(shifts)
+                    yield self._in_utf8(Texts.gathered(b"".join(blocks), places, lengths[done:end]))
                     blocks, shifts, size, done = [], [], 0, end
+
+    def _in_utf8(self, written: Texts) -> Texts:
+        if self.file.is_utf8 or written.block.isascii():
+            return written
+        cells = [self.file.as_utf8(written.block[start:end]) for start, end in pairwise(written.offsets.tolist())]
+        return Texts.of_lengths(b"".join(cells), np.fromiter(map(len, cells), np.int64, len(cells)))
