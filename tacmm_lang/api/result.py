@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False)
-class _Listing(Output):
+class _DataTable(Output):
     """Data as it was read, which no statement gave."""
 
     columns: Columns
@@ -78,7 +78,7 @@ class Table(Mapping[str, NDArray[Any]]):
 
     def to_pandas(self) -> Any:
         frame = _pandas().DataFrame(self._columns)
-        if isinstance(self._output, _Listing) and self._output.zone:
+        if isinstance(self._output, _DataTable) and self._output.zone:
             frame["time"] = frame["time"].dt.tz_localize("UTC").dt.tz_convert(self._output.zone)
         return frame
 
@@ -176,7 +176,7 @@ class Result:
         columns = {"record": np.unique(edges.record_numbers(rows), return_inverse=True)[1] + 1} | columns
         for name in edges.rows.attributes:
             columns[free_name(name, list(columns))] = edges.attribute(name, rows)
-        return Table(_Listing(lazy_table(columns), times and times.zone, kind="records"))
+        return Table(_DataTable(lazy_table(columns), times.zone if times else None, kind="records"))
 
     def attributes(self) -> Table:
         """A row for each node, in the order of `nodes`, with its label under `node` and then its attributes."""
@@ -186,7 +186,7 @@ class Result:
             cells = Cells.of_attribute(attribute)
             column = TextColumn(attribute.codes[nodes], attribute.texts) if cells.reads_as_text else cells.values[nodes]
             columns[free_name(name, list(columns))] = column
-        return Table(_Listing(lazy_table(columns), kind="attributes"))
+        return Table(_DataTable(lazy_table(columns), kind="attributes"))
 
     def _layer(self, name: str, wanted: str) -> Layer:
         layers = self._results.layers

@@ -19,31 +19,32 @@ Column = NDArray[Any] | Sequence[str | None]
 Columns = Mapping[str, Column]
 """A table, as its columns by name."""
 Indices = NDArray[np.intp]
-Text = TypeVar("Text", str, str | None)
+Spelt = TypeVar("Spelt", str, str | None)
 
 _ROWS_AT_ONCE = 20_000
 _CHARACTERS_AT_ONCE = 4_000_000
 
 
-class SpeltOnDemand(Sequence[Text]):
+class SpeltOnDemand(Sequence[Spelt]):
     """Texts that `take` makes when they are asked for by their places, so that nothing has to hold them all."""
 
-    def __init__(self, count: int, take: Callable[[Indices], list[Text]]) -> None:
-        self._count, self.take = count, take
+    def __init__(self, count: int, take: Callable[[Indices], list[Spelt]]) -> None:
+        self._count = count
+        self.take: Callable[[Indices], list[Spelt]] = take
 
     def __len__(self) -> int:
         return self._count
 
     @overload
-    def __getitem__(self, rows: int) -> Text: ...
+    def __getitem__(self, rows: int) -> Spelt: ...
     @overload
-    def __getitem__(self, rows: slice) -> list[Text]: ...
-    def __getitem__(self, rows: int | slice) -> Text | list[Text]:
+    def __getitem__(self, rows: slice) -> list[Spelt]: ...
+    def __getitem__(self, rows: int | slice) -> Spelt | list[Spelt]:
         if isinstance(rows, slice):
             return self.take(np.arange(*rows.indices(self._count)))
         return self.take(np.array([range(self._count)[rows]]))[0]
 
-    def __iter__(self) -> Iterator[Text]:
+    def __iter__(self) -> Iterator[Spelt]:
         for start in range(0, self._count, _ROWS_AT_ONCE):
             yield from self[start : start + _ROWS_AT_ONCE]
 

@@ -17,7 +17,7 @@ from tacmm_lang.solver import Vector
 from tacmm_lang.statements.records import LayerEdges, plain_cells
 from tacmm_lang.views import Grid, GridColumn, Note, Nouns, Shape
 
-_TO_THE_DAY, _TO_THE_MINUTE, _TO_THE_SECOND = len("2024-03-31"), len("2024-03-31T14:30"), len("2024-03-31T14:30:00")
+TO_THE_DAY, _TO_THE_MINUTE, _TO_THE_SECOND = len("2024-03-31"), len("2024-03-31T14:30"), len("2024-03-31T14:30:00")
 _UNKNOWN_ORDER = "?"
 _UNITS = (("day", 86_400), ("hour", 3_600), ("minute", 60), ("second", 1))
 
@@ -76,11 +76,21 @@ class ChainList:
         hops = list(zip(self.layers, self.rows, strict=True))
         keys: list[Any] = [layer.record_numbers(rows) for layer, rows in hops]
         keys += [layer.rows.weights[rows] for layer, rows in hops]
-        entries = _alike([*keys, *(layer.rows.sources[rows] for layer, rows in hops)])
-        if len(hops) > 1:
-            return entries
-        # In a layer that was turned round, a record has several sources and one target.
-        return min(entries, _alike([*keys, self.layers[0].rows.targets[self.rows[0]]]), key=len)
+        sources = [layer.rows.sources[rows] for layer, rows in hops] if len(hops) > 1 else [self.ends_shown(0)[0]]
+        return _alike([*keys, *sources])
+
+    def is_turned_back(self, hop: int) -> Mask:
+        """Which of a hop's edges were turned round, other than by a chain that takes an undirected edge backwards."""
+        records, rows = self.layers[hop].rows, self.rows[hop]
+        if records.is_turned is None or (records.twins is not None and len(self.layers) > 1):
+            return np.zeros(len(rows), dtype=np.bool_)
+        return records.is_turned[rows]
+
+    def ends_shown(self, hop: int) -> tuple[Integers, Integers]:
+        """Whom each of a hop's edges is shown to be from, and to."""
+        records, rows, is_turned = self.layers[hop].rows, self.rows[hop], self.is_turned_back(hop)
+        sources, targets = records.sources[rows], records.targets[rows]
+        return np.where(is_turned, targets, sources), np.where(is_turned, sources, targets)
 
     def first_entries(self, most: int) -> "ChainList":
         """The chains of the first few entries."""
@@ -89,8 +99,8 @@ class ChainList:
 
 
 def _iso(times: Times | None, row: int) -> str | None:
-    iso = times and times.iso(row)
-    return iso[:_TO_THE_DAY] if iso and times and times.is_day[row] else iso
+    iso = times.iso(row) if times else None
+    return iso[:TO_THE_DAY] if iso and times and times.is_day[row] else iso
 
 
 def _alike(keys: Sequence[Any]) -> list[Integers]:
@@ -99,16 +109,6 @@ def _alike(keys: Sequence[Any]) -> list[Integers]:
     for place, key in enumerate(zip(*(each.tolist() for each in keys), strict=True)):
         groups.setdefault(key, []).append(place)
     return [np.array(places) for places in groups.values()]
-
-
-def _as_sent(layer: LayerEdges, rows: Integers) -> dict[str, Any]:
-    """The `own_columns` of some rows, with the ends of a turned layer put back as their records have them."""
-    columns = layer.own_columns(rows)
-    if layer.rows.is_turned is None or layer.rows.twins is not None:
-        return columns
-    is_turned, sources, targets = layer.rows.is_turned[rows], layer.rows.sources[rows], layer.rows.targets[rows]
-    ends = {"source": np.where(is_turned, targets, sources), "target": np.where(is_turned, sources, targets)}
-    return columns | {name: TextColumn(nodes, layer.labels) for name, nodes in ends.items()}
 
 
 class RecordGrid:
@@ -127,8 +127,10 @@ class RecordGrid:
             for entry in chains.entries
             for hop in range(len(self._layers))
         ]
-        hops = zip(self._layers, chains.rows, strict=True)
-        self._own = [_as_sent(layer, rows) for layer, rows in hops]
+        self._own: list[dict[str, Any]] = []
+        for hop, (layer, rows) in enumerate(zip(self._layers, chains.rows, strict=True)):
+            sources, targets = (TextColumn(ends, layer.labels) for ends in chains.ends_shown(hop))
+            self._own.append(layer.own_columns(rows) | {"source": sources, "target": targets})
 
     def shapes(self) -> Iterator[Shape]:
         """The table, and the notes that explain it."""
@@ -138,8 +140,8 @@ class RecordGrid:
             yield Note(
                 f"{_UNKNOWN_ORDER} Of unknown order: two {nouns.records} of one day, not both with a time of day."
             )
-        turned = (each for each in self._layers if each.rows.twins is None and each.rows.is_turned is not None)
-        if names := list(dict.fromkeys(each.layer for each in turned if np.any(each.rows.is_turned))):
+        directed = [(hop, each.layer) for hop, each in enumerate(self._layers) if each.rows.twins is None]
+        if names := list(dict.fromkeys(name for hop, name in directed if self._chains.is_turned_back(hop).any())):
             yield Note(f'"from" and "to" are as each {nouns.record} has them, which {listed(names)} turns round.')
         if self._recipients and not self._with_all_columns:
             yield Note(f'"of" counts all the recipients of a {nouns.record}, listed here or not.')
@@ -202,9 +204,9 @@ class RecordGrid:
             holders.setdefault(cells[chain], []).append(chain)
         if len(holders) == 1:
             return next(iter(holders))
-        layer, rows = self._layers[hop], self._chains.rows[hop]
-        ends = layer.rows.targets if np.ptp(layer.rows.targets[rows[chains]]) else layer.rows.sources
-        named = ((cell_text(cell), layer.labels.take(ends[rows[own]])) for cell, own in holders.items())
+        sources, targets = self._own[hop]["source"], self._own[hop]["target"]
+        ends = targets if np.ptp(targets.codes[chains]) else sources
+        named = ((cell_text(cell), ends.spelt(np.array(own))) for cell, own in holders.items())
         return "; ".join(f"{text}: {', '.join(labels)}" for text, labels in named if text)
 
     def _cells(self, name: str) -> list[list[Any]]:
@@ -266,6 +268,4 @@ def short_times(chains: Sequence[Sequence[str | None]]) -> list[str]:
     timed = ([time for time in chain if time] for chain in chains)
     needs_seconds = any(a[:_TO_THE_MINUTE] == b[:_TO_THE_MINUTE] for times in timed for a, b in pairwise(times))
     length = _TO_THE_SECOND if needs_seconds else _TO_THE_MINUTE
-    cells = [(time or "")[:length].replace("T", " ") for chain in chains for time in chain]
-    only_days = all(cell[_TO_THE_DAY:] in ("", " 00:00") for cell in cells)
-    return [cell[:_TO_THE_DAY] for cell in cells] if only_days else cells
+    return [(time or "")[:length].replace("T", " ") for chain in chains for time in chain]

@@ -38,6 +38,7 @@ def test_a_message_is_shown_once_with_its_recipients(mail):
     assert "4 messages in m, or 7 counted once for each recipient" in words
     turned, words = shown(MAIL + "trace m^T", mail)
     assert turned == columns and "which m^T turns round" in words
+    assert shown(MAIL + "layer u = m with undirected; trace u", mail)[0] == columns
 
 
 def test_a_view_without_top_counts_messages_and_gives_each_all_its_recipients(mail):

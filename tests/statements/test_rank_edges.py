@@ -156,6 +156,16 @@ def test_a_cut_table_opens_whole_with_its_records(log):
     assert {name: grid.evidence(row, 5).count for row, name in enumerate(grid.columns[1].cells)} == counts
 
 
+def test_a_wait_that_never_ended_is_missing(tmp_path):
+    (tmp_path / "m.csv").write_text("from,to,sent\nb,c,2024-01-01\na,b,2024-01-02\nb,c,2024-01-04\n")
+    declared = "layer m from m.csv; rank "
+    assert [row["since(m)"] for row in rows(declared + "since(m) from m", tmp_path)] == [172_800, None, None]
+    assert [row["mean(since(m))"] for row in rows(declared + "mean(since(m)) by source from m", tmp_path)] == [
+        172_800,
+        None,
+    ]
+
+
 def test_edges_with_no_key_are_counted(log):
     folder, found = log
     count = sum(each["Desk"] is None for each in found)

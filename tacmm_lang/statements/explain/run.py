@@ -195,9 +195,9 @@ class Explainer:
         observed, mean, spread = (
             numbers.number(float(each[node])) for each in (draws.observed, draws.mean, draws.spread)
         )
-        shuffled = f"{'times' if test.by == 'time' else 'targets'} of {test.layer.text}"
+        moved = f"{'times' if test.by == 'time' else 'targets'} of {test.layer.text}"
         reason = (
-            f"{self._its.capitalize()} {test.score.text} is {observed}. With the {shuffled} shuffled "
+            f"{self._its.capitalize()} {test.score.text} is {observed}. With the {moved} shuffled "
             f"{test.draws:,} times, it is {mean} on average, give or take {spread}."
         )
         return replace(bare, reason=reason, parts=(self._value(test.score, node, rounds),))

@@ -89,7 +89,7 @@ class Rank(Statement):
             where,
             checker.column(per) if per and not period else None,
             period,
-            by and (_no_period(by, names, are_known, checker) or checker.column(by)),
+            (_no_period(by, names, are_known, checker) or checker.column(by)) if by else None,
             _resampling(written, checker, [next(iter(columns.values())), *filter(None, [where])]),
         )
         _check_summaries(statement, checker)
@@ -157,6 +157,8 @@ class RankEdges(Statement):
             period,
         )
         _check_edge_summaries(statement, checker)
+        if where and isinstance(statement.layer, plan.FilteredLayer):
+            _warn_of_test_of_groups(statement.layer.condition, checker)
         _check_added_columns(
             statement, ("rank", "node", *(("file", "line") if statement.keys is None else ())), checker
         )
@@ -169,9 +171,9 @@ class RankEdges(Statement):
         return statement
 
     def run(self, run: Run) -> Output:
-        from tacmm_lang.statements.rank.edges import rank_edges
+        from tacmm_lang.statements.rank.run import rank
 
-        return rank_edges(self, run.evaluator)
+        return rank(self, run)
 
 
 def is_summary(value: plan.Value) -> bool:
@@ -212,7 +214,8 @@ def _no_period(by: ast.Expression, names: Sequence[str], are_known: bool, checke
 
 def _have_no_times(layers: Sequence[plan.Layer]) -> bool:
     """Whether all the data that the layers are made of is known to have no times."""
-    return all(each.timed is False for layer in layers for each in plan.stored_layers(layer) or [layer])
+    stored = [each for layer in layers for each in plan.stored_layers(layer)]
+    return bool(stored) and all(each.timed is False for each in stored)
 
 
 def _edge_columns(
@@ -231,6 +234,16 @@ def _edge_columns(
             error("wrong-type", message, f"To count records, write `rank count() by {first.text}`.", first.span)
         )
     return columns
+
+
+def _warn_of_test_of_groups(condition: plan.Value, checker: Checker) -> None:
+    """Warns of a test such as `count() > 3`, which reads as if it picked groups."""
+    for test in plan.row_parts(condition):
+        if test.kind == "condition" and (parts := list(_outermost(test))) and all(map(is_summary, parts)):
+            message = f"`{parts[0].text}` runs over all the edges here: `where` picks edges, and never groups."
+            hint = f"For the largest groups, rank by `{parts[0].text}` and write `top 10`."
+            checker.report(warning("summary-of-all-edges", message, hint, test.span))
+            return
 
 
 def _check_edge_summaries(statement: RankEdges, checker: Checker) -> None:

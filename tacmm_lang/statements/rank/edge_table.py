@@ -1,6 +1,6 @@
 """The table that `rank ... from layer` gives, and how it is shown."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from itertools import accumulate
@@ -10,12 +10,12 @@ import numpy as np
 
 from tacmm_lang import views
 from tacmm_lang.common.wording import counted, listed
-from tacmm_lang.network.texts import Integers
+from tacmm_lang.network.texts import Integers, Mask
 from tacmm_lang.runtime.table_columns import Column, Columns, Indices, TextColumn
 from tacmm_lang.semantics import plan
 from tacmm_lang.statements.rank import RankEdges
 from tacmm_lang.statements.rank.output import RankOutput
-from tacmm_lang.statements.record_grid import ChainList, RecordGrid, cell_text, duration_text, short_times
+from tacmm_lang.statements.record_grid import TO_THE_DAY, ChainList, RecordGrid, cell_text, duration_text, short_times
 from tacmm_lang.statements.records import LayerEdges, plain_cells
 from tacmm_lang.views import GridColumn, numbers
 
@@ -50,7 +50,8 @@ class EdgeTable(RankOutput):
     statement: RankEdges
     keys: Sequence[TextColumn]
     """The parts of each row's name."""
-    date_columns: frozenset[str]
+    days: Mapping[str, Mask]
+    """For each column of dates, the rows that have no time of day."""
     behind: RowEdges
     source: LayerEdges | None = None
     """The records that `behind` points into, if rows can lead to them."""
@@ -98,8 +99,9 @@ class EdgeTable(RankOutput):
         edges = np.concatenate([table.behind.edges for table in tables])
         rows = np.concatenate([table.behind.rows + first for table, first in zip(tables, firsts, strict=True)])
         keys = [TextColumn.stacked(parts) for parts in zip(*(table.keys for table in tables), strict=True)]
-        dates = frozenset().union(*(table.date_columns for table in tables))
-        return replace(super().followed_by(others), keys=keys, date_columns=dates, behind=RowEdges(edges, rows))
+        names = [name for name in self.days if all(name in table.days for table in tables)]
+        days = {name: np.concatenate([table.days[name] for table in tables]) for name in names}
+        return replace(super().followed_by(others), keys=keys, days=days, behind=RowEdges(edges, rows))
 
     @property
     def _row_nouns(self) -> tuple[str, str]:
@@ -117,7 +119,7 @@ class EdgeTable(RankOutput):
         return list(TextColumn(files.codes[rows], files.texts).compact().texts) if isinstance(files, TextColumn) else []
 
     def _grid(self, rows: Indices) -> views.Grid:
-        columns = []
+        columns: list[GridColumn] = []
         for title, cells in self._table(rows).items():
             if title == "node":
                 columns += self._key_columns(rows)
@@ -138,12 +140,14 @@ class EdgeTable(RankOutput):
             if values is None:
                 yield GridColumn(("from", "to")[place], cells, holds_nodes=True)
             else:
-                cells = short_times([[cell] for cell in cells]) if values[place].kind == "date" else cells
+                if values[place].kind == "date":
+                    cells = [cell.replace("T", " ") for cell in cells]
                 yield GridColumn(values[place].text, cells, holds_nodes=isinstance(values[place], plan.Label))
 
     def _grid_column(self, title: str, cells: Column, rows: Indices) -> GridColumn:
-        if title in self.date_columns:
-            times = short_times([[cell] for cell in cells])
+        if title in self.days:
+            both = zip(cells, self.days[title][rows].tolist(), strict=True)
+            times = short_times([[time and (time[:TO_THE_DAY] if is_day else time)] for time, is_day in both])
             return GridColumn(title, [time or numbers.MISSING for time in times])
         value = self.statement.columns.get(title)
         if value and value.kind == "duration" and isinstance(cells, np.ndarray):

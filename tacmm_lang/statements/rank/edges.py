@@ -16,7 +16,7 @@ from tacmm_lang.runtime.table_columns import Indices, TextColumn
 from tacmm_lang.semantics import plan
 from tacmm_lang.statements.rank import RankEdges
 from tacmm_lang.statements.rank.edge_table import EdgeTable, RowEdges
-from tacmm_lang.statements.rank.groups import GroupCalculator, Groups, Members, RowNames, key_of, numbered
+from tacmm_lang.statements.rank.groups import GroupCalculator, Groups, Members, RowNames, key_of, numbered, with_an_end
 from tacmm_lang.statements.rank.ordering import Ordering, Unranked, rows_in_sight, warn_of_missing_cells
 from tacmm_lang.statements.records import LayerEdges, iso_column
 from tacmm_lang.views import Nouns
@@ -63,12 +63,12 @@ def _table(statement: RankEdges, evaluator: Evaluator, most: int | None) -> tupl
 
     calculator: Calculator = edges
     if statement.keys is None:
-        rows, sections, members = np.arange(edges.size)[kept], per and per.of_row[kept], None
+        rows, sections, members = np.arange(edges.size)[kept], per.of_row[kept] if per else None, None
     else:
         members = _members(records, kept, [*([per.of_row] if per else []), *(key.codes for key in keys)])
         shared = {each.key for each in (*statement.keys, statement.per) if each}
         calculator = GroupCalculator(edges, members, shared, cache(partial(_is_of_record, records)))
-        rows, sections = np.arange(calculator.size), per and per.of_row[members.examples]
+        rows, sections = np.arange(calculator.size), per.of_row[members.examples] if per else None
         keys = [TextColumn(key.codes[members.examples], key.texts) for key in keys]
     names = RowNames(keys or [TextColumn(np.zeros(calculator.size, dtype=np.int8), [_ONE_GROUP])])
 
@@ -81,9 +81,6 @@ def _table(statement: RankEdges, evaluator: Evaluator, most: int | None) -> tupl
         rows = ordering.first(top)
         places = rows.cell_places
         columns = rows.columns() | {name: iso_column(times.rows(places)) for name, times in dates.items()}
-        for name, value in statement.columns.items():
-            if value.kind == "duration" and not isinstance(seconds := columns[name], TextColumn):
-                columns[name] = np.where(np.isinf(seconds), np.nan, seconds)
         behind = _edges_of_groups(members, places) if members else RowEdges(places, np.arange(len(places)))
         return EdgeTable(
             ranks=rows.ranks,
@@ -101,7 +98,7 @@ def _table(statement: RankEdges, evaluator: Evaluator, most: int | None) -> tupl
             section=("group", per.column(rows.sections)) if per else None,
             statement=statement,
             keys=[TextColumn(key.codes[places], key.texts) for key in keys],
-            date_columns=frozenset(dates),
+            days={name: times.is_day[places] for name, times in dates.items()},
             behind=behind if written is None else replace(behind, edges=written[behind.edges]),
         )
 
@@ -162,7 +159,8 @@ def _columns(calculator: Calculator, statement: RankEdges) -> tuple[dict[str, Ce
             dates[name] = found.times
             cells[name] = _stand_ins(found.times, must_sort=not place)
         else:
-            cells[name] = replace(calculator.cells(value), error=0.0) if place else calculator.numbers(value)
+            own = replace(calculator.cells(value), error=0.0) if place else calculator.numbers(value)
+            cells[name] = with_an_end(value, own)
     return cells, dates
 
 

@@ -59,7 +59,7 @@ def _key_and_numbers(calculator: Calculator, value: plan.Value) -> tuple[TextCol
     """Also gives the number that each code stands for, rising, if the values are numbers."""
     if value.kind == "date":
         return iso_column(calculator.times(value)), None
-    cells = calculator.cells(value)
+    cells = with_an_end(value, calculator.cells(value))
     if cells.texts and cells.reads_as_text:
         key = cells.texts
         if not isinstance(key.texts, RowTexts):
@@ -71,6 +71,15 @@ def _key_and_numbers(calculator: Calculator, value: plan.Value) -> tuple[TextCol
     codes = np.where(np.isnan(values), -1, np.searchsorted(numbers, values)).astype(np.int32)
     spell = (lambda number: "true" if number else "false") if value.kind == "condition" else plan.number_text
     return TextColumn(codes, SpeltOnDemand(len(numbers), lambda which: list(map(spell, numbers[which])))), numbers
+
+
+def with_an_end(value: plan.Value, cells: Cells) -> Cells:
+    """The same cells, but a wait that never ended, as `since` gives where nothing came before, is missing."""
+    return (
+        replace(cells, numbers=np.where(np.isinf(cells.values), np.nan, cells.values))
+        if value.kind == "duration"
+        else cells
+    )
 
 
 def numbered(parts: Sequence[Integers]) -> tuple[Integers, Integers]:
@@ -188,11 +197,11 @@ class GroupCalculator(Calculator):
         if dates := self.dates(value):
             return Cells(None, texts=iso_column(dates.times))
         (operand,) = value.operands
-        cells = self._whole.numbers(operand).rows(members.rows)
+        cells = with_an_end(operand, self._whole.numbers(operand)).rows(members.rows)
         self._count_skipped(value, np.isnan(cells.values))
         once: Any = members.one_of_each_record if self._is_of_record(operand) else slice(None)
         numbers = replace(cells, texts=None).rows(once)
-        return _summarised_in_parts(value, numbers, members.groups[once], self.size)
+        return _summarised_in_parts(value.operator, numbers, members.groups[once], self.size)
 
     def dates(self, value: plan.Value) -> DateCells | None:
         if value.key in self._keys:
@@ -213,15 +222,14 @@ class GroupCalculator(Calculator):
             self._whole.count_missing(summary.operands[0], among_all, f"`{summary.text}` runs over the others.")
 
 
-def _summarised_in_parts(summary: plan.Operation, cells: Cells, groups: Integers, count: int) -> Cells:
+def _summarised_in_parts(name: str, cells: Cells, groups: Integers, count: int) -> Cells:
     """Sums up some groups at a time, since that takes a dozen arrays with a number for each."""
-    endless = summary.kind == "duration"
     if count <= GROUPS_AT_ONCE:
-        return summarised(summary.operator, cells, groups, count, endless=endless)
+        return summarised(name, cells, groups, count)
     values, errors = np.empty(count), np.empty(count)
     for first in range(0, count, GROUPS_AT_ONCE):
         part = slice(first, min(first + GROUPS_AT_ONCE, count))
         own = np.flatnonzero((groups >= first) & (groups < part.stop))
-        found = summarised(summary.operator, cells.rows(own), groups[own] - first, part.stop - first, endless=endless)
+        found = summarised(name, cells.rows(own), groups[own] - first, part.stop - first)
         values[part], errors[part] = found.values, found.error
     return Cells(values, errors)

@@ -99,7 +99,7 @@ class Ordering:
     def first(self, top: int | None) -> "Ordering":
         """The first rows of each section."""
         rows = np.flatnonzero(self.places < top) if top else slice(None)
-        return replace(self, **{name: each[rows] for name, each in vars(self).items() if isinstance(each, np.ndarray)})
+        return replace(self, **{name: each[rows] for name, each in vars(self).items() if name != "whole"})
 
     def columns(self) -> dict[str, Vector | TextColumn]:
         """Each column's cells in these rows. Scores that differ only in their last digits become the same number."""

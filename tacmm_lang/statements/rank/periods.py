@@ -1,7 +1,6 @@
 """Ranks anew in each period, and joins the tables."""
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import closing
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Generic, TypeVar
@@ -26,8 +25,8 @@ _LEADERS_KEPT = 2000
 _USUAL_LEADERS = 3
 _RUNNERS_UP = 20
 
-Table = TypeVar("Table", bound=RankOutput)
-MakeTable = Callable[[Evaluator, int | None], tuple[Table, Ordering]]
+Ranked = TypeVar("Ranked", bound=RankOutput)
+MakeTable = Callable[[Evaluator, int | None], tuple[Ranked, Ordering]]
 """Gives a table, and the ordering that it is cut from. That has at least so many rows, or with None all of them."""
 
 
@@ -52,16 +51,16 @@ class _Leaders:
 
 
 @dataclass(frozen=True)
-class _InPeriod(Generic[Table]):
-    table: Table
+class _InPeriod(Generic[Ranked]):
+    table: Ranked
     leaders: _Leaders
     names: TextColumn | None
     """What the table's rows and then the leaders are called, unless they are nodes."""
 
 
 def rank_per_period(
-    evaluator: Evaluator, statement: Rank | RankEdges, make_table: MakeTable[Table], least_rows: int = 0
-) -> Table:
+    evaluator: Evaluator, statement: Rank | RankEdges, make_table: MakeTable[Ranked], least_rows: int = 0
+) -> Ranked:
     """Joins the tables of all periods. `least_rows` is how many rows each period is known to rank."""
     assert statement.period
     cuts = periods(evaluator, statement.plans, statement.period, statement.span)
@@ -92,20 +91,19 @@ def rank_per_period(
 
 
 def _each_period(
-    evaluator: Evaluator, statement: Rank | RankEdges, cuts: Sequence[Period], make_table: MakeTable[Table]
-) -> dict[Period, _InPeriod[Table]]:
+    evaluator: Evaluator, statement: Rank | RankEdges, cuts: Sequence[Period], make_table: MakeTable[Ranked]
+) -> dict[Period, _InPeriod[Ranked]]:
     """Ranks in each period and reports any trouble. It leaves out the periods that give no ranking."""
-    found: dict[Period, _InPeriod[Table]] = {}
+    found: dict[Period, _InPeriod[Ranked]] = {}
     troubles: dict[str, Sequence[Diagnostic]] = {}
     row_count = 0
     work = partial(_in_period, make_table, statement.top and max(statement.top, _LEADERS_KEPT))
-    with closing(run_trials(evaluator, f"Ranking each {statement.period}", statement.plans, cuts, work)) as trials:
-        for trial in trials:
-            troubles[trial.alteration.label] = trial.diagnostics
-            if trial.result:
-                found[trial.alteration] = trial.result
-                row_count += len(trial.result.table.ranks)
-                _refuse_too_many_rows(statement, len(cuts), row_count)
+    for trial in run_trials(evaluator, f"Ranking each {statement.period}", statement.plans, cuts, work):
+        troubles[trial.alteration.label] = trial.diagnostics
+        if trial.result:
+            found[trial.alteration] = trial.result
+            row_count += len(trial.result.table.ranks)
+            _refuse_too_many_rows(statement, len(cuts), row_count)
     if cuts and not found:
         raise TacmmError(*(each for each in troubles[cuts[0].label] if each.severity == "error"))
     for diagnostic in _troubles(troubles):
@@ -123,7 +121,7 @@ def _refuse_too_many_rows(statement: Rank | RankEdges, period_count: int, row_co
         raise TacmmError(error("too-large", message, hint, statement.span))
 
 
-def _in_period(make_table: MakeTable[Table], most: int | None, evaluator: Evaluator, _: Period) -> _InPeriod[Table]:
+def _in_period(make_table: MakeTable[Ranked], most: int | None, evaluator: Evaluator, _: Period) -> _InPeriod[Ranked]:
     table, ordering = make_table(evaluator, most)
     ranks_nodes = table.nodes.texts is evaluator.labels
     leaders = _Leaders.of(ordering, ranks_nodes and table.matching == len(evaluator.labels))
@@ -179,8 +177,9 @@ def _timeline(table: RankOutput, cuts: Sequence[Period], found: dict[Period, _Le
             standings[:, place] = leaders.rest
             standings[rows, place] = leaders.standings[held]
     labels = list(map(str, TextColumn(followed, table.nodes.texts).spelt(slice(None))))
-    lines = (standings[:, :, part].tolist() for part in range(3))
-    return Timeline(table.subject, [cut.label for cut in cuts], labels, *lines, left_out=len(nodes) - len(followed))
+    values, ranks, sharing = standings.transpose(2, 0, 1).tolist()
+    names = [cut.label for cut in cuts]
+    return Timeline(table.subject, names, labels, values, ranks, sharing, left_out=len(nodes) - len(followed))
 
 
 def _runners_up(listed_nodes: TextColumn, leaders: Sequence[_Leaders]) -> TextColumn:

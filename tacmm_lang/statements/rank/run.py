@@ -7,15 +7,19 @@ from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.runtime.table_columns import TextColumn
 from tacmm_lang.semantics import plan
 from tacmm_lang.statements.base import Run
-from tacmm_lang.statements.rank import Rank
+from tacmm_lang.statements.rank import Rank, RankEdges
 from tacmm_lang.statements.rank.certainty import Intervals, against_chance, significance_of, warn_if_ordered_by_chance
 from tacmm_lang.statements.rank.ordering import Grouping, Ordering, members_of, ordered
 from tacmm_lang.statements.rank.output import RankOutput
 from tacmm_lang.views import Nouns
 
 
-def rank(statement: Rank, run: Run) -> RankOutput:
+def rank(statement: Rank | RankEdges, run: Run) -> RankOutput:
     evaluator = run.evaluator
+    if isinstance(statement, RankEdges):
+        from tacmm_lang.statements.rank.edges import rank_edges
+
+        return rank_edges(statement, evaluator)
     if not statement.period:
         return _table(statement, evaluator, statement.top)[0]
     # This and `intervals` load the trials, which a plain table does without.

@@ -46,7 +46,7 @@ class TraceOutput(Output):
         return self.search.count
 
     @cached_property
-    def rows_used(self) -> list[Integers]:
+    def rows_used(self) -> Sequence[Integers]:
         """For each layer in turn, the rows of its records that lie on some chain, listed or not."""
         return self.search.edges_used()
 
