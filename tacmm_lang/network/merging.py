@@ -23,7 +23,10 @@ def merged(sources: Integers, targets: Integers, weights: Weights, size: int, ru
     pairs <<= bits
     pairs |= targets
     if rule == "sum" and (weights == 1).all():
-        pairs, weights = _counted(pairs)
+        pairs.sort()
+        if not (is_last := _last_of_each(pairs)).all():
+            pairs = pairs[is_last]
+        weights = _counts(is_last, len(pairs))
     else:
         pairs, weights = _by_pair_and_weight(pairs, weights, 63 - 2 * bits)
         if not (is_last := _last_of_each(pairs)).all():
@@ -33,8 +36,10 @@ def merged(sources: Integers, targets: Integers, weights: Weights, size: int, ru
             else:
                 weights = weights[np.roll(is_last, 1) if rule == "min" else is_last]
     index = np.int32 if len(pairs) < 2**31 else np.int64
-    starts = np.zeros(size + 1, dtype=index)
-    np.cumsum(np.bincount(pairs >> bits, minlength=size), out=starts[1:])
+    if len(pairs) > size:
+        starts = np.searchsorted(pairs, np.arange(size + 1, dtype=np.int64) << bits).astype(index)
+    else:
+        starts = np.cumsum(np.bincount((pairs >> bits) + 1, minlength=size + 1), dtype=index)
     pairs &= (1 << bits) - 1
     matrix: csr_array = csr_array((weights, pairs.astype(index), starts), shape=(size, size))
     matrix.has_canonical_format = True
@@ -55,15 +60,14 @@ def flatten(terms: Sequence[tuple[float, csr_array]]) -> csr_array:
     return merged(sources[kept], targets[kept], weights[kept], terms[0][1].shape[0])
 
 
-def _counted(pairs: NDArray[np.int64]) -> tuple[NDArray[np.int64], Weights]:
-    """Sorts the pairs, and returns each once with how often it came."""
-    pairs.sort()
-    is_last = _last_of_each(pairs)
+def _counts(is_last: NDArray[np.bool_], pair_count: int) -> Weights:
+    """Counts how often each of the sorted pairs came."""
     repeats = np.flatnonzero(~is_last)
-    counts = np.ones(len(pairs) - len(repeats))
     # A repeat belongs to the pair that ends up at its own place, less the repeats before it.
-    np.add.at(counts, repeats - np.arange(len(repeats)), 1.0)
-    return pairs[is_last] if len(repeats) else pairs, counts
+    repeats -= np.arange(len(repeats))
+    counts = np.ones(pair_count)
+    np.add.at(counts, repeats, 1.0)
+    return counts
 
 
 def _last_of_each(pairs: NDArray[np.int64]) -> NDArray[np.bool_]:

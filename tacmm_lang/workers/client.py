@@ -88,7 +88,7 @@ def ask_scheduler(client: Any, question: Callable[[], Awaitable[Any]]) -> Any:
     except TimeoutError:
         address = client.scheduler.address
         message = f"The Dask scheduler at `{address}` has not answered for {ANSWER_SECONDS:g} seconds."
-        raise ClusterError(error("scheduler-lost", message, "Start it again, and then start tacmm again.")) from None
+        raise ClusterError(error("scheduler-lost", message, "Resume or restart it, and start tacmm again.")) from None
 
 
 def ask_workers(

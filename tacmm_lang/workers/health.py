@@ -23,8 +23,8 @@ SILENT_SECONDS = 90.0
 _GLANCE_SECONDS = 1.0
 _LEAST_FREE_BYTES = 256 * 2**20
 _MEMORY_HINT = (
-    "Give each worker thread at least 1 GB with `dask worker --memory-limit`. A distributed layer reads a packed file "
-    "whole, so split or unpack a large one."
+    "Look at the workers' logs, and give each thread at least 1 GB with `dask worker --memory-limit`. A distributed "
+    "layer reads a packed file whole, so split or unpack a large one."
 )
 
 
