@@ -10,8 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tacmm_lang.network import Attribute, Labels
-from tacmm_lang.network.records import Records as LayerRecords
+from tacmm_lang.network import Labels, Records
 from tacmm_lang.network.texts import Integers
 from tacmm_lang.network.times import Times
 from tacmm_lang.runtime.cells import Cells
@@ -49,7 +48,7 @@ class LayerEdges:
     """The records of one layer, with the names that it takes to spell them."""
 
     layer: str
-    rows: LayerRecords
+    rows: Records
     labels: Labels
     time_columns: tuple[str, ...]
 
@@ -113,7 +112,7 @@ class LayerEdges:
         """A column in some rows: numbers, unless they would lose something of how they are written, as `007` would."""
         if name not in self.rows.attributes:
             return np.full(len(which), np.nan)
-        column: Attribute = self.rows.attributes[name].rows(which)
+        column = self.rows.attributes[name].rows(which)
         texts = TextColumn(column.codes, column.texts)
         if column.numbers is None or Cells(column.numbers, texts=texts.compact()).reads_as_text:
             return texts
@@ -125,9 +124,6 @@ class LayerEdges:
         columns = {name: plain_cells(self.attribute(name, which)) for name in self.rows.attributes}
         attributes = [{name: cells[row] for name, cells in columns.items()} for row in range(len(which))]
         return [SpeltEdge(self.layer, *fields) for fields in zip(*own.values(), attributes, strict=True)]
-
-
-Record, Records = SpeltEdge, LayerEdges
 
 
 def iso_column(times: Times) -> TextColumn:
@@ -149,7 +145,7 @@ def free_name(name: str, taken: Sequence[str]) -> str:
     return free_name(f"{name} (attribute)", taken) if name in taken else name
 
 
-def _repeats_an_end(sample: LayerRecords, name: str, labels: Labels) -> bool:
+def _repeats_an_end(sample: Records, name: str, labels: Labels) -> bool:
     """Whether a column of text names each row's source, or each row's target, as a list of all recipients does."""
     column = sample.attributes[name]
     filled = np.flatnonzero(column.codes >= 0)

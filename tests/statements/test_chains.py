@@ -8,14 +8,14 @@ import pytest
 
 from tacmm_lang.statements.trace import counting, listing
 from tacmm_lang.statements.trace.chains import ChainSearch
-from tacmm_lang.statements.trace.counting import Edges
+from tacmm_lang.statements.trace.counting import HopEdges
 
 
 def random_layer(random, nodes):
     ends = random.integers(nodes, size=(2, random.integers(1, 22)))
     ends = ends[:, ends[0] != ends[1]]
     times = np.sort(random.integers(random.choice([3, 30]), size=ends.shape[1])) if random.random() < 0.75 else None
-    return Edges(np.arange(ends.shape[1]), *ends, times)
+    return HopEdges(np.arange(ends.shape[1]), *ends, times)
 
 
 def enumerated(layers, within, node):
@@ -70,6 +70,6 @@ def test_counts_and_first_chains_are_those_of_plain_enumeration(thresholds_low, 
 
 def test_a_count_past_64_bits_is_exact():
     def parallel(source):
-        return Edges(np.arange(10_001), np.full(10_001, source), np.full(10_001, source + 1), None)
+        return HopEdges(np.arange(10_001), np.full(10_001, source), np.full(10_001, source + 1), None)
 
     assert ChainSearch(list(map(parallel, range(6))), 7, None, None).count == 10_001**6

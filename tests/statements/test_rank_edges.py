@@ -166,10 +166,11 @@ def test_a_wait_that_never_ended_is_missing(tmp_path):
     ]
 
 
-def test_edges_with_no_key_are_counted(log):
+@pytest.mark.parametrize("per", ["", "per month"])
+def test_edges_with_no_key_are_counted(log, per):
     folder, found = log
     count = sum(each["Desk"] is None for each in found)
-    assert f"{count} edges" in only("missing-values", DECLARED + "rank count() by Desk from m", folder)["message"]
+    assert f"{count} edges" in only("missing-values", f"{DECLARED}rank count() by Desk from m {per}", folder)["message"]
 
 
 def test_weight_is_the_edges_own_in_a_column_and_the_pairs_in_where(tmp_path):

@@ -30,7 +30,12 @@ def rank_edges(statement: RankEdges, evaluator: Evaluator) -> EdgeTable:
     if statement.period:
         from tacmm_lang.statements.rank.periods import rank_per_period  # It loads the trials.
 
-        table = rank_per_period(evaluator, statement, partial(_in_period, statement))
+        # Where the keys are the same in every period, the edges that lack one are counted once for all periods.
+        is_counted = bool(evaluator.layer(statement.layer).times) and not plan.used_layers(*statement.keys or ())
+        if is_counted and statement.keys:
+            edges = _edges_as_written(evaluator, statement.layer)[0]
+            _with_every_key(edges, statement, [key_of(edges, key) for key in statement.keys], None)
+        table = rank_per_period(evaluator, statement, partial(_in_period, statement, is_counted))
     else:
         table = _table(statement, evaluator, statement.top or ROWS_RANKED_AT_FIRST)[0]
     # The rows of a layer that has no times are not those that it has in a period.
@@ -39,27 +44,37 @@ def rank_edges(statement: RankEdges, evaluator: Evaluator) -> EdgeTable:
     return replace(table, source=LayerEdges.of(evaluator, statement.layer))
 
 
-def _in_period(statement: RankEdges, evaluator: Evaluator, most: int | None) -> tuple[EdgeTable, Ordering]:
+def _in_period(
+    statement: RankEdges, is_counted: bool, evaluator: Evaluator, most: int | None
+) -> tuple[EdgeTable, Ordering]:
     from tacmm_lang.runtime.trials.periods import rows_of_period
 
-    table, ordering = _table(statement, evaluator, most)
+    table, ordering = _table(statement, evaluator, most, is_counted)
     if (rows := rows_of_period(evaluator, statement.layer)) is not None:
         table = replace(table, behind=replace(table.behind, edges=rows[table.behind.edges]))
     return table, ordering
 
 
-def _table(statement: RankEdges, evaluator: Evaluator, most: int | None) -> tuple[EdgeTable, Ordering]:
-    """The table, and the ordering that it is cut from. That has at least `most` rows, or with None all of them."""
-    layer = evaluator.layer(statement.layer)
+def _edges_as_written(evaluator: Evaluator, planned: plan.Layer) -> tuple[EdgeCalculator, Indices | None]:
+    """A calculator for a layer's edges, with an undirected one once. Also the rows that it has, unless that is all."""
+    layer = evaluator.layer(planned)
     written = None if layer.directed else np.flatnonzero(layer.records.is_as_written())
     records = layer.records if written is None else layer.records.chosen(written)
-    edges = EdgeCalculator(evaluator, statement.layer, records, own_weights=True)
+    return EdgeCalculator(evaluator, planned, records, own_weights=True), written
+
+
+def _table(
+    statement: RankEdges, evaluator: Evaluator, most: int | None, is_counted: bool = False
+) -> tuple[EdgeTable, Ordering]:
+    """The table, and the ordering that it is cut from. That has at least `most` rows, or with None all of them."""
+    edges, written = _edges_as_written(evaluator, statement.layer)
+    records = edges.rows
     per = Groups.by(edges, statement.per) if statement.per else None
     if statement.keys is None:
         keys = [TextColumn(records.sources, evaluator.labels), TextColumn(records.targets, evaluator.labels)]
     else:
         keys = [key_of(edges, key) for key in statement.keys]
-    kept = _with_every_key(edges, statement, keys, per)
+    kept = _with_every_key(edges, statement, keys, per, is_counted)
 
     calculator: Calculator = edges
     if statement.keys is None:
@@ -75,7 +90,7 @@ def _table(statement: RankEdges, evaluator: Evaluator, most: int | None) -> tupl
     cells, dates = _columns(calculator, statement)
     found = Unranked(cells, rows, sections, by_name=names.first_by_name).ranked(most)
     warn_of_missing_cells(calculator, statement.columns, found, rows_in_sight(statement.top, bool(statement.to)))
-    spelling = LayerEdges(statement.layer.name, records, evaluator.labels, layer.time_columns)
+    spelling = LayerEdges(statement.layer.name, records, evaluator.labels, edges.layer.time_columns)
 
     def first_rows(ordering: Ordering, top: int | None) -> EdgeTable:
         rows = ordering.first(top)
@@ -107,13 +122,14 @@ def _table(statement: RankEdges, evaluator: Evaluator, most: int | None) -> tupl
 
 
 def _with_every_key(
-    edges: Calculator, statement: RankEdges, keys: list[TextColumn], per: Groups | None
+    edges: Calculator, statement: RankEdges, keys: list[TextColumn], per: Groups | None, is_counted: bool = False
 ) -> Indices | slice:
-    """The edges that have a value for `per` and for each key. The others are counted in a warning."""
+    """The edges that have a value for `per` and for each key. The others are counted in a warning, unless they have been."""
     lacking = np.zeros(edges.size, dtype=np.bool_)
     codes = list(zip(statement.keys or (), (key.codes for key in keys), strict=False))
     for value, own in [*codes, *([(statement.per, per.of_row)] if statement.per and per else [])]:
-        edges.count_missing(value, (own < 0) & ~lacking, "Those form no group, and are left out.")
+        if not is_counted:
+            edges.count_missing(value, (own < 0) & ~lacking, "Those form no group, and are left out.")
         lacking |= own < 0
     return np.flatnonzero(~lacking) if lacking.any() else slice(None)
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from tacmm_lang.statements.trace.counting import Edges, Integers, counted_hops, exact_sum
+from tacmm_lang.statements.trace.counting import HopEdges, Integers, counted_hops, exact_sum
 from tacmm_lang.statements.trace.listing import first_chains, order_by
 
 
@@ -15,7 +15,7 @@ class ChainSearch:
     All departures and arrivals are below `junction_count`.
     """
 
-    def __init__(self, layers: Sequence[Edges], junction_count: int, within: int | None, node: int | None) -> None:
+    def __init__(self, layers: Sequence[HopEdges], junction_count: int, within: int | None, node: int | None) -> None:
         self._layers, self._junction_count, self._within, self._node = layers, junction_count, within, node
         found = (counted_hops(part, within) for part in self._split())
         self._parts = [hops for hops in found if hops]
@@ -39,7 +39,7 @@ class ChainSearch:
                 marks[hop.edges.numbers] = True
         return [layer.numbers[marks] for layer, marks in zip(self._layers, used, strict=True)]
 
-    def _split(self) -> Iterator[list[Edges]]:
+    def _split(self) -> Iterator[list[HopEdges]]:
         """The layers, in parts that share no chain, with each edge known by its place in its layer."""
         layers = [replace(layer, numbers=np.arange(len(layer))) for layer in self._layers]
         for part in [layers] if self._node is None else _by_first_visit(layers, self._node):
@@ -56,20 +56,20 @@ class ChainSearch:
         return [each.numbers[order] for each in edges]
 
 
-def _by_first_visit(layers: Sequence[Edges], node: int) -> Iterator[list[Edges]]:
+def _by_first_visit(layers: Sequence[HopEdges], node: int) -> Iterator[list[HopEdges]]:
     """Splits the chains that touch a node by where they first do, so that each chain is in one part."""
     yield [layers[0].chosen(layers[0].sources == node), *layers[1:]]
-    avoiding: list[Edges] = []
+    avoiding: list[HopEdges] = []
     for place, layer in enumerate(layers):
         yield [*avoiding, layer.chosen(layer.targets == node), *layers[place + 1 :]]
         if place + 1 < len(layers):
             avoiding.append(layer.chosen((layer.sources != node) & (layer.targets != node)))
 
 
-def _reachable(layers: Sequence[Edges], junction_count: int) -> list[Edges]:
+def _reachable(layers: Sequence[HopEdges], junction_count: int) -> list[HopEdges]:
     """Leaves out the edges that no edge of a neighbouring layer meets. It is cheap, and saves sorting them."""
 
-    def meeting(layer: Edges, ends: Integers, others: Integers) -> Edges:
+    def meeting(layer: HopEdges, ends: Integers, others: Integers) -> HopEdges:
         is_met = np.zeros(junction_count, dtype=np.bool_)
         is_met[others] = True
         keep = is_met[ends]

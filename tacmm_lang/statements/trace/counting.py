@@ -19,7 +19,7 @@ MOST_EXACT_IN_64_BITS = 2.0**62
 
 
 @dataclass(frozen=True)
-class Edges:
+class HopEdges:
     """The edges of one layer, in order of time if it has times. None is a loop."""
 
     numbers: Integers
@@ -42,23 +42,23 @@ class Edges:
     def __len__(self) -> int:
         return len(self.numbers)
 
-    def chosen(self, which: Mask | Integers) -> "Edges":
+    def chosen(self, which: Mask | Integers) -> "HopEdges":
         times = None if self.times is None else self.times[which]
         junctions = self.junctions and (self.junctions[0][which], self.junctions[1][which])
-        return Edges(self.numbers[which], self.sources[which], self.targets[which], times, junctions)
+        return HopEdges(self.numbers[which], self.sources[which], self.targets[which], times, junctions)
 
-    def backwards(self) -> "Edges":
+    def backwards(self) -> "HopEdges":
         """The edges turned round, with time running the other way."""
         times = None if self.times is None else -self.times
         junctions = self.junctions and (self.junctions[1], self.junctions[0])
-        return Edges(self.numbers, self.targets, self.sources, times, junctions).chosen(np.arange(len(self))[::-1])
+        return HopEdges(self.numbers, self.targets, self.sources, times, junctions).chosen(np.arange(len(self))[::-1])
 
 
 @dataclass(frozen=True)
 class Hop:
     """The edges of one layer from which a chain goes on to the end."""
 
-    edges: Edges
+    edges: HopEdges
     counts: NDArray[Any]
     """How many chains start with each edge."""
     next_order: Integers
@@ -68,7 +68,7 @@ class Hop:
     """The range of `next_order` that may follow each edge, if it does not go straight back."""
 
 
-def counted_hops(layers: Sequence[Edges], within: int | None) -> list[Hop]:
+def counted_hops(layers: Sequence[HopEdges], within: int | None) -> list[Hop]:
     """One hop for each layer, or none if there is no chain."""
     nothing = np.empty(0, np.int64)
     hops = [Hop(layers[-1], np.ones(len(layers[-1]), np.int64), nothing, nothing, nothing)]
@@ -79,7 +79,7 @@ def counted_hops(layers: Sequence[Edges], within: int | None) -> list[Hop]:
     return hops if len(hops[0].edges) else []
 
 
-def _hop_before(following: Hop, edges: Edges, within: int | None) -> Hop:
+def _hop_before(following: Hop, edges: HopEdges, within: int | None) -> Hop:
     later, size = following.edges, len(following.edges)
     # An edge's place in its layer stands for its time, so a node and a time fit in one number.
     keys = _sorted_keys(later.departures)
@@ -99,7 +99,9 @@ def _hop_before(following: Hop, edges: Edges, within: int | None) -> Hop:
     return Hop(edges.chosen(alive), counts[alive], next_order, starts[alive], stops[alive])
 
 
-def _going_back(edges: Edges, next_targets: Integers, counts: NDArray[Any], starts: Integers, stops: Integers) -> Any:
+def _going_back(
+    edges: HopEdges, next_targets: Integers, counts: NDArray[Any], starts: Integers, stops: Integers
+) -> Any:
     """For each edge, the chains in its range whose first edge leads back to its source."""
     size = len(next_targets)
     keys = _sorted_keys(next_targets)

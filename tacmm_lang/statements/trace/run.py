@@ -21,7 +21,7 @@ from tacmm_lang.statements.record_grid import duration_text
 from tacmm_lang.statements.records import LayerEdges
 from tacmm_lang.statements.trace import Trace
 from tacmm_lang.statements.trace.chains import ChainSearch
-from tacmm_lang.statements.trace.counting import Edges, Integers
+from tacmm_lang.statements.trace.counting import HopEdges, Integers
 from tacmm_lang.statements.trace.output import TraceOutput
 
 _FAR_OFF = 2**60
@@ -83,7 +83,7 @@ def _warn_of_unused_times(evaluator: Evaluator, statement: Trace, records: Seque
             evaluator.report(warning("order-not-tested", message, hint, statement.span))
 
 
-def _within_threads(layers: Sequence[Edges], records: Sequence[Records], column: str) -> tuple[list[Edges], int]:
+def _within_threads(layers: Sequence[HopEdges], records: Sequence[Records], column: str) -> tuple[list[HopEdges], int]:
     """Lets edges meet only in one thread, and drops those in none. Also gives the number of junctions."""
     of_rows, count = thread_codes(column, records)
     threads = [codes[layer.numbers] for codes, layer in zip(of_rows, layers, strict=True)]
@@ -111,10 +111,10 @@ def _dated(evaluator: Evaluator, layer: plan.Layer, statement: Trace) -> Mask | 
     return ~times.missing
 
 
-def _edges_of_each_layer(evaluator: Evaluator, statement: Trace, records: Sequence[LayerEdges]) -> Iterator[Edges]:
+def _edges_of_each_layer(evaluator: Evaluator, statement: Trace, records: Sequence[LayerEdges]) -> Iterator[HopEdges]:
     """The edges that each hop may take. A layer that comes again is sorted only once."""
     timed = [each.rows.times is not None for each in records]
-    sorted_edges: dict[tuple[str, bool, int], Edges] = {}
+    sorted_edges: dict[tuple[str, bool, int], HopEdges] = {}
     for place, layer in enumerate(statement.layers):
         rows = records[place].rows
         kept = rows.sources != rows.targets
@@ -133,13 +133,13 @@ def _edges_of_each_layer(evaluator: Evaluator, statement: Trace, records: Sequen
         yield sorted_edges[key]
 
 
-def _in_order_of_time(rows: Records, kept: Mask, time_if_missing: int) -> Edges:
+def _in_order_of_time(rows: Records, kept: Mask, time_if_missing: int) -> HopEdges:
     numbers, instants = np.flatnonzero(kept), None
     if rows.times is not None:
         instants = np.where(rows.times.missing, time_if_missing, rows.times.instants)[numbers]
         order = _rising_order(instants)
         numbers, instants = numbers[order], instants[order]
-    return Edges(numbers, rows.sources[numbers].astype(np.int64), rows.targets[numbers].astype(np.int64), instants)
+    return HopEdges(numbers, rows.sources[numbers].astype(np.int64), rows.targets[numbers].astype(np.int64), instants)
 
 
 def _rising_order(instants: Integers) -> Integers:
