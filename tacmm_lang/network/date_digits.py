@@ -1,5 +1,6 @@
 """Reads many written dates at once, by picking the digits out of the places that their patterns give."""
 
+import re
 from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from tacmm_lang.network.columns import distinct_column
 from tacmm_lang.network.texts import Mask, Texts
 from tacmm_lang.network.zones import DAY, FIRST_DAY, LAST_DAY, MINUTE, NO_TIME, SECOND, Microseconds, from_clock
-from tacmm_lang.values.dates import DIGITS_TO_ZERO, Spelling, spelling_of
+from tacmm_lang.values.dates import DIGITS_TO_ZERO, Spelling, plain_mail_date, spelling_of
 
 Numbers = NDArray[np.int32]
 
@@ -18,6 +19,7 @@ _FIRST_YEAR_OF_1900S = 69
 """A year of two digits is from 1969 to 2068, as POSIX has it."""
 _LAST_DIGITS = np.array([0, 0x0F000000, 0x0F0F0000, 0x0F0F0F00, 0x0F0F0F0F], dtype=np.uint32)
 """Of four bytes, keeps the value of the last so many digits."""
+_LIKE_MAIL_DATE = re.compile(r"(?=.*[^\W\d]{3})(?=.*00)(?=.*[:.]).{,300}$")
 _NO_SPELLING = Spelling({}, 0, "", None, 1, True)
 
 
@@ -42,6 +44,8 @@ class ReadDates(NamedTuple):
 def read_dates(texts: Texts) -> ReadDates:
     """Reads each text as a date, both ways where day and month could be swapped."""
     digits = _Digits(texts)
+    if any(is_untidy := digits.untidy):
+        digits = _Digits(texts.rewritten(np.broadcast_to(digits.each(is_untidy) > 0, len(texts)), plain_mail_date))
     spellings = digits.spellings
     year = _year(digits)
     month = digits.number("month") + digits.each([each.named_month for each in spellings])
@@ -114,6 +118,11 @@ class _Digits:
     def __init__(self, texts: Texts) -> None:
         patterns = distinct_column(Texts(texts.block.translate(DIGITS_TO_ZERO), texts.offsets))
         self.spellings = [spelling_of(pattern.encode()) or _NO_SPELLING for pattern in patterns.texts]
+        self.untidy = [
+            spelling is _NO_SPELLING and bool(_LIKE_MAIL_DATE.match(pattern))
+            for pattern, spelling in zip(patterns.texts, self.spellings, strict=True)
+        ]
+        """Which patterns are no date as they stand, but may be one once they are tidied."""
         self._patterns = patterns.codes.astype(np.intp)
         self.count = len(texts)
         self._starts = texts.offsets[:-1]

@@ -145,7 +145,7 @@ def plain_mail_date(date: str) -> str:
     year, rest = found["year"], found["rest"].replace('"', "")
     if len(year) == 4 and year[0] == "0" and (year, found["day"].lstrip("0")) != ("0001", "1 Jan"):
         year = year[2:] if year[1] == "0" else year[1:]
-    if offset := re.match(r"( ?[AaPp][Mm])?(?: ?[A-Za-z]* ?[-+]?([-+])| (?=\d{4}))(\d\d?:?\d\d|\d\d?)\b", rest):
+    if offset := re.match(r"( ?[AaPp][Mm])?(?: ?[A-Za-z]* ?[-+]?([-+])| (?=[01]\d[03]0\b))(\d\d?:?\d\d|\d\d?)\b", rest):
         rest = f"{offset[1] or ''} {offset[2] or '+'}{offset[3]}"
     elif named := re.fullmatch(r" ([CM]E)T DST| (GMT) Standard Time", rest):
         rest = f" {named[2] or named[1] + 'ST'}"

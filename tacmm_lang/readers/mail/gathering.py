@@ -4,6 +4,7 @@ import hashlib
 import io
 import os
 import re
+import sys
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -35,6 +36,7 @@ MOST_FILES_LISTED = 10_000
 """Mail in more files than this has a checksum for each folder, and is seen to change only when a folder does."""
 
 _BYTES_PER_MESSAGE = 1000
+_OPENED_AHEAD = 64
 _READ_BYTES = os.O_RDONLY | getattr(os, "O_BINARY", 0)
 _NOT_ONE_MESSAGE = finding.MAILBOX_SUFFIXES + finding.TABLE_SUFFIXES
 _OUTLOOK_SUFFIXES = (".msg", ".pst", ".ost", ".olm")
@@ -150,17 +152,16 @@ class _Search:
     def _read_in_folder(self, folder: Folder, names: list[str], shown_folder: str, below: str) -> list[tuple[str, str]]:
         """Reads some files of a folder. Returns the name and the SHA-256 of each that held mail."""
         folder_name, digests = _folder_name(below, folder.holds_messages), []
-        for name in names:
-            path, shown = f"{folder.path}{os.sep}{name}", f"{shown_folder}/{name}"
+        for name, content in zip(names, _short_files(folder.path, names), strict=True):
+            shown = f"{shown_folder}/{name}"
             try:
-                content = None if name.lower().endswith(_NOT_ONE_MESSAGE) else _whole_if_short(path)
                 if content and (header := only_header(content, folder.holds_messages or name.endswith(".eml"))):
                     digests.append((name, hashlib.sha256(content).hexdigest()))
                     self._waiting.append((len(self._names), 1, header))
                     self._names.append(shown)
                     self._folders.append(folder_name)
                     continue
-                must_be_mail = finding.must_be_mail(name, folder)
+                path, must_be_mail = f"{folder.path}{os.sep}{name}", finding.must_be_mail(name, folder)
                 is_one_message = not name.lower().endswith(finding.MAILBOX_SUFFIXES)
                 as_mailbox = folder_name if folder.holds_messages else f"{below}/{name}".lstrip("/")
                 if name.lower().endswith(finding.TABLE_SUFFIXES) and not must_be_mail:
@@ -292,14 +293,43 @@ def _blocks(file: IO[bytes]) -> Iterator[bytes]:
         yield block
 
 
-def _whole_if_short(path: str) -> bytes | None:
-    """The bytes of a short file, with as few calls to the system as can be."""
-    handle = os.open(path, _READ_BYTES)
+def _short_files(folder: str, names: list[str]) -> Iterator[bytes | None]:
+    """Yields the bytes of each file, or None if it is long, cannot be read, or is named as no single message.
+
+    Some are opened ahead, so that the disk can fetch them together.
+    """
+    for start in range(0, len(names), _OPENED_AHEAD):
+        handles: list[int | None] = []
+        try:
+            for name in names[start : start + _OPENED_AHEAD]:
+                handles.append(None if name.lower().endswith(_NOT_ONE_MESSAGE) else _opened(f"{folder}{os.sep}{name}"))
+            contents = [None if handle is None else _whole_if_short(handle) for handle in handles]
+        finally:
+            for handle in handles:
+                if handle is not None:
+                    os.close(handle)
+        yield from contents
+
+
+def _opened(path: str) -> int | None:
+    try:
+        handle = os.open(path, _READ_BYTES)
+    except OSError:
+        return None
+    try:
+        if sys.platform == "linux":
+            os.posix_fadvise(handle, 0, finding.START_BYTES, os.POSIX_FADV_WILLNEED)
+    except OSError:
+        pass  # It is only advice.
+    return handle
+
+
+def _whole_if_short(handle: int) -> bytes | None:
     try:
         content = os.read(handle, finding.START_BYTES)
         return content if len(content) < finding.START_BYTES and not os.read(handle, 1) else None
-    finally:
-        os.close(handle)
+    except OSError:
+        return None
 
 
 def _folder_name(below: str, holds_messages: bool) -> str:

@@ -120,12 +120,9 @@ def _without_damaged(
 def _times(reading: Reading, dates: Column) -> tuple[Column, Microseconds]:
     """Each Date as a table's cell, blank if it cannot be read for sure, and its time for comparing copies."""
     texts = dates.texts
-    if texts.has(b" 0"):
-        texts = texts.rewritten(texts.matching(r".*[a-z] 0\d\d\d .*"), plain_mail_date)
+    # No mail is from the year 1: some programs wrote 2001 as 0001.
+    texts = texts.rewritten(texts.matching(r".*[a-z] 0\d\d\d .*"), plain_mail_date)
     read = read_in_chunks(texts)
-    is_odd = (read.month_first == NO_TIME) & (read.day_first == NO_TIME) & ~read.is_placeholder
-    if (plain := texts.rewritten(is_odd, plain_mail_date)) is not texts:
-        texts, read = plain, read_in_chunks(plain)
     fits_month, fits_day = read.month_first != NO_TIME, read.day_first != NO_TIME
     needs_day, needs_month = (fits_day & ~fits_month).any(), (fits_month & ~fits_day).any()
     if needs_day != needs_month:
