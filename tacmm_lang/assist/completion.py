@@ -8,8 +8,8 @@ from pathlib import Path
 from tacmm_lang.assist import places
 from tacmm_lang.assist.keywords import keywords_among, with_implied_rank
 from tacmm_lang.assist.names import Names, Suggestion, builtins
-from tacmm_lang.assist.open_ring import is_ring, loose_ends
 from tacmm_lang.assist.paths import paths_starting_with
+from tacmm_lang.assist.places import is_ring, loose_ends
 from tacmm_lang.assist.topics import STATEMENT_HELP
 from tacmm_lang.assist.values import Vocabulary, data_suggestions
 from tacmm_lang.data_requests import INPUT_OPTIONS, InputOption

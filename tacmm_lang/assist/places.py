@@ -1,4 +1,4 @@
-"""Tells from the tokens before a word what kind of place it stands in."""
+"""Tells from the tokens before a word what kind of place it stands in, and which rankings its ring still lacks."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -9,6 +9,7 @@ from tacmm_lang.syntax.grammar import clause_terminals
 from tacmm_lang.syntax.tokens import Token, unquoted
 
 _OPENERS, _CLOSERS = ("LPAR", "LBRACE"), ("RPAR", "RBRACE")
+_MATRIX_ENDS = ("RPAR", "TRANSPOSE", "I")
 
 
 @dataclass(frozen=True)
@@ -133,3 +134,36 @@ def _open_brackets(tokens: Sequence[Token]) -> list[int]:
         elif token.kind in _CLOSERS and brackets:
             brackets.pop()
     return brackets
+
+
+@dataclass(frozen=True)
+class LooseEnds:
+    """The rankings of an open ring that are not yet defined, or not yet used. Each must be both, once."""
+
+    undefined: tuple[str, ...] = ()
+    unused: tuple[str, ...] = ()
+
+
+def is_ring(tokens: Sequence[Token]) -> bool:
+    """Whether a statement is a ring, or more steps of one."""
+    kinds = [token.kind for token in tokens[:2]]
+    return kinds[:1] == ["RING"] or kinds == ["NAME", "ARROW"]
+
+
+def loose_ends(statements: Sequence[Sequence[Token]]) -> LooseEnds:
+    """Looks at the last ring among these statements, with the steps on the lines below it."""
+    tokens: list[Token] = []
+    for statement in statements:
+        if is_ring(statement):
+            earlier = [] if statement[0].kind == "RING" else tokens
+            tokens = [*earlier, *outside_brackets(statement)]
+    defined, used = [], []
+    for before, token, after in zip([None, *tokens], tokens, [*tokens[1:], None], strict=False):
+        if token.kind == "NAME" and after and after.kind == "ARROW":
+            defined.append(token.value)
+        if token.kind == "NAME" and before and before.kind in _MATRIX_ENDS:
+            used.append(token.value)
+    return LooseEnds(
+        undefined=tuple(name for name in used if name not in defined),
+        unused=tuple(name for name in defined if name not in used),
+    )

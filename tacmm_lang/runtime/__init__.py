@@ -1,1 +1,1 @@
-"""Scenario to Results: the Session that every front end drives."""
+"""Computes plans: layers, values for nodes and edges, solved rings, and trials on altered data."""

@@ -33,7 +33,7 @@ def time_gap(edges: EdgeCalculator, gap: plan.TimeGap) -> Cells:
     of_anyone, same = settings["of"] == "anyone", settings["same"]
     own_end, their_end = ("source", "target") if is_since else ("target", "source")
     moments = _onwards(times, is_since)
-    seconds, to_loops, can_meet = np.full(edges.size, np.inf), np.full(edges.size, np.inf), False
+    seconds, is_looped, can_meet = np.full(edges.size, np.inf), np.zeros(edges.size, dtype=np.bool_), False
     for weight, planned in gap.mix.terms:
         other = source.layer(planned)
         _remark_on(edges, planned, times_of(planned, other, gap), gap)
@@ -43,19 +43,19 @@ def time_gap(edges: EdgeCalculator, gap: plan.TimeGap) -> Cells:
         ours, keys, count = edges.rows.ends(own_end), theirs.ends(their_end), other.size
         if of_anyone:
             ours, keys, count = np.zeros_like(ours), np.zeros_like(keys), 1
-        can_meet = can_meet or bool((np.bincount(keys, minlength=count) > 0)[ours].any())
+        can_meet = can_meet or bool(_is_among(ours, keys, count).any())
         if isinstance(same, str):
             ours, keys, count = _with_threads(ours, keys, *thread_codes(same, [edges.rows, theirs]))
-        sort = partial(_events, theirs, keys, count, is_since, apart=not of_anyone)
-        links, loops = sort() if same else source.remembered(planned, sort, f"{gap.name} {settings['of']}")
-        np.minimum(seconds, links.time_since_last(ours, moments), out=seconds)
-        if loops:
-            np.minimum(to_loops, loops.time_since_last(ours, moments), out=to_loops)
-    if looped := int(np.count_nonzero((to_loops < seconds) & ~times.missing)):
+        sort = partial(_events, theirs, keys, count, is_since)
+        events = sort() if same else source.remembered(planned, sort, f"{gap.name} {settings['of']}")
+        own_seconds, own_loops = events.time_since_last(ours, moments)
+        if own_loops.any() or is_looped.any():
+            is_looped = (is_looped | (own_seconds < seconds)) & (own_loops | (own_seconds > seconds))
+        np.minimum(seconds, own_seconds, out=seconds)
+    if not of_anyone and (looped := int(np.count_nonzero(is_looped & ~times.missing))):
         message = f"For {counted(looped, 'edge')}, `{gap.text}` finds only a loop, such as mail to oneself."
         hint = "To pass over those, declare the layer that it looks up `with loops = drop`."
         edges.report(warning("gap-finds-loop", message, hint, gap.span))
-        np.minimum(seconds, to_loops, out=seconds)
     if not can_meet and edges.size and not of_anyone:
         deed = "received" if is_since else "sent"
         message = f"No {own_end} in `{edges.planned.name}` ever {deed} in `{gap.mix.text}`, so `{gap.text}` is endless."
@@ -64,6 +64,12 @@ def time_gap(edges: EdgeCalculator, gap: plan.TimeGap) -> Cells:
     seconds /= SECOND
     seconds[times.missing] = np.nan
     return Cells(seconds)
+
+
+def _is_among(nodes: Integers, others: Integers, count: int) -> Mask:
+    is_there = np.zeros(count, dtype=np.bool_)
+    is_there[others] = True
+    return is_there[nodes]
 
 
 def _with_threads(
@@ -80,18 +86,11 @@ def _with_threads(
     return places.astype(np.int32), keys.astype(np.int32), len(known) + 2
 
 
-def _events(
-    rows: Records, keys: Integers, count: int, is_since: bool, *, apart: bool
-) -> tuple["Events", "Events | None"]:
-    """The rows that have a time, as events under their keys. Any loops are kept `apart`, and come second."""
+def _events(rows: Records, keys: Integers, count: int, is_since: bool) -> "Events":
+    """The rows that have a time, as events under their keys."""
     assert rows.times
-    moments, is_timed = _onwards(rows.times, is_since), ~rows.times.missing
-    is_loop = (rows.sources == rows.targets) & is_timed & apart
-
-    def events(which: Mask) -> Events:
-        return Events(keys, moments, count) if which.all() else Events(keys[which], moments[which], count)
-
-    return events(is_timed & ~is_loop), events(is_loop) if is_loop.any() else None
+    timed = ~rows.times.missing if rows.times.missing.any() else slice(None)
+    return Events(keys[timed], _onwards(rows.times, is_since)[timed], count, (rows.sources == rows.targets)[timed])
 
 
 def _onwards(times: Times, is_since: bool) -> Numbers:
@@ -115,14 +114,22 @@ def _remark_on(edges: EdgeCalculator, planned: plan.Layer, times: Times, gap: pl
 class Events:
     """What happened at which node and when, sorted so that the last event before any moment is found quickly."""
 
-    def __init__(self, nodes: Integers, times: Numbers, node_count: int) -> None:
+    def __init__(self, nodes: Integers, times: Numbers, node_count: int, is_loop: Mask) -> None:
         self._clock = _Clock(times, 63 - node_count.bit_length())
         self._keys = self._packed(nodes, times)
+        loops, counts = np.unique(self._keys[is_loop], return_counts=True)
         self._keys.sort()
+        firsts, ends = np.searchsorted(self._keys, loops), np.searchsorted(self._keys, loops, side="right")
+        self._has_only_loops = np.zeros(len(times), dtype=np.bool_)
+        """Set for the last of the events at one node and time, if all of those are loops."""
+        self._has_only_loops[ends[ends - firsts == counts] - 1] = True
 
-    def time_since_last(self, nodes: Integers, times: Numbers) -> NDArray[np.float64]:
-        """For each node and time, how long before it that node last had an event, strictly earlier; or infinity."""
-        gaps = np.full(len(times), np.inf)
+    def time_since_last(self, nodes: Integers, times: Numbers) -> tuple[NDArray[np.float64], Mask]:
+        """For each node and time, how long before it that node last had an event, strictly earlier; or infinity.
+
+        Also whether that event is a loop.
+        """
+        gaps, is_loop = np.full(len(times), np.inf), np.zeros(len(times), dtype=np.bool_)
         bits = self._clock.bits
         for start in range(0, len(times) if len(self._keys) else 0, CHUNK):
             part = slice(start, start + CHUNK)
@@ -130,7 +137,8 @@ class Events:
             last = self._keys[places - 1]
             rows = np.flatnonzero((places > 0) & (last >> bits == nodes[part]))
             gaps[part][rows] = times[part][rows] - self._clock.times(last[rows] & ((1 << bits) - 1))
-        return gaps
+            is_loop[part][rows] = self._has_only_loops[places[rows] - 1]
+        return gaps, is_loop
 
     def _packed(self, nodes: Integers, times: Numbers) -> Numbers:
         """One number for each row. The node is in its high bits, so one sort orders by node and then by time."""

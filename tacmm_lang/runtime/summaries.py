@@ -11,6 +11,7 @@ from tacmm_lang.runtime.cells import Cells
 from tacmm_lang.solver import Vector
 
 _ROUNDING = 4 * float(np.finfo(np.float64).eps)
+_ROWS_AT_ONCE = 1 << 16
 _BITS_SUMMED = 78
 """A total takes in so many bits below the leading bit of its largest value."""
 
@@ -29,7 +30,10 @@ def summarised(name: str, cells: Cells, groups: Integers, count: int, *, endless
     with np.errstate(all="ignore"):
         if name in ("min", "max"):
             result = _extremes(name, values, groups, count)
-            error = _extremes("max", errors, groups, count) if isinstance(errors, np.ndarray) else errors
+            error = errors
+            if isinstance(errors, np.ndarray):
+                low, high = (_extremes(name, values + side * errors, groups, count) for side in (-1, 1))
+                error = np.fmax(result - low, high - result) + _ROUNDING * np.abs(result)
         elif name == "geomean":
             logs = np.log(values)
             result = np.exp(_totals(logs, groups, count, sizes))
@@ -55,11 +59,16 @@ def over_all_rows(name: str, cells: Cells, *, endless: bool = False) -> Cells:
 
 def across(name: str, operands: Sequence[Cells], *, endless: bool = False) -> Cells:
     """The summary of several values, row by row. It is missing where any of them is."""
-    size = len(operands[0].values)
-    values = np.concatenate([each.values for each in operands])
-    errors = np.concatenate([np.broadcast_to(each.error, size) for each in operands])
-    result = summarised(name, Cells(values, errors), np.tile(np.arange(size), len(operands)), size, endless=endless)
-    result.values[np.isnan(values).reshape(len(operands), size).any(axis=0)] = np.nan
+    result = Cells(np.empty(len(operands[0].values)), np.empty(len(operands[0].values)))
+    for start in range(0, len(result.values), _ROWS_AT_ONCE):
+        rows = slice(start, start + _ROWS_AT_ONCE)
+        own = [each.rows(rows) for each in operands]
+        values, size = np.array([each.values for each in own]), len(own[0].values)
+        errors = np.concatenate([np.broadcast_to(each.error, size) for each in own])
+        cells = Cells(values.ravel(), errors if errors.any() else 0.0)
+        found = summarised(name, cells, np.tile(np.arange(size), len(own)), size, endless=endless)
+        result.values[rows] = np.where(np.isnan(values).any(axis=0), np.nan, found.values)
+        np.asarray(result.error)[rows] = found.error
     return result
 
 

@@ -12,8 +12,7 @@ from tacmm_lang.semantics.builtins import BUILTINS, Builtin
 from tacmm_lang.semantics.comparisons import is_column
 from tacmm_lang.semantics.context import Context, one_line
 from tacmm_lang.semantics.edge_names import require_column, require_times
-from tacmm_lang.semantics.seeds import resolve_seeds
-from tacmm_lang.semantics.settings import SettingValue, settings
+from tacmm_lang.semantics.settings import SettingValue, resolve_seeds, settings
 from tacmm_lang.semantics.trial_limits import check_draws
 from tacmm_lang.syntax import ast
 

@@ -52,6 +52,8 @@ def _reused(steps: Sequence[ast.Step], unused: Sequence[str], repeated: Collecti
         spare = next((each for each in (step, first) if each.target.name in unused), step)
         as_score = f"score {spare.target.name} <- {_on_one_line(spare.matrix)} {name}"
         way_out = f"If `{spare.target.name}` only follows from it, take that step out of the ring: `{as_score}`."
+        if spare.target.name in unused:
+            way_out = f"Here nothing uses `{spare.target.name}`, so it can leave the ring: `{as_score}`."
         if name in repeated:
             way_out = f"To pass through a role twice, call it `{name}2` the second time."
         elif others := [f"`{each}`" for each in unused if each != spare.target.name]:

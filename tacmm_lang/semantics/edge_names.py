@@ -18,7 +18,7 @@ def no_time(layer: plan.Layer, needed_for: str, span: Span) -> Diagnostic:
     """The error for a layer whose edges should have times."""
     hint = 'Name the column of times where the layer is read: `with time = "COLUMN"`.'
     if not layer.keeps_records:
-        hint = "A product of layers has none. Pick its factors by time first, or use `reach` for chains in time order."
+        hint = "A product of layers has no times. Test the time in its factors instead."
     elif len(plan.stored_layers(layer)) > 1:
         hint += " A sum has times only if all its parts do."
     elif layer.columns:

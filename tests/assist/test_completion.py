@@ -9,8 +9,9 @@ from tacmm_lang.assist.topics import STATEMENT_HELP, TOPICS, topic
 from tacmm_lang.data_requests import INPUT_OPTIONS
 from tacmm_lang.interpreter.checking import check
 from tacmm_lang.interpreter.session import Session
-from tacmm_lang.interpreter.vocabulary import FileVocabulary, SessionVocabulary, matches
+from tacmm_lang.interpreter.vocabulary import FileVocabulary, SessionVocabulary
 from tacmm_lang.network.texts import MANY, Texts
+from tacmm_lang.runtime.cells import matches
 from tacmm_lang.semantics.builtins import BUILTINS
 from tacmm_lang.statements import STATEMENTS
 from tacmm_lang.syntax.grammar import clause_terminals
@@ -90,6 +91,21 @@ def offered(tmp_path_factory):
         ("score x <- A(mail)^T sl", ["score x <- A(mail)^T sly"]),
         ("pagerank(mail, seeds = {B", ['pagerank(mail, seeds = {"Bob"']),
         ("pagerank(mail, seeds = sl", ["pagerank(mail, seeds = sly"]),
+        ("pagerank(mail where ki", ["pagerank(mail where kind"]),
+        ("trace (mail^T where kind == r", ['trace (mail^T where kind == "reply"']),
+        ("trace mail where recip", ["trace mail where recipients("]),
+        ("trace mail, mail with same = k", ["trace mail, mail with same = kind"]),
+        ("rank count() by ki", ["rank count() by kind"]),
+        ("rank count() by kind from m", ["rank count() by kind from mail"]),
+        ("rank weight from mail where ki", ["rank weight from mail where kind"]),
+        ("layer x = re", ["layer x = reach("]),
+        ("layer x = reach(mail, ends = sl", ["layer x = reach(mail, ends = sly"]),
+        ("layer x = reach(mail, wi", ["layer x = reach(mail, within"]),
+        ("layer x = mail where since(mail, of = a", ["layer x = mail where since(mail, of = anyone"]),
+        ("layer x = mail with un", ["layer x = mail with undirected", "layer x = mail with unweighted"]),
+        ("screen mail, mail against m", ["screen mail, mail against mail"]),
+        ("sweep sl", ["sweep sly"]),
+        ("sweep sly over c", ["sweep sly over cutoff"]),
     ],
 )
 def test_what_is_offered(offered, typed, wanted):
@@ -122,7 +138,7 @@ def test_whatever_is_declared_is_offered(offered):
         start = {"layer": "layer x", "layers": "layers", "nodes": "nodes"}[option.purposes[0]] + " from x.csv with "
         assert start + name in offered(start)
         assert len(offered(f"{start}{name} = ")) >= len(option.choices)
-    starts = ("ring x <- ", "rank ", "layer x = mail where ")
+    starts = ("ring x <- ", "rank ", "layer x = mail where ", "layer x = ")
     everywhere = {text.removeprefix(start) for start in starts for text in offered(start)}
     assert {f"{name}(" for name in BUILTINS} <= everywhere
 

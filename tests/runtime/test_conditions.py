@@ -96,7 +96,8 @@ def test_gaps_are_the_same_for_any_span_of_times_and_either_search(moments, even
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr("tacmm_lang.network.records.FITS_IN_CACHE", 0 if is_large else 100)
         patch.setattr(gaps, "CHUNK", 5 if is_large else 100)
-        assert gaps.Events(event_nodes, event_times, 2**30 + 1).time_since_last(nodes, times).tolist() == expected
+        found = gaps.Events(event_nodes, event_times, 2**30 + 1, event_nodes < 0)
+        assert found.time_since_last(nodes, times)[0].tolist() == expected
 
 
 @pytest.mark.parametrize(

@@ -27,7 +27,7 @@ def mistakes(tmp_path):
         ("ring m = A(lex); ring m = A(lex)", "defined-twice", "ring `m`"),
         ("layer lex = {a -> b}", "defined-twice", "layer `lex`"),
         ("ring r <- a(lex) r", "unknown-function", "`A`"),
-        ("rank degree(lex)", "unknown-function", "`indegree` or `outdegree`"),
+        ("rank strength(lex)", "unknown-function", "`instrength` or `outstrength`"),
         ("ring r <- pagerank(lex) r", "wrong-type", "D(pagerank(lex))"),
         ("ring r <- A(lex) - 0.5 * A(wayne) r", "negative-weight", "negative"),
         ("ring r <- A(lex) A(lex) + I r", "product-in-sum", "Bracket"),

@@ -36,6 +36,11 @@ def tidy(text):
         ("layer t={a->b:2,\nb--c\n}\n\n\n\nlayer e={ }", "layer t = { a -> b: 2,\n  b -- c\n}\n\nlayer e = {}"),
         ("score s=-x^t- -1*(y<-1)", "score s = -x^t - -1 * (y < -1)"),
         ("RANK  a*b ,max(a,b)  TOP 3 where x>=1", "rank a*b, max(a,b) top 3 where x >= 1"),
+        ("trace(a where x>1),bᵀ with same=Subject", "trace (a where x > 1), b^T with same = Subject"),
+        ("rank count() by a,b from(x where 1<=y<3)^t", "rank count() by a, b from (x where 1 <= y < 3)^T"),
+        ("layer r=reach(m,ends={a},within=2 days)*b", "layer r = reach(m, ends = {a}, within = 2 days) * b"),
+        ("ring r<-($w/2*A(a)+(1-$w)*A(b))^T r", "ring r <- ($w / 2 * A(a) + (1 - $w) * A(b))^T r"),
+        ("SWEEP k.r Over w in{0,-1} top 2", "sweep k.r over w in {0, -1} top 2"),
     ],
 )
 def test_layout(messy, clean):
