@@ -16,8 +16,7 @@ from tacmm_lang.interpreter.session import Session, State
 from tacmm_lang.network import Attribute, Labels, Layer
 from tacmm_lang.network.texts import Texts
 from tacmm_lang.resources.file_memo import FileState
-from tacmm_lang.runtime.cells import Cells
-from tacmm_lang.runtime.cells import matches as matches
+from tacmm_lang.runtime.cells import Cells, matches
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.layer_names import Contents, Origin
 from tacmm_lang.syntax import ast

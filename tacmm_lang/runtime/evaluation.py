@@ -4,7 +4,7 @@ import weakref
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any, TypeVar, assert_never
+from typing import Any, TypeVar, assert_never
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -25,9 +25,6 @@ from tacmm_lang.runtime.seeds import seed_weights
 from tacmm_lang.runtime.table_columns import TextColumn
 from tacmm_lang.semantics import plan
 from tacmm_lang.workers.executor import Executor
-
-if TYPE_CHECKING:
-    from tacmm_lang.runtime.trials.significance import Shuffled
 
 Result = TypeVar("Result")
 
@@ -228,13 +225,6 @@ class Evaluator:
             case plan.Step():
                 return self._step(value)
         assert_never(value)
-
-    def shuffled(self, test: plan.ShuffleTest) -> "Shuffled":
-        """Each node's observed score and what the draws gave it, from which `surprise` and `chance` follow."""
-        from tacmm_lang.runtime.trials.significance import shuffled  # Trials are built on this class.
-
-        self.require_nodes(test)
-        return self.remembered(test, partial(shuffled, self, test))
 
     def _step(self, step: plan.Step) -> Cells:
         self.require_nodes(step)
