@@ -8,7 +8,7 @@ import numpy as np
 
 from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.output.report.case import Case, Exhibit
-from tacmm_lang.output.report.layer_records import Dates, LayerRecords, count_records, dates_of, day_text, moment
+from tacmm_lang.output.report.layer_records import DateSpan, LayerRecords, count_records, dates_of, day_text, moment
 from tacmm_lang.output.report.markup import Child, tag
 from tacmm_lang.output.report.medium import Medium, in_words
 from tacmm_lang.output.report.privacy import LEAST_RECORDS
@@ -93,7 +93,9 @@ def _layers_used(asked: Sequence[plan.Plan]) -> list[plan.Layer]:
     conditions = [part for layer in behind for part in layer.parts if not isinstance(part, plan.Layer | plan.LayerMix)]
 
     def with_records(layer: plan.Layer) -> list[plan.Layer]:
-        return [layer] if layer.keeps_records else [found for each in layer.inputs for found in with_records(each)]
+        # A sum's records are those of its terms, which would otherwise count twice.
+        is_own = layer.keeps_records and len(layer.inputs) < 2
+        return [layer] if is_own else [found for each in layer.inputs for found in with_records(each)]
 
     found = {each.key: each for layer in [*read, *plan.used_layers(*conditions)] for each in with_records(layer)}
     return sorted(found.values(), key=lambda layer: layer.number)
@@ -119,12 +121,17 @@ def _amount(case: Case, log: Sequence[_Used], medium: Medium) -> str:
     total = sum(map(count_records, logs.values()))
     if used >= total:
         return f"{case.nouns.count_records(used)} in {place}"
-    names = listed(list({f"`{each.layer.name}`": None for each in log if not each.is_traced}))
+    names = listed(list({f"`{_name(each.layer)}`": None for each in log if not each.is_traced}))
     which = [f"in {names}"] * bool(names) + ["that were traced"] * any(each.is_traced for each in log)
     return f"{used:,} of the {case.nouns.count_records(total)} in {place} (those {', and those '.join(which)})"
 
 
-def _dates_in_words(case: Case, dates: dict[tuple[str, ...], Dates | None]) -> Iterator[str]:
+def _name(layer: plan.Layer) -> str:
+    """A filter that is written in place goes without its brackets."""
+    return layer.description if layer.picks_edges and not layer.is_declared else layer.name
+
+
+def _dates_in_words(case: Case, dates: dict[tuple[str, ...], DateSpan | None]) -> Iterator[str]:
     """Says when the records are from, and tells of those that have no date or an unlikely one."""
     known = {listed(names): each for names, each in dates.items() if each}
     if not known:

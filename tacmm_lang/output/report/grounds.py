@@ -1,4 +1,4 @@
-"""Works out what some statements rest on: which layers and scores, and so which warnings bear on them."""
+"""Finds the layers and scores that some statements use, and the warnings that bear on them."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass

@@ -18,7 +18,7 @@ Clock = NDArray[np.int64]
 
 
 @dataclass(frozen=True)
-class Dates:
+class DateSpan:
     """The first and last time of some records, and of those that are not far from the rest."""
 
     first: int
@@ -32,14 +32,14 @@ class Dates:
     """How many lie within the usual times."""
 
     @staticmethod
-    def of(clocks: Clock) -> "Dates | None":
+    def of(clocks: Clock) -> "DateSpan | None":
         times = clocks[clocks != NO_TIME]
         if not len(times):
             return None
         usual = times[~stray_times(Times(times))]
         first, last, usual_first, usual_last = (int(end) for each in (times, usual) for end in (each.min(), each.max()))
         strays, undated = len(times) - len(usual), len(clocks) - len(times)
-        return Dates(first, last, usual_first, usual_last, strays, undated, len(usual))
+        return DateSpan(first, last, usual_first, usual_last, strays, undated, len(usual))
 
 
 class LayerRecords:
@@ -71,7 +71,7 @@ class LayerRecords:
         return self.rows.row_count if self.layer.directed else int(np.count_nonzero(self.rows.is_as_written()))
 
     @cached_property
-    def dates(self) -> Dates | None:
+    def dates(self) -> DateSpan | None:
         return dates_of([self])
 
     def index(self, nodes: Iterable[int]) -> None:
@@ -117,10 +117,10 @@ def count_records(layers: Iterable[LayerRecords]) -> int:
     return len(_clock_of_each_record(list(layers)))
 
 
-def dates_of(layers: Iterable[LayerRecords]) -> Dates | None:
+def dates_of(layers: Iterable[LayerRecords]) -> DateSpan | None:
     """When the different records of some layers of one log are from."""
     dated = [each for each in layers if each.clock is not None]
-    return Dates.of(_clock_of_each_record(dated)) if dated else None
+    return DateSpan.of(_clock_of_each_record(dated)) if dated else None
 
 
 def _clock_of_each_record(layers: list[LayerRecords]) -> Clock:

@@ -225,6 +225,12 @@ def test_it_rests_on_only_the_records_that_the_finding_uses(report):
     )
 
 
+def test_a_record_in_a_sum_of_two_files_counts_once(report):
+    Path("calls.csv").write_text("source,target\nboss,mole\n")
+    html = report(f"{LAYERS}layer calls from calls.csv\nlayer both = mail + calls\nrank hears, indegree(both)")
+    assert "12 records in mail.csv and 1 record in calls.csv, among 5 nodes" in summary(html)
+
+
 def test_three_tables_of_one_score_make_one_claim(report):
     text = words(report(f"{LAYERS}rank hears\nrank hears top 2 with resamples = 20\nrank hears top 3"))
     assert text.count("boss ranks first") == 1 and "not tested" not in text and text.count("stable") >= 1

@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 
 from tacmm_lang import views
 from tacmm_lang.output.report import pictures
-from tacmm_lang.output.report.layer_records import Dates
+from tacmm_lang.output.report.layer_records import DateSpan
 from tacmm_lang.output.report.medium import Medium, in_words
-from tacmm_lang.output.report.nodes.activity import Calendar
+from tacmm_lang.output.report.nodes.full_pages import Calendar
 from tacmm_lang.output.report.pictures.axes import number_axis, rank_axis, seconds_of, time_axis
 
 MEDIUM = Medium(views.Room(20, 20), is_report=True)
@@ -89,7 +89,7 @@ def test_every_axis_has_a_few_ticks_and_all_lie_on_it(values, rank, one, other):
 )
 def test_a_calendar_takes_the_shortest_unit_that_fits(last, unit, first_period):
     ends = np.array(["2024-03-06T09:00", last], dtype="datetime64[us]").astype(np.int64)
-    calendar = Calendar([Dates(*ends.tolist(), *ends.tolist(), 0, 0, 2)])
+    calendar = Calendar([DateSpan(*ends.tolist(), *ends.tolist(), 0, 0, 2)])
     spelt, (bars, strays) = calendar.to_json(), calendar.counts(np.append(ends, 0))
     assert (spelt["unit"], spelt["periods"][0], strays) == (unit, first_period, 1)
     assert sum(count for _, count in bars) == 2 and bars[-1][0] < len(spelt["periods"])

@@ -18,9 +18,8 @@ from tacmm_lang.output.report.case import Case
 from tacmm_lang.output.report.data_used import stored_layers
 from tacmm_lang.output.report.layer_records import time_zones
 from tacmm_lang.output.report.medium import Medium
-from tacmm_lang.output.report.nodes.activity import Calendar
 from tacmm_lang.output.report.nodes.contacts import Contacts
-from tacmm_lang.output.report.nodes.full_pages import FullPages
+from tacmm_lang.output.report.nodes.full_pages import Calendar, FullPages
 from tacmm_lang.output.report.nodes.records import RecordPool, Roster
 from tacmm_lang.output.report.nodes.scores import explained, shown_scores, standings
 from tacmm_lang.output.report.privacy import LEAST_RECORDS

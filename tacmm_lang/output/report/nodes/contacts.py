@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from tacmm_lang.common.escapes import printable
-from tacmm_lang.network.texts import Integers
+from tacmm_lang.network.texts import Integers, Mask
 from tacmm_lang.output.report.layer_records import LayerRecords
 from tacmm_lang.output.report.nodes.records import Roster
 from tacmm_lang.runtime.table_columns import Indices
@@ -75,7 +75,7 @@ class Contacts:
         ]
         return {"name": printable(self._name), "sides": sides}
 
-    def _busiest(self, side: _Side, node: int, most: int, allowed: "np.ndarray | None") -> list[list[int]]:
+    def _busiest(self, side: _Side, node: int, most: int, allowed: Mask | None) -> list[list[int]]:
         """Each of the node's first contacts, with its number of records, and their weight if the layer has weights."""
         own = slice(*side.counts.indptr[node : node + 2])
         others, counts = side.counts.indices[own], side.counts.data[own]

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from tacmm_lang.common.escapes import printable
-from tacmm_lang.network.times import NO_TIME
+from tacmm_lang.network.times import DAY, HOUR, NO_TIME, SECOND
 from tacmm_lang.output.report.case import Case
-from tacmm_lang.output.report.layer_records import LayerRecords
+from tacmm_lang.output.report.layer_records import Clock, DateSpan, LayerRecords, day_text, moment
 from tacmm_lang.output.report.medium import Medium
-from tacmm_lang.output.report.nodes.activity import Calendar
 from tacmm_lang.output.report.nodes.records import MOST_IN_A_LIST, RecordPool, Roster
+from tacmm_lang.output.report.pictures.axes import time_axis
 from tacmm_lang.output.report.shares import WAYS, Link, both_counts, record_count
 from tacmm_lang.runtime.table_columns import Indices
 from tacmm_lang.statements.base import Json
@@ -19,6 +19,8 @@ from tacmm_lang.statements.explain.output import Explanation, Share
 from tacmm_lang.views import numbers
 
 _LATEST_RECORDS = 10
+_MOST_PERIODS = 110
+_FIRST_MONDAY = 4 * DAY
 _RowsBySide = Mapping[str, Indices]
 
 
@@ -31,7 +33,7 @@ class FullPages:
     roster: Roster
     pool: RecordPool
     dated_layers: Mapping[str, LayerRecords]
-    calendar: Calendar | None
+    calendar: "Calendar | None"
 
     def to_json(self, node: int, explanations: Mapping[str, Sequence[Explanation]], *, is_leading: bool) -> Json:
         spelt = [
@@ -118,3 +120,46 @@ def _own_rows(layer: LayerRecords, node: int) -> dict[str, Indices]:
             for own, other in ((outward, inward), (inward, outward))
         )
     return {"sent": layer.one_of_each_record(outward), "received": layer.one_of_each_record(inward)}
+
+
+class Calendar:
+    """The periods in which all pages count activity: hours, days, weeks, months or years, whichever are few enough."""
+
+    def __init__(self, dates: Sequence[DateSpan]) -> None:
+        first, last = min(each.usual_first for each in dates), max(each.usual_last for each in dates)
+        self._unit, self._bounds = _periods(first, last)
+
+    def counts(self, clocks: Clock) -> tuple[list[tuple[int, int]], int]:
+        """Each period that holds some of these times, with how many; and how many fall in none."""
+        counts = np.bincount(np.searchsorted(self._bounds, clocks, side="right"), minlength=len(self._bounds) + 1)
+        used = np.flatnonzero(counts[1:-1])
+        return list(zip(used.tolist(), counts[1:-1][used].tolist(), strict=True)), int(counts[0] + counts[-1])
+
+    def to_json(self) -> Json:
+        start, end = int(self._bounds[0]) / SECOND, int(self._bounds[-1]) / SECOND
+        ticks = time_axis(start, end - 1).ticks
+        return {
+            "unit": self._unit,
+            "periods": list(map(self._name, self._bounds[:-1].tolist())),
+            "ticks": [(f"{100 * (time - start) / (end - start):.2f}%", text) for time, text in ticks],
+        }
+
+    def _name(self, start: int) -> str:
+        day, time = day_text(start), moment(start)
+        names = {"hour": f"{day}, {time:%H:%M}", "day": day, "week": f"the week of {day}", "month": f"{time:%B %Y}"}
+        return names.get(self._unit, str(time.year))
+
+
+def _periods(first: int, last: int) -> tuple[str, Clock]:
+    """The unit, and the start of each period followed by the end of the last."""
+    if last // DAY - first // DAY < 3 and (first % DAY or last % DAY):
+        return "hour", np.arange(first // DAY * DAY, (last // DAY + 1) * DAY + 1, HOUR)
+    for unit, length, offset in (("day", DAY, 0), ("week", 7 * DAY, _FIRST_MONDAY)):
+        if last - first < _MOST_PERIODS * length:
+            return unit, np.arange((first - offset) // length, (last - offset) // length + 2) * length + offset
+    ends = np.array([first, last], dtype="datetime64[us]")
+    has_few_months = np.ptp(ends.astype("datetime64[M]").astype(np.int64)) < _MOST_PERIODS
+    kind = "datetime64[M]" if has_few_months else "datetime64[Y]"
+    start, end = ends.astype(kind).astype(np.int64)
+    starts = np.arange(start, end + 2).astype(kind).astype("datetime64[us]").astype(np.int64)
+    return "month" if has_few_months else "year", starts

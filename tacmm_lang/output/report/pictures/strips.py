@@ -105,7 +105,7 @@ def known_ranks(shape: views.KnownRanks) -> Element:
 
 
 def ranks_over_periods(shape: views.Timeline, ranked: Sequence[str], medium: Medium) -> Element:
-    """`ranked` are the nodes in the table beside it. The caption names those that have no row."""
+    """`ranked` are the nodes in the table beside it, and none if it ranks groups."""
     count = len(shape.periods)
     step = math.ceil(count * (max(map(len, shape.periods)) + 2) / _LETTERS_ACROSS)
     axis = Axis(0, count, [(place + 0.5, shape.periods[place]) for place in range(0, count, step)])
@@ -121,7 +121,9 @@ def ranks_over_periods(shape: views.Timeline, ranked: Sequence[str], medium: Med
         reading = f"first in {wins:,} of {count:,}" if wins else _best(earned)
         if wins and (ties := earned.count(1) - wins):
             reading += f", level in {ties:,}"
-        rows.append(Strip([medium.node(node)], list(_cells(shape.periods, scores, earned, axis)), reading))
+        rows.append(
+            Strip([medium.node(node) if ranked else node], list(_cells(shape.periods, scores, earned, axis)), reading)
+        )
     caption = (
         f"Ranks by {shape.subject}, worked out anew for each period from {shape.periods[0]} to {shape.periods[-1]}. "
         f"A blank is a score of 0, a rank that more than {_MOST_SHARING} share, or one far down. "
@@ -130,6 +132,8 @@ def ranks_over_periods(shape: views.Timeline, ranked: Sequence[str], medium: Med
     if missing := [label for label in ranked if label not in shape.nodes]:
         others = f"{medium.nouns.count_nodes(len(missing))} with no row here"
         caption += f" The table also ranks {others}: {listed(missing)}."
+    elif shape.left_out and not ranked:
+        caption += f" The table also ranks {shape.left_out:,} with no row here."
     keys = [(style, meaning) for style, _, meaning in _SHADES]
     return figure("Ranks from period to period", strips(rows, axis, "periods", ruled=False), keys, caption)
 
