@@ -86,3 +86,12 @@ def test_guessing_stays_within_its_stated_range_19_times_in_20(known_count):
         [known.Grade.of(known.middle_ranks(scores, cases), cases).auc for scores in random.random((2000, 60))]
     )
     assert 0.02 < np.mean(abs(found - 0.5) > 2 * known.deviation_of_guessing(cases)) <= 0.055
+
+
+def test_draws_within_a_grading_are_refused_before_any_is_made(folder, monkeypatch):
+    monkeypatch.setattr("tacmm_lang.semantics.trial_limits.MOST_TRIALS", 150_000)
+    assert only(
+        "too-many-trials",
+        f"{START}compare surprise(pagerank(mail, seeds = known), mail, draws = 100000){WHERE}",
+        folder,
+    )

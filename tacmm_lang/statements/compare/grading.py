@@ -14,6 +14,7 @@ from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.runtime.table_columns import Columns, Indices, columns_of
 from tacmm_lang.runtime.trials import Replacement, run_trials
 from tacmm_lang.semantics import plan
+from tacmm_lang.semantics.trial_limits import count_trials, shuffle_tests
 from tacmm_lang.solver import Vector
 from tacmm_lang.statements.base import Json, Output
 from tacmm_lang.statements.compare.known import Cases, Grade, deviation_of_guessing, middle_ranks
@@ -95,6 +96,8 @@ def graded(
     evaluator: Evaluator, scores: Mapping[str, plan.Value], known: plan.Value, where: plan.Value | None
 ) -> GradingOutput:
     cases = cases_of(evaluator, known, where)
+    redone = shuffle_tests(scores.values(), lambda test: plan.depends_on(test, known))
+    count_trials(len(cases.known) if redone else 1, "known nodes", known.span, redone)
     recomputed = {name: score for name, score in scores.items() if plan.depends_on(score, known)}
     ranks: dict[str, Vector] = {}
     for name, score in scores.items():

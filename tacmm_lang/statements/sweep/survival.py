@@ -193,4 +193,6 @@ def _verdict(
     own = (
         f"{name(leader)} {'has' if sum(leads) == alone else 'has or shares'} it under {sum(leads):,} of {len(tries):,}"
     )
+    if not any(leads):
+        own = f"{name(leader)} has the best median rank"
     return f"The first place depends on the {tries.noun}: {own}, but {listed(changes)}."
