@@ -24,7 +24,7 @@ MANY = 20_000
 
 _FEW = 64
 _BATCH = 2**15
-_BATCH_BYTES = 2**24
+_BATCH_BYTES = 2**22
 
 
 class Texts(Sequence[str]):
@@ -104,6 +104,11 @@ class Texts(Sequence[str]):
     @property
     def lengths(self) -> NDArray[np.int64]:
         return np.diff(self.offsets)
+
+    @property
+    def rough_offsets(self) -> NDArray[np.int64]:
+        """About what `offsets` are, without spelling anything out."""
+        return self.offsets
 
     @property
     def is_empty(self) -> Mask:
@@ -214,6 +219,13 @@ class LazyTexts(RowTexts):
     def spelt(self, indices: Integers) -> Texts:
         """Spells some of the texts out."""
 
+    @abstractmethod
+    def rough_lengths(self) -> Integers: ...
+
+    @property
+    def rough_offsets(self) -> NDArray[np.int64]:
+        return Texts.of_lengths(b"", self.rough_lengths()).offsets
+
     @cached_property
     def _whole(self) -> Texts:
         return self.spelt(np.arange(len(self)))
@@ -260,6 +272,9 @@ class JoinedTexts(LazyTexts):
     def is_empty(self) -> Mask:
         return np.concatenate([part.is_empty for part in self.parts])[self.chosen]
 
+    def rough_lengths(self) -> Integers:
+        return np.concatenate([np.diff(part.rough_offsets) for part in self.parts])[self.chosen]
+
     def subset(self, indices: Integers) -> Texts:
         return JoinedTexts(self.parts, self.chosen[indices])
 
@@ -278,7 +293,7 @@ def mask_of(truths: Any) -> Mask:
 
 def in_parts(texts: Texts) -> Iterator[Texts]:
     """Yields some texts at a time, so that work on a long list needs little memory."""
-    return (texts.between(start, start + _BATCH) for start in range(0, len(texts), _BATCH))
+    return (texts.between(part.start, part.stop) for part in batches(texts.rough_offsets))
 
 
 def tested_in_parts(texts: Texts, test: Callable[[Texts], Mask]) -> Mask:

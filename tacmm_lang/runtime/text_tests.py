@@ -11,6 +11,15 @@ from tacmm_lang.network.texts import MANY, Mask, Texts, mask_of, tested_in_parts
 from tacmm_lang.runtime.table_columns import TextColumn
 from tacmm_lang.runtime.truth import RELATIONS, Truth, by_code, truth_of
 
+_ARROW_TESTS = {
+    "==": "equal",
+    "!=": "not_equal",
+    "<": "less",
+    "<=": "less_equal",
+    ">": "greater",
+    ">=": "greater_equal",
+}
+
 
 def containing(column: TextColumn, part: str) -> Truth:
     """Which rows hold `part`, in any letter case."""
@@ -25,21 +34,15 @@ def containing(column: TextColumn, part: str) -> Truth:
 def compared_with_text(relation: str, column: TextColumn, text: str) -> Truth:
     """Compares each row with one text, by code point."""
     texts = as_texts(column.texts)
-    if len(texts) < MANY:
-        holds = np.fromiter((RELATIONS[relation](each, text) for each in texts), np.bool_, len(texts))
-    else:
+
+    def test(some: Texts) -> Mask:
+        if len(texts) < MANY:
+            return np.fromiter((RELATIONS[relation](each, text) for each in some), np.bool_, len(some))
         import pyarrow.compute as pc
 
-        tests = {
-            "==": "equal",
-            "!=": "not_equal",
-            "<": "less",
-            "<=": "less_equal",
-            ">": "greater",
-            ">=": "greater_equal",
-        }
-        holds = mask_of(getattr(pc, tests[relation])(texts.to_arrow(), Texts.of([text]).to_arrow()[0]))
-    return by_code(holds, column.codes)
+        return mask_of(getattr(pc, _ARROW_TESTS[relation])(some.to_arrow(), Texts.of([text]).to_arrow()[0]))
+
+    return by_code(tested_in_parts(texts, test), column.codes)
 
 
 def compared_columns(relation: str, left: TextColumn, right: TextColumn) -> Truth:

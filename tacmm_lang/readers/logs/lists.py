@@ -138,6 +138,9 @@ class ListTexts(LazyTexts):
         is_found[found] = True
         return np.flatnonzero(self.parts.totals(is_found) * (self.parts.counts == 1))
 
+    def rough_lengths(self) -> Integers:
+        return self.parts.totals(self.clean_parts.lengths)
+
     def subset(self, indices: Integers) -> Texts:
         return ListTexts(self.parts.rows(indices), self.clean_parts, self.mark)
 

@@ -38,6 +38,9 @@ class StoredTexts(LazyTexts):
     def is_empty(self) -> Mask:
         return self.written_lengths == 0
 
+    def rough_lengths(self) -> Integers:
+        return self.written_lengths
+
     def subset(self, indices: Integers) -> Texts:
         return StoredTexts(self.file, self.held, self.starts[indices], self.written_lengths[indices])
 
