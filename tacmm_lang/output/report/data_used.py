@@ -7,6 +7,7 @@ from xml.etree.ElementTree import Element
 import numpy as np
 
 from tacmm_lang.common.wording import counted, listed
+from tacmm_lang.network.texts import Integers
 from tacmm_lang.output.report.case import Case, Exhibit
 from tacmm_lang.output.report.layer_records import DateSpan, LayerRecords, count_records, dates_of, day_text, moment
 from tacmm_lang.output.report.markup import Child, tag
@@ -14,7 +15,6 @@ from tacmm_lang.output.report.medium import Medium, in_words
 from tacmm_lang.output.report.privacy import LEAST_RECORDS
 from tacmm_lang.output.report.tables import table
 from tacmm_lang.semantics import plan
-from tacmm_lang.statements.trace.output import TraceOutput
 from tacmm_lang.views import Grid, GridColumn, numbers
 
 
@@ -24,8 +24,8 @@ class _Used:
 
     layer: plan.Layer
     records: LayerRecords | None
-    is_traced: bool = False
-    """They are only those on the chains of a trace."""
+    picked_by: str | None = None
+    """The word of the statement, if it uses only some of the layer's records."""
 
 
 def rests_on(case: Case, medium: Medium) -> Iterator[Element]:
@@ -43,17 +43,18 @@ def rests_on(case: Case, medium: Medium) -> Iterator[Element]:
 
 
 def _records_used(case: Case, exhibit: Exhibit) -> list[_Used]:
-    layers, output = exhibit.statement.plans, exhibit.output
-    if isinstance(output, TraceOutput) and output.count:
-        traced = [(each, case.records_of(each)) for each in layers if isinstance(each, plan.Layer)]
-        chosen = [
-            _Used(layer, LayerRecords(whole.layer.with_rows(whole.rows.chosen(rows))), is_traced=True)
-            for (layer, whole), rows in zip(traced, output.rows_used, strict=False)
-            if whole and whole.rows.places
-        ]
-        if len(chosen) == len(output.rows_used):
-            return chosen
-    return [_Used(layer, case.records_of(layer)) for layer in _layers_used(layers)]
+    """An output that uses only some rows of its statement's layers has those as `rows_used`, for each layer in turn."""
+    plans = exhibit.statement.plans
+    rows_used: Sequence[Integers] = getattr(exhibit.output, "rows_used", ())
+    layers = [(each, case.records_of(each)) for each in plans if isinstance(each, plan.Layer)]
+    picked = [
+        _Used(layer, LayerRecords(whole.layer.with_rows(whole.rows.chosen(rows))), exhibit.statement.word)
+        for (layer, whole), rows in zip(layers, rows_used, strict=False)
+        if whole and whole.rows.places and len(rows)
+    ]
+    if picked and len(picked) == len(layers):
+        return picked
+    return [_Used(layer, case.records_of(layer)) for layer in _layers_used(plans)]
 
 
 def _by_log(used: Sequence[_Used]) -> list[list[_Used]]:
@@ -121,8 +122,9 @@ def _amount(case: Case, log: Sequence[_Used], medium: Medium) -> str:
     total = sum(map(count_records, logs.values()))
     if used >= total:
         return f"{case.nouns.count_records(used)} in {place}"
-    names = listed(list({f"`{_name(each.layer)}`": None for each in log if not each.is_traced}))
-    which = [f"in {names}"] * bool(names) + ["that were traced"] * any(each.is_traced for each in log)
+    names = listed(list({f"`{_name(each.layer)}`": None for each in log if not each.picked_by}))
+    pickers = listed(list({f"the {each.picked_by}": None for each in log if each.picked_by}), "or")
+    which = [f"in {names}"] * bool(names) + [f"that {pickers} uses"] * bool(pickers)
     return f"{used:,} of the {case.nouns.count_records(total)} in {place} (those {', and those '.join(which)})"
 
 

@@ -80,7 +80,9 @@ def glossary(case: Case, medium: Medium) -> Element | None:
     words = f"A layer is a set of {case.nouns.records}."
     if not case.nouns.are_people:
         words += " A node is whoever or whatever stands at one end of a record."
-    meanings = terms(case.meanings(case.grounds.plans, medium))
+    under_the_claim = case.meanings(filter(None, [claim.exhibit.subject for claim in case.main[:1]]), medium)
+    found = case.meanings(case.grounds.plans, medium)
+    meanings = terms({name: meaning for name, meaning in found.items() if name not in under_the_claim})
     return topic("Terms", meanings, tag("p.aside", words), layer_table(case, case.grounds.layers, medium))
 
 

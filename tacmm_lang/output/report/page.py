@@ -96,7 +96,9 @@ def _exhibit(case: Case, exhibit: Exhibit, undrawn_rings: dict[str, SolvedRing],
         words.append(warnings(case.own_warnings(exhibit), medium))
     used = rings_behind(filter(None, [exhibit.subject, *exhibit.output.scores.values()]))
     rings = [
-        ring_figure(undrawn_rings.pop(name), case.comments.meanings, medium) for name in used if name in undrawn_rings
+        ring_figure(undrawn_rings.pop(name), case.comments.meanings, medium)
+        for name in list(undrawn_rings)
+        if name in used
     ]
     has_title = bool(exhibit.shapes) and isinstance(exhibit.shapes[0], views.Title)
     shapes = [shape for shape in exhibit.shapes[has_title:] if not _repeats_a_finding(shape, exhibit)]
@@ -124,7 +126,7 @@ def _repeats_a_finding(shape: views.Shape, exhibit: Exhibit) -> bool:
         return False
     text = shape.text if isinstance(shape, views.Note) else "".join(phrase.text for phrase in shape.phrases)
     said = (f"{each.claim} {each.example} {each.certainty}".replace("`", "") for each in exhibit.findings)
-    return any(text.replace("`", "") in " ".join(each.split()) for each in said)
+    return any(text.replace("`", "").strip() in " ".join(each.split()) for each in said)
 
 
 def _entries(anchor: str, title: str, exhibits: Sequence[Exhibit]) -> Iterator[Element]:

@@ -1,6 +1,7 @@
 """Draws the shapes of a view, rings and diagnostics as HTML, for the report and for a notebook."""
 
 from collections.abc import Container, Iterator, Mapping, Sequence
+from itertools import accumulate
 from typing import assert_never
 from xml.etree.ElementTree import Element
 
@@ -22,19 +23,20 @@ _Plain = views.Title | views.Line | views.Note | views.Gap | views.Facts | views
 
 
 def drawn_view(shapes: Sequence[views.Shape], medium: Medium, scores: Container[str] = ()) -> list[Child]:
-    """Draws a view, with its pictures before its tables: people would rather look at those first.
+    """Draws a view, with the pictures under each title before the tables: people would rather look at those first.
 
     `scores` are the names of the scenario's scores that it ranks by.
     """
 
-    def place(shape: views.Shape) -> int:
-        is_title = shape is shapes[0] and isinstance(shape, views.Title)
-        return 0 if is_title else 1 if isinstance(shape, views.Picture | views.Timeline) else 2
-
+    titles_so_far = accumulate(isinstance(shape, views.Title) for shape in shapes)
+    places = [
+        (part, not isinstance(shape, views.Title), not isinstance(shape, views.Picture | views.Timeline))
+        for part, shape in zip(titles_so_far, shapes, strict=True)
+    ]
     drawn: list[Child] = []
     opens_rest = False
     chain_count = next((shape.count for shape in shapes if isinstance(shape, views.Chains)), 0)
-    for shape in sorted(shapes, key=place):
+    for shape in (shapes[index] for index in sorted(range(len(shapes)), key=places.__getitem__)):
         if isinstance(shape, views.Grid):
             element, whole = table(shape, medium, is_score=bool(shape.ranking and shape.ranking.score in scores))
             opens_rest = opens_further(shape, medium)

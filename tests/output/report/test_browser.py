@@ -274,6 +274,7 @@ def test_a_row_opens_to_its_records(page, downloads):
     write_mail([*MAIL, ("2024-03-16 12:00", "clerk", "boss", "Golf")])
     shown = page(f"{LAYERS}rank count() by subject from mail top 2")
     press(shown, "Show 2")
+    assert "mail.csv" in find(shown, ".evidence").text
     assert [row[-1] for row in rows_of(saved(shown, downloads, ".evidence"))] == ["line", 5, 14]
     assert "clerk" in " ".join(printed_pages(shown)).partition("The evidence")[2]
 

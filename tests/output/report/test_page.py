@@ -220,8 +220,8 @@ def test_it_rests_on_only_the_records_that_the_finding_uses(report):
     write_mail()
     text = summary(report(f"{LAYERS}trace secrets, outbound within 2 hours"))
     assert (
-        "4 of the 12 records in mail.csv (those that were traced), among 3 nodes. They are dated 5 Jan 2024 to 20 Jan"
-        in text
+        "4 of the 12 records in mail.csv (those that the trace uses), among 3 nodes."
+        " They are dated 5 Jan 2024 to 20 Jan" in text
     )
 
 
