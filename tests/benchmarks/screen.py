@@ -40,9 +40,9 @@ def write(world, path):
     pyarrow.csv.write_csv(pa.table(columns | flags), path)
 
 
-def outcomes(world, folder, draws):
+def outcomes(world, folder, settings):
     write(world, folder / "log.csv")
-    text = LAYERS.format(path=(folder / "log.csv").as_posix()) + f"screen secrets, outbound with draws = {draws}"
+    text = LAYERS.format(path=(folder / "log.csv").as_posix()) + f"screen secrets, outbound with {settings}"
     table = tacmm_lang.Session(cache=False).run(text).tables[0]
     named = {node for node, chance in zip(table["node"], table["chance_any"], strict=True) if chance <= 0.05}
     if world.leaker is None:
@@ -62,9 +62,10 @@ def logs(options, folder):
             for seed in range(options.seed, options.seed + options.worlds):
                 random = np.random.default_rng([seed, number, 0])
                 world = change(real_logs.innocent(options.folder, name, random), random)
-                counts.update({key: int(value) for key, value in outcomes(world, folder, options.draws).items()})
-            found = ", ".join(f"{outcome} in {count}" for outcome, count in counts.items())
-            print(f"{name}, {kind}: {found} of {options.worlds} worlds", flush=True)
+                found = outcomes(world, folder, f"draws = {options.draws}, seed = {seed}")
+                counts.update({outcome: int(holds) for outcome, holds in found.items()})
+            said = ", ".join(f"{outcome} in {count}" for outcome, count in counts.items())
+            print(f"{name}, {kind}: {said} of {options.worlds} worlds", flush=True)
 
 
 def speed(options, folder):
