@@ -5,7 +5,7 @@ from pathlib import Path
 
 import click
 
-from tacmm_lang.cli.folders import filling
+from tacmm_lang.cli.options import filling
 from tacmm_lang.common.shipped import EXAMPLES
 from tacmm_lang.common.wording import did_you_mean
 from tacmm_lang.output.atomic import all_or_none, replacing

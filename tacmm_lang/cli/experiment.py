@@ -6,11 +6,10 @@ from pathlib import Path
 
 import click
 
-from tacmm_lang.cli.folders import filling
-from tacmm_lang.cli.options import executor_options
+from tacmm_lang.cli.options import executor_options, filling
 from tacmm_lang.common.extras import require_extra
 from tacmm_lang.experiments import NAMES
-from tacmm_lang.sweeps.executor import Executor
+from tacmm_lang.workers.executor import Executor
 
 # The paper's networks are half full, so 8,192 nodes make 34 million edges.
 _SIZE = click.IntRange(16, 8192)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import click
 
-from tacmm_lang.cli.folders import filling
+from tacmm_lang.cli.options import filling
 from tacmm_lang.common.progress import task
 from tacmm_lang.common.wording import counted
 from tacmm_lang.output.atomic import all_or_none, replacing

@@ -1,12 +1,15 @@
-"""Options that several commands share."""
+"""What several commands share: their options, and the folder that they fill."""
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, TypeVar
 
 import click
 
+from tacmm_lang.common.wording import listed
+from tacmm_lang.diagnostics import TacmmError, error
 from tacmm_lang.interpreter.sources import read_source
 from tacmm_lang.syntax.source import Source
 
@@ -65,3 +68,19 @@ def _as_typed(argument: str) -> str:
     except UnicodeEncodeError:
         return os.fsencode(argument).decode(errors="surrogateescape")
     return argument
+
+
+@contextmanager
+def filling(folder: Path, names: Iterable[str], force: bool) -> Iterator[None]:
+    """Makes the folder, and refuses before any work is done if files of these names would be lost."""
+    try:
+        taken = [f"`{name}`" for name in names if os.path.lexists(folder / name)]
+        if taken and not force:
+            message = f"`{folder}` already holds {listed(taken, most=3)}."
+            raise TacmmError(error("would-overwrite", message, "Name another folder, or add `--force` to overwrite."))
+        folder.mkdir(parents=True, exist_ok=True)
+        yield
+    except OSError as problem:
+        message = f"Could not write in `{folder}`: {problem.strerror or problem}."
+        hint = "Check that it is a folder you may write in, and that the disk has room."
+        raise TacmmError(error("cannot-write", message, hint)) from problem

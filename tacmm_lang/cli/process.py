@@ -1,15 +1,17 @@
-"""Prepares the process for the command: its standard streams, its signals and its memory limit."""
+"""Prepares the process for the command: its streams, its signals, its memory limit and a quick start."""
 
 import gc
+import importlib.util
 import os
 import signal
 import sys
 from contextlib import suppress
 from itertools import pairwise
 
-from tacmm_lang.cli.start_up import skip_grammar_checker
 from tacmm_lang.resources import signals
 from tacmm_lang.resources.memory import out_of_memory, ulimits
+
+_UNUSED_NUMPY = ("f2py", "testing", "polynomial")
 
 
 def run_as_process(arguments: list[str]) -> int:
@@ -64,3 +66,23 @@ def _report_abort(arguments: list[str]) -> None:
             from tacmm_lang.output.json_document import dumps, failure_document
 
             print(dumps(failure_document(found)), flush=True)
+
+
+def skip_grammar_checker() -> None:
+    """Hides `interegular`, which lark imports wherever it is installed, and needs only to check a new grammar."""
+    sys.modules.setdefault("interegular", None)  # type: ignore[arg-type]
+
+
+def load_numpy_lightly() -> None:
+    """Imports numpy, with its unused subpackages set to load on first use. Importing scipy would load them all."""
+    if "numpy" in sys.modules:
+        return
+    import numpy
+
+    for name in _UNUSED_NUMPY:
+        spec = None if f"numpy.{name}" in sys.modules else importlib.util.find_spec(f"numpy.{name}")
+        if spec and spec.loader:
+            spec.loader = importlib.util.LazyLoader(spec.loader)
+            module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+            spec.loader.exec_module(module)
+            setattr(numpy, name, module)

@@ -18,7 +18,7 @@ def repl(file: Path | None, no_cache: bool, jobs: int, scheduler: str | None) ->
     from tacmm_lang.interpreter.session import Session
     from tacmm_lang.repl.input_ends import piped
     from tacmm_lang.repl.workbench import Workbench
-    from tacmm_lang.sweeps.executor import Executor
+    from tacmm_lang.workers.executor import Executor
 
     session = Session(cache=not no_cache, executor=Executor(jobs, scheduler))
     bench = Workbench(session, diagnostics_of)

@@ -9,7 +9,7 @@ import click
 
 from tacmm_lang.cli.faults import diagnostics_of, saying
 from tacmm_lang.cli.options import executor_options, scenario_options, source_reader
-from tacmm_lang.cli.start_up import load_numpy_lightly
+from tacmm_lang.cli.process import load_numpy_lightly
 from tacmm_lang.diagnostics import Diagnostic, TacmmError, has_errors, note
 from tacmm_lang.syntax.source import Source
 
@@ -48,7 +48,7 @@ def run(
     load_numpy_lightly()
     from tacmm_lang.interpreter.results import Results
     from tacmm_lang.interpreter.session import Session
-    from tacmm_lang.sweeps.executor import Executor
+    from tacmm_lang.workers.executor import Executor
 
     session = Session(cache=not no_cache, executor=Executor(jobs, scheduler))
 

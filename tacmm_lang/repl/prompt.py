@@ -1,6 +1,6 @@
 """Reads inputs from a terminal, with history, colours and completion."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
@@ -9,10 +9,14 @@ from prompt_toolkit import PromptSession
 from prompt_toolkit.completion import CompleteEvent, Completer, Completion
 from prompt_toolkit.document import Document
 from prompt_toolkit.filters import is_searching
+from prompt_toolkit.formatted_text import StyleAndTextTuples
+from prompt_toolkit.formatted_text.utils import split_lines
 from prompt_toolkit.history import FileHistory, History, InMemoryHistory
 from prompt_toolkit.key_binding import KeyBindings, KeyPressEvent
+from prompt_toolkit.lexers import Lexer
 
 from tacmm_lang.assist.completion import MOST_SUGGESTIONS, suggestions
+from tacmm_lang.assist.keywords import keyword_starts
 from tacmm_lang.assist.names import Suggestion
 from tacmm_lang.assist.paths import paths_starting_with
 from tacmm_lang.assist.topics import TOPICS
@@ -23,8 +27,21 @@ from tacmm_lang.interpreter.scenario import Scenario
 from tacmm_lang.interpreter.session import Session
 from tacmm_lang.interpreter.vocabulary import SessionVocabulary
 from tacmm_lang.repl.help import command_names
-from tacmm_lang.repl.highlighting import Highlighter
 from tacmm_lang.repl.input_ends import is_command, is_unfinished
+from tacmm_lang.syntax.tokens import scan
+
+_KEYWORD = "ansimagenta bold"
+_STYLES = {
+    "COMMENT": "ansibrightblack italic",
+    "STRING": "ansigreen",
+    "PATH": "ansigreen",
+    "NUMBER": "ansiyellow",
+    "PARAMETER": "ansiyellow",
+    "FUNCTION": "ansicyan",
+    "TRANSPOSE": "ansicyan bold",
+    "ARROW": "bold",
+    "LINK": "bold",
+}
 
 
 def typed(session: Session) -> Iterator[str]:
@@ -128,3 +145,23 @@ def _arguments(command: str, prefix: str, scenario: Scenario | None, vocabulary:
     ]
     nodes = [Suggestion(label, "label") for label in vocabulary.labels(prefix, MOST_SUGGESTIONS)]
     return [*(each for each in declared if each.text.casefold().startswith(prefix.casefold())), *nodes]
+
+
+class Highlighter(Lexer):
+    def lex_document(self, document: Document) -> Callable[[int], StyleAndTextTuples]:
+        lines = list(split_lines(_fragments(document.text)))
+        return lambda number: lines[number] if number < len(lines) else []
+
+
+def _fragments(text: str) -> StyleAndTextTuples:
+    if is_command(text):
+        command, space, rest = text.partition(" ")
+        return [(_KEYWORD, command), ("", space + rest)]
+    fragments: StyleAndTextTuples = []
+    keywords = keyword_starts(text)
+    done = 0
+    for token in scan(text):
+        style = _KEYWORD if token.start in keywords else _STYLES.get(token.kind, "")
+        fragments += [("", text[done : token.start]), (style, text[token.start : token.end])]
+        done = token.end
+    return [*fragments, ("", text[done:])]

@@ -10,8 +10,8 @@ import pyarrow.parquet
 from tacmm_lang.common import progress
 from tacmm_lang.interpreter.session import Session
 from tacmm_lang.output.json_document import results_document
-from tacmm_lang.sweeps.executor import Executor
 from tacmm_lang.syntax.source import Source
+from tacmm_lang.workers.executor import Executor
 
 
 def log(rows=300, people=30, seed=0):

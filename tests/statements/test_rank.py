@@ -10,8 +10,8 @@ import pytest
 
 from tacmm_lang.interpreter.session import Session
 from tacmm_lang.output.json_document import results_document
-from tacmm_lang.sweeps.executor import Executor
 from tacmm_lang.syntax.source import Source
+from tacmm_lang.workers.executor import Executor
 from tests.scenarios import diagnostics, only, rows
 from tests.statements.logs import DECLARED, DEPARTMENTS, GRADES, PEOPLE, messages, write
 

@@ -1,1 +1,0 @@
-"""Every ring over some layers, and the executors that share out such work. Importing it loads no numerics."""
