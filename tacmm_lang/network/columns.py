@@ -96,10 +96,10 @@ def distinct_column(cells: Texts) -> Column:
     return Column(codes, texts)
 
 
-def without_repeats(codes: Codes, texts: Texts) -> tuple[Codes, Texts]:
+def without_repeats(codes: Integers, texts: Texts) -> tuple[Codes, Texts]:
     """Returns the same cells such that equal texts have equal codes. A code of -1 stays."""
     if not isinstance(texts, RowTexts):
-        return codes, texts
+        return codes.astype(np.int32, copy=False), texts
     distinct = distinct_column(texts)
     return np.append(distinct.codes, np.int32(-1))[codes], distinct.texts
 

@@ -113,7 +113,8 @@ class Texts(Sequence[str]):
     @property
     def is_empty(self) -> Mask:
         """Which texts are empty."""
-        return self.offsets[1:] == self.offsets[:-1]
+        is_empty: Mask = self.offsets[1:] == self.offsets[:-1]
+        return is_empty
 
     def has(self, part: bytes) -> bool:
         """Whether any text may hold `part`. It is a quick first test: a part that spans two texts counts too."""

@@ -8,7 +8,7 @@ import pyarrow.parquet
 import pytest
 
 from tacmm_lang.network.texts import Texts
-from tacmm_lang.readers.tables.arrow_cells import arrow_column
+from tacmm_lang.readers.tables.arrow import arrow_column
 from tests.readers.loading import edges, edges_of, load, read_file, said
 
 

@@ -11,7 +11,7 @@ import pytest
 from tacmm_lang.interpreter import loading
 from tacmm_lang.network import numbering
 from tacmm_lang.network.texts import RowTexts, SortedTexts, Texts
-from tacmm_lang.readers.tables import arrow_cells, delimited
+from tacmm_lang.readers.tables import arrow, delimited
 from tests.readers.loading import doubts, edges, edges_of, load, read_file
 
 
@@ -77,7 +77,7 @@ def test_a_fault_shows_its_line_after_the_text_was_let_go(tmp_path, monkeypatch,
 @pytest.mark.parametrize("path", ["log1.csv", "log*.csv", "log1.parquet"])
 def test_times_that_get_no_dictionary_filter_as_others_do(tmp_path, monkeypatch, path):
     monkeypatch.setattr(delimited, "LARGE_BYTES", 0)
-    monkeypatch.setattr(arrow_cells, "MANY", 50)
+    monkeypatch.setattr(arrow, "MANY", 50)
     minutes = [*range(100), 70, 70, None]
     sent = pd.Timestamp("2024-03-14") + pd.to_timedelta(minutes, "min")
     log = pd.DataFrame({"sent": sent, "from": [f"p{row % 7}" for row in range(103)], "to": "z"})

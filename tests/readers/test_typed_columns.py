@@ -13,7 +13,7 @@ import pyarrow.parquet
 import pytest
 
 from tacmm_lang import readers
-from tacmm_lang.readers.tables.arrow_cells import arrow_column
+from tacmm_lang.readers.tables.arrow import arrow_column
 from tests.readers.loading import doubts, edges, edges_of, read_file
 
 IDS = [uuid.UUID(int=1), uuid.UUID(int=2**127)]

@@ -171,9 +171,8 @@ def _is_first_mention(rows: Codes, recipients: Codes) -> Mask:
 
 def _lone_nodes(reading: Reading, ends: Mapping[str, Column]) -> NodeList | None:
     """The ends of the records that gave no edge, which are nodes all the same."""
-    labels = [
-        reading.options.get(f"{role}_prefix", "") + label for role, end in ends.items() for label in end.compact().texts
-    ]
+    prefixes = {"source": reading.options.get("source_prefix", ""), "target": reading.options.get("target_prefix", "")}
+    labels = [prefixes[role] + label for role, end in ends.items() for label in end.compact().texts]
     return NodeList(Column.of(labels), lambda _row: reading.whole_file) if labels else None
 
 

@@ -16,7 +16,7 @@ from tacmm_lang.readers.logs.lists import CUT_MARKS, Lists, ListTexts, cut, numb
 from tacmm_lang.readers.tables.layout import Layout
 from tacmm_lang.readers.tables.looks import like_distinct_moments
 from tacmm_lang.readers.tables.records import trimmed
-from tacmm_lang.readers.tables.splitting import Cells, as_meant
+from tacmm_lang.readers.tables.splitting import SplitCells, as_meant
 from tacmm_lang.readers.tables.stored import StoredTexts
 
 LEAST_STORED_LENGTH = 100
@@ -39,11 +39,11 @@ class Foresight(NamedTuple):
     """The columns that have no role but perhaps that of the time."""
 
 
-class Builder(Protocol):
+class ColumnBuilder(Protocol):
     indices: Sequence[int]
     """The columns that it builds."""
 
-    def prepared(self, cells: Cells) -> Any:
+    def prepared(self, cells: SplitCells) -> Any:
         """Does the work on one piece that any thread can do."""
 
     def add(self, prepared: Any) -> None:
@@ -54,13 +54,13 @@ class Builder(Protocol):
 
 def builders_for(
     layout: Layout, foreseen: Foresight, list_mark: str | None, row_count: int, file: LargeFile | None
-) -> list[Builder]:
+) -> list[ColumnBuilder]:
     """Chooses a builder for each column, by its use and by a sample of its cells. `row_count` is an estimate."""
 
     def sample(indices: Sequence[int]) -> list[str]:
         return [cell for index in indices for cell in layout.sample_of(index)]
 
-    builders: list[Builder] = []
+    builders: list[ColumnBuilder] = []
     if foreseen.ends:
         numbering = Numbering(sample(foreseen.ends), min(row_count, _MOST_FIRST_SLOTS))
         builders.append(_Numbered(foreseen.ends, numbering, in_order=True))
@@ -81,7 +81,7 @@ def builders_for(
     return builders
 
 
-def share_in_memory(layout: Layout, builders: Sequence[Builder]) -> float:
+def share_in_memory(layout: Layout, builders: Sequence[ColumnBuilder]) -> float:
     """Estimates how much of a file's text does not stay in the file."""
     sizes = [sum(map(len, layout.sample_of(index))) for index in range(len(layout.names))]
     return 1 - sum(sizes[each.indices[0]] for each in builders if isinstance(each, _Stored)) / (sum(sizes) or 1)
@@ -96,7 +96,7 @@ class _Numbered:
         self._finish = numbering.in_order if in_order else numbering.as_they_appear
         self._pieces: list[list[Codes]] = [[] for _ in indices]
 
-    def prepared(self, cells: Cells) -> list[Codes]:
+    def prepared(self, cells: SplitCells) -> list[Codes]:
         return [self._numbering.numbered(cells.column(index)) for index in self.indices]
 
     def add(self, prepared: list[Codes]) -> None:
@@ -115,7 +115,7 @@ class _Wide:
         self._numbering = numbering
         self._pieces: list[Codes] = []
 
-    def prepared(self, cells: Cells) -> Codes:
+    def prepared(self, cells: SplitCells) -> Codes:
         block, starts, lengths = cells.spans
         own = (each.take(self.indices, axis=1).ravel() for each in (starts, lengths))
         return self._numbering.numbered(CellSpans(block, *own))
@@ -144,7 +144,7 @@ class _Listed:
         self._counts: list[list[Codes]] = [[] for _ in indices]
         self._parts: list[list[Codes]] = [[] for _ in indices]
 
-    def prepared(self, cells: Cells) -> list[tuple[Codes, Codes]]:
+    def prepared(self, cells: SplitCells) -> list[tuple[Codes, Codes]]:
         lists = (cut(cells.column(index), self._mark) for index in self.indices)
         return [(counts, self._numbering.numbered(parts)) for counts, parts in lists]
 
@@ -169,7 +169,7 @@ class _Unnumbered:
         self._lengths: list[Integers] = []
         self._is_new: list[Mask] = []
 
-    def prepared(self, cells: Cells) -> tuple[Texts, Mask]:
+    def prepared(self, cells: SplitCells) -> tuple[Texts, Mask]:
         own = cells.column(self.indices[0])
         words, is_new = own.words(_TIME_BYTES), own.lengths >= _TIME_BYTES
         is_new[:1] = is_new[differing(words[1:], words[:-1]) + 1] = True
@@ -198,7 +198,7 @@ class _Stored:
         self._starts: list[Integers] = []
         self._lengths: list[Integers] = []
 
-    def prepared(self, cells: Cells) -> Texts | tuple[Integers, Integers]:
+    def prepared(self, cells: SplitCells) -> Texts | tuple[Integers, Integers]:
         own = cells.column(self.indices[0])
         if cells.offset is None:
             return clean_texts(as_meant(own.texts()))

@@ -21,11 +21,11 @@ from tacmm_lang.readers.limits import BYTES_PER_ROW, require_memory, return_free
 from tacmm_lang.readers.logs import options
 from tacmm_lang.readers.places import RowPlaces
 from tacmm_lang.readers.reading import Reading
-from tacmm_lang.readers.tables.builders import Builder, builders_for, share_in_memory
+from tacmm_lang.readers.tables.builders import ColumnBuilder, builders_for, share_in_memory
 from tacmm_lang.readers.tables.builders import Foresight as Foresight
 from tacmm_lang.readers.tables.dialect import sampled
 from tacmm_lang.readers.tables.layout import Layout, find_layout
-from tacmm_lang.readers.tables.pieces import NotAsItStartedError, Piece, in_utf8, pieces_of
+from tacmm_lang.readers.tables.pieces import NotAsItStartedError, PieceOfText, in_utf8, pieces_of
 from tacmm_lang.readers.tables.records import MOST_REPORTED, Record, unclosed_quote
 from tacmm_lang.readers.tables.splitting import Split, Splitter
 from tacmm_lang.readers.tables.table import InputTable, ragged_row, tidy_table
@@ -61,7 +61,7 @@ def body_table(reading: Reading, layout: Layout, separator: str, foreseen: Fores
     else:
         document = reading.document
         text = document.utf8[document.offset_of(lines.next) :] + b"\n" if layout.rows else b""
-        rows, split = splitter.rows(Piece(text + PADDING, is_last=True))
+        rows, split = splitter.rows(PieceOfText(text + PADDING, is_last=True))
         lines.add(split)
         columns, span = [Column.of(row[index] for row in rows) for index in range(len(layout.names))], document.span
     if lines.faults:
@@ -137,7 +137,7 @@ def _in_bulk(
 
 def _split_text(
     reading: Reading, splitter: Splitter, foreseen: Foresight, lines: _Lines
-) -> tuple[list[Builder], Callable[[int], Span]]:
+) -> tuple[list[ColumnBuilder], Callable[[int], Span]]:
     """Splits a text that is in memory."""
     document, span = reading.document, reading.let_go_of_text()
     size, row_count = len(document.utf8), document.utf8.count(b"\n")
@@ -151,7 +151,7 @@ def _split_text(
 
 def _split_file(
     reading: Reading, splitter: Splitter, foreseen: Foresight, lines: _Lines
-) -> tuple[list[Builder], Callable[[int], Span]]:
+) -> tuple[list[ColumnBuilder], Callable[[int], Span]]:
     """Splits a file of which only the start is in memory."""
     start, is_utf8 = FileStart(reading.content), codecs.lookup(reading.document.encoding).name == "utf-8"
     file = LargeFile(reading.request.path, reading.name, is_utf8)
@@ -186,25 +186,25 @@ def _split_pieces(
     text: io.BufferedIOBase,
     size: int,
     splitter: Splitter,
-    builders: Sequence[Builder],
+    builders: Sequence[ColumnBuilder],
     lines: _Lines,
-    decoded: Callable[[Piece], Piece],
+    decoded: Callable[[PieceOfText], PieceOfText],
 ) -> None:
     """Hands the cells of each piece to the builders, until the text ends or enough faults have been found."""
     # Once glibc has seen a large block freed, it keeps freed memory for the next piece, which halves the page faults.
     np.empty(_LARGE_BLOCK_BYTES, dtype=np.uint8)
     pieces = pieces_of(text, splitter.separator, _piece_bytes(splitter.layout))
 
-    def work(piece: Piece) -> tuple[Piece, Split, list[Any]]:
+    def work(piece: PieceOfText) -> tuple[PieceOfText, Split, list[Any]]:
         cells, split = splitter.cells(piece)
         return piece, split, [builder.prepared(cells) for builder in builders]
 
-    def mended() -> Iterator[tuple[Piece, Split, list[Any]]]:
+    def mended() -> Iterator[tuple[PieceOfText, Split, list[Any]]]:
         """Splits a piece again if it turns out to start inside a quoted cell."""
         rest = b""
         for piece, split, prepared in in_order(lambda piece: work(decoded(piece)), pieces):
             if rest:
-                piece, split, prepared = work(Piece(rest + piece.padded, None, piece.is_last))
+                piece, split, prepared = work(PieceOfText(rest + piece.padded, None, piece.is_last))
             rest = split.rest
             yield piece, split, prepared
 

@@ -14,7 +14,8 @@ from tacmm_lang.readers.contents import opening
 from tacmm_lang.readers.guesses import Certain, Decision, Guess, settled
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.names import names_ends
-from tacmm_lang.readers.tables.records import BLANKS, COMMENT_MARKS, CutShort, Record, looks_numeric, records, trimmed
+from tacmm_lang.readers.tables.records import BLANKS, COMMENT_MARKS, CutShort, Record, records, trimmed
+from tacmm_lang.values.numbers import looks_numeric
 
 SAMPLE_ROWS = 200
 

@@ -14,7 +14,7 @@ from tacmm_lang.readers.large_files import LargeFile
 _QUOTE_REACH = 2**12
 
 
-class Piece(NamedTuple):
+class PieceOfText(NamedTuple):
     """Some whole lines, as the file has them."""
 
     padded: bytes | bytearray
@@ -37,7 +37,7 @@ class NotAsItStartedError(Exception):
     """Only the whole file can tell how to decode it, or what to say about that."""
 
 
-def in_utf8(piece: Piece, file: LargeFile, guess: Diagnostic | None) -> Piece:
+def in_utf8(piece: PieceOfText, file: LargeFile, guess: Diagnostic | None) -> PieceOfText:
     """Decodes a piece as the start of its file was. `guess` is what was said if that encoding was guessed."""
     if piece.padded.find(0, 0, piece.size) >= 0:
         raise NotAsItStartedError
@@ -55,20 +55,20 @@ def in_utf8(piece: Piece, file: LargeFile, guess: Diagnostic | None) -> Piece:
     return decoded
 
 
-def _may_be_utf8(piece: Piece) -> bool:
+def _may_be_utf8(piece: PieceOfText) -> bool:
     """Whether more than a few of the bytes beyond ASCII pair up as they do in UTF-8."""
     letters = np.frombuffer(piece.padded, np.uint8)
     high = np.flatnonzero(letters >= 0x80)
-    return 16 * np.count_nonzero((letters[high] >= 0xC2) & (letters[high + 1] & 0xC0 == 0x80)) >= len(high)
+    return 16 * int(np.count_nonzero((letters[high] >= 0xC2) & (letters[high + 1] & 0xC0 == 0x80))) >= len(high)
 
 
-def _has_foreign_word(piece: Piece) -> bool:
+def _has_foreign_word(piece: PieceOfText) -> bool:
     """Whether six bytes in a row are beyond ASCII, which makes the note about a guessed encoding a warning."""
     high = np.flatnonzero(np.frombuffer(piece.padded, np.uint8) >= 0x80)
     return bool((high[5:] - high[:-5] == 5).any())
 
 
-def pieces_of(file: BufferedIOBase, separator: str, size: int) -> Iterator[Piece]:
+def pieces_of(file: BufferedIOBase, separator: str, size: int) -> Iterator[PieceOfText]:
     """Reads a file from where it stands, in pieces of about `size` bytes. The last piece may be empty.
 
     A piece ends outside quotes as far as its last quotes show. Stray ones can mislead, which `Split.rest` mends.
@@ -82,12 +82,12 @@ def pieces_of(file: BufferedIOBase, separator: str, size: int) -> Iterator[Piece
             filled = len(rest) + file.readinto(room[len(rest) : len(rest) + wanted])
         if filled < len(rest) + wanted:
             text = block[:filled].rstrip(b"\x1a")
-            yield Piece(text + b"\n" * (bool(text) and not text.endswith(b"\n")) + PADDING, offset, is_last=True)
+            yield PieceOfText(text + b"\n" * (bool(text) and not text.endswith(b"\n")) + PADDING, offset, is_last=True)
             return
         end = _end_of_rows(block, filled, separator)
         rest, block[end:] = block[end:filled], PADDING
         if end:
-            yield Piece(block, offset)
+            yield PieceOfText(block, offset)
         offset += end
 
 
@@ -109,4 +109,4 @@ def _ends_inside_quotes(block: bytearray, end: int, separator: str) -> bool:
     mark = re.escape(separator.encode())
     closing = re.compile(rb'"(?<=[^"\r\n%b]")(?=[\r\n%b])' % (mark, mark))
     start = max((each.end() for each in closing.finditer(block, max(last_quote - _QUOTE_REACH, 0), end)), default=0)
-    return np.count_nonzero(np.frombuffer(block, np.uint8, end - start, start) == ord('"')) % 2 == 1
+    return int(np.count_nonzero(np.frombuffer(block, np.uint8, end - start, start) == ord('"'))) % 2 == 1

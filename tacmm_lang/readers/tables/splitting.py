@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from tacmm_lang.network.numbering import PADDING, CellSpans
 from tacmm_lang.network.texts import Integers, Mask, Texts
 from tacmm_lang.readers.tables.layout import Layout
-from tacmm_lang.readers.tables.pieces import Piece
+from tacmm_lang.readers.tables.pieces import PieceOfText
 from tacmm_lang.readers.tables.records import BLANKS, COMMENT_MARKS, MOST_REPORTED, CutShort, Record, records
 
 Bits = NDArray[np.uint64]
@@ -37,7 +37,7 @@ class Split:
     """The last lines, if a quote is still open there. They are not counted, and belong before the next piece."""
 
 
-class Cells(NamedTuple):
+class SplitCells(NamedTuple):
     """The cells of a piece. Each is spelt as it is between quotes in a file: see `as_meant`."""
 
     spans: CellSpans
@@ -55,18 +55,18 @@ class Splitter:
     layout: Layout
     separator: str
 
-    def cells(self, piece: Piece) -> tuple[Cells, Split]:
+    def cells(self, piece: PieceOfText) -> tuple[SplitCells, Split]:
         """Splits a piece in the fastest way that is sure to be right."""
         if b"\r" in piece.padded and (_following(_marked(piece, _RETURN)) & ~_marked(piece, _LINE_FEED)).any():
-            piece = Piece(piece.text() + PADDING, None, piece.is_last)
+            piece = PieceOfText(piece.text() + PADDING, None, piece.is_last)
         if piece.size and not self._needs_python(piece) and (found := self._by_numpy(piece) or self._by_arrow(piece)):
             return found
         rows, split = self.rows(piece)
         spans = CellSpans.of(_as_written(Texts.of(cell for row in rows for cell in row)))
         shape = len(rows), self._width
-        return Cells(CellSpans(spans.block, spans.starts.reshape(shape), spans.lengths.reshape(shape))), split
+        return SplitCells(CellSpans(spans.block, spans.starts.reshape(shape), spans.lengths.reshape(shape))), split
 
-    def rows(self, piece: Piece) -> tuple[list[list[str]], Split]:
+    def rows(self, piece: PieceOfText) -> tuple[list[list[str]], Split]:
         """Splits a piece row by row. Each row gets one cell for each column."""
         lines, width = piece.text().decode().split("\n")[:-1], self._width
         rows, starts, split = [], [], Split(len(lines))
@@ -99,14 +99,14 @@ class Splitter:
     def _is_data(self, first_cell: str) -> bool:
         return not self._hashtags_only or bool(first_cell[1:2].strip("#% "))
 
-    def _needs_python(self, piece: Piece) -> bool:
+    def _needs_python(self, piece: PieceOfText) -> bool:
         text, mark = piece.padded, re.escape(self.separator.encode())
         if not self.separator.isascii() or (self.separator == BLANKS and b'"' in text):
             return True
         has_marks = self._hashtags_only and (b"#" in text or b"%" in text)
         return has_marks and re.search(rb'(?m)^[ \t]*"?[#%%][\s#%%"%b]' % mark, text) is not None
 
-    def _by_numpy(self, piece: Piece) -> tuple[Cells, Split] | None:
+    def _by_numpy(self, piece: PieceOfText) -> tuple[SplitCells, Split] | None:
         """None unless the rows are of one width, and each quote opens a cell, closes it, or is doubled within it."""
         text, has_quotes, has_returns = piece.padded, b'"' in piece.padded, b"\r" in piece.padded
         letters = np.frombuffer(text, np.uint8)
@@ -130,9 +130,9 @@ class Splitter:
             return None
         lines = None
         if len(starts) != line_count:
-            feed_counter = _Counter(feeds)
+            feed_counter = _BitCounter(feeds)
             lines = feed_counter.before(starts[:, 0])
-            if has_quotes and self._may_pair_stray_quotes(piece, starts, lengths, feed_counter, _Counter(marks)):
+            if has_quotes and self._may_pair_stray_quotes(piece, starts, lengths, feed_counter, _BitCounter(marks)):
                 return None
         if has_quotes:
             is_quoted = letters.take(starts) == _QUOTE
@@ -142,10 +142,10 @@ class Splitter:
         if lengths[:, self._width :].any():
             return None
         spans = CellSpans(text, starts[:, : self._width], lengths[:, : self._width])
-        return Cells(spans, piece.offset), Split(line_count, lines)
+        return SplitCells(spans, piece.offset), Split(line_count, lines)
 
     def _may_pair_stray_quotes(
-        self, piece: Piece, starts: Integers, lengths: Integers, feeds: "_Counter", marks: "_Counter"
+        self, piece: PieceOfText, starts: Integers, lengths: Integers, feeds: "_BitCounter", marks: "_BitCounter"
     ) -> bool:
         """Whether Python refuses a row of several lines, because each of them would be a row by itself.
 
@@ -162,7 +162,7 @@ class Splitter:
                 return True
         return False
 
-    def _by_arrow(self, piece: Piece) -> tuple[Cells, Split] | None:
+    def _by_arrow(self, piece: PieceOfText) -> tuple[SplitCells, Split] | None:
         """Takes what numpy does not: runs of blanks, and quotes within a cell. Each row must keep to one line."""
         text, separator = piece.text(), self.separator
         if separator == BLANKS:
@@ -181,13 +181,13 @@ class Splitter:
             return None
         block, starts, lengths = CellSpans.of(_as_written(Texts.joined(columns[: self._width])))
         spans = CellSpans(block, starts.reshape(self._width, -1).T, lengths.reshape(self._width, -1).T)
-        return Cells(spans), Split(len(feeds), lines)
+        return SplitCells(spans), Split(len(feeds), lines)
 
 
 def as_meant(texts: Texts) -> Texts:
     """Undoes how cells are spelt between quotes in a file: a quote is doubled, and a line may end with a return.
 
-    Cells are numbered as they are spelt, so that this is done once for each distinct text.
+    SplitCells are numbered as they are spelt, so that this is done once for each distinct text.
     """
     if not texts.has(b'"') and not texts.has(b"\r"):
         return texts
@@ -218,7 +218,7 @@ def _in_rows(starts: Integers, lengths: Integers, ends_row: Mask, least_width: i
     return _in_rows(starts[~is_blank], lengths[~is_blank], ends_row[~is_blank], least_width)
 
 
-def _outside_quotes(piece: Piece, boundaries: Bits, has_returns: bool) -> Bits | None:
+def _outside_quotes(piece: PieceOfText, boundaries: Bits, has_returns: bool) -> Bits | None:
     """Tells which separators and line feeds end a cell. None if a quote stays open, or stands within a cell."""
     quotes = _marked(piece, _QUOTE)
     # A byte is inside if the number of quotes up to it is odd: first within its word, and then with those before.
@@ -236,7 +236,7 @@ def _outside_quotes(piece: Piece, boundaries: Bits, has_returns: bool) -> Bits |
     return boundaries & ~inside
 
 
-def _marked(piece: Piece, byte: int) -> Bits:
+def _marked(piece: PieceOfText, byte: int) -> Bits:
     """Marks each place of a byte. It looks at so little at a time that the work stays in the processor's cache."""
     letters = np.frombuffer(piece.padded, np.uint8, (piece.size // 64 + 1) * 64)
     stretches = (letters[start : start + _STRETCH] for start in range(0, len(letters), _STRETCH))
@@ -249,7 +249,8 @@ def _places(bits: Bits) -> NDArray[np.intp]:
         return np.flatnonzero(np.unpackbits(bits.view(np.uint8), bitorder="little").view(np.bool_))
     words = np.flatnonzero(bits != 0)
     among_those = _places(bits[words]) if len(words) else words
-    return words[among_those >> 6] << 6 | among_those & 63
+    places: NDArray[np.intp] = words[among_those >> 6] << 6 | among_those & 63
+    return places
 
 
 def _following(bits: Bits) -> Bits:
@@ -259,7 +260,7 @@ def _following(bits: Bits) -> Bits:
     return moved
 
 
-class _Counter:
+class _BitCounter:
     """Counts the marked bytes before any place."""
 
     def __init__(self, bits: Bits) -> None:

@@ -36,7 +36,8 @@ class StoredTexts(LazyTexts):
 
     @property
     def is_empty(self) -> Mask:
-        return self.written_lengths == 0
+        is_empty: Mask = self.written_lengths == 0
+        return is_empty
 
     def rough_lengths(self) -> Integers:
         return self.written_lengths
