@@ -170,6 +170,13 @@ def test_days_with_no_time_of_day_get_a_warning_and_a_midnight_none(tmp_path):
     assert "120 edges of `secrets`" in only("days-only", LAYERS + "screen secrets, outbound", tmp_path)["message"]
 
 
+def test_it_rests_only_on_the_candidates_mail(tmp_path):
+    write(tmp_path, office(0))
+    text = LAYERS + 'screen secrets, outbound where node == "p1"'
+    (output,) = Session(cache=False).run(Source("test", text, tmp_path)).outputs
+    assert list(map(len, output.rows_used)) == [20, 15, 60]
+
+
 def test_one_lively_hour_is_no_pattern(tmp_path):
     chat = [each for turn in range(15) for each in ((200 * turn, "boss", "eve"), (200 * turn + 60, "eve", "lex"))]
     assert screened(tmp_path, office(0) + chat)["chance_any"] > 0.05

@@ -103,7 +103,8 @@ def gaps_since(secrets: Edges, sent: Edges, node_count: int) -> Numbers:
         senders = np.searchsorted(pairs, wanted)
         senders[(np.append(pairs, -1)[senders] != wanted) | (sent.threads < 0)] = len(pairs)
         heard, node_count = heard[has_thread], len(pairs) + 1
-    found = Events(hearers, heard, node_count).time_since_last(senders, sent.times)
+    events = Events(hearers, heard, node_count, is_loop=np.zeros(len(heard), dtype=np.bool_))
+    found, _ = events.time_since_last(senders, sent.times)
     gaps = np.full(len(found), NEVER)
     np.copyto(gaps, found, casting="unsafe", where=np.isfinite(found))
     return gaps

@@ -11,12 +11,14 @@ import numpy as np
 
 from tacmm_lang import views
 from tacmm_lang.common.wording import counted, listed
+from tacmm_lang.network.texts import Integers
 from tacmm_lang.network.times import SECOND
 from tacmm_lang.runtime.table_columns import Columns, TextColumn
 from tacmm_lang.semantics.trial_limits import LEVEL
 from tacmm_lang.solver import Vector
 from tacmm_lang.statements.base import Json, Output
 from tacmm_lang.statements.record_grid import ChainList, RecordGrid, duration_text
+from tacmm_lang.statements.records import LayerEdges
 from tacmm_lang.statements.screen import Screen
 from tacmm_lang.statements.screen.draws import Standings
 from tacmm_lang.statements.screen.relays import Route, Side, relays_of, routes_of
@@ -42,6 +44,7 @@ class ScreenOutput(Output):
     """The highest score of anyone in the data and in each draw, in rising order."""
     secrets: Side
     outbound: Side
+    against: LayerEdges
 
     @property
     def candidates(self) -> int:
@@ -75,6 +78,19 @@ class ScreenOutput(Output):
             f"{names[0]} wrote out within {self._wait(0)} of {counted(self.standings.relays[0], 'secret')}, "
             f"against {self.standings.expected[0]:,.1f} expected by chance."
         )
+
+    @property
+    def rows_used(self) -> list[Integers]:
+        """For each layer, the rows that the test rests on: the secrets that reached a candidate, and what they sent."""
+        is_candidate = np.zeros(len(self.against.labels), dtype=np.bool_)
+        is_candidate[self.senders.codes] = True
+        sent = self.against.rows
+        assert sent.times
+        others = is_candidate[sent.sources] & (sent.sources != sent.targets) & ~sent.times.missing
+        return [
+            *(side.rows[is_candidate[side.edges.nodes]] for side in (self.secrets, self.outbound)),
+            np.flatnonzero(others),
+        ]
 
     def table(self) -> Columns:
         return self._table(self.statement.top or self.candidates)

@@ -34,7 +34,6 @@ def screen(statement: Screen, evaluator: Evaluator) -> ScreenOutput:
     secrets, outbound, against = _sides(statement, evaluator)
     wanted = evaluator.nodes.holds(statement.where) if statement.where else np.ones(len(labels), dtype=np.bool_)
     messages, untested = messages_of(secrets.edges, outbound.edges, against.edges, wanted)
-    del against
     waits = [round(min(float(statement.within.value) * SECOND, NEVER // 2))] if statement.within else WAITS
     found = tested(messages, waits, statement.draws, _keys(labels, messages.senders, statement.seed))
     _note_too_little_mail(evaluator, statement, np.union1d(untested, messages.senders[~found.standings.can_move]))
@@ -47,6 +46,7 @@ def screen(statement: Screen, evaluator: Evaluator) -> ScreenOutput:
         found.highest,
         secrets,
         outbound,
+        against.records,
     )
 
 
