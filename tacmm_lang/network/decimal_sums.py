@@ -68,13 +68,13 @@ def _in_decimal_units(weights: Weights, limit: float) -> tuple[Weights, float] |
 
 def _rests(weights: Weights) -> Weights:
     """For each weight, the share of itself by which the shortest decimal that prints as it is larger."""
-    rests = np.zeros(len(weights))
+    rests, (highs, lows, twos) = np.zeros(len(weights)), _powers_of_ten()
     for first in range(0, len(weights), _PIECE):
         open_rows = first + np.flatnonzero(weights[first : first + _PIECE] >= np.finfo(np.float64).tiny)
         for digits in (15, 16, 17):
             mantissas, powers = np.frexp(weights[open_rows])
             places = digits - 1 - np.floor(np.log10(weights[open_rows])).astype(np.intp)
-            high, low, power = (column[places - _LEAST_POWER] for column in _powers_of_ten())
+            high, low, power = highs[places - _LEAST_POWER], lows[places - _LEAST_POWER], twos[places - _LEAST_POWER]
             # `whole + tail` is the weight with its decimal point moved behind that many digits.
             whole, tail = exact_product(mantissas, high)
             whole, tail = np.ldexp(whole, powers + power), np.ldexp(tail + mantissas * low, powers + power)
