@@ -221,8 +221,9 @@ def test_layers_written_in_place_give_the_same(tmp_path):
     for statement in (
         'screen (mail where source == "boss"), (mail where target == "lex") against mail',
         'screen (reach(mail, seeds = {boss}) where source == "boss"), outbound against (mail where target != "lex")',
-        'screen secrets, (outbound where source == "eve") + (outbound where source != "eve") against mail',
-        'layer all = secrets + (mail where source != "boss"); screen secrets, (all where target == "lex") against all',
+        'screen secrets, (outbound where source == "eve") + (outbound where source != "eve")',
+        'layer all = secrets + (mail where source != "boss"); screen secrets, (all where target == "lex")',
+        'layer chat from mail.csv; layer all = mail + chat; screen secrets, (all where target == "lex")',
     ):
         assert screened(tmp_path, log, statement)["rows"] == wanted
     write(tmp_path, [(time, target, source) for time, source, target, _ in log])

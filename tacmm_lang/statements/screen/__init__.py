@@ -94,7 +94,7 @@ class Screen(Statement):
 def _other_mail(written: ast.OutputStatement, checker: Checker, outbound: plan.Layer) -> plan.Layer:
     """The layer that `against` names, or else the one that was read and that `outbound` was picked from."""
     named = written.clauses.get("against")
-    against = checker.layers.layer(named) if named else plan.unfiltered(outbound)
+    against = checker.layers.layer(named) if named else _unfiltered(outbound)
     if against and against.key != outbound.key:
         return against
     if not plan.is_mistaken(outbound) and outbound.timed is not False:
@@ -102,3 +102,15 @@ def _other_mail(written: ast.OutputStatement, checker: Checker, outbound: plan.L
         hint = "Name the layer that holds it, as in `against mail`."
         checker.report(error("no-other-mail", message, hint, (named or written.arguments[1]).span))
     return outbound
+
+
+def _unfiltered(layer: plan.Layer) -> plan.Layer | None:
+    """The stored layer, or sum of such, that a layer's edges were picked from, turned if they were. None if unclear."""
+    origins = list(map(_unfiltered, layer.inputs))
+    keys = [each and each.key for each in origins]
+    if not layer.keeps_records:
+        return None
+    if len(set(keys)) == 1:
+        origin = origins[0]
+        return plan.turned(origin, layer.span) if origin and isinstance(layer, plan.TurnedLayer) else origin
+    return layer if keys == [each.key for each in layer.inputs] else None
