@@ -116,8 +116,8 @@ class LargeFile:
             return Span(self.name, line)
         return Span(self.name, line, excerpt=self.as_utf8(text)[:_LONGEST_EXCERPT].decode(errors="ignore"))
 
-    def as_utf8(self, content: bytes) -> bytes:
-        return content if self.is_utf8 or content.isascii() else from_windows_1252(content).encode()
+    def as_utf8(self, content: bytes | bytearray) -> bytes:
+        return bytes(content) if self.is_utf8 or content.isascii() else from_windows_1252(bytes(content)).encode()
 
     def _present_state(self) -> tuple[int, ...]:
         status = self.path.stat()

@@ -5,6 +5,7 @@ import io
 import os
 import pickle
 import random
+from multiprocessing.reduction import ForkingPickler
 
 import pytest
 
@@ -85,7 +86,7 @@ def test_a_regular_file_gives_the_cells_and_lines_of_the_csv_module(tmp_path, mo
 
 
 @pytest.mark.parametrize("start", [b"hello", b"voil\xe0"])
-@pytest.mark.parametrize("odd", [b"Zo\xeb", b"a\0b", b"\xcf\xf0\xe8\xe2\xe5\xf2", b"Zo\xc3\xab \xff"])
+@pytest.mark.parametrize("odd", [b"Zo\xeb", b"a\0b", b"\xcf\xf0\xe8\xe2\xe5\xf2", b"Zo\xc3\xab \xff", b"\x85\x94"])
 def test_a_late_byte_that_needs_decoding_is_met_as_in_a_small_file(tmp_path, monkeypatch, start, odd):
     (tmp_path / "x.csv").write_bytes(b"from,to,text\nann,bob,%b\n%bann,bob,%b" % (start, b"ann,bob,hi\n" * 200, odd))
     wanted = outcome(tmp_path / "x.csv")
@@ -135,7 +136,8 @@ def test_bodies_are_found_in_their_file_also_after_the_cache(export, tmp_path, m
 
 def test_bodies_are_never_taken_from_a_changed_file(export, tmp_path):
     bodies = load(EXPORT, tmp_path).layers["x"].records.attributes["Body"].texts
-    assert list(pickle.loads(pickle.dumps(bodies))) == list(bodies)
+    near, far = pickle.loads(ForkingPickler.dumps(bodies)), pickle.loads(pickle.dumps(bodies))
+    assert list(near) == list(far) == list(bodies) and isinstance(near, LazyTexts)
     bodies = load(EXPORT, tmp_path).layers["x"].records.attributes["Body"].texts
     export[0].write_bytes(export[0].read_bytes().replace(b"Dear", b"Hi"))
     with pytest.raises(TacmmError) as raised:

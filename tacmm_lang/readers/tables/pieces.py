@@ -49,23 +49,22 @@ def in_utf8(piece: PieceOfText, file: LargeFile, guess: Diagnostic | None) -> Pi
         except UnicodeDecodeError:
             raise NotAsItStartedError from None
         return piece
-    decoded = piece._replace(padded=file.as_utf8(bytes(piece.padded)))
-    if guess and (_may_be_utf8(piece) or (guess.severity == "note" and _has_foreign_word(decoded))):
+    decoded = piece._replace(padded=file.as_utf8(piece.padded))
+    if guess and _belies(guess, piece, file):
         raise NotAsItStartedError
     return decoded
 
 
-def _may_be_utf8(piece: PieceOfText) -> bool:
-    """Whether more than a few of the bytes beyond ASCII pair up as they do in UTF-8."""
+def _belies(guess: Diagnostic, piece: PieceOfText, file: LargeFile) -> bool:
+    """Whether a piece that is taken for Windows-1252 may be UTF-8, or would make the note about that a warning."""
     letters = np.frombuffer(piece.padded, np.uint8)
     high = np.flatnonzero(letters >= 0x80)
-    return 16 * int(np.count_nonzero((letters[high] >= 0xC2) & (letters[high + 1] & 0xC0 == 0x80))) >= len(high)
-
-
-def _has_foreign_word(piece: PieceOfText) -> bool:
-    """Whether six bytes in a row are beyond ASCII, which makes the note about a guessed encoding a warning."""
-    high = np.flatnonzero(np.frombuffer(piece.padded, np.uint8) >= 0x80)
-    return bool((high[5:] - high[:-5] == 5).any())
+    pairs = high[letters[high + 1] >= 0x80]
+    if 16 * np.count_nonzero((letters[pairs] >= 0xC2) & (letters[pairs + 1] < 0xC0)) >= len(high):
+        return True
+    runs = letters[pairs[:, None] + np.arange(4)] if guess.severity == "note" else np.zeros((0, 4), dtype=np.uint8)
+    runs[:, 3] = 0
+    return re.search(rb"[\x80-\xff]{6}", file.as_utf8(runs.tobytes())) is not None
 
 
 def pieces_of(file: BufferedIOBase, separator: str, size: int) -> Iterator[PieceOfText]:

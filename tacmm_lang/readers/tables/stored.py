@@ -27,11 +27,16 @@ class StoredTexts(LazyTexts):
     written_lengths: NDArray[np.int32]
     """How many bytes each takes there. 0 for one that is empty once it is trimmed."""
 
+    def __post_init__(self) -> None:
+        from multiprocessing.reduction import ForkingPickler  # Few runs need it.
+
+        ForkingPickler.register(StoredTexts, _as_places)
+
     def __len__(self) -> int:
         return len(self.starts)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """Another process is sent the texts themselves, as it may not see their file."""
+        """Another machine is sent the texts themselves, as it may not see their file."""
         return RowTexts, (self.block, self.offsets)
 
     @property
@@ -77,3 +82,8 @@ class StoredTexts(LazyTexts):
             return written
         cells = [self.file.as_utf8(written.block[start:end]) for start, end in pairwise(written.offsets.tolist())]
         return Texts.of_lengths(b"".join(cells), np.fromiter(map(len, cells), np.int64, len(cells)))
+
+
+def _as_places(texts: StoredTexts) -> tuple[Any, ...]:
+    """What a process on this machine is sent."""
+    return StoredTexts, (texts.file, texts.held, texts.starts, texts.written_lengths)
