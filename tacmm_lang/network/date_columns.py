@@ -134,10 +134,9 @@ def read_in_chunks(texts: Texts) -> ReadDates:
         return read_dates(texts)
     starts = range(0, len(texts), CHUNK)
     # Pages of zeros that are never written take no memory.
-    columns = [
-        np.zeros(len(texts), dtype=kind) for kind in (np.int64, np.int64, np.bool_, np.bool_, np.bool_, np.int32)
-    ]
-    month_first, day_first, *others = columns
+    month_first, day_first = (np.zeros(len(texts), dtype=np.int64) for _ in range(2))
+    has_zone, is_day, is_placeholder = (np.zeros(len(texts), dtype=np.bool_) for _ in range(3))
+    nanoseconds = np.zeros(len(texts), dtype=np.int32)
     example, in_one_order = None, []
     chunks = in_order(lambda start: read_dates(texts.between(start, start + CHUNK)), starts)
     for start, read in zip(starts, chunks, strict=True):
@@ -147,7 +146,7 @@ def read_in_chunks(texts: Texts) -> ReadDates:
             in_one_order.append(rows)
         else:
             day_first[rows] = read.day_first
-        for column, part in zip(others, read[2:6], strict=True):
+        for column, part in zip((has_zone, is_day, is_placeholder, nanoseconds), read[2:6], strict=True):
             if part.any():
                 column[rows] = part
         if example is None and read.example is not None:
@@ -157,7 +156,6 @@ def read_in_chunks(texts: Texts) -> ReadDates:
     else:
         for rows in in_one_order:
             day_first[rows] = month_first[rows]
-    has_zone, is_day, is_placeholder, nanoseconds = others
     return ReadDates(month_first, day_first, has_zone, is_day, is_placeholder, nanoseconds, example)
 
 

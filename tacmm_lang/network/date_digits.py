@@ -67,7 +67,9 @@ def read_dates(texts: Texts) -> ReadDates:
     return ReadDates(
         readings[0],
         readings[-1],
-        *(np.broadcast_to(each, len(texts)) for each in (has_zone, is_day, is_placeholder)),
+        np.broadcast_to(has_zone, len(texts)),
+        np.broadcast_to(is_day, len(texts)),
+        np.broadcast_to(is_placeholder, len(texts)),
         np.broadcast_to(nanoseconds, len(texts)),
         int(other_order.argmax()) if other_order.any() else None,
     )
@@ -76,7 +78,8 @@ def read_dates(texts: Texts) -> ReadDates:
 def are_placeholders(year: Numbers, month: Numbers, day: Numbers) -> Mask:
     """Which days are the first or the last that a database can hold, or all zeros."""
     is_first: Mask = (year <= 1) & (month == year) & (day == year)
-    return is_first | ((year == 9999) & (month == 12) & (day == 31))
+    is_last: Mask = (year == 9999) & (month == 12) & (day == 31)
+    return is_first | is_last
 
 
 def _year(digits: "_Digits") -> Numbers:

@@ -22,6 +22,7 @@ _MARKS = (
 )
 _XML_ENCODING = re.compile(rb"<\?xml[^>]{0,100}encoding=[\"']([\w.-]+)")
 _UTF8_LETTER = re.compile(rb"[\xc3-\xdb][\x80-\xbf]|[\xe1-\xef][\x80-\xbf]{2}")
+_PADDING = re.compile(rb'\0++(?=[,;|"\t\n]|$)')
 _LONGEST_EXCERPT = 300
 _BLOCK = 2**24
 _CONTROLS = bytes([*range(9), *range(14, 20), *range(21, 26), *range(28, 32)])
@@ -104,9 +105,11 @@ def _without_nuls(document: Document, say: Callable[[Diagnostic], None]) -> Docu
     if span.line == 1 or controls > 1 + min(len(text), 2**16) // 100 or count > 1 + len(text) // 100:
         hint = 'Save it as CSV or xlsx. If it is text, name its encoding: `with encoding = "utf-16"`.'
         raise TacmmError(error("not-text", "This file holds NUL characters, so it is not text.", hint, span))
-    message = f"This file holds {counted(count, 'NUL character')}, read as `\ufffd`."
+    message = (
+        f"This file holds {counted(count, 'NUL character')}, dropped at the end of a cell and else read as `\ufffd`."
+    )
     say(warning("nul-in-text", message, "That matters only in a name, a number or a date. Mend those cells.", span))
-    return replace(document, utf8=text.replace(b"\0", "\ufffd".encode()))
+    return replace(document, utf8=_PADDING.sub(b"", text).replace(b"\0", "\ufffd".encode()))
 
 
 def _with_line_feeds(content: bytes) -> bytes:

@@ -44,7 +44,7 @@ def test_what_email_encodes_is_decoded_and_faulty_words_stay():
 def test_odd_bytes_refuse_no_text_but_a_binary_file_is_refused():
     said = []
     assert decoded("x", b"Ren\xe9 \x9d\n", None, said.append).utf8.decode() == "René \x9d\n"
-    assert decoded("x", b"a,b\n" * 9 + b"c,d\0e\n", None, said.append).utf8.decode().endswith("d\ufffde\n")
-    assert [(each.code, each.span.line) for each in said] == [("encoding-guessed", 1), ("nul-in-text", 10)]
+    assert decoded("x", b"a,b\n" * 99 + b"c\0,d\0e", None, said.append).utf8.decode().endswith("c,d\ufffde")
+    assert [(each.code, each.span.line) for each in said] == [("encoding-guessed", 1), ("nul-in-text", 100)]
     with pytest.raises(TacmmError, match="not text"):
         decoded("x", b"a\n" + random.Random(0).randbytes(5000), None, said.append)

@@ -7,7 +7,8 @@ import numpy as np
 
 from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import Diagnostic, note, warning
-from tacmm_lang.network.columns import Column, distinct_column, word_order
+from tacmm_lang.network.columns import Column, distinct_column
+from tacmm_lang.network.numbering import word_order
 from tacmm_lang.network.texts import Integers, Mask, Texts
 from tacmm_lang.network.zones import NO_TIME, Microseconds
 from tacmm_lang.readers.mail.fields import RECIPIENTS, joined_lists

@@ -73,7 +73,10 @@ class Messages:
         return Messages(
             {name: column.rows(which) for name, column in self.columns.items()},
             self.files.rows(which),
-            *(each[which] for each in (self.lines, self.is_draft, self.is_resent, self.is_through_list)),
+            self.lines[which],
+            self.is_draft[which],
+            self.is_resent[which],
+            self.is_through_list[which],
         )
 
     def having(self, columns: Mapping[str, Column]) -> "Messages":
