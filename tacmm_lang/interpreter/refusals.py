@@ -59,7 +59,8 @@ def _statement_refusals(statement: Statement, is_remote: IsRemote) -> Iterator[D
             plans = [
                 each for each in _plans_in(statement) if isinstance(each, plan.Layer) or not statement.takes_layers
             ]
-            yield from needs_memory(statement.word, plan.used_layers(*plans), is_remote, span)
+            word = "rank ... from" if statement.word == "rank" else statement.word
+            yield from needs_memory(word, plan.used_layers(*plans), is_remote, span)
 
 
 def _plans_in(holder: object) -> Iterator[plan.Plan]:

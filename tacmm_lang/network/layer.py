@@ -230,7 +230,10 @@ class Layer:
 
     def undirected(self) -> "Layer":
         """Adds up the two directions of each pair. A loop counts once."""
-        return self._both_ways() if self.directed else self
+        if not self.directed:
+            return self
+        both = self._both_ways()
+        return replace(both, adds_rows=both.adds_rows or both.edge_count < self.edge_count)
 
     def _both_ways(self) -> "Layer":
         if self.parts:

@@ -47,8 +47,13 @@ def on_durations(operation: plan.Operation, operands: Sequence[Cells]) -> Cells:
     """Arithmetic in which an endless duration stays endless, where an infinite score would count as missing."""
     with np.errstate(all="ignore"):
         values = _ON_DURATIONS[operation.operator](*(each.values for each in operands))
-        # Rounding to microseconds makes `1.1 * 1 hour` exactly 66 minutes.
-        return Cells(np.round(values, 6) if operation.kind == "duration" else values)
+    return Cells(to_microseconds(values) if operation.kind == "duration" else values)
+
+
+def to_microseconds(seconds: Vector) -> Vector:
+    """Rounds durations, which makes `1.1 * 1 hour` exactly 66 minutes."""
+    with np.errstate(over="ignore"):
+        return np.round(seconds, 6)
 
 
 def _defined(values: Vector, *operands: Vector) -> Vector:

@@ -206,7 +206,7 @@ class Calculator:
             raise TacmmError(not_a_date(left.text, text, right.span))
         column = cells.texts
         if isinstance(column.texts, Texts):
-            column = TextColumn(*without_repeats(column.codes, column.texts))
+            column = TextColumn(*without_repeats(column.codes.astype(np.int32, copy=False), column.texts))
         return truth_of(RELATIONS[relation](column.codes, self._place_of(text, column, left, right)), column.codes < 0)
 
     def _warn_unless_iso(self, subject: plan.Value, column: TextColumn, date: str) -> None:

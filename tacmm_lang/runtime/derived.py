@@ -135,7 +135,7 @@ def _require_room(layer: plan.ProductLayer, first: csr_array, second: csr_array)
 
 def _pair_count(first: csr_array, second: csr_array, most: Integers, enough: float) -> int:
     """Counts the pairs of a product a few rows at a time, until there are enough. Row i has at most `most[i]`."""
-    cuts = np.flatnonzero(np.diff(np.cumsum(most) // _MOST_PAIRS_AT_ONCE, prepend=-1))
+    cuts = np.flatnonzero(np.diff(np.cumsum(most) // _MOST_PAIRS_AT_ONCE, prepend=-1)).tolist()
     count = 0
     for start, end in zip(cuts, [*cuts[1:], len(most)], strict=True):
         count += (first[start:end] @ second).nnz

@@ -4,7 +4,7 @@ import numpy as np
 
 from tacmm_lang.diagnostics import TacmmError, error, warning
 from tacmm_lang.runtime import summaries, text_tests
-from tacmm_lang.runtime.arithmetic import calculate, on_durations, rescaled
+from tacmm_lang.runtime.arithmetic import calculate, on_durations, rescaled, to_microseconds
 from tacmm_lang.runtime.calculator import Calculator
 from tacmm_lang.runtime.cells import Cells
 from tacmm_lang.runtime.date_tests import are_whole_days, date_part
@@ -29,7 +29,7 @@ def summary(rows: Calculator, call: plan.Operation) -> Cells:
         found = summaries.over_all_rows(call.operator, operands[0], endless=endless)
     else:
         found = summaries.across(call.operator, operands, endless=endless)
-    return Cells(np.round(found.values, 6)) if endless else found
+    return Cells(to_microseconds(found.values)) if endless else found
 
 
 def count(rows: Calculator, _call: plan.Operation) -> Cells:

@@ -68,7 +68,9 @@ class Expressions:
 
     def as_quantity(self, value: plan.Value, node: ast.Node) -> plan.Value:
         """The same check, of a value that has been resolved."""
-        if value.kind == "text":
+        if isinstance(node, ast.Text) and (spelling := self.names.spelling_of(node.value)):
+            hint = f"For the column, write `{spelling}`."
+        elif value.kind == "text":
             hint = self.names.why_text(value) or "Text can be compared with `==`, or be a later column of `rank`."
         elif value.kind == "date":
             hint = f'Compare it with a date such as "2024-03", or take `year({value.text})` or `hour({value.text})`.'

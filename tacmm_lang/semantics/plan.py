@@ -646,16 +646,6 @@ def stored_layers(layer: Layer) -> list[StoredLayer]:
     return list({each.key: each for part in layer.inputs for each in stored_layers(part)}.values())
 
 
-def unfiltered(layer: Layer) -> Layer | None:
-    """The stored layer that a layer's edges were picked from, turned if they were. None if there is no one such."""
-    stored, is_turned = layer, False
-    while len(stored.inputs) == 1:
-        stored, is_turned = stored.inputs[0], is_turned != isinstance(stored, TurnedLayer)
-    if stored.inputs:
-        return None
-    return turned(stored, layer.span) if is_turned else stored
-
-
 def turned(layer: Layer, span: Span) -> Layer:
     """`layer^T`, written in place."""
     if isinstance(layer, TurnedLayer) and not layer.is_declared:

@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, ClassVar
 
@@ -16,6 +16,8 @@ if TYPE_CHECKING:
     from tacmm_lang.runtime.evaluation import Evaluator
     from tacmm_lang.runtime.table_columns import Columns
     from tacmm_lang.views import Finding, Room, Shape
+
+_ROWS_AT_ONCE = 5_000
 
 Json = dict[str, Any]
 FileFindings = tuple[tuple[str, tuple[tuple[str, str], ...]], ...]
@@ -50,7 +52,7 @@ class Output(ABC):
         """How it is shown, in a terminal and in the report alike."""
 
     def entry(self) -> Json:
-        """Its keys in the JSON output, beside `kind`."""
+        """Its keys in the JSON output, beside `kind`. A long list may be an iterator."""
         return {"rows": json_rows(self.table())}
 
     def require_every_row(self) -> None:  # noqa: B027 (few outputs can have too many rows)
@@ -98,13 +100,15 @@ class Statement(ABC):
         """Computes the output. It imports its folder's `run.py` only when called, since that loads numerics."""
 
 
-def json_rows(table: "Columns") -> list[Json]:
-    """One object for each row, with null for a missing number."""
-    columns = [
-        [None if cell != cell else cell for cell in cells.tolist()] if hasattr(cells, "tolist") else cells
-        for cells in table.values()
-    ]
-    return [dict(zip(table, row, strict=True)) for row in zip(*columns, strict=True)]
+def json_rows(table: "Columns") -> Iterator[Json]:
+    """One object for each row, with null for a missing number. They are made as they are asked for."""
+    for first in range(0, len(next(iter(table.values()), ())), _ROWS_AT_ONCE):
+        pieces = (cells[first : first + _ROWS_AT_ONCE] for cells in table.values())
+        columns = [
+            [None if cell != cell else cell for cell in cells.tolist()] if hasattr(cells, "tolist") else cells
+            for cells in pieces
+        ]
+        yield from (dict(zip(table, row, strict=True)) for row in zip(*columns, strict=True))
 
 
 def with_nulls(value: Any) -> Any:
