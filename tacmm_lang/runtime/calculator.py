@@ -26,6 +26,7 @@ from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.builtins import BUILTINS
 from tacmm_lang.semantics.comparisons import ORDERINGS, text_of
 from tacmm_lang.semantics.dates import date_range, not_a_date
+from tacmm_lang.solver import Vector
 from tacmm_lang.syntax.ast import LongNumber
 from tacmm_lang.values.numbers import why_not_amounts
 
@@ -108,13 +109,17 @@ class Calculator:
     def holds(self, condition: plan.Value) -> Mask:
         """The rows where a condition is true. Those where it is missing are counted in a warning."""
         truth = self.truth(condition)
-        self.count_missing(condition, truth == MISSING, "Those are left out.")
+        self.name_missing(condition, truth == MISSING, "Those are left out.")
         return np.asarray(truth == TRUE)
 
     def count_missing(self, value: plan.Value, missing: Mask, consequence: str, quiet: bool = False) -> None:
         """Warns if a value is missing for some rows, and says what follows from that."""
         if count := int(np.count_nonzero(missing)):
             self.report(replace(missing_values(value, counted(count, self.noun), consequence), quiet=quiet))
+
+    def name_missing(self, value: plan.Value, missing: Mask, consequence: str) -> None:
+        """The same, for a mask over all rows. If they are nodes, the warning names a few."""
+        self.count_missing(value, missing, consequence)
 
     def truth(self, condition: plan.Value) -> Truth:
         """Whether a condition is true, false or missing in each row."""
@@ -149,12 +154,22 @@ class Calculator:
             found: Cells = _code_of(value.operator)(self, value)
             return found
         if value.operator == "time between":
-            later, earlier = map(self.times, value.operands)
-            seconds = (later.instants - earlier.instants) / SECOND
-            return Cells(np.where(later.missing | earlier.missing, np.nan, seconds))
+            return Cells(self._seconds_between(*value.operands))
         operands = list(map(self.numbers, value.operands))
         has_durations = any(operand.kind == "duration" for operand in value.operands)
         return on_durations(value, operands) if has_durations else calculate(value.operator, operands)
+
+    def _seconds_between(self, later: plan.Value, earlier: plan.Value) -> Vector:
+        """The difference of two dates. One in quotes stands for the start of its period, on the other's clock."""
+        if text_of(later) is not None:
+            return 0.0 - self._seconds_between(earlier, later)
+        times = self.times(later)
+        if period := date_range(text_of(earlier) or ""):
+            moments, missing = (times.instants if period.is_utc else times.local) - period.start, times.missing
+        else:
+            others = self.times(earlier)
+            moments, missing = times.instants - others.instants, times.missing | others.missing
+        return np.where(missing, np.nan, moments / SECOND)
 
     def times(self, value: plan.Value) -> Times:
         """The times of a value that must hold dates."""

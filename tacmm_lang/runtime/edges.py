@@ -1,6 +1,8 @@
 """Works out expressions over the edges of a layer."""
 
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
+from itertools import takewhile
 from typing import NamedTuple, Protocol, TypeVar
 
 import numpy as np
@@ -20,6 +22,7 @@ from tacmm_lang.runtime.text_tests import as_texts
 from tacmm_lang.runtime.truth import MISSING, TRUE, Truth
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.edge_names import no_time
+from tacmm_lang.values.numbers import seconds_of
 
 Result = TypeVar("Result")
 
@@ -67,7 +70,8 @@ class RowCalculator(Calculator):
     def look_up(self, value: plan.Value) -> Cells:
         match value:
             case plan.EdgeColumn():
-                return Cells.of_attribute(self.rows.attributes[value.name])
+                column = self.rows.attributes[value.name]
+                return Cells.of_attribute(_in_seconds(column) if value.as_weight else column)
             case plan.EdgeTime():
                 return self._time_as_written(value)
         assert isinstance(value, plan.EdgeWeight), value
@@ -101,6 +105,14 @@ class RowCalculator(Calculator):
             found[name] = Unanswered(int(np.count_nonzero(own)), nodes)
             rest &= ~own
         return found | {"": Unanswered(int(np.count_nonzero(rest)), np.zeros(0, dtype=np.int32))}
+
+
+def _in_seconds(column: Attribute) -> Attribute:
+    """Makes numbers of a column that holds only lengths of time. Any other stays as it is."""
+    if column.values is not None:
+        return column
+    seconds = list(takewhile(lambda each: each is not None, map(seconds_of, column.texts)))
+    return replace(column, values=np.array(seconds, dtype=np.float64)) if len(seconds) == len(column.texts) else column
 
 
 def values_of_ends(condition: plan.Value) -> dict[str, list[plan.AtEnd]]:

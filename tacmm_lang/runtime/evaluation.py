@@ -10,12 +10,14 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from tacmm_lang import solver
+from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.diagnostics import TacmmError, error
 from tacmm_lang.measures import running
 from tacmm_lang.measures.signature import SUMMING_ERROR, Graph, Measured
 from tacmm_lang.network import Attribute, Layer, Multiplex, flatten
+from tacmm_lang.network.texts import Mask
 from tacmm_lang.runtime import derived
-from tacmm_lang.runtime.calculator import Calculator
+from tacmm_lang.runtime.calculator import Calculator, missing_values
 from tacmm_lang.runtime.calculator import Report as Report
 from tacmm_lang.runtime.cells import Cells
 from tacmm_lang.runtime.date_tests import DateCells, dates_in
@@ -124,7 +126,7 @@ class Evaluator:
 
     def _diagonal(self, value: plan.Value) -> solver.Diagonal:
         cells = self.nodes.numbers(value)
-        self.nodes.count_missing(value, np.isnan(cells.values), "The filter leaves those out.")
+        self.nodes.name_missing(value, np.isnan(cells.values), "The filter leaves those out.")
         # Rounding noise in a computed score must not break a true tie in the ring.
         values = np.nan_to_num(cells.without_noise() if np.any(cells.error) else cells.values)
         if values.min(initial=0) < 0:
@@ -230,7 +232,7 @@ class Evaluator:
         self.require_nodes(step)
         origin = self.nodes.numbers(step.origin)
         missing = np.isnan(origin.values)
-        self.nodes.count_missing(step.origin, missing, "It counts as 0 there.")
+        self.nodes.name_missing(step.origin, missing, "It counts as 0 there.")
         values = np.where(missing, 0.0, origin.values)
         # No matrix has a negative entry, so each carries the errors along as it does the values.
         errors = np.where(missing, 0.0, origin.error + len(step.word) * SUMMING_ERROR * np.abs(values))
@@ -262,6 +264,12 @@ class NodeCalculator(Calculator):
             return None
         fix = 'Use `>=` and `<` with the start of a period: for March, `>= "2024-03"` and `< "2024-04"`.'
         return dates_in(self.evaluator.multiplex.attributes[value.name], fix)
+
+    def name_missing(self, value: plan.Value, missing: Mask, consequence: str) -> None:
+        if len(nodes := np.flatnonzero(missing)):
+            found = missing_values(value, counted(len(nodes), "node"), consequence)
+            names = listed([f"`{label}`" for label in self.evaluator.labels.take(nodes[:2])], total=len(nodes))
+            self.report(replace(found, hint=f"{'That is' if len(nodes) == 1 else 'They are'} {names}. {found.hint}"))
 
     def ids(self, label: plan.Label) -> TextColumn | None:
         return self._first_ids

@@ -48,10 +48,10 @@ def _from_score(data: Data, score: plan.Value) -> Vector:
         message = f"Seeds cannot be negative, and `{score.text}` is for `{data.labels[int(weights.argmin())]}`."
         raise TacmmError(error("negative-weight", message, f"Try `seeds = max({score.text}, 0)`.", score.span))
     if not weights.any():
-        message = f"`{score.text}` is 0 or missing for every node, which leaves the jumps nowhere to land."
+        message = f"`{score.text}` is 0 or missing for every node, so it marks no node to start from."
         hint = f"See its values with `rank {score.text}`, or leave `seeds` out."
         raise TacmmError(error("no-seeds", message, hint, score.span))
-    data.nodes.count_missing(score, np.isnan(values), "Those are no seeds.")
+    data.nodes.name_missing(score, np.isnan(values), "Those are no seeds.")
     return weights
 
 

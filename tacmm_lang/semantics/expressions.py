@@ -3,8 +3,9 @@
 from tacmm_lang.diagnostics import error
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.calls import Calls
-from tacmm_lang.semantics.comparisons import COMPARISONS, Comparisons, is_column
+from tacmm_lang.semantics.comparisons import COMPARISONS, Comparisons, is_column, text_of
 from tacmm_lang.semantics.context import Context, one_line
+from tacmm_lang.semantics.dates import date_range
 from tacmm_lang.semantics.matrices import Matrices
 from tacmm_lang.semantics.names import Names
 from tacmm_lang.syntax import ast
@@ -38,7 +39,14 @@ class Expressions:
             case ast.Unary(operator="not"):
                 return plan.Operation(one_line(node), node.span, "condition", "not", (self.condition(node.operand),))
             case ast.Unary():
-                operand = self.quantity(node.operand)
+                operand = self.value(node.operand)
+                if operand.kind == "date":
+                    hint = f'For the earliest first, take it from a later date: `"2030-01-01" - {operand.text}`.'
+                    self._context.report(
+                        error("wrong-type", f"`{operand.text}` is a date, not a number.", hint, node.span)
+                    )
+                    return plan.mistaken(one_line(node), node.span)
+                operand = self.as_quantity(operand, node.operand)
                 kind: plan.Kind = "duration" if operand.kind == "duration" else "number"
                 return plan.Operation(one_line(node), node.span, kind, "negate", (operand,))
             case ast.Binary():
@@ -135,8 +143,7 @@ class Expressions:
             # It may be a layer, and then the `T` of `^T` is no second mistake.
             return plan.mistaken(one_line(node), node.span)
         sides = first, self.value(node.right)
-        are_dates = all(each.kind == "date" or (each.kind == "unknown" and is_column(each)) for each in sides)
-        if node.operator == "-" and are_dates and "date" in (each.kind for each in sides):
+        if node.operator == "-" and _are_dates(*sides):
             return plan.Operation(one_line(node), node.span, "duration", "time between", sides)
         left, right = self.as_quantity(sides[0], node.left), self.as_quantity(sides[1], node.right)
         if "duration" not in (left.kind, right.kind):
@@ -181,6 +188,14 @@ class Expressions:
             constant = plan.Constant(text, member.span, "text", text)
         self.comparisons.check(subject, constant, member)
         return constant
+
+
+def _are_dates(left: plan.Value, right: plan.Value) -> bool:
+    """Whether one value is a date and the other can be one. Only the data can tell that of a column."""
+    written = [date_range(text) is not None for each in (left, right) if (text := text_of(each)) is not None]
+    others = [each for each in (left, right) if text_of(each) is None]
+    can_be = all(each.kind in ("date", "unknown") and not plan.is_mistaken(each) for each in others)
+    return bool(others) and can_be and all(written) and (bool(written) or "date" in (left.kind, right.kind))
 
 
 def _as_number(text: str) -> float | None:

@@ -144,7 +144,7 @@ class LayerExpressions:
             name = self._context.text(node) or ""
             column = EdgeNames(self._context, base, self._nodes).attribute(name, node)
             if isinstance(column, plan.EdgeColumn):
-                weight = replace(column, text=column.name)
+                weight = replace(column, text=column.name, as_weight=True)
                 zero = plan.Constant("0", node.span, "number", 0.0)
                 has_weight = plan.Operation(weight.text, node.span, "condition", "!=", (weight, zero))
                 base = _filtered(base.text, base, has_weight)

@@ -521,6 +521,8 @@ class EdgeColumn(_Value):
     """A column of the edge file."""
 
     name: str
+    as_weight: bool = False
+    """A length of time, such as `00:01:40`, then counts as its seconds."""
 
 
 @dataclass(frozen=True, eq=False)

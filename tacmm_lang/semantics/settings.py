@@ -256,7 +256,7 @@ def _listed(context: Context, node: ast.Node, members: tuple[ast.Member, ...]) -
             weights[label.strip()] = context.weight(member.weight)
     if len(weights) == len(members) and not any(weights.values()):
         hint = "Name at least one node with a weight above 0, or leave `seeds` out."
-        context.report(error("no-seeds", "These seeds leave the jumps nowhere to land.", hint, node.span))
+        context.report(error("no-seeds", "This list marks no node to start from.", hint, node.span))
     in_order = tuple(sorted(weights.items()))
     shown = (spelled(label) + (f": {number_text(weight)}" if weight != 1 else "") for label, weight in in_order)
     return Seeds("{" + ", ".join(shown) + "}", node.span, in_order)

@@ -190,7 +190,7 @@ def _wanted(stumble: Stumble) -> str:
     words = {kind: word for kind, word in words.items() if word.strip("`").removesuffix("s") not in UNIT_SECONDS}
     # The grammar takes a clause twice, so that the repeat gets a message of its own.
     used = {token.kind for token in stumble.tokens[: stumble.index] if token.is_keyword}
-    used |= {"WHERE"} if stumble.open_bracket else set()
+    used |= {"WHERE"} if stumble.open_bracket else {"WITH"} if stumble.in_edge_condition else set()
     words = {kind: word for kind, word in words.items() if kind not in used}
     clauses = [kind for kind, word in words.items() if kind in expected and word.strip("`").isalpha()]
     if "$END" in expected and len(clauses) > 3:
@@ -264,8 +264,10 @@ def _slip_in_step(stumble: Stumble, found: Token, source: Source) -> str | None:
             return f"Matrices are applied with an arrow. Write `{tokens[0].value} {tokens[1].value} <- {step}`."
     if "ARROW" not in kinds[: stumble.index] and kinds[0] != "RING":
         return None
-    is_last = found is tokens[-1] and "ARROW" in kinds
-    if found.kind in ("NAME", "STRING") and stumble.in_step and not is_last:
+    after = kinds[stumble.index + 1] if found is not tokens[-1] else "END" if "ARROW" in kinds else "NAME"
+    follows_matrix = "TRANSPOSE" in stumble.expected
+    is_factor = after in ("TRANSPOSE", "NAME", "FUNCTION", "PLUS") or (after == "RPAR" and not follows_matrix)
+    if found.kind in ("NAME", "STRING") and stumble.in_step and is_factor:
         layer = found
     elif before.kind == "NAME" and found.kind == "TRANSPOSE" and "COMPARISON" not in stumble.expected:
         layer = before

@@ -158,6 +158,11 @@ def test_a_column_as_the_weight_leaves_out_what_has_none(tmp_path):
     assert "1 edge" in only("missing-values", text, tmp_path)["message"]
 
 
+def test_lengths_of_time_are_weights_in_seconds(tmp_path):
+    (tmp_path / "m.csv").write_text("from,to,took\na,b,00:01:40\na,b,1:00:00\nb,a,00:00:00\n")
+    assert pairs_of("layer m from m.csv\nlayer x = m with weight = took", tmp_path) == {("a", "b"): 3700}
+
+
 @pytest.mark.parametrize(("room", "fits"), [(899, False), (900, True), (31, False)])
 def test_a_product_is_refused_just_if_its_pairs_do_not_fit(tmp_path, monkeypatch, room, fits):
     monkeypatch.setattr(derived, "_MOST_PAIRS_AT_ONCE", 64)
@@ -236,6 +241,16 @@ def test_a_gap_that_only_a_loop_gives_is_counted(tmp_path):
     text = "layer m from m.csv\nlayer x = m where since(m) <= 1 hour"
     assert "For 2 edges" in only("gap-finds-loop", text, tmp_path)["message"]
     assert pairs_of(text, tmp_path) == {("a", "b"): 1, ("b", "b"): 1, ("b", "c"): 1}
+
+
+@pytest.mark.parametrize(
+    ("condition", "targets"),
+    [('"2024-01-03" - time == 36 hours', "a"), ('time - "2024" > 1 day', "bc"), ("time - min(time) == 1 day", "b")],
+)
+def test_the_difference_of_two_dates_is_a_duration(tmp_path, condition, targets):
+    (tmp_path / "m.csv").write_text("sent,from,to\n2024-01-01 12:00,z,a\n2024-01-02 12:00,z,b\n2024-02-01 00:00,z,c\n")
+    text = f'layer m from m.csv with timezone = "Asia/Tokyo"\nlayer x = m where {condition}'
+    assert "".join(target for _, target in pairs_of(text, tmp_path)) == targets
 
 
 # Texts
