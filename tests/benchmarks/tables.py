@@ -1,18 +1,22 @@
-"""Times tables and exports as whole processes: python -m tests.benchmarks.tables [periods] [groups] [exports] [top]
+"""Times tables and exports: python -m tests.benchmarks.tables [periods] [exports] [groups] [top]
 
-Seconds are CPU seconds. Each part fails if it misses its limit.
+Seconds are CPU seconds. `periods` and `exports` time whole processes. `groups` and `top` time a statement once its file
+has been read, and give the most memory that it then allocates. Each part fails if it misses its limit.
 """
 
 import os
 import subprocess
 import sys
-from collections import Counter
+import time
+import tracemalloc
+import warnings
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.csv
 
+import tacmm_lang
 from tests.benchmarks.workload import FOLDER
 
 HOME = FOLDER / "tables"
@@ -59,50 +63,57 @@ def periods():
         (_, *few), (_, *many) = (
             run(f"layer m from {name}.csv; rank {table} top 1 per day") for name in ("few", "many")
         )
-        time, memory = many[0] / few[0], many[1] / few[1]
+        slower, larger = many[0] / few[0], many[1] / few[1]
         costs = " | ".join(f"{seconds:.1f} s, {size:.2f} GB" for seconds, size in (few, many))
-        print(f"| `{table}` | {costs} | {time:.1f}× | {memory:.1f}× |", flush=True)
-        assert time <= 3 and memory <= 2
+        print(f"| `{table}` | {costs} | {slower:.1f}× | {larger:.1f}× |", flush=True)
+        assert slower <= 3 and larger <= 2
+
+
+def after_reading(declared, statements):
+    """Prints what each statement costs, and gives its table, seconds and GB."""
+    warnings.simplefilter("ignore")
+    session, found = tacmm_lang.Session(cache=False), []
+    session.run(declared)
+    for statement in statements:
+        tracemalloc.start()
+        start = time.process_time()
+        (table,) = session.run(statement).tables
+        seconds, size = time.process_time() - start, tracemalloc.get_traced_memory()[1] / 1e9
+        tracemalloc.stop()
+        print(f"| `{statement}` | {seconds:.2f} | {size:.2f} |", flush=True)
+        found.append((table, seconds, size))
+    return found
 
 
 def groups():
     name = f"log-{RECORDS}.csv"
     write_log(name, RECORDS, RECORDS // 10, RECORDS // 10)
-    declared = f"layer m from {name}"
-    _, reading, memory = run(f"{declared}; expect count() > 0")
-    heading(f"{RECORDS:,} records, read in {reading:.1f} s and {memory:.2f} GB", "more seconds", "more GB")
-    outputs = []
-    for table in (
-        "count() by Subject from m top 10",
-        "count(), sum(Size), max(time) by source, target from m top 10",
-        "count(), mean(Size) by thread(Subject) from m where hour(time) < 6 top 10",
-        "count() by source from m top 3 per month",
-        "Size from m top 10",
-    ):
-        output, seconds, size = run(f"{declared}; rank {table}", "--format", "csv")
-        print(f"| `rank {table}` | {seconds - reading:.1f} | {size - memory:.2f} |", flush=True)
-        assert seconds - reading < 10 and size - memory < 1
-        outputs.append(output)
+    heading(f"{RECORDS:,} records", "seconds", "GB")
+    statements = [
+        "rank count() by Subject from m top 10",
+        "rank count(), sum(Size), max(time) by source, target from m top 10",
+        "rank count(), mean(Size) by thread(Subject) from m where hour(time) < 6 top 10",
+        "rank count() by source from m top 3 per month",
+        "rank Size from m top 10",
+    ]
+    found = after_reading(f'layer m from "{HOME / name}"', statements)
+    assert all(seconds < 10 and size < 1 for _, seconds, size in found)
     subjects = pyarrow.csv.read_csv(
         HOME / name, convert_options=pyarrow.csv.ConvertOptions(include_columns=["Subject"])
     )
-    counts = Counter(
-        dict(zip(*(each.to_pylist() for each in subjects["Subject"].value_counts().flatten()), strict=True))
-    )
-    wanted = sorted(counts.items(), key=lambda each: (-each[1], each[0]))[:10]
-    assert [line.split(",")[1:] for line in outputs[0].splitlines()[1:]] == [[text, str(n)] for text, n in wanted]
+    texts, counts = (each.to_pylist() for each in pc.value_counts(subjects["Subject"]).flatten())
+    wanted = sorted(zip(texts, counts, strict=True), key=lambda each: (-each[1], each[0]))[:10]
+    assert list(zip(found[0][0]["node"], found[0][0]["count()"], strict=True)) == wanted
 
 
 def top():
     """The first few of very many nodes, against all of them."""
     name = f"people-{RECORDS // 4}.csv"
     write_log(name, RECORDS // 4, RECORDS, 100)
-    declared = f"layer m from {name}; score s = instrength(m) / (1 + outdegree(m))"
-    _, reading, memory = run(f"{declared}; expect count() > 0")
-    heading(f"about {RECORDS * 0.39:,.0f} nodes", "more seconds", "more GB")
-    for table in ("rank s top 10", "rank s"):
-        _, seconds, size = run(f"{declared}; {table}")
-        print(f"| `{table}` | {seconds - reading:.2f} | {size - memory:.2f} |", flush=True)
+    heading(f"about {RECORDS * 0.39:,.0f} nodes", "seconds", "GB")
+    declared = f'layer m from "{HOME / name}"; rank pagerank(m) top 1'
+    (first, few, _), (whole, every, _) = after_reading(declared, ["rank pagerank(m) top 10", "rank pagerank(m)"])
+    assert list(first["node"]) == list(whole["node"][:10]) and few < every / 2
 
 
 def exports():
@@ -127,6 +138,6 @@ def exports():
 
 if __name__ == "__main__":
     HOME.mkdir(parents=True, exist_ok=True)
-    parts = {part.__name__: part for part in (periods, groups, top, exports)}
+    parts = {part.__name__: part for part in (periods, exports, groups, top)}
     for asked in sys.argv[1:] or parts:
         parts[asked]()

@@ -5,6 +5,7 @@ from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from tacmm_lang.common.wording import listed
+from tacmm_lang.measures import signature
 from tacmm_lang.runtime.table_columns import Columns, columns_from_rows
 from tacmm_lang.statements.base import Json, Output, with_nulls
 from tacmm_lang.statements.records import SpeltEdge
@@ -18,15 +19,9 @@ _LINKS_OF_PEOPLE = {"points to it": "links to them", "it points to": "they link 
 
 
 @dataclass(frozen=True)
-class Share:
-    """One contribution to a node's score in a ring. The shares of one score sum to 1."""
+class Share(signature.Share):
+    """One contribution to a node's score, with what lies behind it. The shares of one score sum to 1."""
 
-    share: float
-    node: str | None
-    """None for what comes from no one neighbour: the jumps, or all the rest."""
-    via: str
-    """The link, or else what this share is, in words."""
-    layer: str | None = None
     explanation: "Explanation | None" = None
     """How that neighbour came by its own score."""
     record_count: int | None = None

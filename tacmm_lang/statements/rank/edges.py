@@ -124,7 +124,7 @@ def _table(
 def _with_every_key(
     edges: Calculator, statement: RankEdges, keys: list[TextColumn], per: Groups | None, is_counted: bool = False
 ) -> Indices | slice:
-    """The edges that have a value for `per` and for each key. The others are counted in a warning, unless they have been."""
+    """The edges that have a value for `per` and for each key. A warning counts the others, unless one has."""
     lacking = np.zeros(edges.size, dtype=np.bool_)
     codes = list(zip(statement.keys or (), (key.codes for key in keys), strict=False))
     for value, own in [*codes, *([(statement.per, per.of_row)] if statement.per and per else [])]:
