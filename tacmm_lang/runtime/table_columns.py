@@ -134,16 +134,6 @@ def in_pieces(table: Columns) -> Iterator[Columns]:
             yield {name: cells[start:stop] for name, cells in piece.items()}
 
 
-def each_row(table: Columns) -> Iterator[dict[str, Any]]:
-    """Each row as plain values under the names of the columns, with None for a missing one."""
-    for piece in in_pieces(table):
-        columns = [
-            [None if cell != cell else cell for cell in cells.tolist()] if isinstance(cells, np.ndarray) else cells
-            for cells in piece.values()
-        ]
-        yield from (dict(zip(table, row, strict=True)) for row in zip(*columns, strict=True))
-
-
 def columns_of(records: Sequence[Any], record_type: type) -> Columns:
     """A table with a column for each field of a dataclass."""
     types = record_type.__annotations__

@@ -13,7 +13,8 @@ from xlsxwriter.exceptions import FileCreateError
 
 from tacmm_lang.common import progress
 from tacmm_lang.diagnostics import TacmmError, error
-from tacmm_lang.runtime.table_columns import Columns, each_row, row_count
+from tacmm_lang.runtime.table_columns import Columns, row_count
+from tacmm_lang.statements.base import json_rows
 
 MOST_CELLS_IN_MEMORY = 500_000
 _ROWS_OF_A_STEP = 1_000
@@ -38,7 +39,7 @@ def write_workbook(table: Columns, title: str, path: Path) -> None:
             widest = max(len(each) if isinstance(each, str) else 11 for each in (name, *cells[:200]))
             sheet.set_column(place, place, min(widest, 60) + 3)
             _write_text(sheet, 0, place, name, heading)
-        for row, values in enumerate(each_row(table), start=1):
+        for row, values in enumerate(json_rows(table), start=1):
             for place, cell in enumerate(values.values()):
                 if isinstance(cell, str):
                     _write_text(sheet, row, place, cell, as_text)

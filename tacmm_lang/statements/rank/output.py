@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from tacmm_lang import views
 from tacmm_lang.common.wording import counted
-from tacmm_lang.runtime.table_columns import Column, Columns, Indices, TextColumn, each_row, lazy_table, stacked
+from tacmm_lang.runtime.table_columns import Column, Columns, Indices, TextColumn, lazy_table, stacked
 from tacmm_lang.solver import Vector
-from tacmm_lang.statements.base import Json, Output
+from tacmm_lang.statements.base import Output
 from tacmm_lang.statements.rank import INTERVAL_COLUMNS, USUAL_TOP
 from tacmm_lang.statements.rank.certainty import ChanceOfFirst, Intervals, stability_view
 from tacmm_lang.statements.rank.findings import findings_of
@@ -66,9 +66,6 @@ class RankOutput(Output):
 
     def table(self) -> Columns:
         return lazy_table(self._whole())
-
-    def entry(self) -> Json:
-        return {"rows": each_row(self.table())}
 
     def view(self, room: views.Room) -> Iterator[views.Shape]:
         each = self.top or max(room.usual // self._section_count, min(_LEAST_ROWS_OF_A_SECTION, room.usual))
