@@ -52,7 +52,8 @@ class ProgressDisplay:
                 shower.join()
 
     def _show(self, finished: threading.Event) -> None:
-        if finished.wait(_PATIENCE_SECONDS):
+        on_terminal = sys.stderr.isatty()
+        if finished.wait(_PATIENCE_SECONDS if on_terminal else _LOG_SECONDS):
             return
         from rich.live import Live
         from rich.spinner import Spinner
@@ -61,7 +62,8 @@ class ProgressDisplay:
 
         console = make_console(stderr=True)
         with suppress(OSError):
-            if not sys.stderr.isatty() or console.is_dumb_terminal:
+            if not on_terminal or console.is_dumb_terminal:
+                console.print(plain(self._status()))
                 while not finished.wait(_LOG_SECONDS):
                     console.print(plain(self._status()))
                 return

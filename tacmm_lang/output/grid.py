@@ -24,7 +24,7 @@ _LONGEST_CELL = 1000
 _BAR_WIDTH = 12
 _EIGHTHS = " ▏▎▍▌▋▊▉"
 _DOMAIN = re.compile(r"(?<=[^\s@])@[\w-]+(?:\.[\w-]+)+")
-_PIECES = re.compile(r"[^(\s]*\(|[^(\s]+\s*")
+_PIECES = re.compile(r"\S*?\((?!\))|\S+\s*")
 _NEARLY_ALL = 0.7
 _MOMENT_OR_RANGE = re.compile(r"[-\d:.,+ T–]*|[\d.,]+ to [\d.,]+")
 
