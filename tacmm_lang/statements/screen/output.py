@@ -163,7 +163,7 @@ class ScreenOutput(Output):
             return f"{counted_draws} Timing mostly misses someone who is patient, or who writes a great deal."
         return (
             f"{counted_draws} That is about timing alone. {_ROUTINE} On one firm's real mail with no leak in it, "
-            "this test named someone in about 1 try in 8."
+            "this test named someone in about 1 try in 10."
         )
 
     def _labels(self, count: int) -> list[str]:
