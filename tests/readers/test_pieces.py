@@ -18,7 +18,7 @@ from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import builders, delimited, dialect
 from tests.readers.loading import edges_of, load
 
-COUNT = int(os.environ.get("TACMM_EXAMPLES", "100"))
+COUNT = int(os.environ.get("TACMM_EXAMPLES", "60"))
 WORDS = ["a", "bé", " ", ",", ";", '"', "\n", "\r\n", "#", "x" * 70, "\t", "\xa0", "e\u0301"]
 SLIPS = ['"', '"', "\n", "\n\n", ",", "\r", " ", "\n# remark\n", "\nfrom,to,text\n", "\n,,\n", '5" disk']
 

@@ -70,19 +70,19 @@ class Splitter:
         """Splits a piece row by row. Each row gets one cell for each column."""
         lines, width = piece.text().decode().split("\n")[:-1], self._width
         rows, starts, split = [], [], Split(len(lines))
-        for record in records(lines, 0, self.separator):
-            cells = record.cells
-            is_full = not record.is_unclosed and (len(cells) == width or record.width <= width < len(cells))
-            if isinstance(record, CutShort) and not piece.is_last:
-                split.line_count, split.rest = record.line, "\n".join([*lines[record.line :], ""]).encode()
+        for row in records(lines, 0, self.separator):
+            cells = row.cells
+            is_full = not row.is_unclosed and (len(cells) == width or row.width <= width < len(cells))
+            if isinstance(row, CutShort) and not piece.is_last:
+                split.line_count, split.rest = row.line, "\n".join([*lines[row.line :], ""]).encode()
                 break
             if cells[0].startswith(COMMENT_MARKS) and not (is_full and self._is_data(cells[0])):
-                split.comments.append(record.line)
+                split.comments.append(row.line)
             elif is_full:
                 rows.append(cells[:width])
-                starts.append(record.line)
-            elif record.width:
-                split.faults.append(record)
+                starts.append(row.line)
+            elif row.width:
+                split.faults.append(row)
                 if len(split.faults) == MOST_REPORTED:
                     break
         return rows, replace(split, lines=np.array(starts, dtype=np.int64))

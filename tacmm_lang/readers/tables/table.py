@@ -51,9 +51,9 @@ def tidy_table(
     return table.rows(np.delete(np.arange(len(columns[0])), dropped)) if len(dropped) else table
 
 
-def ragged_row(record: Record, layout: Layout, span: Span) -> Diagnostic:
+def ragged_row(row: Record, layout: Layout, span: Span) -> Diagnostic:
     """Makes the error for a row with too few or too many cells."""
-    count, width = min(len(record.cells), max(record.width, len(layout.names))), len(layout.names)
+    count, width = min(len(row.cells), max(row.width, len(layout.names))), len(layout.names)
     others = "the header has" if layout.header else "the others have"
     message = f"This row has {counted(count, 'cell')}, but {others} {width}."
     hint = "Fill in what is missing, or delete the row. A remark needs a `#` in front."
