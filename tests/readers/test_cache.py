@@ -1,8 +1,10 @@
 import errno
 import os
+import re
 from collections.abc import Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import fields, is_dataclass
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -116,3 +118,17 @@ def test_the_cache_is_bounded(tmp_path, reads, monkeypatch):
 def test_no_cache(call, tmp_path, reads):
     assert call("-e", f"{TEXT}; describe", "--no-cache")[0] == 0
     assert not (tmp_path / "cache").exists()
+
+
+def test_with_no_home_folder_the_file_is_simply_read(tmp_path, reads, monkeypatch):
+    monkeypatch.setattr(cache, "cache_folder", lambda: None)
+    first, second = (load(TEXT, tmp_path, cache=True) for _ in range(2))
+    assert len(reads) == 2 and edges_of(first) == edges_of(second) and not (tmp_path / "cache").exists()
+
+
+def test_all_code_that_reading_uses_is_in_the_digest():
+    package = Path(cache.__file__).parents[1]
+    sources = [each.read_text("utf-8") for name in cache._READING_CODE for each in (package / name).rglob("*.py")]
+    used = {name for text in sources for name in re.findall(r"from tacmm_lang\.(\w+)", text)}
+    # Threads and free memory change no result.
+    assert {name for name in used if (package / name).is_dir()} - {"workers", "resources"} == set(cache._READING_CODE)
