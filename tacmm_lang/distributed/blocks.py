@@ -156,8 +156,7 @@ class _NarrowRows(LazyRecords):
 def _block(rows: Rows, size: int, rules: Rules, ways_back: WaysBack) -> Layer:
     block = Layer.of(_edge_rows(rows, rules, ways_back), size, rules.directed, rules.duplicates)
     return replace(
-        block,
-        unlisted=None if block.listed else _NarrowRows(rows, rules, ways_back),
+        block.with_lazy_records(_NarrowRows(rows, rules, ways_back)),
         time_columns=rules.time.columns if rules.time else (),
         time_is_named=rules.time_is_named,
         drops_loops=rules.drops_loops,

@@ -12,10 +12,10 @@ from tacmm_lang.distributed.cluster import Cluster, Task
 from tacmm_lang.distributed.files import files_of
 from tacmm_lang.distributed.layer import ReadLayer
 from tacmm_lang.distributed.numbering import numbered
-from tacmm_lang.distributed.piece_reading import ReadPiece, Report, read_piece
+from tacmm_lang.distributed.piece_reading import PieceSummary, ReadPiece, read_piece
 from tacmm_lang.distributed.pieces import Piece, pieces_of
 from tacmm_lang.distributed.rows import Rows
-from tacmm_lang.distributed.settling import Reports, corrections, settled
+from tacmm_lang.distributed.settling import Summaries, corrections, settled
 from tacmm_lang.network import Dataset, Labels, Layer
 from tacmm_lang.network.dataset import Ledger, no_edges
 from tacmm_lang.readers.building.calls import offer_phones, phone_country
@@ -34,23 +34,23 @@ def load(cluster: Cluster, request: DataRequest) -> Dataset:
     with cluster.job():
         files = files_of(cluster, reading)
         pieces = pieces_of(cluster, files)
-        read, reports = _read(cluster, pieces, reading)
-        _require_one_layer(request, reports)
-        require_one_currency([report.currencies for report in reports])
-        whole = settled(reading, _by_file(pieces, reports))
-        labels, rows = numbered(cluster, read, [report.labels for report in reports], subject)
+        read, summaries = _read(cluster, pieces, reading)
+        _require_one_layer(request, summaries)
+        require_one_currency([summary.currencies for summary in summaries])
+        whole = settled(reading, _by_file(pieces, summaries))
+        labels, rows = numbered(cluster, read, [summary.labels for summary in summaries], subject)
         del read  # Dask now drops each piece's own labels as soon as its rows are numbered.
         size = sum(cluster.collect(_size, rows, f"Numbering the rows of {subject}"))
     numbered_pieces = [NumberedPiece(own, whole.files[piece.file]) for own, piece in zip(rows, pieces, strict=True)]
     layer = ReadLayer(cluster, subject, whole.rules, numbered_pieces, size, len(labels))
     reading.findings["distributed"] = f"{counted(len(files), 'file')}, read in {counted(len(pieces), 'part')}"
-    ledger = sum((report.ledger for report in reports), Ledger())
+    ledger = sum((summary.ledger for summary in summaries), Ledger())
     reading.findings |= ledger.findings()
     offer_phones(reading, labels)
     if not size:
         reading.diagnostics.append(no_edges("This layer", reading.whole_file))
     return Dataset(
-        Labels(labels, (), any(report.has_addresses for report in reports), countries),
+        Labels(labels, (), any(summary.has_addresses for summary in summaries), countries),
         {"": cast(Layer, layer)},
         findings=tuple(reading.findings.items()),
         diagnostics=tuple(dict.fromkeys(reading.diagnostics)),
@@ -60,28 +60,28 @@ def load(cluster: Cluster, request: DataRequest) -> Dataset:
     )
 
 
-def _read(cluster: Cluster, pieces: Sequence[Piece], reading: Reading) -> tuple[list[Task], list[Report]]:
+def _read(cluster: Cluster, pieces: Sequence[Piece], reading: Reading) -> tuple[list[Task], list[PieceSummary]]:
     """Reads the pieces. The first bad row, in the order of the files, raises TacmmError."""
     read = [cluster.submit(read_piece, piece, {}) for piece in pieces]
-    reports: list[Report] = cluster.collect(_report, read, f"Reading {reading.name}")
+    summaries: list[PieceSummary] = cluster.collect(_summary, read, f"Reading {reading.name}")
     options = []
-    for file, own in _by_file(pieces, reports).items():
+    for file, own in _by_file(pieces, summaries).items():
         of_file, said = corrections(file, own)
         options += of_file
         reading.diagnostics += said
     if misread := [number for number, own in enumerate(options) if own]:
         for number in misread:
             read[number] = cluster.submit(read_piece, pieces[number], options[number])
-        again = cluster.collect(_report, [read[number] for number in misread], f"Reading {reading.name} again")
-        for number, report in zip(misread, again, strict=True):
-            reports[number] = report
-    return read, reports
+        again = cluster.collect(_summary, [read[number] for number in misread], f"Reading {reading.name} again")
+        for number, summary in zip(misread, again, strict=True):
+            summaries[number] = summary
+    return read, summaries
 
 
-def _by_file(pieces: Sequence[Piece], reports: Sequence[Report]) -> Reports:
+def _by_file(pieces: Sequence[Piece], summaries: Sequence[PieceSummary]) -> Summaries:
     by_file = defaultdict(list)
-    for piece, report in zip(pieces, reports, strict=True):
-        by_file[piece.file].append(report)
+    for piece, summary in zip(pieces, summaries, strict=True):
+        by_file[piece.file].append(summary)
     return by_file
 
 
@@ -89,18 +89,18 @@ def _size(rows: Rows) -> int:
     return rows.size
 
 
-def _report(piece: ReadPiece) -> Report:
-    return piece.report
+def _summary(piece: ReadPiece) -> PieceSummary:
+    return piece.summary
 
 
-def _require_one_layer(request: DataRequest, reports: Sequence[Report]) -> None:
+def _require_one_layer(request: DataRequest, summaries: Sequence[PieceSummary]) -> None:
     wanted = dict(request.options).get("name")
-    names = list(dict.fromkeys(name for report in reports for name in report.layer_names or ()))
+    names = list(dict.fromkeys(name for summary in summaries for name in summary.layer_names or ()))
     if wanted is None and len(names) > 1:
         message = f"`{request.shown_path}` holds several layers: {listed([f'`{name}`' for name in names])}."
         raise TacmmError(error("several-layers", message, f'Pick one with `with name = "{names[0]}"`.'))
-    is_undivided = any(report.layer_names is None and report.listed_count for report in reports)
-    if wanted is not None and (is_undivided or not any(report.listed_count for report in reports)):
+    is_undivided = any(summary.layer_names is None and summary.listed_count for summary in summaries)
+    if wanted is not None and (is_undivided or not any(summary.listed_count for summary in summaries)):
         hint = 'Leave out `name`, or say which column of every file holds the layers: `with layer = "COLUMN"`.'
         hint = hint if is_undivided else did_you_mean(str(wanted), names, "layers") or hint
         raise TacmmError(error("no-such-layer", f"`{request.shown_path}` has no layer `{wanted}`.", hint))

@@ -16,12 +16,12 @@ from tacmm_lang.network.columns import Column, united
 from tacmm_lang.network.dataset import Ledger
 from tacmm_lang.network.texts import Integers
 from tacmm_lang.readers.building.joining import currencies_of
-from tacmm_lang.readers.building.layers import MOST_LAYERS, both_ways_of, chosen_weights, is_direction_open
+from tacmm_lang.readers.building.layers import both_ways_of, chosen_weights, is_direction_open
 from tacmm_lang.readers.building.ledgers import ledger_of
 from tacmm_lang.readers.building.record_ids import offer_record
 from tacmm_lang.readers.building.tables import table_listing
 from tacmm_lang.readers.building.times import counts_time, times_of, with_time_column
-from tacmm_lang.readers.listing import EdgeList, Listing, require_filled
+from tacmm_lang.readers.listing import MOST_LAYERS, EdgeList, Listing, require_filled
 from tacmm_lang.readers.numbers import without_currencies
 from tacmm_lang.readers.places import every_place
 from tacmm_lang.readers.reading import Reading
@@ -30,7 +30,7 @@ _SAMPLE_SIZE = 60
 
 
 @dataclass(frozen=True)
-class Report:
+class PieceSummary:
     """What the client is told about a piece. It holds no edge."""
 
     listed_count: int
@@ -58,7 +58,7 @@ class Report:
 
 @dataclass(frozen=True)
 class ReadPiece(Labelled):
-    report: Report
+    summary: PieceSummary
 
 
 def read_piece(piece: Piece, settled: Options) -> ReadPiece:
@@ -106,7 +106,7 @@ def _checked(piece: Piece, reading: Reading, listing: Listing) -> ReadPiece:
     offer_record(reading, numbered)
     ends = sources.codes[chosen], targets.codes[chosen]
     rows = Rows(*ends, narrowed(weights), both_ways_of(reading, edges)[chosen], narrowed(lines - 1), columns)
-    report = Report(
+    summary = PieceSummary(
         listed_count=len(rows),
         undirected_count=int(np.count_nonzero(rows.both_ways)),
         last_line=int(lines.max(initial=0)),
@@ -127,7 +127,7 @@ def _checked(piece: Piece, reading: Reading, listing: Listing) -> ReadPiece:
         findings=reading.findings,
         diagnostics=tuple(map(piece.placed, reading.diagnostics)),
     )
-    return ReadPiece(labels, rows if weights.all() else rows.chosen(weights > 0), report)
+    return ReadPiece(labels, rows if weights.all() else rows.chosen(weights > 0), summary)
 
 
 def _has_decimal_commas(reading: Reading, edges: EdgeList, usual: str) -> bool:

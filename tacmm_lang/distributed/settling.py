@@ -14,7 +14,7 @@ import numpy as np
 from tacmm_lang.data_requests import DataRequest, Options
 from tacmm_lang.diagnostics import Diagnostic, Span, TacmmError
 from tacmm_lang.distributed.files import File
-from tacmm_lang.distributed.piece_reading import Report
+from tacmm_lang.distributed.piece_reading import PieceSummary
 from tacmm_lang.distributed.rows import TIME
 from tacmm_lang.distributed.rules import FileRules, Rules, TimeRules
 from tacmm_lang.distributed.witnesses import time_witnesses, witnesses
@@ -24,13 +24,13 @@ from tacmm_lang.network.texts import Texts
 from tacmm_lang.network.times import Times, time_span
 from tacmm_lang.readers.building.doubts import undirected_rows
 from tacmm_lang.readers.building.joining import joined_listing
-from tacmm_lang.readers.building.layers import asked_direction
 from tacmm_lang.readers.building.times import times_of, with_time_column
 from tacmm_lang.readers.listing import EdgeList, Listing
+from tacmm_lang.readers.logs.options import asked_direction
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.names import key
 
-Reports = Mapping[File, Sequence[Report]]
+Summaries = Mapping[File, Sequence[PieceSummary]]
 
 _FINDINGS_OF_ONE_PIECE = ("negative weights", "records")
 
@@ -41,26 +41,26 @@ class Settled:
     files: Mapping[File, FileRules]
 
 
-def corrections(file: File, reports: Sequence[Report]) -> tuple[list[Options], list[Diagnostic]]:
+def corrections(file: File, summaries: Sequence[PieceSummary]) -> tuple[list[Options], list[Diagnostic]]:
     """For each piece of a file, the options to read it again with, if the other pieces show that it was misread."""
     reading = Reading(file.request)
     # A piece whose weights are all like `1.234` cannot know that the others have decimal commas.
-    has_commas = any(report.has_decimal_commas for report in reports)
+    has_commas = any(summary.has_decimal_commas for summary in summaries)
     # A column of directions counts only if every cell of it is one.
-    has_stray = asked_direction(reading) is None and undirected_rows(reading, _columns(reports)) is None
-    found: list[Options] = [{} for _ in reports]
-    for options, report in zip(found, reports, strict=True):
-        if has_commas and not report.has_decimal_commas:
+    has_stray = asked_direction(reading) is None and undirected_rows(reading, _columns(summaries)) is None
+    found: list[Options] = [{} for _ in summaries]
+    for options, summary in zip(found, summaries, strict=True):
+        if has_commas and not summary.has_decimal_commas:
             options["decimal"] = ","
-        if has_stray and report.undirected_count:
+        if has_stray and summary.undirected_count:
             options["directed"] = True
     return found, reading.diagnostics if any("directed" in options for options in found) else []
 
 
-def settled(reading: Reading, reports: Reports) -> Settled:
+def settled(reading: Reading, summaries: Summaries) -> Settled:
     """Makes the rules of a layer. What the user should know about its files goes into `reading`."""
-    parts = [_reading_of(file, own) for file, own in reports.items()]
-    samples = {part.request: _sample(part, own) for part, own in zip(parts, reports.values(), strict=True)}
+    parts = [_reading_of(file, own) for file, own in summaries.items()]
+    samples = {part.request: _sample(part, own) for part, own in zip(parts, summaries.values(), strict=True)}
     if len(parts) == 1:
         (whole,) = samples.values()
         reading.findings |= parts[0].findings
@@ -70,13 +70,13 @@ def settled(reading: Reading, reports: Reports) -> Settled:
         assert joined
         whole = with_time_column(reading, joined)
 
-    every = [report for own in reports.values() for report in own]
+    every = [summary for own in summaries.values() for summary in own]
     listed_count, undirected_count = (
         sum(each.listed_count for each in every),
         sum(each.undirected_count for each in every),
     )
     reading.findings["rows"] = f"{listed_count:,}"
-    places = _places(reports)
+    places = _places(summaries)
     rules = Rules(
         request=reading.request,
         directed=not 0 < undirected_count == listed_count,
@@ -85,65 +85,65 @@ def settled(reading: Reading, reports: Reports) -> Settled:
         drops_loops=reading.options.get("loops") == "drop",
         witnesses={name: each.texts.take(witnesses(each.texts)) for name, each in whole.attributes.items()},
         usual_decimal=every[0].usual_decimal,
-        time=_time_rules(reading, whole, _time_spans(reports, samples)),
+        time=_time_rules(reading, whole, _time_spans(summaries, samples)),
         places=places,
         is_direction_open=all(each.is_direction_open for each in every),
     )
-    firsts = zip(reports, places.run_starts.tolist(), strict=True)
+    firsts = zip(summaries, places.run_starts.tolist(), strict=True)
     return Settled(rules, {file: FileRules(first, _own_names(rules, samples[file.request])) for file, first in firsts})
 
 
-def _reading_of(file: File, reports: Sequence[Report]) -> Reading:
-    findings = {topic: text for topic, text in reports[0].findings.items() if topic not in _FINDINGS_OF_ONE_PIECE}
-    return Reading(file.request, findings, list(_said_once(reports)))
+def _reading_of(file: File, summaries: Sequence[PieceSummary]) -> Reading:
+    findings = {topic: text for topic, text in summaries[0].findings.items() if topic not in _FINDINGS_OF_ONE_PIECE}
+    return Reading(file.request, findings, list(_said_once(summaries)))
 
 
-def _said_once(reports: Sequence[Report]) -> Iterator[Diagnostic]:
+def _said_once(summaries: Sequence[PieceSummary]) -> Iterator[Diagnostic]:
     """Gives each kind of remark for the first piece that has it. A thousand pieces must not say it a thousand times."""
     by_code: dict[str, list[list[Diagnostic]]] = defaultdict(list)
-    for report in reports:
-        for code in dict.fromkeys(each.code for each in report.diagnostics):
-            by_code[code].append([each for each in dict.fromkeys(report.diagnostics) if each.code == code])
+    for summary in summaries:
+        for code in dict.fromkeys(each.code for each in summary.diagnostics):
+            by_code[code].append([each for each in dict.fromkeys(summary.diagnostics) if each.code == code])
     for first, *later in by_code.values():
-        more = f" The like was found in {len(later):,} more of the {len(reports):,} parts that this file was read in."
+        more = f" The like was found in {len(later):,} more of the {len(summaries):,} parts that this file was read in."
         is_repeated = any(each.span not in [own.span for own in first] for others in later for each in others)
         yield from (replace(each, message=each.message + more) if is_repeated else each for each in first)
 
 
-def _columns(reports: Sequence[Report]) -> dict[str, Column]:
+def _columns(summaries: Sequence[PieceSummary]) -> dict[str, Column]:
     """The cells that a file's pieces have reported, filled up with blanks to one length."""
     cells: dict[str, dict[str, None]] = defaultdict(dict)
-    for report in reports:
-        for name, texts in report.cells.items():
+    for summary in summaries:
+        for name, texts in summary.cells.items():
             cells[name] |= dict.fromkeys(texts)
     length = max(map(len, cells.values()), default=0)
     return {name: Column.of([*texts, *[""] * (length - len(texts))]) for name, texts in cells.items()}
 
 
-def _sample(part: Reading, reports: Sequence[Report]) -> EdgeList:
+def _sample(part: Reading, summaries: Sequence[PieceSummary]) -> EdgeList:
     """A tiny list of edges with no ends, which is read as the whole file would be."""
-    columns, has_rows = _columns(reports), any(each.listed_count for each in reports)
+    columns, has_rows = _columns(summaries), any(each.listed_count for each in summaries)
     nobody = Column.repeated("", max(map(len, columns.values()), default=int(has_rows)))
     time = columns.pop(TIME, None)
     sample = EdgeList(
         nobody,
         nobody,
         lambda _row: part.whole_file,
-        np.ones(len(nobody)) if any(each.has_weights for each in reports) else None,
+        np.ones(len(nobody)) if any(each.has_weights for each in summaries) else None,
         attributes=columns,
         time=time,
-        time_columns=max(each.time_columns for each in reports),
+        time_columns=max(each.time_columns for each in summaries),
     )
     return with_time_column(part, sample) if columns else sample
 
 
-def _time_spans(reports: Reports, samples: Mapping[DataRequest, EdgeList]) -> dict[str, Span]:
+def _time_spans(summaries: Summaries, samples: Mapping[DataRequest, EdgeList]) -> dict[str, Span]:
     """Where each reported time first stands."""
     spans: dict[str, Span] = {}
-    for file, own in reports.items():
+    for file, own in summaries.items():
         column = _time_column(samples[file.request])
-        for report in own:
-            for text, line in report.cells.get(column, {}).items():
+        for summary in own:
+            for text, line in summary.cells.get(column, {}).items():
                 spans.setdefault(text, Span(file.request.shown_path, line))
     return spans
 
@@ -181,10 +181,10 @@ def _are_counts(reading: Reading, whole: EdgeList, times: Times) -> bool:
     return False
 
 
-def _places(reports: Reports) -> RecordPlaces:
-    counts = [max(each.last_line for each in own) for own in reports.values()]
+def _places(summaries: Summaries) -> RecordPlaces:
+    counts = [max(each.last_line for each in own) for own in summaries.values()]
     *firsts, count = accumulate(counts, initial=0)
-    names, numbers = Texts.of(file.request.shown_path for file in reports), np.arange(len(counts), dtype=np.int64)
+    names, numbers = Texts.of(file.request.shown_path for file in summaries), np.arange(len(counts), dtype=np.int64)
     return RecordPlaces(count, names, np.array(firsts, dtype=np.int64), numbers, np.ones_like(numbers))
 
 

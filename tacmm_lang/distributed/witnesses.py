@@ -14,8 +14,9 @@ from tacmm_lang.network.texts import Texts
 from tacmm_lang.network.times import NO_TIME
 from tacmm_lang.readers.logs.options import missing_markers
 from tacmm_lang.readers.logs.recipients import among
-from tacmm_lang.readers.numbers import numbers_of, two_readings
+from tacmm_lang.readers.numbers import Amounts, numbers_of, two_readings, without_currencies
 from tacmm_lang.readers.reading import Reading
+from tacmm_lang.values.numbers import amount_of
 
 Places = NDArray[np.intp]
 
@@ -40,15 +41,17 @@ def time_witnesses(texts: Texts, reading: Reading) -> Places:
 
 
 def _of_numbers(texts: Texts) -> list[Places]:
+    amounts = without_currencies(texts) if any(map(amount_of, texts[: 2 * _MOST_OF_A_KIND])) else Amounts(texts, {})
+    texts, kinds = amounts.numbers, [np.array(list(amounts.currencies.values()), dtype=np.intp)]
     start = texts.between(0, 2 * _MOST_OF_A_KIND)
     if np.count_nonzero(np.isnan(numbers_of(start, ".")) & np.isnan(numbers_of(start, ","))) >= _MOST_OF_A_KIND:
         return [np.arange(len(start))]
-    kinds = []
     for mark in ".," if b"," in texts.block or b"." in texts.block else ".":
         is_number = np.isfinite(numbers_of(texts, mark))
         kinds += [np.flatnonzero(is_number)[:1], np.flatnonzero(~is_number)[:_MOST_OF_A_KIND]]
-    if b"," in texts.block:
-        kinds.append(np.flatnonzero(two_readings(texts, ","))[:1])
+    for mark in ".," if amounts.currencies else ",":
+        if texts.has(mark.encode()):
+            kinds.append(np.flatnonzero(two_readings(texts, mark))[:1])
     return kinds
 
 

@@ -120,7 +120,7 @@ def inline_dataset(edges: Sequence[tuple[str, str, float, bool]], span: Span | N
     layer = Layer.of(rows, len(ends.texts), directed=not (edges and both_ways.all()))
     layer = replace(layer, zero_rows=int(np.count_nonzero(weights == 0)), adds_rows=rows.row_count > layer.matrix.nnz)
     said = () if layer.edge_count else (no_edges("This layer", span),)
-    return Dataset(Labels(ends.texts), {"": replace(layer, unlisted=LazyRecords(rows))}, diagnostics=said)
+    return Dataset(Labels(ends.texts), {"": layer.with_lazy_records(LazyRecords(rows))}, diagnostics=said)
 
 
 def no_edges(subject: str, span: Span | None) -> Diagnostic:

@@ -10,7 +10,7 @@ from tacmm_lang.diagnostics import Diagnostic, Span, warning
 from tacmm_lang.network.attributes import Attribute
 from tacmm_lang.network.columns import Codes, united
 from tacmm_lang.network.dataset import Dataset, Ledger
-from tacmm_lang.network.labels import Labels, place_of
+from tacmm_lang.network.labels import Labels, by_name, place_of, relabelled
 from tacmm_lang.network.layer import Layer
 from tacmm_lang.network.lookalikes import (
     Pairs,
@@ -20,7 +20,6 @@ from tacmm_lang.network.lookalikes import (
     differing_in_spaces,
     with_unseen_shown,
 )
-from tacmm_lang.network.renaming import by_name, relabelled
 from tacmm_lang.network.texts import Texts
 from tacmm_lang.values.addresses import MAY_BE_ADDRESS
 

@@ -21,7 +21,7 @@ def read(request: DataRequest, *, cache: bool = True) -> "Dataset":
     from tacmm_lang.readers.dispatch import dataset, with_records_on_demand
 
     found = cached(Reading(request), dataset) if cache else dataset(Reading(request))
-    rows = [len(each.listed.sources) if each.listed else each.matrix.nnz for each in found.layers.values()]
+    rows = [each.records.row_count if each.is_listed else each.matrix.nnz for each in found.layers.values()]
     require_room_to_rank(len(found.labels), max(rows, default=0), found.place)
     return with_records_on_demand(request, found)
 

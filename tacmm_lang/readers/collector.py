@@ -14,8 +14,8 @@ from tacmm_lang.data_requests import ColumnName, as_tuple
 from tacmm_lang.diagnostics import Span, TacmmError, error, note, warning
 from tacmm_lang.network import Attribute
 from tacmm_lang.network.columns import Column
+from tacmm_lang.network.labels import relabelled
 from tacmm_lang.network.merging import Rule
-from tacmm_lang.network.renaming import relabelled
 from tacmm_lang.network.texts import Texts
 from tacmm_lang.readers.cleaning import cleaned
 from tacmm_lang.readers.limits import require_memory

@@ -1,13 +1,17 @@
-"""Finds the format of a file. What it holds counts for more than what it is called."""
+"""Finds the format of a file, or names the kind that tacmm does not read, so that none is misread as a table.
+
+What a file holds counts for more than what it is called.
+"""
 
 import re
 from pathlib import PurePath
+from typing import NamedTuple
 
 from tacmm_lang.data_requests import FormatName
-from tacmm_lang.diagnostics import TacmmError, error
+from tacmm_lang.diagnostics import Fix, TacmmError, error
 from tacmm_lang.readers.chats import refuse_chat_text
-from tacmm_lang.readers.foreign import refuse_foreign_binary, refuse_foreign_text
 from tacmm_lang.readers.formats import FORMATS
+from tacmm_lang.readers.mail.mailbox import starts_like_mail
 from tacmm_lang.readers.reading import Reading
 
 _BINARY_STARTS: dict[bytes, FormatName] = {b"PK\x03\x04": "xlsx", b"\xd0\xcf\x11\xe0": "xlsx", b"PAR1": "parquet"}
@@ -19,6 +23,8 @@ _CYTOSCAPE_JSON = (
     rb'"elements"\s*:\s*[{\[]|(\A\s*|"(nodes|edges)"\s*:\s*)\[\s*\{\s*"(data|group)"\s*:\s*(\{|"(nodes|edges)")'
 )
 _NODE_LINK_JSON = re.compile(rb'"(edges|links)"\s*:\s*\[')
+_UNPACK = "Unpack it, and name the file to read."
+_EXPORT_MAIL = "Export the mail as mbox or .eml, for example with `readpst` or `msgconvert`."
 
 
 def format_of(reading: Reading) -> FormatName:
@@ -26,7 +32,7 @@ def format_of(reading: Reading) -> FormatName:
     chosen = reading.options.get("format")
     content = reading.content  # Only once a zip is open is the name of its file known.
     suffix = PurePath(reading.file_name).suffix.lower()
-    refuse_foreign_binary(reading, suffix)
+    _refuse_foreign_binary(reading, suffix)
     for signature, name in _BINARY_STARTS.items():
         if content.startswith(signature) and chosen in (None, "matrix"):
             return name
@@ -64,5 +70,51 @@ def _text_format(reading: Reading, suffix: str) -> FormatName:
         return "sif"
     if reading.file_name.lower().endswith("_multiplex.edges") and "source" not in reading.options:
         return "comune"
-    refuse_foreign_text(reading, start, suffix)
+    _refuse_foreign_text(reading, start, suffix)
     return "csv"
+
+
+class _Binary(NamedTuple):
+    start: bytes
+    kind: str
+    hint: str
+    suffix: str = ""
+
+
+_BINARIES = (
+    _Binary(rb"7z\xbc\xaf", "a 7z archive", _UNPACK),
+    _Binary(rb"Rar!\x1a", "a RAR archive", _UNPACK),
+    _Binary(rb"(?s).{257}ustar[\0 ][\0 0]{2}", "a tar archive", _UNPACK),
+    _Binary(rb"!BDN", "an Outlook store", _EXPORT_MAIL),
+    _Binary(rb"\xd0\xcf\x11\xe0", "an Outlook message", _EXPORT_MAIL, ".msg"),
+    _Binary(rb"%PDF-\d", "a PDF", "Ask for the data as CSV or xlsx."),
+    _Binary(rb"SQLite format 3\0", "an SQLite database", "Export the table of edges as CSV."),
+    _Binary(rb"RD[XA][23]\n|X\n\0\0\0[\2\3]", "saved by R", "Write the table of edges with `write.csv`."),
+)
+_TEXT_STARTS = {
+    "Graphviz's DOT": r"((//|#).*\s++)*+(strict\s+)?(di)?graph\b[^{\n,;]*\s*\{",
+    "NetDraw's VNA": r"\*(node|tie) (data|properties)",
+    "DIMACS": r"(c\b.*\s++)*+p [a-z]+ \d+ \d+ *\n(c\b.*\s++)*+[aen] \d",
+}
+_TEXT_SUFFIXES = {".adjlist": "an adjacency list (.adjlist)", ".lgl": "LGL", ".tgf": "TGF", ".metis": "METIS"}
+
+
+def _refuse_foreign_binary(reading: Reading, suffix: str) -> None:
+    """Refuses an archive, a database or the like."""
+    for binary in _BINARIES:
+        if re.match(binary.start, reading.content) and binary.suffix in ("", suffix):
+            message = f"This file is {binary.kind}, which tacmm does not read."
+            raise TacmmError(error("unknown-format", message, binary.hint, reading.whole_file))
+
+
+def _refuse_foreign_text(reading: Reading, start: str, suffix: str) -> None:
+    """Refuses text whose lines could pass for rows. A network format is let through if the options name columns."""
+    if reading.inner_name and starts_like_mail(start.encode()):
+        raise TacmmError(error("unknown-format", "This zip holds mail.", _UNPACK, reading.whole_file))
+    if {"source", "target", "id"} & reading.options.keys() and suffix != ".adjlist":
+        return
+    kinds = (kind for kind, pattern in _TEXT_STARTS.items() if re.match(pattern, start, re.IGNORECASE))
+    if kind := next(kinds, _TEXT_SUFFIXES.get(suffix)):
+        message = f"This file seems to be {kind}, a format that tacmm does not read."
+        hint = f"Export it as GraphML, or as a table of edges. If it is such a table, add {Fix.of(format='csv')}."
+        raise TacmmError(error("unknown-format", message, hint, reading.whole_file))

@@ -93,7 +93,7 @@ def table_of(reading: Reading) -> InputTable | None:
 
 
 def _module_for(reading: Reading) -> ModuleType:
-    read_start_only(reading)
+    read_start_only(reading, format_of)
     name = format_of(reading)
     if name in BYTES_PER_WORD:
         require_format_fits(name, reading.content, reading.whole_file)

@@ -46,6 +46,3 @@ def settled(listener: Listener, decision: Decision[T]) -> T:
 def either(*fixes: Fix) -> str:
     """Spells fixes for a hint, as `a`, `b` or `c`."""
     return listed(list(map(str, fixes)), "or")
-
-
-with_clause = Fix.of

@@ -15,6 +15,7 @@ from tacmm_lang.readers.places import chosen_place
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.records import MOST_REPORTED, too_many
 
+MOST_LAYERS = 1000
 PREFIX_OPTIONS = ("source_prefix", "target_prefix")
 
 

@@ -18,7 +18,7 @@ from tests.readers.loading import edges, edges_of, load, read_file, said
 
 def records_of(results, name="x"):
     """Each edge, with the name of its file and its line."""
-    rows, labels = results.layers[name].record_rows(), results.labels
+    rows, labels = results.layers[name].records, results.labels
     found = []
     for row, (source, target) in enumerate(zip(rows.sources, rows.targets, strict=True)):
         file, line = rows.place(row)
@@ -94,7 +94,7 @@ def test_a_plain_list_has_the_same_records_by_every_route(tmp_path, monkeypatch,
     twice = [("a", "b", "x.csv", 3), ("a", "b", "x.csv", 4)]
     assert records_of(results) == [*twice, ("b", "a", "x.csv", 10), ("b", "c\nd", "x.csv", 7), ("b", "e", "x.csv", 11)]
     assert records_of(results, "heavy") == twice
-    assert len(pickle.loads(pickle.dumps(results.layers["x"])).record_rows().sources) == 5
+    assert len(pickle.loads(pickle.dumps(results.layers["x"])).records.sources) == 5
 
 
 def test_records_are_not_looked_up_in_a_file_that_has_changed(tmp_path, monkeypatch):
@@ -102,7 +102,7 @@ def test_records_are_not_looked_up_in_a_file_that_has_changed(tmp_path, monkeypa
     results = read_file(tmp_path, "x.csv", "from,to\na,b\n")
     (tmp_path / "x.csv").write_text("from,to\nb,a\n")
     with pytest.raises(TacmmError, match="has changed"):
-        results.layers["x"].record_rows()
+        assert results.layers["x"].records
 
 
 def test_the_cache_keeps_times_records_addresses_and_the_digest(tmp_path, monkeypatch):

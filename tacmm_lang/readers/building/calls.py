@@ -9,7 +9,7 @@ import numpy as np
 
 from tacmm_lang.diagnostics import Fix, TacmmError, error, warning
 from tacmm_lang.network.columns import Column, distinct_column, united
-from tacmm_lang.network.rows import first_of_each_record
+from tacmm_lang.network.records import first_of_each_record
 from tacmm_lang.network.texts import Texts
 from tacmm_lang.readers.listing import EdgeList, Listing
 from tacmm_lang.readers.reading import Reading

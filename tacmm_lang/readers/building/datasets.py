@@ -8,7 +8,7 @@ from tacmm_lang.data_requests import as_tuple
 from tacmm_lang.diagnostics import TacmmError, error
 from tacmm_lang.network import Attribute, Dataset, Labels
 from tacmm_lang.network.columns import Codes, Column, compacted, united
-from tacmm_lang.network.renaming import relabelled
+from tacmm_lang.network.labels import relabelled
 from tacmm_lang.network.texts import Texts
 from tacmm_lang.readers.building.calls import offer_phones, phone_country
 from tacmm_lang.readers.building.layers import dated_attribute, layers_of

@@ -7,12 +7,12 @@ from pathlib import PurePath
 import numpy as np
 
 from tacmm_lang.common.wording import counted, listed
+from tacmm_lang.data_requests import as_tuple
 from tacmm_lang.diagnostics import Diagnostic, Fix, Span, TacmmError, error, note, warning
 from tacmm_lang.network.columns import Column, stacked, stacked_with_gaps
 from tacmm_lang.readers.building.layers import both_ways_of
 from tacmm_lang.readers.building.times import with_time_column
 from tacmm_lang.readers.listing import EdgeList, Listing, NodeList
-from tacmm_lang.readers.logs.options import as_tuple
 from tacmm_lang.readers.numbers import without_currencies
 from tacmm_lang.readers.places import every_place, joined_place, remembering
 from tacmm_lang.readers.reading import Reading
@@ -23,7 +23,7 @@ from tacmm_lang.values.numbers import clashing_currencies
 
 def joined_listing(reading: Reading, parts: Sequence[Reading], listing_of: Callable[[Reading], Listing]) -> Listing:
     """Reads each part by itself, with its own header, encoding and decimal mark, and joins the results."""
-    settled = [_settled(part, listing_of) for part in parts]
+    settled = [_read_part(part, listing_of) for part in parts]
     listings = [listing for listing, _ in settled]
     require_one_currency([currencies for _, currencies in settled])
     _report_absent_targets(reading, parts)
@@ -36,7 +36,9 @@ def joined_listing(reading: Reading, parts: Sequence[Reading], listing_of: Calla
     for part in parts if not reading.is_empty else ():
         if part.is_empty:
             reading.diagnostics.append(note("empty-layer", "This file is empty.", None, part.whole_file))
-    _doubt_unlike_files(reading, [(part, each.edges) for part, each in zip(parts, listings, strict=True) if each.edges])
+    _warn_of_unlike_files(
+        reading, [(part, each.edges) for part, each in zip(parts, listings, strict=True) if each.edges]
+    )
     return Listing(
         _joined_edges(edge_lists) if edge_lists else None,
         _joined_nodes(node_lists) if node_lists else None,
@@ -45,7 +47,7 @@ def joined_listing(reading: Reading, parts: Sequence[Reading], listing_of: Calla
     )
 
 
-def _settled(part: Reading, listing_of: Callable[[Reading], Listing]) -> tuple[Listing, dict[str, Span]]:
+def _read_part(part: Reading, listing_of: Callable[[Reading], Listing]) -> tuple[Listing, dict[str, Span]]:
     """Reads one part, and applies the rules that depend on its own file. Also returns the currencies of its weights."""
     try:
         listing = _with_own_targets(part, listing_of)
@@ -130,7 +132,7 @@ def _gather_remarks(reading: Reading, parts: Sequence[Reading]) -> None:
         reading.findings[topic] = "; ".join(found[:3]) + ("; and others" if found[3:] else "")
 
 
-def _doubt_unlike_files(reading: Reading, parts: Sequence[tuple[Reading, EdgeList]]) -> None:
+def _warn_of_unlike_files(reading: Reading, parts: Sequence[tuple[Reading, EdgeList]]) -> None:
     """Warns where only some of the files have weights, or times."""
     filled = [(part, edges) for part, edges in parts if len(edges.sources)]
     for what, outcome in (("weights", "Its rows count 1 each"), ("time", "Its rows have no time")):

@@ -8,23 +8,23 @@ import numpy as np
 
 from tacmm_lang.common.wording import counted, did_you_mean, listed
 from tacmm_lang.diagnostics import Diagnostic, Fix, Span, TacmmError, error, note, warning
-from tacmm_lang.network import Attribute, EdgeRows, Layer
+from tacmm_lang.network import Attribute, Layer, Records
 from tacmm_lang.network.columns import Column
 from tacmm_lang.network.dataset import Ledger, no_edges
-from tacmm_lang.network.layer import LazyRows
+from tacmm_lang.network.layer import LazyRecords
 from tacmm_lang.network.merging import Rule, Weights, merged
-from tacmm_lang.network.rows import paired
+from tacmm_lang.network.records import paired
 from tacmm_lang.network.texts import Integers, Mask
 from tacmm_lang.readers.building.doubts import note_lack_of_ways_back
 from tacmm_lang.readers.building.ledgers import ledger_of
 from tacmm_lang.readers.building.times import date_style, times_of, with_time_column
-from tacmm_lang.readers.listing import EdgeList
+from tacmm_lang.readers.listing import MOST_LAYERS, EdgeList
+from tacmm_lang.readers.logs.options import asked_direction
 from tacmm_lang.readers.numbers import attribute_of
 from tacmm_lang.readers.places import every_place
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.weights import checked_weights
 
-MOST_LAYERS = 1000
 MOST_PLAIN_ROWS_KEPT = 100_000
 """A longer list with no attributes drops its rows once they are merged, and is read again if they are needed."""
 
@@ -109,7 +109,7 @@ def dated_attribute(reading: Reading, name: str, column: Column, usual_decimal: 
     return replace(attribute, date_style=date_style(reading, name))
 
 
-def _edge_rows(reading: Reading, edges: EdgeList, chosen: Integers | slice, usual_decimal: str) -> EdgeRows:
+def _edge_rows(reading: Reading, edges: EdgeList, chosen: Integers | slice, usual_decimal: str) -> Records:
     """Reads the weights, attributes and times of the chosen edges, and their places if they are to be kept."""
     sources, targets = edges.sources.codes[chosen], edges.targets.codes[chosen]
     times = times_of(reading, edges)
@@ -117,7 +117,7 @@ def _edge_rows(reading: Reading, edges: EdgeList, chosen: Integers | slice, usua
         name: dated_attribute(reading, name, column.rows(chosen).compact(), usual_decimal)
         for name, column in edges.attributes.items()
     }
-    rows = EdgeRows(
+    rows = Records(
         sources,
         targets,
         chosen_weights(reading, edges, chosen, usual_decimal),
@@ -148,12 +148,6 @@ def chosen_weights(reading: Reading, edges: EdgeList, chosen: Integers | slice, 
     )
 
 
-def asked_direction(reading: Reading) -> bool | None:
-    """Whether the options ask for a directed layer."""
-    options = reading.options
-    return not options["undirected"] if "undirected" in options else options.get("directed")
-
-
 def both_ways_of(reading: Reading, edges: EdgeList) -> Mask:
     """Tells which edges are undirected: as the options say, or else as the file does."""
     directed = asked_direction(reading)
@@ -165,7 +159,7 @@ def both_ways_of(reading: Reading, edges: EdgeList) -> Mask:
 def _layer(
     reading: Reading,
     subject: str,
-    rows: EdgeRows,
+    rows: Records,
     to_mirror: Mask,
     size: int,
     directed: bool,
@@ -184,10 +178,10 @@ def _layer(
         reading.diagnostics.append(_no_edges(reading, subject))
     elif rule == "once" and np.ptp(rows.weights) and (layer.matrix[rows.sources, rows.targets] != rows.weights).any():
         reading.diagnostics.append(repeats_differ(subject, reading.whole_file))
-    return replace(layer, unlisted=LazyRows(rows)) if keeps_rows and not layer.listed else layer
+    return layer.with_lazy_records(LazyRecords(rows)) if keeps_rows else layer
 
 
-def _listed_both_ways(rows: EdgeRows, both_ways: Mask, size: int, rule: Rule) -> EdgeRows | None:
+def _listed_both_ways(rows: Records, both_ways: Mask, size: int, rule: Rule) -> Records | None:
     """Returns the rows if they list each undirected edge both ways. None if the ways back are yet to be added."""
     if not is_symmetric(rows if both_ways.all() else rows.chosen(both_ways), size, rule):
         return None
@@ -198,7 +192,7 @@ def _listed_both_ways(rows: EdgeRows, both_ways: Mask, size: int, rule: Rule) ->
     return with_twins or (None if rows.times and both_ways.all() else rows)
 
 
-def is_symmetric(rows: EdgeRows, size: int, rule: Rule) -> bool:
+def is_symmetric(rows: Records, size: int, rule: Rule) -> bool:
     """Whether the rows list each pair both ways, with equal weight."""
     up, down = rows.sources < rows.targets, rows.sources > rows.targets
     if not up.any() or (rule == "sum" and not np.isclose(rows.weights[up].sum(), rows.weights[down].sum(), atol=0)):

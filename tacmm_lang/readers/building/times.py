@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from tacmm_lang.common.wording import counted, listed
+from tacmm_lang.data_requests import as_tuple
 from tacmm_lang.diagnostics import Fix, Span, TacmmError, error, note, warning
 from tacmm_lang.network.columns import Column
 from tacmm_lang.network.date_columns import DateStyle, dates_of, looks_like_dates
@@ -14,7 +15,7 @@ from tacmm_lang.network.texts import Mask, Texts
 from tacmm_lang.network.times import Times, stray_times, time_span
 from tacmm_lang.readers.guesses import either
 from tacmm_lang.readers.listing import EdgeList
-from tacmm_lang.readers.logs.options import as_tuple, missing_markers
+from tacmm_lang.readers.logs.options import missing_markers
 from tacmm_lang.readers.numbers import numbers_of
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.looks import CLOCK

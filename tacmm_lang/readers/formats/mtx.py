@@ -8,9 +8,9 @@ import numpy as np
 from tacmm_lang.diagnostics import Span, TacmmError, error
 from tacmm_lang.network.columns import Column
 from tacmm_lang.network.texts import Integers
-from tacmm_lang.readers.building.layers import asked_direction
 from tacmm_lang.readers.limits import require_nodes_fit
 from tacmm_lang.readers.listing import EdgeList, Listing, NodeList
+from tacmm_lang.readers.logs.options import asked_direction
 from tacmm_lang.readers.numbers import numbers_of
 from tacmm_lang.readers.places import chosen_place
 from tacmm_lang.readers.reading import Reading

@@ -1,9 +1,9 @@
-"""What the options for logs ask for. It loads no numerics, so `check` can use it."""
+"""What the options ask for, where that takes more than looking one up. It loads no numerics."""
 
 import unicodedata
 from collections.abc import Iterable
 
-from tacmm_lang.data_requests import as_tuple as as_tuple
+from tacmm_lang.data_requests import as_tuple
 from tacmm_lang.readers.reading import Reading
 
 FIELD = "field"
@@ -43,3 +43,9 @@ def names_recipients(reading: Reading) -> bool:
 def adds_field(reading: Reading, columns: Iterable[str]) -> bool:
     """Whether the edges get the attribute `field`, given the file's own columns."""
     return has_several_targets(reading) and FIELD not in map(str.casefold, columns)
+
+
+def asked_direction(reading: Reading) -> bool | None:
+    """Whether the options ask for a directed layer."""
+    options = reading.options
+    return not options["undirected"] if "undirected" in options else options.get("directed")
