@@ -114,7 +114,10 @@ def _as_in_layers(dataset: Dataset, datasets: Sequence[Dataset], kinds: Labels) 
             return known[0]
         return others[0] if others and not is_in(written, as_written) else written
 
-    may_change = ids.matching(MAY_BE_ADDRESS) if kinds.has_addresses else np.zeros(len(ids), dtype=np.bool_)
+    may_change = np.zeros(len(ids), dtype=np.bool_)
+    if kinds.has_addresses:
+        is_tidy = ids.matching(r"[a-z0-9]+([._+-][a-z0-9]+)*@[a-z0-9]+([.-][a-z0-9]+)*")
+        may_change = ids.matching(MAY_BE_ADDRESS) & ~is_tidy
     return ids.rewritten(may_change | ids.holding(b"0123456789") if kinds.phone_countries else may_change, spelling)
 
 

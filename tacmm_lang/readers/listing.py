@@ -65,7 +65,7 @@ class EdgeList:
             both_ways=None if self.both_ways is None else self.both_ways[which],
             attributes={name: column.rows(which) for name, column in self.attributes.items()},
             time=None if self.time is None else self.time.rows(which),
-            records=which.astype(np.int32) if self.records is None else self.records[which],
+            records=which.astype(np.int32, copy=False) if self.records is None else self.records[which],
             record_place=self.record_place or self.place,
             record_count=self.count_records(),
             record_ids=None if self.record_ids is None else self.record_ids.rows(which),

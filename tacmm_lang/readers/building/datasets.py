@@ -14,6 +14,7 @@ from tacmm_lang.readers.building.calls import offer_phones, phone_country
 from tacmm_lang.readers.building.layers import dated_attribute, layers_of
 from tacmm_lang.readers.building.record_ids import joined_records, offer_record
 from tacmm_lang.readers.formats import takes
+from tacmm_lang.readers.limits import return_freed_memory
 from tacmm_lang.readers.listing import Listing, NodeList, require_filled
 from tacmm_lang.readers.numbers import text_attribute
 from tacmm_lang.readers.reading import Reading
@@ -22,6 +23,7 @@ from tacmm_lang.readers.reading import Reading
 def normalised(reading: Reading, listing: Listing) -> Dataset:
     """Numbers the nodes of a listing, and makes its attributes and layers."""
     listing = joined_records(reading, listing)
+    return_freed_memory(len(listing.edges.sources) if listing.edges else 0)
     edges, nodes = listing.edges, listing.nodes
     columns: dict[str, Column] = {}
     if edges:

@@ -54,33 +54,35 @@ def layers_of(reading: Reading, edges: EdgeList, usual_decimal: str) -> tuple[di
     if drops_loops := options.get("loops") == "drop":
         tally["loops dropped"] = int(np.count_nonzero(kept & (rows.sources == rows.targets)))
         kept &= rows.sources != rows.targets
+    ledger, is_zero = ledger_of(reading, edges, chosen, rows.weights), rows.weights == 0
+    is_named = "time" in options or (rows.times is not None and not edges.time_columns)
     layers, listed_twice = {}, []
     for name, start, end in zip(names, starts, starts[1:], strict=False):
-        own = slice(start, end) if kept[start:end].all() else start + np.flatnonzero(kept[start:end])
+        own = slice(start, end) if kept[start:end].all() else np.arange(start, end, dtype=np.int32)[kept[start:end]]
         directed = not (end > start and both_ways[start:end].all())
         subject = f"The layer `{name}`" if edges.layers else "This file"
         own_rows, to_mirror = rows.chosen(own), both_ways[own]
+        if name == names[-1]:
+            del rows, own  # Merging needs their room.
         if to_mirror.any() and (with_twins := _listed_both_ways(own_rows, to_mirror, size, rule)):
             listed_twice.append(f"`{name}`")
             own_rows, to_mirror = with_twins, np.zeros_like(to_mirror)
         repeats = tally["repeats"]
         layer = _layer(reading, subject, own_rows, to_mirror, size, directed, rule, tally)
         adds_rows = tally["repeats"] > repeats and rule == "sum" and "duplicates" not in options
-        zero_rows = 0 if options.get("negative") == "only" else int(np.count_nonzero(rows.weights[start:end] == 0))
+        zero_rows = 0 if options.get("negative") == "only" else int(np.count_nonzero(is_zero[start:end]))
         layer = replace(layer, zero_rows=zero_rows, adds_rows=adds_rows)
-        is_named = "time" in options or (rows.times is not None and not edges.time_columns)
         layers[name] = replace(layer, time_columns=edges.time_columns, time_is_named=is_named, drops_loops=drops_loops)
     if listed_twice:
         where = f" of {listed(listed_twice)}" if edges.layers else ""
         reading.diagnostics.append(listed_both_ways("This file", where, reading.whole_file))
     if is_direction_open(reading, edges):
         note_lack_of_ways_back(reading, list(layers.values()))
-    reading.findings["rows"] = f"{len(rows.weights):,}"
+    reading.findings["rows"] = f"{len(kept):,}"
     reading.findings["repeats"] = (
         f"{counted(tally['repeats'], 'row')} {_MERGED_AS[rule]}" if tally["repeats"] else "none"
     )
     reading.findings |= {topic: counted(count, "row") for topic, count in tally.items() if count and topic != "repeats"}
-    ledger = ledger_of(reading, edges, chosen, rows.weights)
     reading.findings |= ledger.findings()
     return layers, ledger
 
