@@ -155,7 +155,7 @@ def _declared(annotation: object) -> InputOption:
 
 INPUT_OPTIONS: Mapping[str, InputOption] = {name: _declared(each) for name, each in Options.__annotations__.items()}
 
-T = TypeVar("T")
+T = TypeVar("T", int, str, str | int)
 
 
 def as_tuple(value: T | tuple[T, ...] | None) -> tuple[T, ...]:

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from tacmm_lang.network import Dataset, Layer
     from tacmm_lang.network.texts import Integers
 
-__all__ = ["edges_near", "extreme_weights", "is_remote", "read", "rows_between"]
+__all__ = ["edges_near", "extreme_weights", "is_remote", "loop_count", "read", "rows_between"]
 
 
 def read(request: DataRequest, scheduler: str | None) -> "Dataset":
@@ -52,6 +52,15 @@ def rows_between(layer: "Layer", source: int, target: int) -> "Layer":
     from tacmm_lang.distributed.layer import as_remote
 
     return as_remote(layer).between(source, target)
+
+
+def loop_count(layer: "Layer") -> int:
+    """How many nodes have an edge to themselves. It works for any layer."""
+    if not is_remote(layer):
+        return int((layer.matrix.diagonal() != 0).sum())
+    from tacmm_lang.distributed.layer import as_remote
+
+    return as_remote(layer).loop_count
 
 
 def extreme_weights(layer: "Layer") -> tuple[float, float]:

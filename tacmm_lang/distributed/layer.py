@@ -74,7 +74,8 @@ class BlockLayer(StandIn):
         asked = [cluster.submit(_facts, block, priority=1) for block in blocks]
         self.links = TiledMatrix(cluster, grid, blocks, subject)
         facts = list(cluster.results(asked, f"Counting the edges of {subject}"))
-        self.edge_count: int = sum(edge_count for edge_count, _, _ in facts)
+        self.edge_count: int = sum(each[0] for each in facts)
+        self.loop_count: int = sum(each[3] for each in facts)
         self.directed: bool = facts[0][1]
         self.attribute_names: tuple[str, ...] = facts[0][2]
         self.outdegrees: Vector = self.links.counts(transposed=False)
@@ -96,5 +97,5 @@ def as_remote(layer: object) -> BlockLayer:
     return layer
 
 
-def _facts(block: Layer) -> tuple[int, bool, tuple[str, ...]]:
-    return block.edge_count, block.directed, block.attribute_names
+def _facts(block: Layer) -> tuple[int, bool, tuple[str, ...], int]:
+    return block.edge_count, block.directed, block.attribute_names, int(np.count_nonzero(block.matrix.diagonal()))

@@ -18,7 +18,7 @@ from tacmm_lang.distributed.rows import Rows
 from tacmm_lang.distributed.settling import Summaries, corrections, settled
 from tacmm_lang.network import Dataset, Labels, Layer
 from tacmm_lang.network.dataset import Ledger, no_edges
-from tacmm_lang.readers.building.calls import offer_phones, phone_country
+from tacmm_lang.readers.building.calls import offer_phones
 from tacmm_lang.readers.building.joining import require_one_currency
 from tacmm_lang.readers.reading import Reading
 
@@ -30,7 +30,7 @@ def load(cluster: Cluster, request: DataRequest) -> Dataset:
         if not INPUT_OPTIONS[name].distributable and reading.options.get(name) is not False:
             message = f"`{name}` compares the rows of a whole file, so it does not work on a distributed layer."
             raise TacmmError(error("not-distributable", message, f"Leave out `{name}` or `distributed`.", request.span))
-    countries = as_tuple(phone_country(reading))
+    countries = as_tuple(reading.options.get("phones"))
     with cluster.job():
         files = files_of(cluster, reading)
         pieces = pieces_of(cluster, files)

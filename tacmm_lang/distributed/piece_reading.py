@@ -20,8 +20,9 @@ from tacmm_lang.readers.building.layers import both_ways_of, chosen_weights, is_
 from tacmm_lang.readers.building.ledgers import ledger_of
 from tacmm_lang.readers.building.record_ids import offer_record
 from tacmm_lang.readers.building.tables import table_listing
-from tacmm_lang.readers.building.times import counts_time, times_of, with_time_column
+from tacmm_lang.readers.building.times import times_of, with_time_column
 from tacmm_lang.readers.listing import MOST_LAYERS, EdgeList, Listing, require_filled
+from tacmm_lang.readers.logs.options import counts_time
 from tacmm_lang.readers.numbers import without_currencies
 from tacmm_lang.readers.places import every_place
 from tacmm_lang.readers.reading import Reading

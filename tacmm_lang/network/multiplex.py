@@ -144,8 +144,8 @@ def _unmatched_node_files(datasets: Sequence[Dataset], places: Sequence[Codes], 
     for dataset, nodes in zip(datasets, places, strict=True):
         if len(nodes) and in_layers.any() and not in_layers[nodes].any():
             message = (
-                f"No id of this node file is in a layer: it has `{ids[int(nodes[0])]}`, where the layers have "
-                f"`{ids[int(in_layers.argmax())]}`. Its rows became nodes of their own, with no edges."
+                f"No id of this node file is in a layer: it has `{ids[int(nodes[0])]}`, and the layers "
+                f"`{ids[int(in_layers.argmax())]}`. Its nodes have no edges."
             )
             hint = 'Name the column that holds the ids of the edge files: `with id = "COLUMN"`.'
             yield warning("nodes-match-no-layer", message, hint, dataset.place)
@@ -192,7 +192,7 @@ def _lookalikes(datasets: Sequence[Dataset], places: Sequence[Codes], labels: La
         for_mail = " For mail, read the layer `with addresses`." if "@" in labels[pairs[0][0]] else ""
         yield warning("labels-differ-in-case", message, hint + for_mail, last_holder(pairs))
     if pairs := differing_in_spaces(labels.texts):
-        message = "Some labels differ only in spaces or invisible characters, and count as different nodes: "
+        message = "Labels that differ only in spaces or unseen characters are different nodes: "
         message += f"{examples(pairs)}."
         yield warning("labels-differ-in-spaces", message, hint, last_holder(pairs))
     if pairs := differing_in_point_zero(labels.texts):

@@ -6,7 +6,7 @@ from tacmm_lang.data_requests import AttributeKind, DataRequest, Outline
 from tacmm_lang.diagnostics import TacmmError
 from tacmm_lang.readers.detection import format_of
 from tacmm_lang.readers.logs.many_files import part_readings, stands_for_many
-from tacmm_lang.readers.logs.options import FIELD, adds_field, has_several_targets
+from tacmm_lang.readers.logs.options import FIELD, adds_field, counts_time, has_several_targets
 from tacmm_lang.readers.mail.finding import ATTRIBUTES, is_mail
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.schema import infer
@@ -101,5 +101,5 @@ def _table_outline(reading: Reading) -> Outline | None:
     columns = tuple(layout.names[index] for index in schema.attributes)
     columns += (FIELD,) if adds_field(reading, columns) else ()
     held = [schema.kind(index) for index in schema.attributes]
-    timed = True if schema.time else None if "empty" in held else held.count("dates") == 1
+    timed = True if schema.time else None if "empty" in held or counts_time(reading) else held.count("dates") == 1
     return Outline({"": columns}, {}, timed, bool(schema.time))

@@ -109,7 +109,9 @@ class Reading:
             if _is_file(path):
                 is_beside = path.parent == self.request.path.parent
                 shown = str(Path(self.name).with_name(path.name) if is_beside else path)
-                inherited = {name: value for name, value in self.options.items() if name in ("encoding", "decimal")}
+                inherited: dict[str, Any] = {
+                    name: value for name, value in self.options.items() if name in ("encoding", "decimal")
+                }
                 request = DataRequest("layer", path, tuple((inherited | options).items()), shown, self.request.span)
                 return Reading(request, {}, self.diagnostics, self.files)
             self.files[path] = None

@@ -196,7 +196,8 @@ def test_an_export_of_a_layer_and_its_parent_says_that_they_add_up(tmp_path, cal
 
 
 @pytest.mark.parametrize(
-    ("column", "offer"), [("Port", None), ("Socket", None), ("Cell Tower", None), ("n", "quiet"), ("ReqSize", "shown")]
+    ("column", "offer"),
+    [("Port", None), ("Socket", None), ("Cell Tower", None), ("n", "quiet"), ("Size", "quiet"), ("Amount", "shown")],
 )
 def test_only_a_likely_amount_is_offered_as_the_weight(tmp_path, column, offer):
     notes = read_file(tmp_path, "x.csv", f"From,To,{column}\na,b,25\n").diagnostics

@@ -16,7 +16,7 @@ from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.schema import Schema
 from tacmm_lang.readers.tables.records import MOST_REPORTED
 from tacmm_lang.readers.tables.table import InputTable
-from tacmm_lang.values.phones import country_code, one_number_twice, phone_number
+from tacmm_lang.values.phones import MARKED_NUMBER, one_number_twice, phone_number
 
 _INCOMING = frozenset({"incoming", "in", "inbound", "received", "missed", "credit", "mt"})
 _OUTGOING = frozenset({"outgoing", "out", "outbound", "sent", "dialled", "dialed", "debit", "mo"})
@@ -96,19 +96,9 @@ def offer_direction(reading: Reading, table: InputTable, schema: Schema) -> None
             return
 
 
-def phone_country(reading: Reading) -> str | None:
-    """The proper code of the country that `phones` names."""
-    written = reading.options.get("phones")
-    country = None if written is None else country_code(str(written))
-    if written is not None and country is None:
-        hint = 'Write the two letters of the country that the calls were made from, such as `phones = "GB"` or `"US"`.'
-        raise TacmmError(error("unknown-country", f"There is no country `{written}` for `phones`.", hint))
-    return country
-
-
 def with_phone_numbers(reading: Reading, listing: Listing) -> Listing:
     """Gives each telephone number among the ends its one spelling, if `phones` asks for that."""
-    edges, nodes, country = listing.edges, listing.nodes, phone_country(reading)
+    edges, nodes, country = listing.edges, listing.nodes, reading.options.get("phones")
     if country is None or edges is None:
         return listing
 
@@ -144,7 +134,8 @@ def offer_phones(reading: Reading, ids: Texts) -> None:
         if len(suspects) > _MOST_IDS_COMPARED:
             last = block[ids.offsets[suspects + 1] - back]
             suspects = suspects[last == last[len(last) // 2]]
-    if found := one_number_twice(ids.take(suspects[:_MOST_IDS_COMPARED])):
+    sample = ids.take(suspects[:_MOST_IDS_COMPARED])
+    if any(map(re.compile(MARKED_NUMBER).fullmatch, sample)) and (found := one_number_twice(sample)):
         fix = Fix.of(phones=found.country or "GB")
         message = f"`{found.one}` and `{found.other}` look like one telephone number, but are two nodes."
         hint = f"Name the country that they were dialled from{':' if found.country else ', such as'} {fix}."

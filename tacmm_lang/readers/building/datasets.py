@@ -10,7 +10,7 @@ from tacmm_lang.network import Attribute, Dataset, Labels
 from tacmm_lang.network.columns import Codes, Column, compacted, united
 from tacmm_lang.network.labels import relabelled
 from tacmm_lang.network.texts import Texts
-from tacmm_lang.readers.building.calls import offer_phones, phone_country
+from tacmm_lang.readers.building.calls import offer_phones
 from tacmm_lang.readers.building.layers import dated_attribute, layers_of
 from tacmm_lang.readers.building.record_ids import joined_records, offer_record
 from tacmm_lang.readers.formats import takes
@@ -35,7 +35,7 @@ def normalised(reading: Reading, listing: Listing) -> Dataset:
     ids, places = united([column.texts for column in columns.values()])
 
     dataset = Dataset(
-        Labels(ids, (), listing.has_addresses, as_tuple(phone_country(reading))), place=reading.whole_file
+        Labels(ids, (), listing.has_addresses, as_tuple(reading.options.get("phones"))), place=reading.whole_file
     )
     if nodes:
         dataset = _with_node_list(reading, dataset, nodes, places[-1][columns["id"].codes], listing.usual_decimal)

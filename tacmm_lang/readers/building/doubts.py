@@ -124,7 +124,7 @@ def _is_numeric(ids: Texts) -> bool:
 def note_lack_of_ways_back(reading: Reading, layers: Sequence[Layer]) -> None:
     """Notes a table of pairs in which none goes both ways, as undirected networks are often published."""
     if layers and all(not layer.times and _could_be_undirected(layer) for layer in layers):
-        message = "The edges were read as going one way, but no pair was found both ways. The file may be undirected."
+        message = "No pair is listed both ways, so this file may be undirected."
         remark = note("may-be-undirected", message, f"Say which it is: {UNDIRECTED} or {DIRECTED}.", reading.whole_file)
         reading.diagnostics.append(remark.offering(UNDIRECTED, DIRECTED))
 

@@ -109,10 +109,10 @@ def _doubt_shared_numbers(reading: Reading, table: InputTable, matrix: _Matrix) 
         shared = min(rows & columns)
         message = f"This matrix is not square, yet row {shared} and column {shared} were read as the same node."
         fixes = [Fix.of(source_prefix="row ", target_prefix="column ")]
-        hint = f"If rows and columns are two kinds of node, keep them apart: {fixes[0]}."
+        hint = f"To keep them apart, add {fixes[0]}."
         if len(table.columns) <= 5 and "format" not in reading.options:
             fixes.append(Fix.of(source=2, target=3))
-            hint += f" If the table lists edges after a row number, add {fixes[1]}."
+            hint += f" For a list of edges, add {fixes[1]}."
         reading.diagnostics.append(warning("sides-share-numbers", message, hint, table.layout.span).offering(*fixes))
 
 

@@ -102,9 +102,8 @@ def offer_record(reading: Reading, edges: EdgeList) -> None:
         repeats = repeats[~np.isin(column.codes[repeats], [at for at in codes if is_missing_word(column.texts[at])])]
         if len(repeats):
             use, decline = Fix.of(record=name), Fix.of(record=False)
-            message = (
-                f"The same `{name}`, source and target come again in {counted(len(repeats), 'row')}, which counted too."
-            )
+            rows_repeat = counted(len(repeats), "row repeats", "rows repeat")
+            message = f"{rows_repeat} an earlier `{name}`, source and target, and counted again."
             hint = f"To count each once, add {use}. If not, {decline}."
             doubt = warning("record-repeated", message, hint, edges.place(int(repeats[0])))
             reading.diagnostics.append(doubt.offering(use, decline))

@@ -15,13 +15,14 @@ from tacmm_lang.network.texts import Mask, Texts
 from tacmm_lang.network.times import Times, stray_times, time_span
 from tacmm_lang.readers.guesses import either
 from tacmm_lang.readers.listing import EdgeList
-from tacmm_lang.readers.logs.options import missing_markers
+from tacmm_lang.readers.logs.options import counts_time, missing_markers
 from tacmm_lang.readers.numbers import numbers_of
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.looks import CLOCK
 from tacmm_lang.readers.tables.names import chosen_column, is_called_a_time
 from tacmm_lang.readers.tables.records import looks_numeric
-from tacmm_lang.values.dates import NO_DATE, are_dates
+from tacmm_lang.values.dates import are_dates
+from tacmm_lang.values.missing import NO_DATE
 
 _SAMPLE = 200
 _MIDNIGHT = re.compile(r"[T ](0?0:00(:00(\.0+)?)?|12:00(:00)? AM)$")
@@ -53,11 +54,6 @@ def _named_columns(reading: Reading, edges: EdgeList) -> tuple[str, ...]:
     return tuple(choices[chosen_column("time", each, choices, "attribute")] for each in written)
 
 
-def counts_time(reading: Reading) -> bool:
-    """Whether `dates` says what a number counts, and so that the times are numbers."""
-    return reading.options.get("dates") in ("spreadsheet", "apple", "unix")
-
-
 def _guessed_column(reading: Reading, edges: EdgeList) -> tuple[str, ...]:
     if not counts_time(reading) or not len(edges.sources):
         return _only_column_of_dates(reading, edges)
@@ -79,7 +75,7 @@ def _only_column_of_dates(reading: Reading, edges: EdgeList) -> tuple[str, ...]:
         return ()
     clocks = [name for name, column in edges.attributes.items() if _holds_clock_times(column)]
     if clocks and b":" not in edges.attributes[dated[0]].texts.block:
-        message = f"The times of this layer are the days in `{dated[0]}`, without the time of day in `{clocks[0]}`."
+        message = f"The times are the days in `{dated[0]}`, without `{clocks[0]}`."
         fix = Fix.of(time=(dated[0], clocks[0]))
         hint = f"To join the two, add {fix}."
         reading.diagnostics.append(note("time-of-day-unused", message, hint, reading.whole_file).offering(fix))

@@ -50,7 +50,7 @@ def tokens(text: str) -> list[str]:
     return [quoted or bare for quoted, bare in _TOKEN.findall(text)]
 
 
-def read_header(collector: Collector, text: str) -> DlHeader:
+def _read_header(collector: Collector, text: str) -> DlHeader:
     """Reads the settings and the lists of labels, which may come in any order."""
     header, marks = DlHeader(), []
     for mark in _SECTION.finditer(text):
@@ -72,7 +72,7 @@ def read_header(collector: Collector, text: str) -> DlHeader:
             lists |= dict.fromkeys(owners, (_SETTING_LINE.sub("", body), text.count("\n", 0, mark.start()) + 1))
     _apply(collector, header, {name.lower(): value.lower() for name, value in _SETTING.findall(settings)})
     header.labels = {
-        owner: _labels(collector, body, line, header.counts[owner]) for owner, (body, line) in lists.items()
+        owner: _declared_labels(collector, body, line, header.counts[owner]) for owner, (body, line) in lists.items()
     }
     return header
 
@@ -92,7 +92,7 @@ def _apply(collector: Collector, header: DlHeader, settings: dict[str, str]) -> 
         header.counts[owner] = int(size)
 
 
-def _labels(collector: Collector, body: str, line: int, count: int) -> list[str]:
+def _declared_labels(collector: Collector, body: str, line: int, count: int) -> list[str]:
     """Splits a list into `count` labels. They may hold spaces if each has a line of its own, or a comma after it."""
     spellings = [tokens(body), body.split("\n"), re.split("[,\n]", body)]
     for spelling in spellings:
@@ -131,7 +131,7 @@ class _EmbeddedLabels:
 def read(reading: Reading) -> Listing:
     """Reads each matrix or list as a layer."""
     collector, text = Collector(reading), reading.document.utf8.decode()
-    header = read_header(collector, text)
+    header = _read_header(collector, text)
     require_nodes_fit(max(header.counts.values()), collector.span(1))
     if not 1 <= header.counts["layer"] <= MOST_LAYERS:
         raise collector.fault(1, f"NM must be from 1 to {MOST_LAYERS:,}.", "Give the number of matrices in the file.")

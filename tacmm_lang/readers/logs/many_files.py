@@ -5,7 +5,7 @@ import os
 from dataclasses import replace
 from pathlib import Path
 
-from tacmm_lang.common.wording import counted, listed
+from tacmm_lang.common.wording import listed
 from tacmm_lang.diagnostics import TacmmError, error, note
 from tacmm_lang.readers.chats import refuse_chat_files
 from tacmm_lang.readers.reading import Reading
@@ -42,8 +42,8 @@ def part_readings(reading: Reading) -> list[Reading]:
         raise _no_files(reading, top)
     if top == path and (others := sorted(set(_matching(path / "**" / "*", literal=path)) - set(files))):
         names = listed([f"`{each.relative_to(top)}`" for each in others[:3]], total=len(others))
-        message = f"{counted(len(others), 'file')} in this folder did not look like a table, and gave no rows: {names}."
-        hint = f'To choose the files yourself, write a pattern such as `"{shown / "*.csv"}"`.'
+        message = f"Left out, as {'no tables' if others[1:] else 'no table'}: {names}."
+        hint = f'Or choose the files with a pattern, such as `"{shown / "*.csv"}"`.'
         reading.diagnostics.append(note("files-left-out", message, hint, reading.whole_file))
     shown_top = Path(*shown.parts[: len(shown.parts) - len(path.relative_to(top).parts)])
     requests = [

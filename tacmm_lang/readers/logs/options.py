@@ -49,3 +49,8 @@ def asked_direction(reading: Reading) -> bool | None:
     """Whether the options ask for a directed layer."""
     options = reading.options
     return not options["undirected"] if "undirected" in options else options.get("directed")
+
+
+def counts_time(reading: Reading) -> bool:
+    """Whether `dates` says what a number counts, and so that the times are numbers."""
+    return reading.options.get("dates") in ("spreadsheet", "apple", "unix")

@@ -195,6 +195,10 @@ class _Inference:
     def _key(self, column: int) -> str:
         return names.key(self.layout.names[column])
 
+    def _says(self, column: int, word: str) -> bool:
+        """Whether a header has a word. `count` is in `call_count`, but not in `country` or `discount`."""
+        return bool({word, f"{word}s"} & set(names.words(self.layout.names[column])))
+
     def _weight_by_name(self) -> Decision[Roles]:
         """Finds the column called `weight`, or else a `count` or `value` that holds numbers."""
         layout, free = self.layout, self._free()
@@ -232,12 +236,12 @@ class _Inference:
         layout, free, say = self.layout, self._free(), self.diagnostics.append
         numeric = [column for column in free if self._could_be_weights(column)]
         if numeric and "weight" not in self.roles and "unweighted" not in self.options:
-            amounts = [column for word in names.AMOUNT_WORDS for column in numeric if word in self._key(column)]
-            likeliest = (amounts or numeric)[0]
+            amounts = [(column, word) for word in names.AMOUNT_WORDS for column in numeric if self._says(column, word)]
+            likeliest, word = amounts[0] if amounts else (numeric[0], "")
             message = f"Each row counts 1. The column `{layout.names[likeliest]}` is an attribute, not the weight."
             fix = naming(layout, {"weight": likeliest})
             remark = note("no-weight-column", message, f"To weigh by it, add {fix}.", layout.span)
-            say(replace(remark, fixes=(fix,), quiet=not amounts))
+            say(replace(remark, fixes=(fix,), quiet=word not in names.WEIGHT_WORDS))
         layers = [column for column in free if self._key(column) in names.LAYERS and layout.sample_of(column)]
         if layers and "layer" not in self.roles:
             say(names.layers_merged(layout.names[layers[0]], layout.sample_of(layers[0])[0], layout.span))

@@ -43,9 +43,10 @@ _WHOLE_PAIRS = (("startid", "endid"), ("from", "to1"), ("sender", "recipient1"),
 """And these only where none of those does. They are no part of longer names."""
 _EITHER_ORDER = ("tail", "head")
 """An arc goes from its tail to its head, but a knowledge graph's triple from its head to its tail."""
-AMOUNT_WORDS = ("weight", "combined", "score", "count", "amount", "total", "strength", "volume", "quantity",
-                "frequency", "duration", "seconds", "minutes", "bytes", "size", "price", "value")  # fmt: skip
-"""Parts of a name that suggest a number worth adding up, the likeliest weight first."""
+WEIGHT_WORDS = ("weight", "combined", "score", "count", "amount", "strength", "volume", "quantity", "frequency")
+"""Parts of a name that suggest the weight, the likeliest first."""
+AMOUNT_WORDS = (*WEIGHT_WORDS, "total", "duration", "seconds", "minutes", "bytes", "size", "price", "value")
+"""These suggest at least a number that can be added up."""
 MESSAGE_ID = re.compile(r"(internet|network)?(message|msg|e?mail|sms|call|transaction|txn)(trace)?(id|guid|uuid)|mid")
 ROW_ID = re.compile(r"(row|record|rec|line|edge|serial|seq)(id|no|nr|num|number|index)|row|index|idx")
 WEIGHTS = ("weight", "weights", "count", "value")

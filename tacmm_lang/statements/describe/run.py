@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 
 from tacmm_lang.common.wording import counted
-from tacmm_lang.distributed import extreme_weights, is_remote
+from tacmm_lang.distributed import extreme_weights, is_remote, loop_count
 from tacmm_lang.measures.layer_shapes import components, overlaps
 from tacmm_lang.network import Layer
 from tacmm_lang.network.dataset import Ledger
@@ -30,10 +30,10 @@ class LayerFacts:
     least_weight: float
     largest_weight: float
     components: int | None = None
-    """This and the rest are not known for a distributed layer."""
+    """These three are not known for a distributed layer."""
     strong_components: int | None = None
     largest_component: int | None = None
-    loops: int | None = None
+    loops: int = 0
     """How many of its `edges` go from a node to itself."""
 
 
@@ -173,16 +173,13 @@ def _facts(name: str, layer: Layer) -> LayerFacts:
         return _facts_without_parts(name, layer, *extreme_weights(layer))
     weights, parts = layer.matrix.data, components(layer.matrix)
     facts = _facts_without_parts(name, layer, weights.min(initial=math.inf), weights.max(initial=0))
-    loops = int(np.count_nonzero(layer.matrix.diagonal()))
-    return replace(
-        facts, loops=loops, components=parts.weak, strong_components=parts.strong, largest_component=parts.largest_weak
-    )
+    return replace(facts, components=parts.weak, strong_components=parts.strong, largest_component=parts.largest_weak)
 
 
 def _facts_without_parts(name: str, layer: Layer, least: float, largest: float) -> LayerFacts:
     weights = (float(least), float(largest)) if layer.edge_count else (math.nan, math.nan)
     direction = "directed" if layer.directed else "undirected"
-    return LayerFacts(name, int(layer.present.sum()), layer.edge_count, direction, *weights)
+    return LayerFacts(name, int(layer.present.sum()), layer.edge_count, direction, *weights, loops=loop_count(layer))
 
 
 def _layer_grid(layers: Sequence[LayerFacts]) -> Grid:
@@ -203,7 +200,7 @@ def _layer_grid(layers: Sequence[LayerFacts]) -> Grid:
         GridColumn.of_numbers("largest", [known(layer.largest_component) for layer in layers]),
     ]
     if any(layer.loops for layer in layers):
-        columns.insert(3, GridColumn.of_numbers("loops", [known(layer.loops) for layer in layers]))
+        columns.insert(3, GridColumn.of_numbers("loops", [layer.loops for layer in layers]))
     return Grid(columns)
 
 
