@@ -212,7 +212,7 @@ def _parquet_pieces(file: File, metadata: Any, rows: int) -> Iterator[ParquetPie
 @contextmanager
 def _parquet_file(file: File) -> Iterator[Any]:
     try:
-        with pyarrow.parquet.ParquetFile(file.request.path, buffer_size=2**20, pre_buffer=False) as opened:
+        with parquet.parquet_file(file.request.path, buffer_size=2**20, pre_buffer=False) as opened:
             yield opened
     except (pa.ArrowException, OSError, UnicodeError) as problem:
         raise damaged("Parquet file", problem, Span(file.request.shown_path)) from None

@@ -8,7 +8,7 @@ import numpy as np
 from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import Fix, note, warning
 from tacmm_lang.network.columns import Codes, Column, distinct_column, stacked
-from tacmm_lang.network.texts import Integers, Mask, Texts
+from tacmm_lang.network.texts import Integers, RowTexts, Texts
 from tacmm_lang.readers.listing import EdgeList, Listing, NodeList, require_filled
 from tacmm_lang.readers.logs import options
 from tacmm_lang.readers.logs.recipients import among, edges_of_records
@@ -57,7 +57,7 @@ def joined_records(reading: Reading, listing: Listing) -> Listing:
     rows = every if edges.records is None else edges.records
     senders = _codes(edges.sources)[_first_alike(rows)]
     joins = ~among(ids.texts, {"", *options.missing_markers(reading)})[ids.codes]
-    firsts = _first_alike(np.where(joins, _codes(ids), -1), np.where(joins, senders, rows))
+    firsts = _first_alike(np.where(joins, _codes(ids) + 1, 0), np.where(joins, senders, rows))
     has_target = ~edges.targets.empty()
     layers = [] if edges.layers is None else [_codes(edges.layers)]
     is_new = _first_alike(firsts, _codes(edges.sources), _codes(edges.targets), *layers) == every
@@ -111,17 +111,17 @@ def offer_record(reading: Reading, edges: EdgeList) -> None:
 
 
 def _codes(column: Column) -> Codes:
-    """Numbers the cells so that equal ones have the same number, which a column of long texts does not promise."""
-    return distinct_column(column.texts).codes[column.codes]
+    """Numbers the cells so that equal ones have the same number, which `RowTexts` do not promise."""
+    return distinct_column(column.texts).codes[column.codes] if isinstance(column.texts, RowTexts) else column.codes
 
 
 def _first_alike(*keys: Integers) -> Integers:
-    """For each row, the first row that has all the same keys."""
-    order = np.lexsort(keys)
-    is_new: Mask = np.zeros(len(order), dtype=np.bool_)
-    is_new[:1] = True
+    """For each row, the first row that has all the same keys. No key may be negative."""
+    packed, size = np.zeros(len(keys[0]), dtype=np.int64), 1
     for key in keys:
-        is_new[1:] |= np.diff(key[order]) != 0
-    firsts = np.empty(len(order), dtype=np.intp)
-    firsts[order] = order[is_new][np.cumsum(is_new) - 1]
-    return firsts
+        count = int(key.max(initial=0)) + 1
+        if size * count >= 2**63:
+            packed, size = np.unique(packed, return_inverse=True)[1], len(packed)
+        packed, size = packed * count + key, size * count
+    _, firsts, groups = np.unique(packed, return_index=True, return_inverse=True)
+    return firsts[groups]
