@@ -134,7 +134,7 @@ def test_a_part_of_a_plain_list_keeps_its_repeated_rows(tmp_path, direction):
     text += "layer both = calls + own\nlayer part = both where weight > 1"
 
     def records(text):
-        rows = results_of(text, tmp_path).layers["part"].record_rows()
+        rows = results_of(text, tmp_path).layers["part"].records
         places = [rows.place(row) for row in range(len(rows.weights))]
         return sorted(zip(places, rows.sources, rows.targets, rows.weights, strict=True))
 
