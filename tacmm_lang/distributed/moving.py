@@ -83,7 +83,7 @@ def _fetched(block: Layer, grid: Grid, number: int) -> _Fetched | _FetchedSum:
     if block.parts:
         return _FetchedSum(block.directed, [(factor, _fetched(part, grid, number)) for factor, part in block.parts])
     nodes, rows = grid.nodes_of(number), block.records
-    bare = replace(block, pairs=0, listed=None, unlisted=None, summands=None)
+    bare = replace(block, pairs=0, held=None, summands=None)
     rows = _compact(rows.renumbered(nodes), _witnesses_of(rows))
     return _Fetched(bare, block.is_listed, Records.of_pairs(block.matrix).renumbered(nodes), rows)
 
@@ -116,7 +116,7 @@ def _in_file_order(blocks: Sequence[Records]) -> Records:
 
 
 def _with_rows(layer: Layer, rows: Records, *, is_listed: bool) -> Layer:
-    return replace(layer, listed=rows if is_listed else None, unlisted=None if is_listed else LazyRecords(rows))
+    return replace(layer, held=rows if is_listed else LazyRecords(rows))
 
 
 def _witnesses_of(rows: Records) -> dict[str, Integers]:

@@ -7,12 +7,10 @@ from tacmm_lang.network.layer import Layer, summed
 from tacmm_lang.network.merging import flatten
 from tacmm_lang.network.multiplex import Multiplex, assemble
 from tacmm_lang.network.records import Records
-from tacmm_lang.network.rows import EdgeRows
 
 __all__ = [
     "Attribute",
     "Dataset",
-    "EdgeRows",
     "Labels",
     "Layer",
     "Multiplex",

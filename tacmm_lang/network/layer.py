@@ -39,9 +39,6 @@ class LazyRecords(Lazy[Records]):
     """The records of a plain list. For most such layers, nothing ever asks for them."""
 
 
-LazyRows = LazyRecords
-
-
 @dataclass(frozen=True, eq=False)
 class Layer:
     """A layer is *listed* if its records have attributes or times, and otherwise *plain*."""
@@ -49,11 +46,9 @@ class Layer:
     pairs: csr_array | int
     """The matrix. A listed layer may give just the number of nodes, and is then merged on first use."""
     directed: bool
-    listed: Records | None = None
-    """The records of a listed layer."""
+    held: Records | LazyRecords | None = None
+    """The records, which a plain layer finds lazily. One that has none, such as a product, has a row for each pair."""
     rule: Rule = "sum"
-    unlisted: LazyRecords | None = None
-    """The records of a plain layer. One that has none, such as a product, has a row for each pair."""
     time_columns: tuple[str, ...] = ()
     """The attributes that the times were read from."""
     time_is_named: bool = False
@@ -75,7 +70,7 @@ class Layer:
 
     def with_lazy_records(self, records: LazyRecords) -> "Layer":
         """Tells a plain layer where to find its records, unless it knows already."""
-        return self if self.listed or self.unlisted else replace(self, unlisted=records)
+        return self if self.held else replace(self, held=records)
 
     @cached_property
     def matrix(self) -> csr_array:
@@ -85,16 +80,14 @@ class Layer:
     @property
     def records(self) -> Records:
         """Every edge of every record. For a long plain list, this reads the file again."""
-        if self.listed:
-            return self.listed
-        if self.unlisted:
-            return self.unlisted()
+        if self.held:
+            return self.held if isinstance(self.held, Records) else self.held()
         return self.edges if self.directed else self.edges.chosen(self.edges.is_as_written()).mirrored()
 
     @property
     def edges(self) -> Records:
         """What a filter picks from: the records, or for a plain layer just a row for each pair, which is quicker."""
-        return self.listed or Records.of_pairs(self.matrix)
+        return self.records if self.is_listed else Records.of_pairs(self.matrix)
 
     def records_as_written(self) -> Records:
         """The records, with an undirected edge only once."""
@@ -103,12 +96,12 @@ class Layer:
 
     @property
     def is_listed(self) -> bool:
-        return self.listed is not None
+        return isinstance(self.held, Records)
 
     @property
     def parts(self) -> Terms:
         """The terms of a listed sum, whose records are theirs in turn."""
-        return self.summands() if self.summands and self.listed else ()
+        return self.summands() if self.summands and self.is_listed else ()
 
     def terms(self, factor: float = 1.0) -> Iterator[tuple[float, "Layer"]]:
         """The layer itself, or for a sum the layers in it that are no sums, each with its weight."""
@@ -124,16 +117,16 @@ class Layer:
 
     @property
     def attribute_names(self) -> tuple[str, ...]:
-        return tuple(self.listed.attributes) if self.listed else ()
+        return tuple(self.records.attributes) if self.is_listed else ()
 
     @property
     def times(self) -> Times | None:
         """The time of each row of the records."""
-        return self.listed.times if self.listed else None
+        return self.records.times if self.is_listed else None
 
     @property
     def is_empty(self) -> bool:
-        return not (len(self.listed.sources) if self.listed else self.matrix.nnz)
+        return not (self.records.row_count if self.is_listed else self.matrix.nnz)
 
     @cached_property
     def edge_count(self) -> int:
@@ -149,24 +142,21 @@ class Layer:
         present[self.matrix.indices] = True
         return present
 
-    def record_rows(self) -> Records:
-        return self.records
-
     def as_listed(self) -> "Layer":
         """This layer, such that a filter picks among its records even if it is plain."""
-        if self.listed:
+        if self.is_listed:
             return self
         if self.summands:
             return replace(
                 summed([(factor, term.as_listed()) for factor, term in self.terms()]), directed=self.directed
             )
-        return replace(self, listed=self.records, unlisted=None)
+        return replace(self, held=self.records)
 
     def with_rows(self, rows: Records) -> "Layer":
         """This layer with other records. If it is undirected, they must hold both ways of each edge."""
-        if self.listed:
-            return replace(self, pairs=self.size, listed=rows, summands=None)
-        return replace(self, pairs=rows.matrix(self.size, self.rule), unlisted=LazyRecords(rows), summands=None)
+        if self.is_listed:
+            return replace(self, pairs=self.size, held=rows, summands=None)
+        return replace(self, pairs=rows.matrix(self.size, self.rule), held=LazyRecords(rows), summands=None)
 
     def _changed(
         self,
@@ -183,8 +173,7 @@ class Layer:
         return replace(
             self,
             pairs=self.pairs if isinstance(self.pairs, int) else pairs(self.pairs),
-            listed=self.listed and records(self.listed),
-            unlisted=LazyRecords(lambda: records(self.records)) if self.unlisted else None,
+            held=records(self.records) if self.is_listed else self.held and LazyRecords(lambda: records(self.records)),
             summands=Lazy(terms) if term and self.summands else None,
         )
 
@@ -196,13 +185,13 @@ class Layer:
         if not self.directed and rows.twins is not None:
             keep = _as_mask(rows.twins[keep], int(rows.twins.max(initial=-1)) + 1)[rows.twins]
         kept = rows.picked(keep)
-        if self.listed and (self.directed or rows.twins is not None):
+        if self.is_listed and (self.directed or rows.twins is not None):
             return self.with_rows(kept)
-        matrix = kept.matrix(self.size, self.rule if self.listed else "sum")
+        matrix = kept.matrix(self.size, self.rule if self.is_listed else "sum")
         if not self.directed:
             matrix = csr_array(matrix.maximum(matrix.T))
-        if self.listed:
-            return replace(self, pairs=matrix, listed=kept)
+        if self.is_listed:
+            return replace(self, pairs=matrix, held=kept)
         return self._changed(
             lambda _: matrix,
             lambda records: records.chosen(records.among(matrix)),
@@ -316,11 +305,11 @@ def summed(terms: Sequence[tuple[float, Layer]]) -> Layer:
     adds_rows = any(each.adds_rows for _, each in parts) or sum(each.matrix.nnz for _, each in parts) > matrix.nnz
     zero_rows = sum(each.zero_rows for _, each in parts)
     total = Layer(matrix, directed, zero_rows=zero_rows, adds_rows=adds_rows, summands=Lazy(parts))
-    if not all(layer.listed for _, layer in parts):
+    if not all(layer.is_listed for _, layer in parts):
         return total.with_lazy_records(LazyRecords(joined))
     time_columns = layers[0].time_columns if len({layer.time_columns for layer in layers}) == 1 else ()
     is_named = any(layer.time_is_named for layer in layers)
-    return replace(total, listed=joined(), time_columns=time_columns, time_is_named=is_named)
+    return replace(total, held=joined(), time_columns=time_columns, time_is_named=is_named)
 
 
 _NO_ROWS = np.zeros(0, dtype=np.intp)
