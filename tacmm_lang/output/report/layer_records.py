@@ -1,6 +1,6 @@
 """A layer's records as the report needs them: counted, dated, and looked up by node."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -72,7 +72,7 @@ class LayerRecords:
 
     @cached_property
     def dates(self) -> DateSpan | None:
-        return dates_of([self])
+        return None if self.clock is None else DateSpan.of(_clock_of_each_record([self]))
 
     def index(self, nodes: Iterable[int]) -> None:
         """Finds the rows of many nodes in one pass, where `rows_at` would take a pass for each."""
@@ -112,18 +112,28 @@ class LayerRecords:
         return rows[order[-most:]]
 
 
-def count_records(layers: Iterable[LayerRecords]) -> int:
+def count_records(layers: Sequence[LayerRecords]) -> int:
     """How many different records some layers of one log hold."""
-    return len(_clock_of_each_record(list(layers)))
+    whole = _holder_of_all(layers)
+    return whole.count if whole else len(_clock_of_each_record(layers))
 
 
-def dates_of(layers: Iterable[LayerRecords]) -> DateSpan | None:
+def dates_of(layers: Sequence[LayerRecords]) -> DateSpan | None:
     """When the different records of some layers of one log are from."""
     dated = [each for each in layers if each.clock is not None]
+    if whole := _holder_of_all(dated):
+        return whole.dates
     return DateSpan.of(_clock_of_each_record(dated)) if dated else None
 
 
-def _clock_of_each_record(layers: list[LayerRecords]) -> Clock:
+def _holder_of_all(layers: Sequence[LayerRecords]) -> LayerRecords | None:
+    """The layer that plainly has the records of all the others, which saves uniting them."""
+    if len(layers) == 1:
+        return layers[0]
+    return next((each for each in layers if each.rows.places and each.count == each.rows.places.count), None)
+
+
+def _clock_of_each_record(layers: Sequence[LayerRecords]) -> Clock:
     size = max(int(each.numbers.max(initial=-1)) for each in layers) + 1
     clocks, is_held = np.full(size, NO_TIME), np.zeros(size, dtype=np.bool_)
     for each in layers:

@@ -34,7 +34,7 @@ const data = JSON.parse(byId("node-data").textContent);
 const { nouns } = data;
 
 const nodeLink = (label) => make("a.node", label, { href: `#node=${encodeURIComponent(label)}` });
-const grouped = (number) => number.toLocaleString("en");
+const grouped = new Intl.NumberFormat("en", { maximumFractionDigits: 4 }).format;
 const counted = (number, noun, plural = `${noun}s`) => `${grouped(number)} ${number === 1 ? noun : plural}`;
 const countedNodes = (number) => counted(number, nouns.node, nouns.nodes);
 const countedRecords = (number) => counted(number, nouns.record, nouns.records);

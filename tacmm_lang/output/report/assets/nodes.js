@@ -56,9 +56,15 @@ function pageHeader({ label, place }, exhibitTables) {
   );
 }
 
+function placesOf(label, cells) {
+  const places = [];
+  for (let place = cells.indexOf(label); place >= 0; place = cells.indexOf(label, place + 1)) places.push(place);
+  return places;
+}
+
 /** The table that has this label among those that it ranks, as it is shown or else uncut, and the label's rows there. */
 function rankedRows(table, label) {
-  const rowsIn = ({ columns }) => columns[table.ranking.keys - 1].cells.flatMap((cell, row) => (cell === label ? [row] : []));
+  const rowsIn = ({ columns }) => placesOf(label, columns[table.ranking.keys - 1].cells);
   const rows = table.ranking ? rowsIn(table) : [];
   return rows.length || !table.ranking || !table.uncut ? [table, rows] : [table.uncut, rowsIn(table.uncut)];
 }

@@ -216,6 +216,6 @@ function savedColumns(table, entries) {
 
 /** A column of numbers, of which any may be null. */
 function numberColumn(title, values, only) {
-  const cells = values.map((value) => (value === null ? "" : value.toLocaleString("en", { maximumFractionDigits: 4 })));
+  const cells = values.map((value) => (value === null ? "" : grouped(value)));
   return { title, cells, values, isNumeric: true, style: ".number", only };
 }
