@@ -330,7 +330,7 @@ def _opened(path: str) -> int | None:
 def _whole_if_short(handle: int) -> bytes | None:
     try:
         content = os.read(handle, finding.START_BYTES)
-        return content if len(content) < finding.START_BYTES and not os.read(handle, 1) else None
+        return content if len(content) < finding.START_BYTES else None
     except OSError:
         return None
 
