@@ -15,7 +15,6 @@ from typing import Any
 from tacmm_lang.diagnostics import Span, TacmmError, error
 from tacmm_lang.readers.compression import compression_of
 from tacmm_lang.readers.contents import opening
-from tacmm_lang.readers.detection import format_of
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.values.charsets import from_windows_1252
 
@@ -30,7 +29,7 @@ class FileStart(bytes):
     """The first lines of a large table, which stand in for its content."""
 
 
-def read_start_only(reading: Reading, format_of: Callable[[Reading], str] = format_of) -> None:
+def read_start_only(reading: Reading, format_of: Callable[[Reading], str]) -> None:
     """Makes the content of a large table in UTF-8 or Windows-1252 a `FileStart`. Any other file is read whole."""
     path = reading.request.path
     if "content" in vars(reading) or not path.is_absolute():
