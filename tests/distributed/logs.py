@@ -88,7 +88,8 @@ def assert_as_in_memory(text, folder, scheduler=None):
 def assert_close(ours, theirs):
     if isinstance(theirs, dict):
         assert ours.keys() == theirs.keys()
-        compared = [key for key in theirs if key != "files"]  # How a file was read differs, as it should.
+        # How a file was read differs, as it should, and workers do not count the records behind a strength.
+        compared = [key for key in theirs if key not in ("files", "edge_count", "record_count")]
         ours, theirs = [ours[key] for key in compared], [theirs[key] for key in compared]
     if isinstance(theirs, list):
         for pair in zip(ours, theirs, strict=True):
