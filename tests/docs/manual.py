@@ -1,7 +1,7 @@
 """Runs the manual's code blocks. `python -m tests.docs.manual` writes the present output into its pages.
 
-Each page runs in its own folder, with the files of both leak examples. An `output` block holds what the block before it
-printed.
+Each page runs in its own folder, with the files of the examples leak, leak_ring and cell. An `output` block holds what
+the block before it printed.
 
 | block | what is done with it |
 | --- | --- |
@@ -123,7 +123,7 @@ class Page:
 def with_present_output(file):
     page = Page()
     with tempfile.TemporaryDirectory() as folder, chdir(folder):
-        for example in ("leak", "leak_ring"):
+        for example in ("leak", "leak_ring", "cell"):
             shutil.copytree(ROOT / "examples" / example, "work", dirs_exist_ok=True)
         os.chdir("work")
         text = BLOCK.sub(page.refreshed, file.read_text("utf-8"))
@@ -140,11 +140,16 @@ def builtins_table(role):
     elif role == "input options":
         rows = [(name, setting(each)) for name, each in INPUT_OPTIONS.items()]
     else:
-        rows = [
-            (each.signature, " ".join([each.summary, *(f"`{one.name}`: {setting(one)}." for one in each.settings)]))
-            for each in BUILTINS.values()
-            if each.role == role
-        ]
+        builtins = [each for each in BUILTINS.values() if each.role in role.split()]
+        settings = {}
+        for each in (one for builtin in builtins for one in builtin.settings):
+            settings.setdefault(each.name, setting(each))
+        once = "".join(f"- `{name}`: {meaning}.\n" for name, meaning in settings.items())
+        return table((each.signature, each.summary) for each in builtins) + "\n" + once
+    return table(rows)
+
+
+def table(rows):
     return "| written | meaning |\n| --- | --- |\n" + "".join(f"| `{name}` | {meaning} |\n" for name, meaning in rows)
 
 
