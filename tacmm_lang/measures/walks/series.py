@@ -1,7 +1,11 @@
 """Solves x = b + M x for many b at once, by adding up b + M b + M² b + ...
 
 Nothing in M or b is negative, so nothing cancels: a 0 stays exactly 0, and a tiny score is as accurate as a large one.
-docs/measures.md derives the error bound.
+
+With t_k the terms, and q the ratio by which they shrink in two steps, those not yet added are estimated as
+(t_k + t_(k+1)) / (1 - q). That leaves the residual (t_(k+2) - q t_k) / (1 - q). Suppose it is at most ε times the score
+at every node. A residual spreads as b does, so it moves a score by at most ε times the mean length of the walks that
+make the score up. That length is at most k + 2 / (1 - ρ), where ρ is the damping or the attenuation.
 """
 
 from collections.abc import Callable
