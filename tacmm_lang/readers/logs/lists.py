@@ -159,11 +159,12 @@ def cut(cells: CellSpans, mark: str | None) -> tuple[Codes, CellSpans]:
     With no mark, a cell that has no `;` is cut after each comma that follows an `@`. In a list of addresses the cuts
     are a guess at where the entries end, and pay no heed to quotes: whoever reads the parts must check them.
     """
-    texts = cells.texts() if mark is None else None
+    is_scattered = 10 * int(cells.lengths.sum()) < len(cells.block)  # Then copying them costs less than searching all.
+    texts = cells.texts() if mark is None or is_scattered else None
     block, starts, lengths = cells if texts is None else CellSpans.of(texts)
     ends = starts + lengths
     cuts = np.flatnonzero(np.frombuffer(block, np.uint8, int(ends.max(initial=0))) == ord(mark or ";"))
-    if texts is not None and texts.has(b","):
+    if mark is None and texts and texts.has(b","):
         cuts = np.concatenate([cuts, _commas_after_addresses(texts, cuts)])
     owners = np.searchsorted(starts, cuts, "right") - 1
     is_within = (owners >= 0) & (cuts + 1 < ends[owners])
