@@ -13,7 +13,7 @@ from tacmm_lang.output.json_document import results_document
 from tacmm_lang.runtime import evaluation
 from tacmm_lang.statements.compare.known import Cases
 from tacmm_lang.statements.sweep import tries
-from tacmm_lang.statements.sweep.held_out import Contest, ShuffledLabels, Wins, candidate_ranks
+from tacmm_lang.statements.sweep.held_out import Contest, ShuffledLabels, Wins, candidate_ranks, held_out_of_pairs
 from tacmm_lang.syntax.source import Source
 from tacmm_lang.views import Grid, Room
 from tacmm_lang.workers.executor import Executor
@@ -191,6 +191,19 @@ def test_both_kinds_of_node_are_held_out(seed):
     found, expected = contest.held_out(), pair_by_pair(scores, known_count)
     assert found.of_known == pytest.approx(expected.mean(axis=1))
     assert found.of_others == pytest.approx(expected.mean(axis=0))
+    doubled = np.sign(scores[:, :known_count, None] - scores[:, None, known_count:]) + 1
+    assert held_out_of_pairs(doubled.astype(np.int8)).of_others == pytest.approx(found.of_others)
+
+
+def test_a_swept_score_that_is_seeded_by_the_known_nodes_leaves_each_out():
+    start = (
+        f"{LAYERS}param d = 0.5; score known = indegree(b) > 6; score r = pagerank(a, seeds = known, damping = $d)\n"
+    )
+    (found,) = outputs(f"{start}sweep r over d in {{0.3, 0.9}} against known with measure = auc")
+    assert len(found["rows"]) == 2 and found["chance"] is None and found["verdict"].startswith("No choice")
+    for row in found["rows"]:
+        (alone,) = rows(f"{start}compare r against known", d=row["values"]["d"])
+        assert (row["auc"], row["median_rank"]) == (pytest.approx(alone["auc"]), alone["median_rank"])
 
 
 @pytest.mark.parametrize("known_count", [8, 30])

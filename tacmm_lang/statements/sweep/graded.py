@@ -1,34 +1,40 @@
 """A sweep with `against`: its tries in order of their likeness to a score, or of how well they find known nodes."""
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tacmm_lang import solver
 from tacmm_lang.common.wording import counted
-from tacmm_lang.diagnostics import TacmmError, error
+from tacmm_lang.diagnostics import Span, TacmmError, error
 from tacmm_lang.measures.agreement import weighted_tau
 from tacmm_lang.network import flatten
 from tacmm_lang.runtime.cells import Cells, ranks_of
 from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.runtime.table_columns import Columns, columns_from_rows
+from tacmm_lang.runtime.trials import Replacement
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.trial_limits import LEVEL
 from tacmm_lang.solver import Vector
 from tacmm_lang.statements.base import Json, Output, with_nulls
-from tacmm_lang.statements.compare.grading import AUC_MEANING, cases_of, described, reads_the_answer
+from tacmm_lang.statements.compare.grading import AUC_MEANING, cases_of, described, leave_one_out, reads_the_answer
 from tacmm_lang.statements.compare.known import Cases, Grade, middle_ranks
 from tacmm_lang.statements.compare.run import comparable
 from tacmm_lang.statements.sweep import Choices, Sweep
-from tacmm_lang.statements.sweep.held_out import Contest, ShuffledLabels, Wins, candidate_ranks
-from tacmm_lang.statements.sweep.tries import RingTries, Tries, Try, word_of
+from tacmm_lang.statements.sweep.held_out import Contest, ShuffledLabels, Wins, candidate_ranks, held_out_of_pairs
+from tacmm_lang.statements.sweep.tries import MOST_RANKS, RingTries, Tries, Try, word_of
 from tacmm_lang.statements.sweep.words import canonical
 from tacmm_lang.views import Finding, Grid, GridColumn, Line, Note, Phrase, Room, Shape, Title, numbers
 
 _SUMMING_ERROR = 1e-13
+
+_Graded = tuple[list[Try[Json]], Wins, float]
+"""The grades of the tries, their held-out wins, and how often shuffled labels do as well."""
 
 
 @dataclass(frozen=True)
@@ -46,10 +52,15 @@ class HeldOut:
 
     @property
     def figures(self) -> str:
+        luck = (
+            "With the known nodes picked at random, some try does as well as the best in "
+            f"{numbers.whole_percent(self.chance)} of the shuffles."
+        )
+        if math.isnan(self.chance):
+            luck = "The score is built on the known nodes, so each was left out in turn, and luck was not tested."
         return (
             f"On nodes that had no say in the choice, the sweep's AUC is {self.held_out_auc:.3f}, and that of the best "
-            f"plain score (in-degree or PageRank) is {self.baseline_auc:.3f}. With the known nodes picked at random, "
-            f"some try does as well as the best in {numbers.whole_percent(self.chance)} of the shuffles."
+            f"plain score (in-degree or PageRank) is {self.baseline_auc:.3f}. {luck}"
         )
 
 
@@ -113,10 +124,17 @@ def graded(statement: Sweep, against: plan.Value, tries: Tries, evaluator: Evalu
     if isinstance(statement.tried, Choices):
         subject = f"Values under which {statement.tried.score.text}"
     if statement.measure == "auc":
-        _refuse_plans_built_on_known(statement, against, tries)
         cases = cases_of(evaluator, against, statement.where)
         is_flattered = reads_the_answer(evaluator, tries.plans, against, "This sweep", statement.span)
-        grades, held_out = _against_known(tries, evaluator, cases, is_flattered)
+        if any(plan.depends_on(each, against) for each in tries.plans):
+            grades, wins, chance = _leaving_each_out(tries, against, cases, statement.span)
+        else:
+            grades, wins, chance = _against_known(tries, evaluator, cases)
+        held_out = _held_out(tries, evaluator, cases, wins, chance)
+        if is_flattered:
+            held_out = replace(
+                held_out, verdict="There is no verdict, since the sweep reads who is known from the data."
+            )
         title = f"{subject} best finds {described(against.text, cases)}"
     else:
         target = comparable(evaluator, against)
@@ -180,19 +198,7 @@ def _value_column(name: str, values: Sequence[Any]) -> GridColumn:
 # Known cases
 
 
-def _refuse_plans_built_on_known(statement: Sweep, known: plan.Value, tries: Tries) -> None:
-    for each in tries.plans:
-        if plan.depends_on(each, known):
-            what = f"The layer `{each.text}`" if isinstance(tries, RingTries) else f"`{each.text}`"
-            message = f"{what} is built on `{known.text}`, which would flatter every {tries.noun}."
-            other = "the layer that it is filtered from" if isinstance(tries, RingTries) else "a score that is not"
-            hint = f"Sweep {other}, or grade one {tries.noun} with `compare ... against`."
-            raise TacmmError(error("wrong-arguments", message, hint, statement.span))
-
-
-def _against_known(
-    tries: Tries, evaluator: Evaluator, cases: Cases, is_flattered: bool
-) -> tuple[list[Try[Json]], HeldOut]:
+def _against_known(tries: Tries, evaluator: Evaluator, cases: Cases) -> _Graded:
     contest, shuffled = Contest(cases), ShuffledLabels(cases)
     grades = []
     for each in tries.run(partial(_grade_and_ranks, cases)):
@@ -200,20 +206,50 @@ def _against_known(
         contest.enter(ranks)
         shuffled.enter(ranks)
         grades.append(Try(each.number, grade._asdict(), each.regime, each.error))
+    return grades, contest.held_out(), shuffled.chance
+
+
+def _leaving_each_out(tries: Tries, known: plan.Value, cases: Cases, span: Span) -> _Graded:
+    """Grades scores that are built on the known nodes. No labels are shuffled, as each shuffle would redo it all."""
+    if isinstance(tries, RingTries):
+        layer = next(each for each in tries.layers if plan.depends_on(each, known))
+        message = f"The layer `{layer.text}` is built on `{known.text}`, which would flatter every ring."
+        hint = "Sweep the layer that it is filtered from, or grade one ring with `compare ... against`."
+        raise TacmmError(error("wrong-arguments", message, hint, span))
+    if (size := len(tries) * len(cases.known) * len(cases.others)) > MOST_RANKS:
+        message = f"These choices make {size:,} pairs of a known node and another, and the limit is {MOST_RANKS:,}."
+        raise TacmmError(error("too-large", message, "Keep fewer candidates with `where`, or try less.", span))
+    wins = np.array([each.mark for each in tries.run_plans(partial(_doubled_wins, known, cases))])
+    ranks = 1 + len(cases.others) - wins.sum(axis=2, dtype=np.int64) / 2
+    grades = [Try(number, Grade.of(each, cases)._asdict()) for number, each in enumerate(ranks)]
+    return grades, held_out_of_pairs(wins), math.nan
+
+
+def _doubled_wins(known: plan.Value, cases: Cases, evaluator: Evaluator, score: plan.Value) -> NDArray[np.int8]:
+    return leave_one_out(evaluator, [score], known, cases, partial(_wins_of_hidden, score, cases)).T.astype(np.int8)
+
+
+def _wins_of_hidden(score: plan.Value, cases: Cases, evaluator: Evaluator, hidden: Replacement) -> Vector:
+    scores = np.nan_to_num(evaluator.nodes.numbers(score).levelled(), nan=-np.inf)
+    own, others = scores[hidden.nodes[0]], scores[cases.others]
+    wins: Vector = (own > others).astype(np.float64) + (own >= others)
+    return wins
+
+
+def _held_out(tries: Tries, evaluator: Evaluator, cases: Cases, own: Wins, chance: float) -> HeldOut:
+    """Holds the sweep's own wins against those of the plain scores."""
     plain = {name: candidate_ranks(scores, cases) for name, scores in _plain_scores(evaluator, tries.layers)}
     plain_contest = Contest(cases)
     for ranks in plain.values():
         plain_contest.enter(ranks)
     plain_aucs = {name: Wins.of(ranks, len(cases.known)).auc for name, ranks in plain.items()}
-    own, rival = contest.held_out(), plain_contest.held_out()
+    rival = plain_contest.held_out()
     standard_error = own.error_of_lead(rival)
     # A held-out choice among the plain scores can do worse than the two that need no choosing.
     lead = own.auc - max(rival.auc, plain_aucs["in-degree"], plain_aucs["PageRank"])
-    verdict = _verdict(tries.noun, max(plain_aucs, key=plain_aucs.__getitem__), lead, standard_error, shuffled.chance)
-    if is_flattered:
-        verdict = "There is no verdict, since the sweep reads the column that says who is known."
-    figures = plain_aucs["in-degree"], plain_aucs["PageRank"], rival.auc, standard_error, shuffled.chance
-    return grades, HeldOut(own.auc, *figures, verdict)
+    verdict = _verdict(tries.noun, max(plain_aucs, key=plain_aucs.__getitem__), lead, standard_error, chance)
+    figures = plain_aucs["in-degree"], plain_aucs["PageRank"], rival.auc, standard_error, chance
+    return HeldOut(own.auc, *figures, verdict)
 
 
 def _grade_and_ranks(cases: Cases, scores: Vector) -> tuple[Grade, Vector]:
@@ -236,6 +272,6 @@ def _plain_scores(evaluator: Evaluator, layers: Sequence[plan.Layer]) -> Iterato
 def _verdict(noun: str, rival: str, lead: float, standard_error: float, chance: float) -> str:
     if lead <= _SUMMING_ERROR:
         return f"No {noun} earned its place: plain {rival} finds the known nodes at least as well."
-    if lead <= 2 * standard_error or chance > LEVEL:
+    if lead <= 2 * standard_error or math.isnan(chance) or chance > LEVEL:
         return f"No {noun} clearly earned its place: the lead of {lead:.3f} over plain scores could be luck."
     return f"The sweep earned its place: it leads the plain scores by {lead:.3f}, which is unlikely to be luck."

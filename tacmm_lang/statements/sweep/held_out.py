@@ -126,6 +126,22 @@ class ShuffledLabels:
         return (1 + int((self._best_by_luck >= self._best).sum())) / (1 + len(self._picks))
 
 
+def held_out_of_pairs(doubled_wins: NDArray[np.int8]) -> Wins:
+    """What `Contest.held_out` gives, where each known node has its own scores, as when it is left out of the seeds.
+
+    `doubled_wins` is indexed by score, known node and other node: 2 where the known one is higher, and 1 for a tie.
+    """
+    of_known, of_others = doubled_wins.sum(axis=2, dtype=np.int64), doubled_wins.sum(axis=1, dtype=np.int64)
+    without_known = of_known.sum(axis=1, keepdims=True) - of_known
+    graded = []
+    for node in range(doubled_wins.shape[1]):
+        wins = doubled_wins[:, node]
+        without_both = without_known[:, [node]] - of_others + wins
+        is_best = without_both == without_both.max(axis=0)
+        graded.append((is_best * wins).sum(axis=0) / is_best.sum(axis=0) / 2)
+    return Wins(np.mean(graded, axis=1), np.mean(graded, axis=0))
+
+
 def candidate_ranks(scores: Vector, cases: Cases) -> Vector:
     """For the known nodes and then the others: how many candidates score lower. A missing score is lowest."""
     values = np.nan_to_num(scores[np.concatenate(cases)], nan=-np.inf)

@@ -19,11 +19,9 @@ from tacmm_lang.solver import Vector
 from tacmm_lang.statements.base import Json, Output
 from tacmm_lang.statements.rank import USUAL_TOP
 from tacmm_lang.statements.sweep import Choices, Sweep
-from tacmm_lang.statements.sweep.tries import Tries
+from tacmm_lang.statements.sweep.tries import MOST_RANKS, Tries
 from tacmm_lang.views import GridColumn
 
-MOST_RANKS = 250_000_000
-"""Nodes times tries. They take four bytes each."""
 _NAMED_RIVALS = 2
 
 

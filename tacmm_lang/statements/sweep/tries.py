@@ -23,6 +23,8 @@ from tacmm_lang.statements.sweep.words import Configuration, Word, canonical, es
 
 Mark = TypeVar("Mark")
 
+MOST_RANKS = 250_000_000
+"""Nodes times tries. They take four bytes each."""
 _MOST_SHARED_LAYERS = 16
 
 
@@ -105,11 +107,15 @@ class ChoiceTries:
         return number
 
     def run(self, mark: Callable[[Vector], Mark]) -> Iterator[Try[Mark]]:
-        """Yields each try with the `mark` of its scores. Each kind of warning is said once, with its choice."""
+        """Yields each try with the `mark` of its scores."""
+        return self.run_plans(partial(_marked, mark))
+
+    def run_plans(self, work: Callable[[Evaluator, plan.Value], Mark]) -> Iterator[Try[Mark]]:
+        """Yields each try with what `work` makes of its plan. Each kind of warning is said once, with its choice."""
         evaluator, shared = self._evaluator, _shared_keys(self.plans)
         chosen = [_Chosen(each, shared) for each in self.choices]
         said: set[str] = set()
-        trials = run_trials(evaluator, "Sweeping values", self.plans, chosen, partial(_marked, mark))
+        trials = run_trials(evaluator, "Sweeping values", self.plans, chosen, partial(_on_its_score, work))
         for number, trial in enumerate(trials):
             found = [replace(each, message=f"With {self.text(number)}: {each.message}") for each in trial.diagnostics]
             if has_errors(found) or trial.result is None:
@@ -168,9 +174,13 @@ class _Chosen(Alteration):
         return part.key not in self.shared_keys
 
 
-def _marked(mark: Callable[[Vector], Mark], evaluator: Evaluator, chosen: _Chosen) -> Mark:
-    cells = evaluator.nodes.numbers(chosen.choice.score)
-    evaluator.nodes.count_missing(chosen.choice.score, cells.missing, "Those count as ranked last.")
+def _on_its_score(work: Callable[[Evaluator, plan.Value], Mark], evaluator: Evaluator, chosen: _Chosen) -> Mark:
+    return work(evaluator, chosen.choice.score)
+
+
+def _marked(mark: Callable[[Vector], Mark], evaluator: Evaluator, score: plan.Value) -> Mark:
+    cells = evaluator.nodes.numbers(score)
+    evaluator.nodes.count_missing(score, cells.missing, "Those count as ranked last.")
     return mark(cells.levelled())
 
 
