@@ -3,6 +3,7 @@
 The patterns mean the same to `re` and to RE2, so that a long column can be matched at once.
 """
 
+import math
 import re
 from collections.abc import Iterable
 from functools import cache
@@ -15,7 +16,8 @@ _SIGN = "[-+−]?"
 _OTHER_MARK = {".": ",", ",": "."}
 _GAPS = " \xa0\u202f"
 _LOOSE_NUMBER = re.compile(rf"{_SIGN}[.,]?\d[\d.,'’{_GAPS}]*([eE][-+]?\d+)?")
-_LENGTH_OF_TIME = re.compile(r"(\d+):([0-5]?\d):([0-5]?\d(?:[.,]\d+)?)", re.ASCII)
+_LENGTH_OF_TIME = re.compile(r"(?:(\d+) days?,? )?(\d+):([0-5]?\d):([0-5]?\d(?:[.,]\d+)?)", re.ASCII)
+_NAMED_LIKE_LENGTH = re.compile(r"dur|dauer|length|elapsed|talk|spent|wait|hold|airtime", re.IGNORECASE)
 _WORD = re.compile(r"[^\W\d_]{2}")
 
 _SYMBOLS = {
@@ -119,9 +121,28 @@ def has_decimal_point(currency: str) -> bool:
 
 
 def seconds_of(cell: str) -> float | None:
-    """Reads a length of time in three parts, such as `00:01:40`. With two, it could be hours or minutes."""
+    """Reads a length of time such as `00:01:40` or `1 day, 1:00:00`. With two parts, it could be hours or minutes."""
     found = _LENGTH_OF_TIME.fullmatch(cell)
-    return found and 3600 * float(found[1]) + 60 * int(found[2]) + float(found[3].replace(",", "."))
+    if not found:
+        return None
+    hours = 24 * float(found[1] or 0) + float(found[2])
+    return 3600 * hours + 60 * int(found[3]) + float(found[4].replace(",", "."))
+
+
+def lengths_in_seconds(column: str, texts: Iterable[str]) -> list[float] | None:
+    """The seconds of each text, or NaN for a word such as `NA`. None unless the column holds lengths of time.
+
+    Only its name tells those from times of day, where `Time > 9` must not mean nine seconds.
+    """
+    if not _NAMED_LIKE_LENGTH.search(column):
+        return None
+    lengths = []
+    for text in texts:
+        seconds = seconds_of(text)
+        if seconds is None and text and not is_missing_word(text):
+            return None
+        lengths.append(math.nan if seconds is None else seconds)
+    return lengths
 
 
 def why_not_amounts(column: str, texts: Iterable[str], span: Span | None) -> Diagnostic | None:

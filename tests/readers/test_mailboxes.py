@@ -97,13 +97,15 @@ def test_the_folder_of_each_message_and_which_are_drafts(tmp_path):
     drafts = ["DRAFTS/x/1.eml", "old/drafts.mbox", "old/Drafts", "m/cur/6:2,DS", "m/.INBOX.Drafts/cur/7"]
     for number, name in enumerate([*kept, *drafts]):
         write(tmp_path / "Drafts", {name: ENVELOPE * name.startswith("old") + letter(number)})
-    labelled = [letter(20, more="X-Gmail-Labels: =?utf-8?q?Gr=C3=BCn,Drafts_2023?=\n")]
+    labelled = [letter(20, more='X-Gmail-Labels: =?utf-8?q?Gr=C3=BCn,Drafts_2023?=,"a,Draft"\n')]
     labelled += [letter(21, "", more="X-Unsent: 1\n"), letter(22, more="X-Gmail-Labels: Opened,\n Draft\n")]
     write(tmp_path / "Drafts", {"z.mbox": mbox(*labelled), "m/dovecot-uidlist": "3 V1", "._0.eml": "\0\5"})
     for folder in ("m", "m/.Sent", "m/.INBOX.Drafts"):
         (tmp_path / "Drafts" / folder / "tmp").mkdir()
     rows, reading = read(tmp_path / "Drafts")
-    wanted = {f"Drafts/{name}": folder for name, folder in kept.items()} | {"Drafts/z.mbox": "Grün,Drafts 2023"}
+    wanted = {f"Drafts/{name}": folder for name, folder in kept.items()} | {
+        "Drafts/z.mbox": 'Grün,Drafts 2023,"a,Draft"'
+    }
     assert {row["at"][0]: row["folder"] for row in rows} == wanted
     assert ([each.code for each in reading.diagnostics], +reading.left_out) == (["drafts-left-out"], {"drafts": 7})
     assert len(read(tmp_path / "Drafts", drafts=True)[0]) == len(rows) + 6

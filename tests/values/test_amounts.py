@@ -9,7 +9,7 @@ import pytest
 from tacmm_lang.network.columns import Column
 from tacmm_lang.network.texts import MANY
 from tacmm_lang.readers.numbers import attribute_of
-from tacmm_lang.values.numbers import is_word, why_not_amounts
+from tacmm_lang.values.numbers import is_word, lengths_in_seconds, why_not_amounts
 from tests.readers.loading import edges_of, read_file, said
 
 
@@ -68,6 +68,7 @@ def test_why_a_column_of_amounts_stayed_text():
     ("cells", "wanted"),
     [
         (["00:01:40", "25:00:05.5"], 90_105.5),
+        (["1 day, 1:00:00", "0 days 00:00:01"], 90_001),
         (["$1,200.50", "40 USD"], 1240.5),
         (["01:40", "0:00:05"], [("bad-weight", 2)]),
         (["USD 1", "EUR 1"], [("two-currencies", 3)]),
@@ -78,3 +79,9 @@ def test_why_a_column_of_amounts_stayed_text():
 def test_weights_are_amounts_or_seconds(tmp_path, cells, wanted):
     results = read_file(tmp_path, "x.csv", "from,to,w\n" + "".join(f'a,b,"{each}"\n' for each in cells), 'weight = "w"')
     assert (said(results) if results.failed else edges_of(results)["x"]["a", "b"]) == wanted
+
+
+def test_only_a_column_that_is_named_like_a_length_has_seconds():
+    assert np.array_equal(lengths_in_seconds("Duration", ["00:01:40", "NA"]), [100, np.nan], equal_nan=True)
+    assert lengths_in_seconds("Time", ["09:30:00"]) is None
+    assert lengths_in_seconds("Duration", ["00:01:40", "long"]) is None

@@ -43,7 +43,7 @@ _OUTLOOK_SUFFIXES = (".msg", ".pst", ".ost", ".olm")
 _DRAFTS_FOLDER = (
     r"(?i:(.*/)?((\.|inbox\.|\[gmail\]\.)([^/]*\.)?)?drafts(\.(mbox|mbx|mmdf|sbd|txt))?(\.(gz|bz2|xz|zst))?(/.*)?)"
 )
-_DRAFTS_LABEL = r'(?i:(.*,)? *"?drafts?"? *(,.*)?)'
+_DRAFTS_LABEL = r'(?i:(([^"]|"[^"]*")*,)? *(drafts?|"drafts?") *(,.*)?)'
 _DRAFT_FLAG = r".*[:;!]2,[A-Za-z]*D[A-Za-z]*"
 
 Fault = tuple[Span, str]
