@@ -193,6 +193,6 @@ def _as_small_bars(timeline: views.Timeline, console: Console) -> Iterator[views
     starts = range(0, len(periods), per_bar)
     rows = ["".join(bar(scores[start : start + per_bar]) for start in starts) for scores in timeline.scores]
     span = periods[0] if len(periods) == 1 else f"{periods[0]} to {periods[-1]}"
-    yield views.Grid([views.GridColumn("node", timeline.nodes), views.GridColumn(span, rows)])
+    yield views.Grid([views.GridColumn("", timeline.nodes, holds_nodes=True), views.GridColumn(span, rows)])
     each = "one period" if per_bar == 1 else f"the highest of {per_bar} periods"
     yield views.Note(f"Each bar is {timeline.subject} in {each}. The tallest is {numbers.number(high)}.")

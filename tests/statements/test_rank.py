@@ -141,3 +141,9 @@ def test_groups_that_rest_on_a_layer_are_formed_anew_in_each_period(tmp_path):
     found = rows("layer m from m.csv; rank count() by indegree(m) per month", tmp_path)
     wanted = [("2024-01", "0", 2), ("2024-01", "2", 1), ("2024-02", "0", 2), ("2024-02", "1", 1)]
     assert [(row["period"], row["node"], row["count()"]) for row in found] == wanted
+
+
+def test_ordering_by_ids_that_no_double_holds_gets_a_warning(tmp_path):
+    (tmp_path / "i.csv").write_text("from,to,id\na,b,1234567890123456789\na,c,1234567890123456788\n")
+    assert "`id`" in only("rounded-ids", "layer x from i.csv; rank id from x", tmp_path)["message"]
+    assert rows("layer x from i.csv; rank weight, id from x", tmp_path)[1]["id"] == "1234567890123456788"

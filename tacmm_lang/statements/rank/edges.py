@@ -17,7 +17,7 @@ from tacmm_lang.semantics import plan
 from tacmm_lang.statements.rank import RankEdges
 from tacmm_lang.statements.rank.edge_table import EdgeTable, RowEdges
 from tacmm_lang.statements.rank.groups import GroupCalculator, Groups, Members, RowNames, key_of, numbered, with_an_end
-from tacmm_lang.statements.rank.ordering import Ordering, Unranked, rows_in_sight, warn_of_missing_cells
+from tacmm_lang.statements.rank.ordering import Ordering, Unranked, rows_in_sight, warn_of_doubtful_cells
 from tacmm_lang.statements.records import LayerEdges, iso_column
 from tacmm_lang.views import Nouns
 
@@ -89,7 +89,7 @@ def _table(
 
     cells, dates = _columns(calculator, statement)
     found = Unranked(cells, rows, sections, by_name=names.first_by_name).ranked(most)
-    warn_of_missing_cells(calculator, statement.columns, found, rows_in_sight(statement.top, bool(statement.to)))
+    warn_of_doubtful_cells(calculator, statement.columns, found, rows_in_sight(statement.top, bool(statement.to)))
     spelling = LayerEdges(statement.layer.name, records, evaluator.labels, edges.layer.time_columns)
 
     def first_rows(ordering: Ordering, top: int | None) -> EdgeTable:

@@ -133,8 +133,17 @@ def ordered(evaluator: Evaluator, statement: Rank, grouping: Grouping, most: int
         for place, (name, value) in enumerate(statement.columns.items())
     }
     found = Unranked(cells, rows, sections, subjects).ranked(most)
-    warn_of_missing_cells(calculator, statement.columns, found, rows_in_sight(statement.top, bool(statement.to)))
+    warn_of_doubtful_cells(calculator, statement.columns, found, rows_in_sight(statement.top, bool(statement.to)))
     return found
+
+
+def _warn_of_rounding(calculator: Calculator, first: plan.Value, found: Ordering) -> None:
+    """Warns if a table is ordered by a column of the data whose whole numbers are too long for a double."""
+    cells = next(iter(found.whole.cells.values()))
+    if cells.texts and np.any(np.abs(found.levelled) >= 2.0**53) and cells.reads_as_text:
+        message = f"`{first.text}` has numbers of over 15 digits, which are rounded to order the table."
+        hint = "To see them exactly, put them in a later column."
+        calculator.report(warning("rounded-ids", message, hint, first.span))
 
 
 def rows_in_sight(top: int | None, is_exported: bool) -> int | None:
@@ -142,10 +151,11 @@ def rows_in_sight(top: int | None, is_exported: bool) -> int | None:
     return top or (None if is_exported else USUAL_ROWS)
 
 
-def warn_of_missing_cells(
+def warn_of_doubtful_cells(
     calculator: Calculator, columns: Mapping[str, plan.Value], found: Ordering, in_sight: int | None
 ) -> None:
-    """Counts the missing cells of each column. The warning is a quiet one if no row in sight has any."""
+    """Warns of rounded and of missing cells. A count of missing ones is quiet if no row in sight has any."""
+    _warn_of_rounding(calculator, next(iter(columns.values())), found)
     rows = found.whole.rows
     for place, (name, value) in enumerate(columns.items()):
         missing = found.whole.cells[name].missing
