@@ -154,6 +154,8 @@ def _declared(annotation: object) -> InputOption:
 
 
 INPUT_OPTIONS: Mapping[str, InputOption] = {name: _declared(each) for name, each in Options.__annotations__.items()}
+COLUMN_OPTIONS = [name for name, each in INPUT_OPTIONS.items() if each.kind == "column" and each.needs != "sheets"]
+"""The options that name columns of a table."""
 
 T = TypeVar("T", int, str, str | int)
 

@@ -17,6 +17,7 @@ from tacmm_lang.diagnostics import TacmmError
 from tacmm_lang.interpreter.checking import outline_catalog
 from tacmm_lang.network import Attribute, Dataset, Multiplex, assemble, inline_dataset
 from tacmm_lang.readers.logs.many_files import files_named
+from tacmm_lang.readers.mail.finding import is_mail_folder
 from tacmm_lang.resources.file_memo import FileState, path_state
 from tacmm_lang.resources.memory import free_memory
 from tacmm_lang.semantics.layer_names import Contents, InlineEdges, Origin
@@ -137,7 +138,7 @@ class Loader:
 
 def _states(request: DataRequest, dataset: Dataset | None = None) -> dict[Path, FileState]:
     """Returns the state of each file that a statement names now, and of all that went into its dataset."""
-    named = files_named(request.path)
+    named = [] if is_mail_folder(request) else files_named(request.path)
     states = {path: file_state(path) for path in (*named, *(dataset.files if dataset else ()))}
     return states | {folder: path_state(folder) for folder in (dataset.folders if dataset else ())}
 

@@ -49,6 +49,9 @@ def warn_of_lists(reading: Reading, edges: EdgeList) -> None:
         suspects = np.flatnonzero(own.texts.holding(_MARKS.encode()))
         if not len(suspects):
             continue
+        first_rows = np.empty(len(own.texts), dtype=np.intp)
+        first_rows[own.codes[::-1]] = np.arange(len(own))[::-1]
+        suspects = suspects[np.argsort(first_rows[suspects])]  # The order of the texts depends on the file's size.
         examined = suspects[:: len(suspects) // _MOST_EXAMINED + 1]
         known = {*other.texts[:: len(other.texts) // 100_000 + 1]}
         labels = known | {*own.texts[:: len(own.texts) // 100_000 + 1]}

@@ -7,7 +7,7 @@ import numpy as np
 
 from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import Fix, note, warning
-from tacmm_lang.network.columns import Codes, Column, distinct_column, stacked
+from tacmm_lang.network.columns import Codes, Column, distinct_column, stacked, without_repeats
 from tacmm_lang.network.texts import Integers, RowTexts, Texts
 from tacmm_lang.readers.listing import EdgeList, Listing, NodeList, require_filled
 from tacmm_lang.readers.logs import options
@@ -92,7 +92,7 @@ def offer_record(reading: Reading, edges: EdgeList) -> None:
     for name, column in edges.attributes.items():
         if not names.MESSAGE_ID.fullmatch(names.key(name)):
             continue
-        ids = _codes(column)
+        ids = without_repeats(column.codes, column.texts)[0]
         rows = np.arange(len(ids)) if edges.records is None else edges.records
         has_many_rows = np.bincount(ids[np.diff(rows, prepend=-1) != 0], minlength=len(ids) and ids.max() + 1) > 1
         suspects = np.flatnonzero(has_many_rows[ids] & ~column.empty())

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from tacmm_lang.common.wording import listed
+from tacmm_lang.data_requests import COLUMN_OPTIONS
 from tacmm_lang.diagnostics import Diagnostic, Fix, Span, warning
 from tacmm_lang.readers.guesses import Certain, Decision, Guess
 from tacmm_lang.readers.reading import Reading
@@ -16,7 +17,6 @@ from tacmm_lang.readers.tables.shapes import has_numeric_body, has_zero_diagonal
 WITH_HEADER, NO_HEADER = Fix.of(header=True), Fix.of(header=False)
 
 _MOST_TITLE_ROWS = 30
-_COLUMN_OPTIONS = ("source", "target", "weight", "layer", "id", "label", "time", "merge", "record", "direction")
 
 
 class Start(NamedTuple):
@@ -283,7 +283,7 @@ def either_way(message: str, span: Span) -> Diagnostic:
 
 def asked_names(reading: Reading, width: int) -> set[str]:
     """Collects the keys of the columns that the options name by their header, and not by their number."""
-    values = [reading.options.get(option) for option in _COLUMN_OPTIONS]
+    values = [reading.options.get(option) for option in COLUMN_OPTIONS]
     flat = [each for value in values for each in (value if isinstance(value, tuple) else [value])]
     numbered = {f"{word}{number}" for word in ("", "column") for number in range(1, width + 1)}
     return {names.key(each) for each in flat if isinstance(each, str) and each not in numbered}

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Literal
 
+from tacmm_lang.data_requests import COLUMN_OPTIONS
 from tacmm_lang.diagnostics import Fix, Span, note, warning
 from tacmm_lang.readers.guesses import Certain, Decision, Guess
 from tacmm_lang.readers.reading import Reading
@@ -11,7 +12,7 @@ from tacmm_lang.readers.tables.records import Record, column_of, looks_numeric
 
 Shape = Literal["table", "matrix", "extended"]
 
-_LIST_OPTIONS = {"format", "source", "target", "weight", "layer", "time", "owner", "record", "direction"}
+_LIST_OPTIONS = {"format", "owner", *COLUMN_OPTIONS}
 """Any of these says that the table is a list, but for `format = matrix`."""
 _AS_EDGES, _AS_MATRIX = Fix.of(source=1, target=2), Fix.of(format="matrix")
 
