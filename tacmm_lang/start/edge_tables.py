@@ -5,10 +5,11 @@ from pathlib import Path
 
 from tacmm_lang.common.wording import listed
 from tacmm_lang.data_requests import ColumnNames
+from tacmm_lang.diagnostics import Fix
 from tacmm_lang.readers.building.calls import says_direction
 from tacmm_lang.readers.building.doubts import placeholder_nodes
 from tacmm_lang.readers.schema.positions import COMUNE
-from tacmm_lang.readers.tables.looks import like_timestamps
+from tacmm_lang.readers.tables.looks import like_directions, like_timestamps
 from tacmm_lang.readers.tables.names import is_called_a_time
 from tacmm_lang.start.declaration import Answer, Choice, Declaration
 from tacmm_lang.start.tables import PlainTable, TableColumn
@@ -40,6 +41,12 @@ def _name_ends(declaration: Declaration, table: PlainTable, is_sure: bool) -> No
     if is_sure or targets[1:]:
         declaration.options |= {"source": source.reference, "target": _one_or_set(targets)}
     declaration.remarks.append(f"Each row goes from {source.mention} to {listed([each.mention for each in targets])}.")
+    if (
+        not is_sure
+        and not table.ends_share_nodes
+        and any(like_directions(each.cells.texts[:_MOST_LAYERS]) for each in table.columns)
+    ):
+        declaration.remarks.append(f"CHECK: If this is the log of one phone or account, add {Fix.of(owner='NAME')}.")
     if table.has_addresses:
         declaration.options["addresses"] = True
         declaration.remarks.append("`addresses` reads a cell as a list of mail addresses, whatever their case.")

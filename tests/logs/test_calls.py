@@ -61,6 +61,12 @@ def test_the_log_of_one_owner(tmp_path, content, options, wanted, doubted):
     assert (edges_of(results)["x"], codes(results)) == (edges(wanted), doubted)
 
 
+def test_the_direction_is_no_end_and_suggests_an_owner(tmp_path):
+    results = read_file(tmp_path, "x.csv", "Number,Type,Name\n7,Incoming,Bob\n8,Outgoing,Cy\n")
+    assert edges_of(results)["x"] == edges("7>Bob, 8>Cy")
+    assert codes(results) == ["columns-guessed", "direction-unused"] and "owner" in doubts(results)[0].hint
+
+
 def test_a_record_takes_its_first_row_even_if_that_names_no_one_and_is_in_another_file(tmp_path):
     files(
         tmp_path,

@@ -14,14 +14,11 @@ from tacmm_lang.network.texts import Texts
 from tacmm_lang.readers.listing import EdgeList, Listing
 from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.schema import Schema
+from tacmm_lang.readers.tables.looks import IN, NEITHER, OUT, way_of
 from tacmm_lang.readers.tables.records import MOST_REPORTED
 from tacmm_lang.readers.tables.table import InputTable
 from tacmm_lang.values.phones import MARKED_NUMBER, one_number_twice, phone_number
 
-_INCOMING = frozenset({"incoming", "in", "inbound", "received", "missed", "credit", "mt"})
-_OUTGOING = frozenset({"outgoing", "out", "outbound", "sent", "dialled", "dialed", "debit", "mo"})
-_IN, _OUT, _NEITHER = -1, 1, 0
-_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
 _MOST_KINDS_OF_ROW = 50
 _MOST_IDS_COMPARED = 20_000
 
@@ -38,9 +35,9 @@ def owner_column(reading: Reading, length: int) -> Column:
 def with_incoming_turned(edges: EdgeList, name: str) -> EdgeList:
     """Swaps the ends of the edges that the attribute `name` calls incoming."""
     cells = edges.attributes[name].compact()
-    ways = np.fromiter(map(_way, cells.texts), np.int8, len(cells.texts))[cells.codes]
+    ways = np.fromiter(map(way_of, cells.texts), np.int8, len(cells.texts))[cells.codes]
     has_target = ~edges.targets.empty()
-    if len(unknown := np.flatnonzero((ways == _NEITHER) & has_target)):
+    if len(unknown := np.flatnonzero((ways == NEITHER) & has_target)):
         _, firsts = np.unique(cells.codes[unknown], return_index=True)
         hint = "Write `In` or `Out` there, or delete the row."
         faults = []
@@ -51,7 +48,7 @@ def with_incoming_turned(edges: EdgeList, name: str) -> EdgeList:
         raise TacmmError(*faults)
     texts, (of_sources, of_targets) = united([edges.sources.texts, edges.targets.texts])
     sources, targets = of_sources[edges.sources.codes], of_targets[edges.targets.codes]
-    is_turned = (ways == _IN) & has_target & ~edges.sources.empty()
+    is_turned = (ways == IN) & has_target & ~edges.sources.empty()
     return replace(
         edges,
         sources=Column(np.where(is_turned, targets, sources), texts),
@@ -62,15 +59,7 @@ def with_incoming_turned(edges: EdgeList, name: str) -> EdgeList:
 def says_direction(values: Collection[str]) -> bool:
     """Whether the values of a column say which way a row goes, and not what kind of tie it is."""
     is_gephis = all(each.lower() in ("directed", "undirected", "mutual") for each in values)
-    return is_gephis or {_IN, _OUT} <= set(map(_way, values))
-
-
-def _way(cell: str) -> int:
-    words = {*re.findall(r"[^\W\d_]+", cell.lower())}
-    if words.isdisjoint(_INCOMING | _OUTGOING):
-        # Words may run together, as in `IncomingCall`. But `LinkedIn` is no direction.
-        words = {word.lower() for word in _WORD.findall(cell) if len(word) > 3}
-    return _OUT * bool(words & _OUTGOING) + _IN * bool(words & _INCOMING)
+    return is_gephis or {IN, OUT} <= set(map(way_of, values))
 
 
 def offer_direction(reading: Reading, table: InputTable, schema: Schema) -> None:
@@ -79,15 +68,15 @@ def offer_direction(reading: Reading, table: InputTable, schema: Schema) -> None
         return
     for index in schema.attributes:
         column, sample = table.columns[index], table.layout.sample_of(index)
-        kinds = {cell: _way(cell) for cell in set(sample) if len(cell) <= 40}
+        kinds = {cell: way_of(cell) for cell in set(sample) if len(cell) <= 40}
         if len(kinds) > _MOST_KINDS_OF_ROW or 4 * sum(bool(kinds.get(cell)) for cell in sample) <= len(sample):
             continue
-        kinds |= {cell: _way(cell) for cell in column.compact().texts[:_MOST_KINDS_OF_ROW]}
+        kinds |= {cell: way_of(cell) for cell in column.compact().texts[:_MOST_KINDS_OF_ROW]}
         examples = {way: cell for cell, way in sorted(kinds.items(), reverse=True)}
-        if _IN in examples and _OUT in examples:
+        if IN in examples and OUT in examples:
             use, decline = Fix.of(direction=table.layout.reference(index)), Fix.of(direction=False)
             message = (
-                f"`{table.layout.names[index]}` has both `{examples[_IN]}` and `{examples[_OUT]}`, "
+                f"`{table.layout.names[index]}` has both `{examples[IN]}` and `{examples[OUT]}`, "
                 "but all rows were read as going one way."
             )
             hint = f"To turn the incoming ones, add {use}. If not, {decline}."

@@ -103,7 +103,14 @@ def unnamed_ends(layout: Layout, roles: Roles, free: Sequence[int], needed: Sequ
     every = {role: {**roles, **ends}[role] for role in needed}
     fix = naming(layout, every)
     message, hint = _taken_for(layout, every), f"Confirm or change it: {fix}."
-    if len(free) == len(missing) and not any(_holds_times(layout, column) for column in free):
+    ways = [column for column in free if looks.like_directions(layout.sample_of(column))]
+    if (
+        ways
+        and len(missing) == 2
+        and set(layout.sample_of(ends["source"])).isdisjoint(layout.sample_of(ends["target"]))
+    ):
+        hint += f" For the log of one phone or account, add {Fix.of(owner='NAME')} instead."
+    if len(free) == len(missing) and not ways and not any(_holds_times(layout, column) for column in free):
         return Guess(ends, note("columns-guessed", message, hint, layout.span).offering(fix))
     return Guess(ends, warning("columns-guessed", message, hint, layout.span).offering(fix))
 
@@ -145,7 +152,9 @@ def _is_unique(layout: Layout, column: int, name: re.Pattern[str]) -> bool:
 
 
 def _describes_the_row(layout: Layout, column: int) -> bool:
-    """Whether a column is the id of a message, or an amount."""
+    """Whether a column is the id of a message, its direction or an amount."""
+    if looks.like_directions(layout.sample_of(column)):
+        return True
     key = names.key(layout.names[column])
     return bool(names.MESSAGE_ID.fullmatch(key)) or (
         key in names.AMOUNT_WORDS and looks.kind_of(layout.sample_of(column)) == "numbers"

@@ -18,6 +18,10 @@ _YEAR = re.compile(r"1[89]\d\d|20\d\d")
 _PLAIN_NUMBER = re.compile(r"-?[0-9]{1,30}(\.[0-9]*)?([eE][-+]?[0-9]{1,2})?")
 CLOCK = re.compile(r"\d\d?:\d\d(:\d\d(\.\d+)?)?\s*([AaPp]\.?[Mm]\.?)?")
 _ADDRESS = re.compile(r"[^\s@]@[^\s@]")
+_INCOMING = frozenset({"incoming", "in", "inbound", "received", "missed", "credit", "mt"})
+_OUTGOING = frozenset({"outgoing", "out", "outbound", "sent", "dialled", "dialed", "debit", "mo"})
+IN, OUT, NEITHER = -1, 1, 0
+_WORD = re.compile(r"[A-Z]?[a-z]+|[A-Z]+(?![a-z])")
 _FAR_LARGER = 100
 _MOST_RATING = 10
 _LONG_RUN = 20
@@ -43,6 +47,20 @@ def kind_of(cells: Sequence[str]) -> Kind:
 def like_dates(cells: Sequence[str]) -> bool:
     """Whether the cells are written dates or times of day, which cannot be weights."""
     return bool(cells) and all(map(_DATE.fullmatch, cells))
+
+
+def way_of(cell: str) -> int:
+    """Tells whether a cell such as `SMS in` calls its row incoming or outgoing. With words of both kinds, neither."""
+    words = {*re.findall(r"[^\W\d_]+", cell.lower())}
+    if words.isdisjoint(_INCOMING | _OUTGOING):
+        # Words may run together, as in `IncomingCall`. But `LinkedIn` is no direction.
+        words = {word.lower() for word in _WORD.findall(cell) if len(word) > 3}
+    return OUT * bool(words & _OUTGOING) + IN * bool(words & _INCOMING)
+
+
+def like_directions(cells: Sequence[str]) -> bool:
+    """Whether every cell says incoming or outgoing, and some say each."""
+    return set(map(way_of, set(cells))) == {IN, OUT}
 
 
 def like_years(cells: Sequence[str]) -> bool:
