@@ -10,7 +10,7 @@ from scipy.sparse import csr_array
 
 from tacmm_lang.network.columns import Codes
 from tacmm_lang.network.merging import Rule, Weights, flatten, merged, scaled, sources_of
-from tacmm_lang.network.records import Records, first_of_each_record
+from tacmm_lang.network.records import Records, Rows, first_of_each_record
 from tacmm_lang.network.texts import Integers, Mask, Texts
 from tacmm_lang.network.times import Times
 
@@ -89,10 +89,14 @@ class Layer:
         """What a filter picks from: the records, or for a plain layer just a row for each pair, which is quicker."""
         return self.records if self.is_listed else Records.of_pairs(self.matrix)
 
-    def records_as_written(self) -> Records:
-        """The records, with an undirected edge only once."""
+    def written_rows(self) -> Rows | None:
+        """The rows of the records, with an undirected edge only once. None if that is all of them."""
         records = self.records
-        return records if self.directed else records.picked(records.is_as_written())
+        return None if self.directed and records.twins is None else np.flatnonzero(records.is_as_written())
+
+    def records_as_written(self) -> Records:
+        rows = self.written_rows()
+        return self.records if rows is None else self.records.picked(rows)
 
     @property
     def is_listed(self) -> bool:
@@ -278,7 +282,7 @@ class Layer:
 
     def _with_nodes_merged(self, nodes: Codes, size: int, ids: Texts | None) -> "Layer":
         """Applies the rules for repeats, loops and recipients anew, as if the records had named the merged nodes."""
-        rows = self.records_as_written().with_ids(ids).renumbered(nodes)
+        rows = (self.records if self.directed else self.records_as_written()).with_ids(ids).renumbered(nodes)
         ends = rows.sources, rows.targets
         # The two rows of an undirected edge in a directed layer stay apart, unless they have become one loop.
         records = rows.record_numbers().astype(np.int64)
@@ -300,6 +304,8 @@ def summed(terms: Sequence[tuple[float, Layer]]) -> Layer:
 
     def joined() -> Records:
         every = [(factor, layer.records) for factor, layer in parts]
+        if directed and any(rows.twins is not None for _, rows in every):
+            every = [(factor, rows.with_twins()) for factor, rows in every]
         return Records.joined([replace(rows, weights=scaled(factor, rows.weights)) for factor, rows in every])
 
     adds_rows = any(each.adds_rows for _, each in parts) or sum(each.matrix.nnz for _, each in parts) > matrix.nnz

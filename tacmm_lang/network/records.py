@@ -14,6 +14,7 @@ from tacmm_lang.network.merging import Rule, Weights, flatten, merged, sources_o
 from tacmm_lang.network.places import RecordPlaces
 from tacmm_lang.network.texts import Integers, Mask, Texts
 from tacmm_lang.network.times import Times
+from tacmm_lang.values.numbers import amount_of, clashing_currencies
 
 Rows = NDArray[np.intp]
 Numbers = NDArray[np.int64]
@@ -212,8 +213,12 @@ class Records:
             return self
         return replace(self, recipients=np.maximum(counts, 1).astype(np.min_scalar_type(most))[self.records])
 
+    def with_twins(self) -> "Records":
+        """Makes each row an edge of its own, unless the rows have twins already."""
+        return replace(self, twins=np.arange(self.row_count, dtype=np.int32)) if self.twins is None else self
+
     def is_as_written(self) -> Mask:
-        """Picks one row of each edge, if all edges are undirected."""
+        """Picks one row of each edge. Without twins, all edges must be undirected."""
         if self.twins is None:
             return self.sources <= self.targets
         rows, firsts = np.arange(self.row_count, dtype=np.int32), np.empty(self.twins.max(initial=-1) + 1, np.int32)
@@ -255,7 +260,16 @@ def first_of_each_record(records: Integers, sources: Integers, targets: Integers
 
 def _joined_attribute(parts: Sequence[Attribute]) -> Attribute:
     columns = sharing_texts(parts)
-    return replace(columns[0], codes=np.concatenate([each.codes for each in columns]))
+    joined = replace(columns[0], codes=np.concatenate([each.codes for each in columns]))
+    may_clash = joined.values is not None and joined.texts is not parts[0].texts
+    return replace(joined, values=None) if may_clash and clashing_currencies(map(_currency, parts)) else joined
+
+
+def _currency(column: Attribute) -> str:
+    """The currency of a numeric attribute, which has at most one; or nothing."""
+    marked = np.flatnonzero(column.texts.matching(r".*[^-+\d.,eE ].*"))
+    amounts = (amount_of(column.texts[int(place)]) for place in marked)
+    return next((amount.currency for amount in amounts if amount and amount.currency), "")
 
 
 def _joined_times(parts: Sequence[Records]) -> Times | None:

@@ -28,7 +28,7 @@ from tacmm_lang.semantics.comparisons import ORDERINGS, text_of
 from tacmm_lang.semantics.dates import date_range, not_a_date
 from tacmm_lang.solver import Vector
 from tacmm_lang.syntax.ast import LongNumber
-from tacmm_lang.values.numbers import why_not_amounts
+from tacmm_lang.values.numbers import lengths_in_seconds, why_not_amounts
 
 Report = Callable[[Diagnostic], None]
 
@@ -86,6 +86,8 @@ class Calculator:
             if self.dates(value):
                 hint = f'Put a date in quotes, as in "2024" or "2024-03-31". For a number, use `year({value.text})`.'
                 raise TacmmError(error("wrong-type", f"`{value.text}` holds dates, not numbers.", hint, value.span))
+            if seconds := lengths_in_seconds(value.text, cells.texts.texts):
+                return Cells(np.array([*seconds, np.nan])[cells.texts.codes])
             if fault := why_not_amounts(value.text, cells.texts.texts, value.span):
                 raise TacmmError(fault)
             example = next((text for text in cells.texts.texts if not text.lstrip("-")[:1].isdigit()), None)

@@ -18,7 +18,8 @@ from tacmm_lang.solver import Vector
 
 _MOST_CANDIDATES = 20_000
 _ROUNDING_NOISE = 1e-12
-_IDENTIFIER = re.compile(r"[-+]?0\d|\+|\d{16,}$")
+_IDENTIFIER = re.compile(r"[-+]?0\d|\+|\d{16,}$|[-−\d.,'’\seE+]*+(?:.|(?<=-))")
+"""Matches the texts that say more than their number: `007`, `+44`, a long id, `$20`, `(5)` or `unknown`."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -173,6 +173,21 @@ def test_a_product_is_refused_just_if_its_pairs_do_not_fit(tmp_path, monkeypatch
     assert [each["code"] for each in found] == ([] if fits else ["product-too-large"])
 
 
+def test_amounts_in_two_currencies_are_not_added_across_a_sum(tmp_path):
+    for name, amount in (("x", "$5"), ("y", "€5"), ("z", "USD 2")):
+        (tmp_path / f"{name}.csv").write_text(f"from,to,Paid\na,b,{amount}\n", "utf-8")
+    text = "layer x from x.csv; layer y from y.csv; layer z from z.csv\nrank sum(Paid) by source from x + "
+    assert "`€`" in only("two-currencies", text + "y", tmp_path)["message"]
+    assert rows(text + "z", tmp_path)[0]["sum(Paid)"] == 7
+
+
+@pytest.mark.parametrize("definition", ["{b -- a, b -> c}", "u + v", "(u + v^T)^T", "u + v where source != target"])
+def test_an_undirected_edge_among_directed_ones_was_written_once(definition):
+    text = f"layer u = {{b -- a}}; layer v = {{b -> c}}; layer x = {definition}"
+    layer = Session(cache=False).run(Source("test", text)).layers["x"]
+    assert (layer.records.row_count, layer.records_as_written().row_count) == (3, 2)
+
+
 # reach
 
 
