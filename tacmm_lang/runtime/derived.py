@@ -49,7 +49,15 @@ def filtered(data: Data, layer: plan.FilteredLayer, base: Layer) -> Made:
     remarks: list[Diagnostic] = []
     edges = EdgeCalculator(data, layer.base, base.edges, remarks.append, layer=base, own_weights=not base.is_listed)
     kept = base.filtered(edges.holds(layer.condition))
-    return kept, [*remarks, *[empty_filter(layer)] * kept.is_empty]
+    if not base.is_listed and any(len(ids) > len(data.labels) for ids, _ in data.labels.former_ids):
+        # Only the records know which of a merged node's ids they had, and so whether `contains` has missed one.
+        for call in filter(_looks_in_labels, plan.row_parts(layer.condition)):
+            EdgeCalculator(data, layer.base, base.records, remarks.append, layer=base).truth(call)
+    return kept, [*dict.fromkeys(remarks), *[empty_filter(layer)] * kept.is_empty]
+
+
+def _looks_in_labels(value: plan.Value) -> bool:
+    return isinstance(value, plan.Operation) and value.operator == "contains" and isinstance(value.parts[0], plan.Label)
 
 
 def empty_filter(layer: plan.FilteredLayer) -> Diagnostic:

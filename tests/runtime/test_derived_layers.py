@@ -296,6 +296,9 @@ def test_ids_stay_with_their_ends(tmp_path, subject):
         ("Ann", "Bob"), ("Bob", "Ann"), ("Bob", "cy@other.x"), ("cy@other.x", "Bob")
     }  # fmt: skip
     assert pairs_of(text + 'layer x = m * m where domain(target) == "other.x"', tmp_path) == {("Ann", "cy@other.x"): 2}
+    assert (
+        "id(source)" in only("labels-hide-ids", text + 'layer x = m where contains(source, "@home")', tmp_path)["hint"]
+    )
     assert scores(text + 'rank 1 * (domain(node) == "firm.x")', tmp_path) == {"Ann": 1, "Bob": 1, "cy@other.x": 0}
 
 
