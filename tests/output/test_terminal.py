@@ -51,7 +51,7 @@ def test_a_timeline_has_a_bar_for_each_period(unit):
     console = make_console(file=io.StringIO(), width=80)
     scores = [[0, 4 * unit, float("nan"), 8 * unit]]
     show_view(console, [Timeline("s", ["2021", "2022", "2023", "2024"], ["ann"], scores, scores)])
-    assert "ann   ·▄ █" in console.file.getvalue()
+    assert "ann  ·▄ █" in console.file.getvalue()
 
 
 def test_labels_stay_text_in_every_output():
