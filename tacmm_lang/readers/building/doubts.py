@@ -56,9 +56,9 @@ def warn_of_lists(reading: Reading, edges: EdgeList) -> None:
         known = {*other.texts[:: len(other.texts) // 100_000 + 1]}
         labels = known | {*own.texts[:: len(own.texts) // 100_000 + 1]}
         marks_in_names = {mark for mark in _MARKS if role == "source" or other.texts.has(mark.encode())}
-        is_usual = 2 * len(suspects) >= len(own.texts) or "," in marks_in_names
+        is_usual = len(suspects) > 1 or len(own.texts) == 1 or "," in marks_in_names
         for code, cell in zip(examined.tolist(), own.texts.take(examined), strict=True):
-            is_name = is_usual and _LAST_FIRST.fullmatch(cell)
+            is_name = is_usual and _LAST_FIRST.fullmatch(cell) and not cell.islower()
             if is_name and (cell in known or labels.isdisjoint(cell.split(", "))):
                 continue
             if mark := _list_mark(cell, labels, set(_MARKS) if cell in known else marks_in_names):
