@@ -105,9 +105,9 @@ def attribute_of(column: Column, chosen_mark: str | None, usual: str) -> Attribu
         return _attribute(column, kept, values)
     if not (kept | texts.matching(f"|{MISSING_WORD}")).all() or (texts.block and not kept.any()):
         return text_attribute(column)
-    # These have no number, but keep their text so that `== "unknown"` finds them.
-    stays = ~texts.is_empty if amounts.numbers is not texts else texts.matching("(?i:unknown)")
-    return _attribute(column, kept | stays, np.where(kept, values, np.nan))
+    # Beside amounts or `unknown`, each word keeps its text though it has no number, so that `== "unknown"` finds it.
+    keeps_words = amounts.numbers is not texts or texts.matching("(?i:unknown)").any()
+    return _attribute(column, ~texts.is_empty if keeps_words else kept, np.where(kept, values, np.nan))
 
 
 def text_attribute(column: Column) -> Attribute:

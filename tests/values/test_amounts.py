@@ -85,3 +85,8 @@ def test_only_a_column_that_is_named_like_a_length_has_seconds():
     assert np.array_equal(lengths_in_seconds("Duration", ["00:01:40", "NA"]), [100, np.nan], equal_nan=True)
     assert lengths_in_seconds("Time", ["09:30:00"]) is None
     assert lengths_in_seconds("Duration", ["00:01:40", "long"]) is None
+
+
+def test_words_beside_unknown_keep_their_text():
+    attribute = attribute_of(Column.of(["1", "?", "unknown", ""]), None, ".")
+    assert [attribute.text(row) for row in range(4)] == ["1", "?", "unknown", None]
