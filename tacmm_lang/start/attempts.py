@@ -13,7 +13,7 @@ from tacmm_lang.syntax.source import Source
 _MOST_REPAIRS = 4
 _NOTES_TO_ASK = ("no-weight-column", "columns-guessed", "read-as-matrix")
 """These become questions, as all warnings do."""
-_LIKELY_MISREAD = ("several-sheets", "name-split", "nobody-as-node", "list-as-node")
+_LIKELY_MISREAD = ("several-sheets", "name-split", "nobody-as-node", "list-as-node", "no-recipients")
 """The first fix of these warnings is likelier to be right than what was read."""
 
 _DATE_QUESTION = "Which comes first in the dates? Both fit, so they cannot be used until you say."

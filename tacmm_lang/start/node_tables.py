@@ -27,6 +27,10 @@ class Join:
     prefix: str = ""
     """What the table writes before each id and the layers do not, as in `N7` for `7`."""
 
+    def may_be_chance(self, node_count: int) -> bool:
+        """Whether it is a list of numbers that meets few of the nodes, as any such list would."""
+        return self.column.kind == "numbers" and self.found < _LEAST_SHARE * node_count
+
 
 def find_join(table: PlainTable, labels: Collection[str], has_addresses: bool) -> Join | None:
     """Finds the column that has one row for each of the most nodes. Returns None if no column has enough of them."""

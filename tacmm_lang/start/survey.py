@@ -172,6 +172,10 @@ class Surveyor:
         if join is None or (join.prefix and not all(each.is_table for each in networks)):
             return False
         declaration = node_declaration(path, table, join, len(labels))
+        if join.may_be_chance(len(labels)):
+            reason = f"Its numbers match only {join.found:,} of {len(labels):,} nodes, which may be chance."
+            self._survey.left_out.append(LeftOut(path, reason, declaration))
+            return True
         try:
             self._attempts.settle(declaration, table.doubts)
         except TacmmError as problem:

@@ -138,7 +138,7 @@ def test_a_word_for_no_value_merges_no_one(tmp_path, word):
         (['"Lee, Ann"', '"van der Berg, Jo K."', '"King, Al, Jr."'], False),
         (['"Ann Lee, Bob Roy"', '"Cy Day, Di Fox"'], True),
         (['"Ann, Bob"', '"Cy, Di"', "Ann"], True),
-        (['"Lee, Ann"', '"Roy, Bob"', "Acme", "Desk", "Legal"], False),
+        (['"Lee, Ann"', '"Roy, Bob"', "Acme", "Press", "Legal"], False),
         (['"bob, cy"', '"di, ed"'], True),
         (['"Lee, Ann; Roy, Bob"'], True),
     ],

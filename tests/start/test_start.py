@@ -187,6 +187,20 @@ def test_a_mailbox_is_one_layer(started):
     assert edges(started("Old mail")[1]) == {"old_mail": 2}
 
 
+def test_an_archive_with_no_recipients_is_read_by_its_replies(started):
+    start = "From x Fri Mar  1 09:00:00 2024\nDate: 1 Mar 2024 09:00 +0000\n"
+    archive = f"{start}From: a@x.org\nMessage-ID: <1@x>\n\nHi\n\n{start}From: b@x.org\nIn-Reply-To: <1@x>\n\nHo\n"
+    text, _ = started(*write(t__mbox=archive))
+    assert loaded(text) == {"t": weights("b@x.org>a@x.org")}
+
+
+def test_numbers_that_match_few_nodes_are_left_out(started):
+    ties = "".join(f"{number},{number + 1}\n" for number in range(500))
+    rooms = "".join(f"{number},east\n" for number in range(60))
+    text, _ = started(*write(t__csv=f"from,to\n{ties}", rooms__csv=f"id,wing\n{rooms}"))
+    assert "nodes from" not in code(text) and "only 60 of 501 nodes" in text
+
+
 def test_a_folder_gives_one_network_and_says_what_it_left_out(started):
     write(
         x_multiplex__edges="".join(f"1 {line.replace(',', ' ')} 1\n" for line in RING.split()),

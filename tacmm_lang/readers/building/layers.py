@@ -83,6 +83,9 @@ def layers_of(reading: Reading, edges: EdgeList, usual_decimal: str) -> tuple[di
         f"{counted(tally['repeats'], 'row')} {_MERGED_AS[rule]}" if tally["repeats"] else "none"
     )
     reading.findings |= {topic: counted(count, "row") for topic, count in tally.items() if count and topic != "repeats"}
+    for topic in ("time span", "stray times", "no time") if drops_loops or not kept.all() else ():
+        if topic in reading.findings:
+            reading.findings[topic] += " (counting the edges that were left out)"
     reading.findings |= ledger.findings()
     return layers, ledger
 

@@ -126,7 +126,8 @@ def times_of(reading: Reading, edges: EdgeList) -> Times | None:
         raise TacmmError(fault)
     reading.diagnostics += dates.remarks(cells.texts, cells.codes, first_row)
     times = dates.by_code(cells.codes).times
-    reading.findings["time"] = f"{style.column}: {dates.description}; on the clock of {style.zone}"
+    spelling = "as each message gives it" if reading.format == "mail" else dates.description
+    reading.findings["time"] = f"{style.column}: {spelling}; on the clock of {style.zone}"
     reading.findings |= {"time fault": fault.message} if fault else _extent(times, edges)
     return times
 

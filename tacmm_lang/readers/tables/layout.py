@@ -79,7 +79,7 @@ def find_layout(reading: Reading, sample: Sample) -> Layout:
         _heed_remark_on_direction(reading, sample, above)
     types_line = below[0].line if header is not None and below and _is_row_of_types(below[0], below[1:]) else None
     if types_line:
-        message = "This row gives the type of each column, so it was left out."
+        message = f"A row of `{reading.file_name}` gives the type of each column, and was left out."
         reading.diagnostics.append(note("rows-skipped", message, None, sample.span(types_line)))
         below = below[1:]
     reading.findings["header"] = "none" if header is None else f"line {first.line}"

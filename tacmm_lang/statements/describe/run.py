@@ -193,7 +193,7 @@ def _layer_grid(layers: Sequence[LayerFacts]) -> Grid:
     columns = [
         GridColumn("layer", [layer.layer for layer in layers]),
         GridColumn.of_numbers("nodes", [layer.nodes for layer in layers]),
-        GridColumn.of_numbers("edges", [layer.edges for layer in layers]),
+        GridColumn.of_numbers("pairs", [layer.edges for layer in layers]),
         GridColumn("direction", [layer.direction for layer in layers]),
         GridColumn("weights", list(map(weights, layers))),
         GridColumn.of_numbers("parts", [known(layer.components) for layer in layers]),
