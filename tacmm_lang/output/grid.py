@@ -18,7 +18,7 @@ _GAP = 2
 _LEAST_TEXT_WIDTH = 10
 _LEAST_NAME_WIDTH = 12
 _LEAST_FORMULA_WIDTH = 24
-_LEAST_TITLE_WIDTH = 11
+_LEAST_TITLE_WIDTH = 13
 _COMFORTABLE_TEXT_WIDTH = 20
 _LONGEST_CELL = 1000
 _BAR_WIDTH = 12
@@ -139,15 +139,15 @@ def _parts(keys: Sequence[_Column], others: Sequence[_Column], width: int) -> It
 
 def _widths(columns: Sequence[_Column], room: int) -> list[int]:
     """Narrows the widest columns until all fit: first their titles, then long texts, and last the nodes' names."""
-    least = [each.least_width for each in columns]
-    whole_cells = [max(each.widest_cell, each.least_width) for each in columns]
-    whole_names = [
-        whole if each.holds_nodes else max(min(whole, _COMFORTABLE_TEXT_WIDTH), each.least_width)
-        for each, whole in zip(columns, whole_cells, strict=True)
-    ]
+
+    def floors_of(column: _Column) -> list[int]:
+        whole = max(column.widest_cell, column.least_width)
+        comfortable = max(min(whole, _COMFORTABLE_TEXT_WIDTH), column.least_width)
+        texts = [whole, whole] if column.holds_nodes else [comfortable, column.least_width]
+        return [max(whole, column.widest_title_word), whole, *texts, column.least_width]
+
     widths = [max(min(each.width, room), each.least_width) for each in columns]
-    whole_words = [max(whole, each.widest_title_word) for each, whole in zip(columns, whole_cells, strict=True)]
-    for floors in (whole_words, whole_cells, whole_names, least):
+    for floors in zip(*map(floors_of, columns), strict=True):
         while _room(widths) > room and (
             spare := [index for index, width in enumerate(widths) if width > floors[index]]
         ):
@@ -207,6 +207,8 @@ def _fitted(console: Console, column: _Column, width: int) -> list[list[str]]:
 def _shortened(cell: str, width: int, mark: str, kept_end: int) -> str:
     if cell_len(cell) <= width:
         return cell
+    if "/" in cell and " " not in cell:  # The end of a path tells most.
+        return mark + set_cell_size(cell[::-1], width - len(mark)).rstrip()[::-1]
     # A file's line, or the count of further recipients, is worth more than the text before it.
     ending = re.search(r"(:\d+| \+[\d,]+)$", cell)
     end = ending[0] if ending else set_cell_size(cell[::-1], kept_end).rstrip()[::-1]

@@ -1,5 +1,6 @@
 """Lays out records, or chains of them, for a reader: a message takes one row, with all its recipients."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -147,6 +148,14 @@ class RecordGrid:
             yield Note(f'"of" counts all the recipients of a {nouns.record}, listed here or not.')
         if len(files := set(filter(None, self._firsts("file")))) == 1 and not self._with_all_columns:
             yield Note(f"The records are in {files.pop()}.")
+        elif folder := self._shared_folder():
+            yield Note(f"The files are in {folder}")
+
+    def _shared_folder(self) -> str:
+        """The folder of all the files, with its last slash, which a terminal says once. A report shows whole paths."""
+        files = [] if self._with_all_columns else list(filter(None, self._firsts("file")))
+        folders = (files[0][: slash.end()] for slash in re.finditer(r"[/\\]", files[0])) if files else ()
+        return max((each for each in folders if all(file.startswith(each) for file in files)), default="")
 
     def grid(self) -> Grid:
         keys = list(self._key_columns())
@@ -171,7 +180,10 @@ class RecordGrid:
         yield from self._record_columns()
         files, lines = self._firsts("file"), self._firsts("line")
         if len(set(filter(None, files))) > (0 if self._with_all_columns else 1):
-            yield GridColumn("file", [file or "" for file in files])
+            folder = self._shared_folder()
+            yield GridColumn("file", [(file or "").removeprefix(folder) for file in files])
+            if not self._with_all_columns and set(lines) == {1}:  # Each message is a file of its own.
+                return
         if any(lines):
             yield GridColumn("line", list(map(cell_text, lines)), [line or np.nan for line in lines])
 

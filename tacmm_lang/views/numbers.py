@@ -7,6 +7,7 @@ from itertools import pairwise
 MISSING = "-"
 _DIGITS = 4
 _MOST_DIGITS = 10
+_MOST_EXACT_DECIMALS = 3
 
 
 def number(value: float, digits: int = _DIGITS) -> str:
@@ -19,6 +20,9 @@ def column(values: Sequence[float], digits: int = _DIGITS) -> list[str]:
     sizes = [abs(float(value)) for value in values if math.isfinite(value)]
     largest = max(sizes, default=0)
     decimals = 0 if all(map(float.is_integer, sizes)) else max(digits - 1 - math.floor(math.log10(largest)), 0)
+    # Amounts of money are shown whole, since 9,999.99 is not 10,000.
+    exact = (places for places in range(_MOST_EXACT_DECIMALS + 1) if all(round(size, places) == size for size in sizes))
+    decimals = max(decimals, next(exact, 0))
     if 1e-4 <= largest < 1e12:
         # Whole numbers of four digits are often years or ports.
         grouping = "," if decimals or largest >= 10_000 else ""

@@ -156,3 +156,20 @@ def test_a_ring_opens_as_it_was_written():
 def test_a_table_that_goes_to_a_file_is_not_drawn_whole():
     star = ", ".join(f"n{i} -> hub" for i in range(300))
     assert len(screen(f"layer x = {{{star}}}; rank indegree(x) top 300 to unwritten.csv").splitlines()) < 60
+
+
+def test_amounts_are_never_rounded():
+    assert numbers.column([9999.99, 1200.5, 0.49]) == ["9,999.99", "1,200.50", "0.49"]
+
+
+def test_random_jumps_are_not_counted_as_a_neighbour():
+    shown = screen("layer t = {a -> z, b -> z, c -> z, z -> a, z -> b, z -> c}; explain pagerank(t) for z top 1")
+    assert "2 others, and random jumps" in shown
+
+
+def test_messages_in_files_of_their_own_are_told_apart(tmp_path):
+    (folder := tmp_path / "a_long_name_for_a_folder_of_mail").mkdir()
+    for name in ("one", "two"):
+        (folder / f"{name}.eml").write_text(f"From: a@x.org\nTo: b@x.org\nSubject: S\nMessage-ID: <{name}@x>\n\n")
+    shown = screen(f'layer m from "{folder}"; trace m')
+    assert re.findall(r"  (\w+)\.eml$", shown, re.MULTILINE) == ["one", "two"]

@@ -68,7 +68,8 @@ class LayerRecords:
     @property
     def edge_count(self) -> int:
         """A record counts once for each of its recipients."""
-        return self.rows.row_count if self.layer.directed else int(np.count_nonzero(self.rows.is_as_written()))
+        written = self.layer.written_rows()
+        return self.rows.row_count if written is None else len(written)
 
     @cached_property
     def dates(self) -> DateSpan | None:

@@ -14,6 +14,7 @@ from tacmm_lang.views import Branch, Finding, Nouns, Phrase, Room, Shape, Title,
 _COLUMNS = ("level", "score", "node", "value", "position", "share", "from", "layer", "note", "records")
 _TEXT_COLUMNS = ("score", "node", "from", "layer", "note", "records")
 _NAMED_IN_A_FINDING = 3
+_MUCH = 0.1
 _WORTH_NAMING = 0.05
 _LINKS_OF_PEOPLE = {"points to it": "links to them", "it points to": "they link to"}
 
@@ -82,6 +83,9 @@ class ExplainOutput(Output):
                 givers = givers[:1] + [share for share in givers[1:] if share.share >= _WORTH_NAMING]
                 names = [f"{share.node} ({numbers.whole_percent(share.share)})" for share in givers]
                 claim = f"The score of {part.node} in `{part.subject}` comes through {listed(names)}."
+                if givers[0].share < _MUCH:
+                    claim = f"No one gives {part.node} much of `{part.subject}`. The most is from {names[0]}."
+                    givers = givers[:1]
                 claim = " ".join([claim, *_totals(part, self.nouns)])
                 yield Finding(claim, nodes=[part.node, *(str(share.node) for share in givers)])
 

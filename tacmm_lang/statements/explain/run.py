@@ -212,12 +212,12 @@ class Explainer:
             candidates += self._largest(way, gain, top)
         # Rounding keeps equal shares in label order.
         shown = sorted(candidates, key=lambda each: (-float(f"{each[0].share:.10e}"), each[0].node or ""))[:top]
-        count = sum(
-            int(gain.any() if way.pooled else np.count_nonzero(gain)) for way, gain in zip(ways, gains, strict=True)
-        )
-        if count > len(shown):
+        neighbours = sum(np.count_nonzero(gain) for way, gain in zip(ways, gains, strict=True) if not way.pooled)
+        unnamed = int(neighbours) - sum(share.node is not None for share, _ in shown)
+        pools = (share.via for share, _ in candidates if share.node is None and all(share is not s for s, _ in shown))
+        if left := [counted(unnamed, "other")] * (unnamed > 0) + list(dict.fromkeys(pools)):
             rest = max(1 - math.fsum(share.share for share, _ in shown), 0)
-            shown.append((Share(rest, None, counted(count - len(shown), "other")), None))
+            shown.append((Share(rest, None, ", and ".join(left)), None))
         return shown
 
     def _largest(self, way: Channel, shares: solver.Vector, top: int) -> Iterator[tuple[Share, int | None]]:

@@ -58,7 +58,7 @@ def _in_period(
 def _edges_as_written(evaluator: Evaluator, planned: plan.Layer) -> tuple[EdgeCalculator, Indices | None]:
     """A calculator for a layer's edges, with an undirected one once. Also the rows that it has, unless that is all."""
     layer = evaluator.layer(planned)
-    written = None if layer.directed else np.flatnonzero(layer.records.is_as_written())
+    written = layer.written_rows()
     records = layer.records if written is None else layer.records.chosen(written)
     return EdgeCalculator(evaluator, planned, records, own_weights=True), written
 
