@@ -78,14 +78,13 @@ def layers_of(reading: Reading, edges: EdgeList, usual_decimal: str) -> tuple[di
         reading.diagnostics.append(listed_both_ways("This file", where, reading.whole_file))
     if is_direction_open(reading, edges):
         note_lack_of_ways_back(reading, list(layers.values()))
+    if "time span" in reading.findings and (drops_loops or not kept.all()):
+        reading.findings["these times"] = "are of the whole file, with the edges that were left out"
     reading.findings["rows"] = f"{len(kept):,}"
     reading.findings["repeats"] = (
         f"{counted(tally['repeats'], 'row')} {_MERGED_AS[rule]}" if tally["repeats"] else "none"
     )
     reading.findings |= {topic: counted(count, "row") for topic, count in tally.items() if count and topic != "repeats"}
-    for topic in ("time span", "stray times", "no time") if drops_loops or not kept.all() else ():
-        if topic in reading.findings:
-            reading.findings[topic] += " (counting the edges that were left out)"
     reading.findings |= ledger.findings()
     return layers, ledger
 
