@@ -138,12 +138,14 @@ def _parts(keys: Sequence[_Column], others: Sequence[_Column], width: int) -> It
 
 
 def _widths(columns: Sequence[_Column], room: int) -> list[int]:
-    """Narrows the widest columns until all fit: first their titles, then long texts, and last the nodes' names."""
+    """Narrows the widest columns until all fit: first their titles, then long texts, and last the usual names."""
 
     def floors_of(column: _Column) -> list[int]:
         whole = max(column.widest_cell, column.least_width)
         comfortable = max(min(whole, _COMFORTABLE_TEXT_WIDTH), column.least_width)
-        texts = [whole, whole] if column.holds_nodes else [comfortable, column.least_width]
+        sizes = sorted(map(cell_len, column.cells)) or [0]
+        usual = max(sizes[len(sizes) * 3 // 4], column.least_width)
+        texts = [whole, usual, usual] if column.holds_nodes else [comfortable, comfortable, column.least_width]
         return [max(whole, column.widest_title_word), whole, *texts, column.least_width]
 
     widths = [max(min(each.width, room), each.least_width) for each in columns]
