@@ -193,7 +193,8 @@ def _commas_after_addresses(cells: Texts, semicolons: Integers) -> Integers:
     cell_of_comma, cell_of_semicolon = (np.searchsorted(cells.offsets, each, "right") for each in (commas, semicolons))
     has_semicolon = np.zeros(len(cells) + 1, dtype=np.bool_)
     has_semicolon[cell_of_semicolon] = True
-    return commas.compress(~has_semicolon[cell_of_comma])
+    kept: Integers = commas[~has_semicolon[cell_of_comma]]
+    return kept
 
 
 def can_be_cut(cells: Texts, mark: str | None) -> bool:
