@@ -128,7 +128,7 @@ def values_of_ends(condition: plan.Value) -> dict[str, list[plan.AtEnd]]:
 
 
 def unanswered_warnings(
-    condition: plan.Value, parts: Sequence[Mapping[str, Unanswered]], labels: Labels
+    layer: plan.Layer, condition: plan.Value, parts: Sequence[Mapping[str, Unanswered]], labels: Labels
 ) -> list[Diagnostic]:
     """Says which edges a condition has left out for want of a value. Each part is of some of the layer's rows."""
     said = []
@@ -137,13 +137,23 @@ def unanswered_warnings(
         if count := sum(each.edge_count for each in own):
             nodes = np.unique(np.concatenate([each.nodes for each in own]))
             names = listed([f"`{label}`" for label in labels.take(nodes[:2])], total=len(nodes))
-            who = f"{names} has" if len(nodes) == 1 else f"{counted(len(nodes), 'node')} have"
+            who = f"{names} has" if len(nodes) == 1 else f"{len(nodes):,} {_plural_of(ends, layer, labels)} have"
             edges = f"{count:,} of {'its' if len(nodes) == 1 else 'their'} edges {'is' if count == 1 else 'are'}"
             hint = f"They are {names}. " * (len(nodes) > 1) + f"To keep such edges, add `or missing({ends[0].text})`."
             said.append(warning("missing-values", f"{who} no `{name}`, so {edges} left out.", hint, condition.span))
     if count := sum(part[""].edge_count for part in parts):
         said.append(missing_values(condition, counted(count, "more edge" if said else "edge"), "Those are left out."))
     return said
+
+
+def _plural_of(ends: Sequence[plan.AtEnd], layer: plan.Layer, labels: Labels) -> str:
+    """What to call the nodes at some ends of a layer's edges."""
+    if len({each.end for each in ends}) > 1:
+        return "people" if labels.are_people else "nodes"
+    is_turned = any(isinstance(each, plan.TurnedLayer) for each in plan.built_on(layer))
+    if labels.are_people and layer.keeps_records and not is_turned:
+        return "senders" if ends[0].end == "source" else "recipients"
+    return f"{ends[0].end}s"
 
 
 class EdgeCalculator(RowCalculator):
@@ -166,7 +176,9 @@ class EdgeCalculator(RowCalculator):
 
     def holds(self, condition: plan.Value) -> Mask:
         truth = self.truth(condition)
-        for diagnostic in unanswered_warnings(condition, [self.unanswered(condition, truth)], self.data.labels):
+        for diagnostic in unanswered_warnings(
+            self.planned, condition, [self.unanswered(condition, truth)], self.data.labels
+        ):
             self.report(diagnostic)
         return np.asarray(truth == TRUE)
 

@@ -340,7 +340,7 @@ def test_missing_values_of_the_ends_are_put_down_to_their_nodes(tmp_path):
     (tmp_path / "n.csv").write_text("id,title\na,boss\nb,\nc,\nd,\n")
     text = "layer m = {a -> b, b -> a, b -> c, c -> a}\nnodes from n.csv\n"
     found = only("missing-values", text + 'layer x = m where source.title == "boss"', tmp_path)
-    assert found["message"] == "2 nodes have no `title`, so 3 of their edges are left out."
+    assert found["message"] == "2 sources have no `title`, so 3 of their edges are left out."
     assert "`b` and `c`" in found["hint"]
     assert not diagnostics(text + 'layer x = m where source.title == "boss" or missing(source.title)', tmp_path)
 

@@ -82,7 +82,7 @@ def filtered_remotely(evaluator: RemoteData, layer: plan.FilteredLayer) -> tuple
         | {"": each.unanswered[""]}
         for number, each in enumerate(outcomes)
     ]
-    remarks += unanswered_warnings(layer.condition, unanswered, evaluator.labels)
+    remarks += unanswered_warnings(layer.base, layer.condition, unanswered, evaluator.labels)
     return kept, [*remarks, *[empty_filter(layer)] * (not row_count)]
 
 
