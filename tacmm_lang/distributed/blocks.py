@@ -17,7 +17,7 @@ from tacmm_lang.network.layer import LazyRecords
 from tacmm_lang.network.records import first_of_each_record, paired
 from tacmm_lang.readers.building.doubts import note_lack_of_ways_back
 from tacmm_lang.readers.building.layers import is_symmetric, listed_both_ways, repeats_differ
-from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.files.reading import Reading
 
 WaysBack = Literal["added", "paired", "listed"]
 """Whether the way back of an undirected row must be added, or is in the file: row for row, or only by total weight."""

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from tacmm_lang.data_requests import DataRequest
 from tacmm_lang.diagnostics import Diagnostic, TacmmError, error
 from tacmm_lang.distributed.cluster import Cluster
-from tacmm_lang.readers.logs.many_files import part_readings, stands_for_many
+from tacmm_lang.readers.files.many_files import part_readings, stands_for_many
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.mail.finding import is_mail
-from tacmm_lang.readers.reading import Reading
 
 _SAME_PATH = "Every worker must see the same files at this very path, as on a shared disk."
 

@@ -20,7 +20,7 @@ from tacmm_lang.network import Dataset, Labels, Layer
 from tacmm_lang.network.dataset import Ledger, no_edges
 from tacmm_lang.readers.building.calls import offer_phones
 from tacmm_lang.readers.building.joining import require_one_currency
-from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.files.reading import Reading
 
 
 def load(cluster: Cluster, request: DataRequest) -> Dataset:
@@ -43,16 +43,16 @@ def load(cluster: Cluster, request: DataRequest) -> Dataset:
         size = sum(cluster.collect(_size, rows, f"Numbering the rows of {subject}"))
     numbered_pieces = [NumberedPiece(own, whole.files[piece.file]) for own, piece in zip(rows, pieces, strict=True)]
     layer = ReadLayer(cluster, subject, whole.rules, numbered_pieces, size, len(labels))
-    reading.findings["distributed"] = f"{counted(len(files), 'file')}, read in {counted(len(pieces), 'part')}"
+    reading.detected["distributed"] = f"{counted(len(files), 'file')}, read in {counted(len(pieces), 'part')}"
     ledger = sum((summary.ledger for summary in summaries), Ledger())
-    reading.findings |= ledger.findings()
+    reading.detected |= ledger.detected()
     offer_phones(reading, labels)
     if not size:
         reading.diagnostics.append(no_edges("This layer", reading.whole_file))
     return Dataset(
         Labels(labels, (), any(summary.has_addresses for summary in summaries), countries),
         {"": cast(Layer, layer)},
-        findings=tuple(reading.findings.items()),
+        detected=tuple(reading.detected.items()),
         diagnostics=tuple(dict.fromkeys(reading.diagnostics)),
         digests=dict.fromkeys((file.request.path for file in files), ""),
         place=reading.whole_file,

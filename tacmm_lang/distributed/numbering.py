@@ -16,7 +16,7 @@ from tacmm_lang.distributed.cluster import Cluster, Task
 from tacmm_lang.distributed.rows import Rows
 from tacmm_lang.network.columns import Codes, united
 from tacmm_lang.network.texts import Texts
-from tacmm_lang.readers.limits import require_memory
+from tacmm_lang.readers.files.limits import require_memory
 
 _SAMPLE_SIZE = 200
 _MOST_NODES = 2**31 - 1

@@ -21,11 +21,11 @@ from tacmm_lang.readers.building.ledgers import ledger_of
 from tacmm_lang.readers.building.record_ids import offer_record
 from tacmm_lang.readers.building.tables import table_listing
 from tacmm_lang.readers.building.times import times_of, with_time_column
+from tacmm_lang.readers.files.options import counts_time
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.listing import MOST_LAYERS, EdgeList, Listing, require_filled
-from tacmm_lang.readers.logs.options import counts_time
-from tacmm_lang.readers.numbers import without_currencies
-from tacmm_lang.readers.places import every_place
-from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.tables.numbers import without_currencies
+from tacmm_lang.readers.tables.places import every_place
 
 _SAMPLE_SIZE = 60
 
@@ -53,7 +53,7 @@ class PieceSummary:
     usual_decimal: str
     layer_names: list[str] | None
     """What its column of layers holds, if it has one."""
-    findings: Mapping[str, str]
+    detected: Mapping[str, str]
     diagnostics: tuple[Diagnostic, ...]
 
 
@@ -125,7 +125,7 @@ def _checked(piece: Piece, reading: Reading, listing: Listing) -> ReadPiece:
         ledger=ledger_of(reading, numbered, chosen, weights),
         usual_decimal=listing.usual_decimal,
         layer_names=edges.layers.texts[:MOST_LAYERS] if edges.layers else None,
-        findings=reading.findings,
+        detected=reading.detected,
         diagnostics=tuple(map(piece.placed, reading.diagnostics)),
     )
     return ReadPiece(labels, rows if weights.all() else rows.chosen(weights > 0), summary)

@@ -14,13 +14,13 @@ from tacmm_lang.data_requests import FormatName
 from tacmm_lang.diagnostics import Diagnostic, Span, TacmmError, error
 from tacmm_lang.distributed.cluster import Cluster
 from tacmm_lang.distributed.files import File, not_a_table
-from tacmm_lang.readers.compression import compression_of
-from tacmm_lang.readers.contents import damaged
 from tacmm_lang.readers.detection import format_of
 from tacmm_lang.readers.dispatch import announce
+from tacmm_lang.readers.files.compression import compression_of
+from tacmm_lang.readers.files.contents import damaged
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.formats import parquet, text
 from tacmm_lang.readers.mail.finding import is_mail
-from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.arrow import arrow_table
 from tacmm_lang.readers.tables.conventions import without_skipped_rows
 from tacmm_lang.readers.tables.delimited import body_table
@@ -118,7 +118,7 @@ class TextPiece(Piece):
         sample = sampled(head)
         layout = find_layout(head, sample)
         assert sample.separator
-        reading.format, reading.findings = head.format, reading.findings | head.findings
+        reading.format, reading.detected = head.format, reading.detected | head.detected
         if self.start:
             # Only the first row of the first piece could be a header.
             reading.options["header"] = layout.header is not None

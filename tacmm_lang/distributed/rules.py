@@ -17,8 +17,8 @@ from tacmm_lang.network.texts import Texts
 from tacmm_lang.network.times import Times
 from tacmm_lang.readers.building.layers import dated_attribute
 from tacmm_lang.readers.building.times import times_of
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.listing import EdgeList
-from tacmm_lang.readers.reading import Reading
 
 
 @dataclass(frozen=True)

@@ -25,14 +25,14 @@ from tacmm_lang.network.times import Times, time_span
 from tacmm_lang.readers.building.doubts import undirected_rows
 from tacmm_lang.readers.building.joining import joined_listing
 from tacmm_lang.readers.building.times import times_of, with_time_column
+from tacmm_lang.readers.files.options import asked_direction
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.listing import EdgeList, Listing
-from tacmm_lang.readers.logs.options import asked_direction
-from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.names import key
 
 Summaries = Mapping[File, Sequence[PieceSummary]]
 
-_FINDINGS_OF_ONE_PIECE = ("negative weights", "records")
+_DETECTED_IN_ONE_PIECE = ("negative weights", "records")
 
 
 @dataclass(frozen=True)
@@ -63,7 +63,7 @@ def settled(reading: Reading, summaries: Summaries) -> Settled:
     samples = {part.request: _sample(part, own) for part, own in zip(parts, summaries.values(), strict=True)}
     if len(parts) == 1:
         (whole,) = samples.values()
-        reading.findings |= parts[0].findings
+        reading.detected |= parts[0].detected
         reading.diagnostics += parts[0].diagnostics
     else:
         joined = joined_listing(reading, parts, lambda part: Listing(samples[part.request])).edges
@@ -75,7 +75,7 @@ def settled(reading: Reading, summaries: Summaries) -> Settled:
         sum(each.listed_count for each in every),
         sum(each.undirected_count for each in every),
     )
-    reading.findings["rows"] = f"{listed_count:,}"
+    reading.detected["rows"] = f"{listed_count:,}"
     places = _places(summaries)
     rules = Rules(
         request=reading.request,
@@ -94,8 +94,8 @@ def settled(reading: Reading, summaries: Summaries) -> Settled:
 
 
 def _reading_of(file: File, summaries: Sequence[PieceSummary]) -> Reading:
-    findings = {topic: text for topic, text in summaries[0].findings.items() if topic not in _FINDINGS_OF_ONE_PIECE}
-    return Reading(file.request, findings, list(_said_once(summaries)))
+    detected = {topic: text for topic, text in summaries[0].detected.items() if topic not in _DETECTED_IN_ONE_PIECE}
+    return Reading(file.request, detected, list(_said_once(summaries)))
 
 
 def _said_once(summaries: Sequence[PieceSummary]) -> Iterator[Diagnostic]:
@@ -161,9 +161,9 @@ def _time_rules(reading: Reading, whole: EdgeList, spans: Mapping[str, Span]) ->
     trial = Reading(reading.request)
     times = times_of(trial, replace(whole, place=lambda row: spans.get(cells[row], reading.whole_file)))
     assert times
-    reading.findings |= {topic: trial.findings[topic] for topic in ("time", "time fault") if topic in trial.findings}
+    reading.detected |= {topic: trial.detected[topic] for topic in ("time", "time fault") if topic in trial.detected}
     if not times.fault and not times.missing.all():
-        reading.findings["time span"] = time_span(times, ~times.missing)
+        reading.detected["time span"] = time_span(times, ~times.missing)
     reading.diagnostics += [each for each in trial.diagnostics if each.severity == "warning"]
     telling = cells.texts.take(time_witnesses(cells.texts, reading))
     return TimeRules(_time_column(whole), whole.time_columns, telling, times.fault, _are_counts(reading, whole, times))

@@ -12,10 +12,10 @@ from tacmm_lang.network.date_digits import read_dates
 from tacmm_lang.network.date_numbers import on_calendar
 from tacmm_lang.network.texts import Texts
 from tacmm_lang.network.times import NO_TIME
-from tacmm_lang.readers.logs.options import missing_markers
-from tacmm_lang.readers.logs.recipients import among
-from tacmm_lang.readers.numbers import Amounts, numbers_of, two_readings, without_currencies
-from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.building.recipients import among
+from tacmm_lang.readers.files.options import missing_markers
+from tacmm_lang.readers.files.reading import Reading
+from tacmm_lang.readers.tables.numbers import Amounts, numbers_of, two_readings, without_currencies
 from tacmm_lang.values.numbers import amount_of
 
 Places = NDArray[np.intp]

@@ -30,7 +30,7 @@ def execute(scenario: Scenario, start: Results, loader: Loader, memory: Memory, 
     found: list[Diagnostic] = []
     mistakes: list[Diagnostic] = []
     evaluator = evaluator_class(multiplex)(multiplex, memory, found.append, executor)
-    files = tuple((each.shown_path, loader.dataset(each).findings) for each in origins if isinstance(each, DataRequest))
+    files = tuple((each.shown_path, loader.dataset(each).detected) for each in origins if isinstance(each, DataRequest))
 
     layers, rings = {}, []
     outputs: list[Output] = []

@@ -16,7 +16,7 @@ from tacmm_lang.data_requests import DataRequest
 from tacmm_lang.diagnostics import TacmmError
 from tacmm_lang.interpreter.checking import outline_catalog
 from tacmm_lang.network import Attribute, Dataset, Multiplex, assemble, inline_dataset
-from tacmm_lang.readers.logs.many_files import files_named
+from tacmm_lang.readers.files.many_files import files_named
 from tacmm_lang.readers.mail.finding import is_mail_folder
 from tacmm_lang.resources.file_memo import FileState, path_state
 from tacmm_lang.resources.memory import free_memory

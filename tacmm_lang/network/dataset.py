@@ -56,7 +56,7 @@ class Ledger:
         """The number that were left out for every reason, also where it is 0."""
         return {reason: self.left_out.get(reason, 0) for reason in _LEFT_OUT_AS}
 
-    def findings(self) -> dict[str, str]:
+    def detected(self) -> dict[str, str]:
         """The ledger in words, for `describe`."""
         edges = counted(self.edges, "edge")
         parts = [counted(self.left_out[why], *words) for why, words in _LEFT_OUT_AS.items() if why in self.left_out]
@@ -72,7 +72,7 @@ class Dataset:
     attributes: Mapping[str, Attribute] = field(default_factory=dict)
     shown_labels: Attribute | None = None
     """What to call these nodes in place of their ids, in every layer."""
-    findings: tuple[tuple[str, str], ...] = ()
+    detected: tuple[tuple[str, str], ...] = ()
     """What was detected in the file, by topic."""
     diagnostics: tuple[Diagnostic, ...] = ()
     digests: Mapping[Path, str] = field(default_factory=dict)

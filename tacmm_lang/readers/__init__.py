@@ -5,9 +5,9 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tacmm_lang.data_requests import DataRequest, OptionValue, Purpose
-from tacmm_lang.readers.limits import require_room_to_rank
+from tacmm_lang.readers.files.limits import require_room_to_rank
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.outlines import outline
-from tacmm_lang.readers.reading import Reading
 
 if TYPE_CHECKING:
     from tacmm_lang.network import Dataset

@@ -17,10 +17,10 @@ from tacmm_lang import __version__
 from tacmm_lang.common.folders import cache_folder
 from tacmm_lang.network import Dataset
 from tacmm_lang.readers import packing
-from tacmm_lang.readers.limits import require_cached_fits
-from tacmm_lang.readers.logs.many_files import files_named
+from tacmm_lang.readers.files.limits import require_cached_fits
+from tacmm_lang.readers.files.many_files import files_named
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.mail.finding import is_mail_folder
-from tacmm_lang.readers.reading import Reading
 from tacmm_lang.workers.threads import thread_pool
 
 LEAST_BYTES = 2_000_000

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 from tacmm_lang.data_requests import FormatName
 from tacmm_lang.diagnostics import Fix, TacmmError, error
-from tacmm_lang.readers.chats import refuse_chat_text
+from tacmm_lang.readers.files.chats import refuse_chat_text
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.formats import FORMATS
 from tacmm_lang.readers.mail.mailbox import starts_like_mail
-from tacmm_lang.readers.reading import Reading
 
 _BINARY_STARTS: dict[bytes, FormatName] = {b"PK\x03\x04": "xlsx", b"\xd0\xcf\x11\xe0": "xlsx", b"PAR1": "parquet"}
 _KONECT = re.compile(r"%[ \t]*(sym|asym|bip)([ \t]+[a-z]+)?[ \t]*\n")

@@ -13,13 +13,13 @@ from tacmm_lang.network.layer import LazyRecords
 from tacmm_lang.readers.building.datasets import normalised
 from tacmm_lang.readers.building.tables import table_listing
 from tacmm_lang.readers.detection import format_of
+from tacmm_lang.readers.files.large_files import read_start_only
+from tacmm_lang.readers.files.limits import BYTES_PER_WORD, naming_lack_of_memory, require_format_fits
+from tacmm_lang.readers.files.many_files import part_readings, stands_for_many
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.formats import FORMATS, takes
-from tacmm_lang.readers.large_files import read_start_only
-from tacmm_lang.readers.limits import BYTES_PER_WORD, naming_lack_of_memory, require_format_fits
 from tacmm_lang.readers.listing import Listing
-from tacmm_lang.readers.logs.many_files import part_readings, stands_for_many
 from tacmm_lang.readers.mail.finding import is_mail
-from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.table import InputTable
 
 _GUESSES = ("encoding-guessed", "several-sheets", "separator-guessed", "doubtful-header", "line-skipped",
@@ -116,7 +116,7 @@ def _mail_listing(reading: Reading, parts: list[Reading]) -> Listing:
 
 def announce(reading: Reading, format_name: FormatName, title: str) -> None:
     """Records the format, and warns of each option that means nothing for it."""
-    reading.format, reading.findings = format_name, {"format": title} | reading.findings
+    reading.format, reading.detected = format_name, {"format": title} | reading.detected
     for option in list(reading.options):
         if not takes(format_name, option):
             message = f"`{option}` has no effect on this file, which was read as {title}."

@@ -10,10 +10,10 @@ from tacmm_lang.diagnostics import Fix, TacmmError, error
 from tacmm_lang.network.columns import Codes, Column
 from tacmm_lang.network.merging import Rule, Weights
 from tacmm_lang.network.texts import Integers, Mask, Texts
-from tacmm_lang.readers.places import Place as Place
-from tacmm_lang.readers.places import chosen_place
-from tacmm_lang.readers.reading import Reading
-from tacmm_lang.readers.tables.records import MOST_REPORTED, too_many
+from tacmm_lang.readers.files.reading import Reading
+from tacmm_lang.readers.tables.places import Place as Place
+from tacmm_lang.readers.tables.places import chosen_place
+from tacmm_lang.readers.tables.rows import MOST_REPORTED, too_many
 
 MOST_LAYERS = 1000
 PREFIX_OPTIONS = ("source_prefix", "target_prefix")

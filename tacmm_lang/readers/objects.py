@@ -9,11 +9,11 @@ from scipy.sparse import coo_array, issparse
 from tacmm_lang.diagnostics import Span, TacmmError, error
 from tacmm_lang.network.columns import Column
 from tacmm_lang.readers.building.tables import table_listing
-from tacmm_lang.readers.cleaning import cleaned
-from tacmm_lang.readers.collector import Collector, Edge, Node
+from tacmm_lang.readers.files.reading import Reading
+from tacmm_lang.readers.formats.collector import Collector, Edge, Node
 from tacmm_lang.readers.listing import EdgeList, Listing, NodeList
-from tacmm_lang.readers.reading import Reading
-from tacmm_lang.readers.tables.records import cell_text
+from tacmm_lang.readers.tables.cleaning import cleaned
+from tacmm_lang.readers.tables.rows import cell_text
 
 
 def listing_of(reading: Reading, value: Any, labels: Sequence[object] | None) -> Listing:

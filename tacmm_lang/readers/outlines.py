@@ -5,10 +5,10 @@ from dataclasses import replace
 from tacmm_lang.data_requests import AttributeKind, DataRequest, Outline
 from tacmm_lang.diagnostics import TacmmError
 from tacmm_lang.readers.detection import format_of
-from tacmm_lang.readers.logs.many_files import part_readings, stands_for_many
-from tacmm_lang.readers.logs.options import FIELD, adds_field, counts_time, has_several_targets
+from tacmm_lang.readers.files.many_files import part_readings, stands_for_many
+from tacmm_lang.readers.files.options import FIELD, adds_field, counts_time, has_several_targets
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.mail.finding import ATTRIBUTES, is_mail
-from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.schema import infer
 from tacmm_lang.readers.tables.dialect import sampled
 from tacmm_lang.readers.tables.layout import find_layout

@@ -9,8 +9,8 @@ from tacmm_lang.common.escapes import printable
 from tacmm_lang.common.wording import nearest
 from tacmm_lang.data_requests import DataRequest
 from tacmm_lang.diagnostics import TacmmError, error
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.mail.finding import is_mail
-from tacmm_lang.readers.reading import Reading
 
 _PROSE = re.compile(r"(readme|licen[cs]e|copying|changelog)(?![a-z]).*|.*\.(md|tacmm|html?|pdf|docx?|png|jpe?g|py|r)")
 _DEEPEST = 3

@@ -13,7 +13,7 @@ from tacmm_lang.diagnostics import Diagnostic, TacmmError
 from tacmm_lang.network.columns import Column
 from tacmm_lang.readers.building.tables import without_failed_cells
 from tacmm_lang.readers.dispatch import table_of
-from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.schema import Schema, infer
 from tacmm_lang.readers.tables import names
 from tacmm_lang.readers.tables.looks import Kind, kind_of

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 _ROWS_AT_ONCE = 5_000
 
 Json = dict[str, Any]
-FileFindings = tuple[tuple[str, tuple[tuple[str, str], ...]], ...]
+Detected = tuple[tuple[str, tuple[tuple[str, str], ...]], ...]
 """Each data file, with what was detected in it by topic."""
 
 
@@ -29,7 +29,7 @@ class Run:
     """What a statement runs on."""
 
     evaluator: "Evaluator"
-    files: FileFindings
+    files: Detected
     earlier: Sequence["Output"]
     """The outputs of the statements before it."""
 

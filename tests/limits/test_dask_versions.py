@@ -4,7 +4,7 @@ import pytest
 
 from tacmm_lang.diagnostics import TacmmError
 from tacmm_lang.workers import client as module
-from tests.sweeps.test_cluster import local_cluster, powers
+from tests.workers.test_cluster import local_cluster, powers
 
 
 @pytest.mark.parametrize("failing", ["__init__", "submit", None])

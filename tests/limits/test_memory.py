@@ -10,7 +10,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from tacmm_lang.readers import cache, limits
+from tacmm_lang.readers import cache
+from tacmm_lang.readers.files import limits
 from tacmm_lang.resources import memory
 from tests.scenarios import diagnostics, rows
 

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 from tacmm_lang.network.texts import Texts
-from tacmm_lang.readers.cleaning import clean_texts
-from tacmm_lang.readers.logs import lists
-from tacmm_lang.readers.logs.address_lists import ListReader
+from tacmm_lang.readers.building.address_lists import ListReader
+from tacmm_lang.readers.tables import lists
+from tacmm_lang.readers.tables.cleaning import clean_texts
 from tacmm_lang.values.addresses import people_in
 from tests.readers.loading import edges, edges_of, read_file
 

@@ -10,7 +10,7 @@ import pytest
 
 import tacmm_lang
 from tacmm_lang.network.texts import MANY, Texts
-from tacmm_lang.readers.logs.address_lists import ListReader
+from tacmm_lang.readers.building.address_lists import ListReader
 from tests.readers.loading import added, doubts, edges, edges_of, offered, read_file, said
 
 CELLS = {

@@ -11,7 +11,7 @@ import pytest
 
 from tacmm_lang.data_requests import DataRequest
 from tacmm_lang.readers import cache, dispatch, packing
-from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.files.reading import Reading
 from tests.readers.loading import edges_of, load
 
 TEXT = "layer x from x.csv; layer late = x where year > 2020"

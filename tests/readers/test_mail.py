@@ -16,10 +16,10 @@ import pytest
 from tacmm_lang.data_requests import DataRequest
 from tacmm_lang.diagnostics import TacmmError
 from tacmm_lang.network.date_columns import DateStyle, dates_of
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.mail import gathering
 from tacmm_lang.readers.mail.finding import is_mail
 from tacmm_lang.readers.mail.listing import read_mail
-from tacmm_lang.readers.reading import Reading
 from tacmm_lang.values.addresses import people_in
 
 ENVELOPE = "From x Mon Jan  1 00:00:00 2024\n"

@@ -12,9 +12,10 @@ import pytest
 from tacmm_lang.data_requests import DataRequest
 from tacmm_lang.diagnostics import TacmmError
 from tacmm_lang.network.texts import LazyTexts
-from tacmm_lang.readers import cache, large_files
+from tacmm_lang.readers import cache
 from tacmm_lang.readers.detection import format_of
-from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.files import large_files
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.tables import builders, delimited, dialect
 from tests.readers.loading import edges_of, load
 

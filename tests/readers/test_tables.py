@@ -6,7 +6,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tacmm_lang.readers import limits
+from tacmm_lang.readers.files import limits
 from tacmm_lang.readers.tables import delimited
 from tests.readers.loading import edges_of, load, said
 from tests.scenarios import rows, tacmm

@@ -172,7 +172,7 @@ def test_a_plain_list_gives_the_same_trials_whether_its_rows_are_kept_or_read_ag
 
 def test_trials_give_the_same_on_a_cluster(tmp_path):
     pytest.importorskip("distributed")
-    from tests.sweeps.test_cluster import local_cluster
+    from tests.workers.test_cluster import local_cluster
 
     write_log(tmp_path, random_log(3))
     text = RELAYS + "score s = surprise(pagerank(passed), outbound, by = time, draws = 4)"

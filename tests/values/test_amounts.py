@@ -8,7 +8,7 @@ import pytest
 
 from tacmm_lang.network.columns import Column
 from tacmm_lang.network.texts import MANY
-from tacmm_lang.readers.numbers import attribute_of
+from tacmm_lang.readers.tables.numbers import attribute_of
 from tacmm_lang.values.numbers import is_word, lengths_in_seconds, why_not_amounts
 from tests.readers.loading import edges_of, read_file, said
 

@@ -7,7 +7,7 @@ from email.header import Header
 import pytest
 
 from tacmm_lang.diagnostics import TacmmError
-from tacmm_lang.readers.decoding import decoded
+from tacmm_lang.readers.files.decoding import decoded
 from tacmm_lang.values.charsets import decoded_words
 
 

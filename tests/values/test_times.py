@@ -14,7 +14,7 @@ from tacmm_lang.network.date_columns import DateStyle, dates_of
 from tacmm_lang.network.date_numbers import dates_of_numbers
 from tacmm_lang.network.texts import MANY, Texts
 from tacmm_lang.network.times import Times, time_span
-from tacmm_lang.readers.numbers import numbers_of
+from tacmm_lang.readers.tables.numbers import numbers_of
 from tacmm_lang.values.missing import NO_DATE
 from tacmm_lang.values.zones import zone_surprise
 

@@ -11,11 +11,11 @@ from tacmm_lang.diagnostics import Fix, TacmmError, error, warning
 from tacmm_lang.network.columns import Column, distinct_column, united
 from tacmm_lang.network.records import first_of_each_record
 from tacmm_lang.network.texts import Texts
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.listing import EdgeList, Listing
-from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.schema import Schema
 from tacmm_lang.readers.tables.looks import IN, NEITHER, OUT, way_of
-from tacmm_lang.readers.tables.records import MOST_REPORTED
+from tacmm_lang.readers.tables.rows import MOST_REPORTED
 from tacmm_lang.readers.tables.table import InputTable
 from tacmm_lang.values.phones import MARKED_NUMBER, one_number_twice, phone_number
 
@@ -28,7 +28,7 @@ def owner_column(reading: Reading, length: int) -> Column:
     if not owner:
         hint = 'Give the name or the number of whose log this is: `owner = "Ann"`.'
         raise TacmmError(error("missing-value", "`owner` is empty.", hint))
-    reading.findings["owner"] = owner
+    reading.detected["owner"] = owner
     return Column.repeated(owner, length)
 
 
@@ -105,7 +105,7 @@ def with_phone_numbers(reading: Reading, listing: Listing) -> Listing:
     if nodes:  # The ends of rows that gave no edge, which have their prefixes already.
         prefixes = reading.options.get("source_prefix", ""), reading.options.get("target_prefix", "")
         nodes = replace(nodes, ids=respelt(nodes.ids.texts, tuple(filter(None, prefixes))).rows(nodes.ids.codes))
-    reading.findings["phones"] = f"as dialled from {country}"
+    reading.detected["phones"] = f"as dialled from {country}"
     return replace(listing, edges=edges, nodes=nodes)
 
 

@@ -8,7 +8,7 @@ from tacmm_lang.data_requests import as_tuple
 from tacmm_lang.diagnostics import Fix, warning
 from tacmm_lang.network.columns import Column
 from tacmm_lang.network.texts import Integers
-from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.schema import Schema
 from tacmm_lang.readers.tables.table import InputTable
 

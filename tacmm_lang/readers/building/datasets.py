@@ -13,11 +13,11 @@ from tacmm_lang.network.texts import Texts
 from tacmm_lang.readers.building.calls import offer_phones
 from tacmm_lang.readers.building.layers import dated_attribute, layers_of
 from tacmm_lang.readers.building.record_ids import joined_records, offer_record
+from tacmm_lang.readers.files.limits import return_freed_memory
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.formats import takes
-from tacmm_lang.readers.limits import return_freed_memory
 from tacmm_lang.readers.listing import Listing, NodeList, require_filled
-from tacmm_lang.readers.numbers import text_attribute
-from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.tables.numbers import text_attribute
 
 
 def normalised(reading: Reading, listing: Listing) -> Dataset:
@@ -53,7 +53,7 @@ def normalised(reading: Reading, listing: Listing) -> Dataset:
         dataset = replace(dataset, layers=layers, ledger=ledger)
     return replace(
         dataset,
-        findings=tuple(reading.findings.items()),
+        detected=tuple(reading.detected.items()),
         diagnostics=tuple(dict.fromkeys(reading.diagnostics)),
         digests={path: digest for path, digest in reading.files.items() if digest},
         folders=tuple(reading.folders),

@@ -11,17 +11,17 @@ from tacmm_lang.diagnostics import Fix, note, warning
 from tacmm_lang.network import Layer
 from tacmm_lang.network.columns import Column
 from tacmm_lang.network.texts import Integers, Mask, Texts
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.listing import EdgeList
-from tacmm_lang.readers.numbers import numbers_of
-from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.schema import Schema
 from tacmm_lang.readers.tables import looks, names
 from tacmm_lang.readers.tables.conventions import stands_in
 from tacmm_lang.readers.tables.header import NO_HEADER, WITH_HEADER, either_way
 from tacmm_lang.readers.tables.layout import DIRECTED, UNDIRECTED
-from tacmm_lang.readers.tables.records import looks_numeric
+from tacmm_lang.readers.tables.numbers import numbers_of
 from tacmm_lang.readers.tables.table import InputTable
 from tacmm_lang.values.missing import MISSING_WORDS
+from tacmm_lang.values.numbers import looks_numeric
 
 _MARKS = ";|,"
 _NAME = r"[^\W\d_][^\s\d,;|@]*"
@@ -150,7 +150,7 @@ def undirected_rows(reading: Reading, attributes: Mapping[str, Column]) -> Mask 
         if key in ("type", "direction", "edgetype") and column.texts.matching(_DIRECTIONS).any():
             is_known = column.texts.matching(f"{_DIRECTIONS}|")
             if is_known.all():
-                reading.findings["direction"] = f"from the column {name}"
+                reading.detected["direction"] = f"from the column {name}"
                 return column.matching(f"(?i:{_BOTH_WAYS})")
             stray = column.texts[int(is_known.argmin())]
             _warn_of_direction(reading, f"The column `{name}` gives directions, but also holds `{stray}`.")

@@ -12,12 +12,12 @@ from tacmm_lang.diagnostics import Diagnostic, Fix, Span, TacmmError, error, not
 from tacmm_lang.network.columns import Column, stacked, stacked_with_gaps
 from tacmm_lang.readers.building.layers import both_ways_of
 from tacmm_lang.readers.building.times import with_time_column
+from tacmm_lang.readers.building.weights import checked_weights
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.listing import EdgeList, Listing, NodeList
-from tacmm_lang.readers.numbers import without_currencies
-from tacmm_lang.readers.places import every_place, joined_place, remembering
-from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.names import NoSuchColumnError, key
-from tacmm_lang.readers.weights import checked_weights
+from tacmm_lang.readers.tables.numbers import without_currencies
+from tacmm_lang.readers.tables.places import every_place, joined_place, remembering
 from tacmm_lang.values.numbers import clashing_currencies
 
 
@@ -126,10 +126,10 @@ def _gather_remarks(reading: Reading, parts: Sequence[Reading]) -> None:
         files = list(dict.fromkeys(f"`{each.span.file}`" for each in others if each.span))
         more = f" The like holds for {listed(files, most=3)}." if files else ""
         reading.diagnostics.append(replace(first, message=first.message + more))
-    reading.findings["files"] = f"{len(parts):,}: {listed([part.name for part in parts], most=3)}"
-    for topic in dict.fromkeys(topic for part in parts for topic in part.findings if topic != "records"):
-        found = list(dict.fromkeys(part.findings[topic] for part in parts if topic in part.findings))
-        reading.findings[topic] = "; ".join(found[:3]) + ("; and others" if found[3:] else "")
+    reading.detected["files"] = f"{len(parts):,}: {listed([part.name for part in parts], most=3)}"
+    for topic in dict.fromkeys(topic for part in parts for topic in part.detected if topic != "records"):
+        found = list(dict.fromkeys(part.detected[topic] for part in parts if topic in part.detected))
+        reading.detected[topic] = "; ".join(found[:3]) + ("; and others" if found[3:] else "")
 
 
 def _warn_of_unlike_files(reading: Reading, parts: Sequence[tuple[Reading, EdgeList]]) -> None:

@@ -18,12 +18,12 @@ from tacmm_lang.network.texts import Integers, Mask
 from tacmm_lang.readers.building.doubts import note_lack_of_ways_back
 from tacmm_lang.readers.building.ledgers import ledger_of
 from tacmm_lang.readers.building.times import date_style, times_of, with_time_column
+from tacmm_lang.readers.building.weights import checked_weights
+from tacmm_lang.readers.files.options import asked_direction
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.listing import MOST_LAYERS, EdgeList
-from tacmm_lang.readers.logs.options import asked_direction
-from tacmm_lang.readers.numbers import attribute_of
-from tacmm_lang.readers.places import every_place
-from tacmm_lang.readers.reading import Reading
-from tacmm_lang.readers.weights import checked_weights
+from tacmm_lang.readers.tables.numbers import attribute_of
+from tacmm_lang.readers.tables.places import every_place
 
 MOST_PLAIN_ROWS_KEPT = 100_000
 """A longer list with no attributes drops its rows once they are merged, and is read again if they are needed."""
@@ -78,14 +78,14 @@ def layers_of(reading: Reading, edges: EdgeList, usual_decimal: str) -> tuple[di
         reading.diagnostics.append(listed_both_ways("This file", where, reading.whole_file))
     if is_direction_open(reading, edges):
         note_lack_of_ways_back(reading, list(layers.values()))
-    if "time span" in reading.findings and (drops_loops or not kept.all()):
-        reading.findings["these times"] = "are of the whole file, with the edges that were left out"
-    reading.findings["rows"] = f"{len(kept):,}"
-    reading.findings["repeats"] = (
+    if "time span" in reading.detected and (drops_loops or not kept.all()):
+        reading.detected["these times"] = "are of the whole file, with the edges that were left out"
+    reading.detected["rows"] = f"{len(kept):,}"
+    reading.detected["repeats"] = (
         f"{counted(tally['repeats'], 'row')} {_MERGED_AS[rule]}" if tally["repeats"] else "none"
     )
-    reading.findings |= {topic: counted(count, "row") for topic, count in tally.items() if count and topic != "repeats"}
-    reading.findings |= ledger.findings()
+    reading.detected |= {topic: counted(count, "row") for topic, count in tally.items() if count and topic != "repeats"}
+    reading.detected |= ledger.detected()
     return layers, ledger
 
 
@@ -228,7 +228,7 @@ def _chosen_rows(reading: Reading, edges: EdgeList) -> tuple[list[str], Integers
     first_rows = np.empty(len(column.texts), dtype=np.intp)
     first_rows[column.codes[::-1]] = np.arange(len(column))[::-1]
     names = list(dict.fromkeys([*edges.layer_names, *column.texts.take(np.argsort(first_rows))]))
-    reading.findings["layers"] = listed(names, most=12) or "none"
+    reading.detected["layers"] = listed(names, most=12) or "none"
     _warn_of_lookalikes(reading, names)
     if reading.request.purpose == "layer":
         names = [_one_of(reading, names, wanted)]

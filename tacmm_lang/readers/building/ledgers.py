@@ -8,8 +8,8 @@ from tacmm_lang.data_requests import LeftOut
 from tacmm_lang.network.dataset import Ledger
 from tacmm_lang.network.merging import Weights
 from tacmm_lang.network.texts import Integers, Mask
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.listing import EdgeList
-from tacmm_lang.readers.reading import Reading
 
 
 def ledger_of(reading: Reading, edges: EdgeList, chosen: Integers | slice, weights: Weights) -> Ledger:

@@ -10,13 +10,13 @@ from tacmm_lang.data_requests import as_tuple
 from tacmm_lang.diagnostics import Fix, Span, TacmmError, error, warning
 from tacmm_lang.network.columns import Column, united
 from tacmm_lang.network.texts import Integers
-from tacmm_lang.readers.cleaning import cleaned
+from tacmm_lang.readers.building.recipients import among
+from tacmm_lang.readers.files.options import missing_markers
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.listing import PREFIX_OPTIONS, EdgeList, Listing, NodeList, prefixed
-from tacmm_lang.readers.logs.options import missing_markers
-from tacmm_lang.readers.logs.recipients import among
-from tacmm_lang.readers.places import Place, chosen_place
-from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import looks
+from tacmm_lang.readers.tables.cleaning import cleaned
+from tacmm_lang.readers.tables.places import Place, chosen_place
 from tacmm_lang.readers.tables.shapes import has_zero_diagonal
 from tacmm_lang.readers.tables.table import InputTable
 from tacmm_lang.values.missing import MISSING_WORD
@@ -40,7 +40,7 @@ def matrix_listing(reading: Reading, table: InputTable) -> Listing:
     rows, columns, weights = _filled_cells(matrix.body, missing_markers(reading))
     _refuse_marks_for_nothing(reading, weights, chosen_place(table.place, rows))
     size = f"{len(row_labels):,} rows by {len(column_labels):,} columns"
-    reading.findings["matrix"] = f"{size}; an edge goes from row to column"
+    reading.detected["matrix"] = f"{size}; an edge goes from row to column"
     edges = EdgeList(row_labels.rows(rows), column_labels.rows(columns), chosen_place(table.place, rows), weights)
     edges = replace(edges, may_be_undirected=table.layout.is_found)
     nodes = Column.of(label for label in (*row_labels.texts, *column_labels.texts) if label)

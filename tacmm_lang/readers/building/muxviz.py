@@ -11,14 +11,14 @@ from tacmm_lang.diagnostics import Span, TacmmError, error
 from tacmm_lang.network.columns import Column, stacked_with_gaps
 from tacmm_lang.network.texts import Texts
 from tacmm_lang.readers.building.tables import table_listing
-from tacmm_lang.readers.cleaning import cleaned
-from tacmm_lang.readers.collector import distinct_labels
+from tacmm_lang.readers.files.reading import Reading
+from tacmm_lang.readers.formats.collector import distinct_labels
 from tacmm_lang.readers.formats.side_files import extended_edges, layer_names, node_list, report_unlisted
 from tacmm_lang.readers.listing import EdgeList, Listing, NodeList
-from tacmm_lang.readers.places import joined_place
-from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.tables.cleaning import cleaned
 from tacmm_lang.readers.tables.delimited import delimited_table
-from tacmm_lang.readers.tables.records import trimmed
+from tacmm_lang.readers.tables.places import joined_place
+from tacmm_lang.readers.tables.rows import trimmed
 
 TITLE = "muxViz"
 

@@ -9,10 +9,10 @@ from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import Fix, note, warning
 from tacmm_lang.network.columns import Codes, Column, distinct_column, stacked, without_repeats
 from tacmm_lang.network.texts import Integers, RowTexts, Texts
+from tacmm_lang.readers.building.recipients import among, edges_of_records
+from tacmm_lang.readers.files import options
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.listing import EdgeList, Listing, NodeList, require_filled
-from tacmm_lang.readers.logs import options
-from tacmm_lang.readers.logs.recipients import among, edges_of_records
-from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import names
 from tacmm_lang.values.missing import is_missing_word
 

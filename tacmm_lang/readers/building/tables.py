@@ -11,14 +11,14 @@ from tacmm_lang.network.columns import Column
 from tacmm_lang.readers.building import calls, doubts
 from tacmm_lang.readers.building.damaged_ids import warn_of_damaged_ids
 from tacmm_lang.readers.building.matrix import matrix_listing
+from tacmm_lang.readers.building.recipients import among, edges_of_records
 from tacmm_lang.readers.building.record_ids import edges_of_joinable_rows
+from tacmm_lang.readers.files import options
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.formats.side_files import extended_edges
 from tacmm_lang.readers.listing import EdgeList, Listing, NodeList, joined_cells, prefixed
-from tacmm_lang.readers.logs import options
-from tacmm_lang.readers.logs.recipients import among, edges_of_records
-from tacmm_lang.readers.places import chosen_place
-from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.schema import Schema, infer
+from tacmm_lang.readers.tables.places import chosen_place
 from tacmm_lang.readers.tables.table import InputTable
 from tacmm_lang.values.missing import MISSING_WORD
 
@@ -31,7 +31,7 @@ def table_listing(reading: Reading, table: InputTable) -> Listing:
     if reading.request.purpose == "nodes" or table.layout.shape == "table":
         schema = infer(table.layout, reading.options, reading.request.purpose)
         reading.diagnostics += schema.doubts
-        reading.findings |= schema.findings()
+        reading.detected |= schema.detected()
     if reading.sheet:
         ignored = {schema.weight} if schema and reading.options.get("unweighted") else set()
         table = without_failed_cells(reading, table, schema.used - ignored if schema else range(len(table.columns)))
@@ -41,7 +41,7 @@ def table_listing(reading: Reading, table: InputTable) -> Listing:
         return replace(_edges(reading, table, schema), usual_decimal=table.usual_decimal)
     if table.layout.shape == "matrix":
         return matrix_listing(reading, table)
-    reading.findings["format"] = "muxViz extended edge list"
+    reading.detected["format"] = "muxViz extended edge list"
     return Listing(extended_edges(table, {}), None, table.usual_decimal)
 
 

@@ -13,16 +13,16 @@ from tacmm_lang.network.date_columns import DateStyle, dates_of, looks_like_date
 from tacmm_lang.network.date_numbers import dates_of_numbers
 from tacmm_lang.network.texts import Mask, Texts
 from tacmm_lang.network.times import Times, stray_times, time_span
-from tacmm_lang.readers.guesses import either
+from tacmm_lang.readers.files.options import counts_time, missing_markers
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.listing import EdgeList
-from tacmm_lang.readers.logs.options import counts_time, missing_markers
-from tacmm_lang.readers.numbers import numbers_of
-from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.tables.guesses import either
 from tacmm_lang.readers.tables.looks import CLOCK
 from tacmm_lang.readers.tables.names import chosen_column, is_called_a_time
-from tacmm_lang.readers.tables.records import looks_numeric
+from tacmm_lang.readers.tables.numbers import numbers_of
 from tacmm_lang.values.dates import are_dates
 from tacmm_lang.values.missing import NO_DATE
+from tacmm_lang.values.numbers import looks_numeric
 
 _SAMPLE = 200
 _MIDNIGHT = re.compile(r"[T ](0?0:00(:00(\.0+)?)?|12:00(:00)? AM)$")
@@ -70,7 +70,7 @@ def _guessed_column(reading: Reading, edges: EdgeList) -> tuple[str, ...]:
 def _only_column_of_dates(reading: Reading, edges: EdgeList) -> tuple[str, ...]:
     dated = [name for name, column in edges.attributes.items() if looks_like_dates(column.texts)]
     if len(dated) > 1:
-        reading.findings["time"] = f"none, as {listed(dated)} all hold dates: choose {Fix.of(time=dated[0])}"
+        reading.detected["time"] = f"none, as {listed(dated)} all hold dates: choose {Fix.of(time=dated[0])}"
     if len(dated) != 1:
         return ()
     clocks = [name for name, column in edges.attributes.items() if _holds_clock_times(column)]
@@ -127,8 +127,8 @@ def times_of(reading: Reading, edges: EdgeList) -> Times | None:
     reading.diagnostics += dates.remarks(cells.texts, cells.codes, first_row)
     times = dates.by_code(cells.codes).times
     spelling = "as each message gives it" if reading.format == "mail" else dates.description
-    reading.findings["time"] = f"{style.column}: {spelling}; on the clock of {style.zone}"
-    reading.findings |= {"time fault": fault.message} if fault else _extent(times, edges)
+    reading.detected["time"] = f"{style.column}: {spelling}; on the clock of {style.zone}"
+    reading.detected |= {"time fault": fault.message} if fault else _extent(times, edges)
     return times
 
 

@@ -5,9 +5,9 @@ import re
 from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import TacmmError, error
 from tacmm_lang.network.columns import Column
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.formats.side_files import layer_names, named_layers, node_list, report_unlisted
 from tacmm_lang.readers.listing import EdgeList, Listing
-from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.delimited import delimited_table
 
 TITLE = "CoMuNe multiplex"
@@ -31,8 +31,8 @@ def read(reading: Reading) -> Listing:
         reading.companion(*(reading.request.path.parent / f"{stem}_{kind}.txt{packed}" for packed in ("", ".gz")))
         for kind in ("layers", "nodes")
     )
-    reading.findings["layer names"] = layer_file.name if layer_file else "their numbers"
-    reading.findings["node labels"] = node_file.name if node_file else "their ids"
+    reading.detected["layer names"] = layer_file.name if layer_file else "their numbers"
+    reading.detected["node labels"] = node_file.name if node_file else "their ids"
     layers, order = named_layers(numbers, layer_names(layer_file) if layer_file else {})
     edges = EdgeList(
         sources, targets, table.place, weights[0] if weights else None, layers, order, may_be_undirected=True

@@ -3,7 +3,7 @@
 import re
 from dataclasses import replace
 
-from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.tables.conventions import with_row_conventions
 from tacmm_lang.readers.tables.delimited import delimited_table
 from tacmm_lang.readers.tables.table import InputTable
@@ -22,5 +22,5 @@ def table(reading: Reading) -> InputTable:
     reading.document = replace(reading.document, utf8=text)
     reading.options["separator"] = _SEPARATOR.decode()
     cells = with_row_conventions(reading, delimited_table(reading))
-    del reading.findings["separator"]
+    del reading.detected["separator"]
     return cells

@@ -1,9 +1,9 @@
 """Cytoscape's JSON (`.cyjs`), as Cytoscape, Cytoscape.js and networkx write it."""
 
-from tacmm_lang.readers.collector import Collector, Edge, Node
+from tacmm_lang.readers.files.reading import Reading
+from tacmm_lang.readers.formats.collector import Collector, Edge, Node
 from tacmm_lang.readers.formats.json_objects import JsonObject, as_text, objects, parsed, plain_values
 from tacmm_lang.readers.listing import Listing
-from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import names
 
 TITLE = "Cytoscape JSON"

@@ -8,12 +8,12 @@ from pathlib import PurePath
 
 from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import warning
-from tacmm_lang.readers.collector import Collector, Edge, Node, distinct_labels
-from tacmm_lang.readers.limits import require_nodes_fit
+from tacmm_lang.readers.files.limits import require_nodes_fit
+from tacmm_lang.readers.files.options import asked_direction
+from tacmm_lang.readers.files.reading import Reading
+from tacmm_lang.readers.formats.collector import Collector, Edge, Node, distinct_labels
 from tacmm_lang.readers.listing import MOST_LAYERS, Listing
-from tacmm_lang.readers.logs.options import asked_direction
-from tacmm_lang.readers.reading import Reading
-from tacmm_lang.readers.tables.records import Record
+from tacmm_lang.readers.tables.rows import TextRow
 
 TITLE = "UCINET DL"
 
@@ -135,14 +135,14 @@ def read(reading: Reading) -> Listing:
     require_nodes_fit(max(header.counts.values()), collector.span(1))
     if not 1 <= header.counts["layer"] <= MOST_LAYERS:
         raise collector.fault(1, f"NM must be from 1 to {MOST_LAYERS:,}.", "Give the number of matrices in the file.")
-    reading.findings["layout"] = header.format
+    reading.detected["layout"] = header.format
     labels = {owner: _labels(reading, header, owner) for owner in header.counts}
     collector.layers = dict.fromkeys(labels["layer"])
     for owner in ("row", "column"):
         if owner in header.labels or owner not in header.embedded:
             collector.nodes += [Node(1, label) for label in labels[owner]]
     lines = enumerate(text[header.data_start :].split("\n"), start=text.count("\n", 0, header.data_start) + 1)
-    rows = [Record(number, cells) for number, line in lines if (cells := tokens(line))]
+    rows = [TextRow(number, cells) for number, line in lines if (cells := tokens(line))]
     read_edges = _listed if "list" in header.format else _matrices
     embedded = _EmbeddedLabels(collector)
     edges = list(read_edges(collector, header, labels, embedded, rows))
@@ -177,7 +177,7 @@ def _listed(
     header: DlHeader,
     labels: dict[str, list[str]],
     embedded: _EmbeddedLabels,
-    rows: Sequence[Record],
+    rows: Sequence[TextRow],
 ) -> Iterator[Edge]:
     """Reads edge lists and node lists. A line with `!` starts the next layer."""
 
@@ -210,7 +210,7 @@ def _matrices(
     header: DlHeader,
     labels: dict[str, list[str]],
     embedded: _EmbeddedLabels,
-    rows: Sequence[Record],
+    rows: Sequence[TextRow],
 ) -> Iterator[Edge]:
     """Reads full and half matrices, cell by cell: their line breaks mean nothing."""
     cells = ((row.line, cell) for row in rows for cell in row.cells)

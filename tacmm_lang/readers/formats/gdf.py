@@ -3,10 +3,10 @@
 import re
 
 from tacmm_lang.common.wording import counted
-from tacmm_lang.readers.collector import Collector, Edge, Node
+from tacmm_lang.readers.files.reading import Reading
+from tacmm_lang.readers.formats.collector import Collector, Edge, Node
 from tacmm_lang.readers.listing import Listing
-from tacmm_lang.readers.reading import Reading
-from tacmm_lang.readers.tables.records import trimmed
+from tacmm_lang.readers.tables.rows import trimmed
 
 TITLE = "GDF"
 

@@ -7,10 +7,10 @@ from dataclasses import replace
 from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.diagnostics import note, warning
 from tacmm_lang.network.date_columns import looks_like_dates
-from tacmm_lang.readers.collector import Collector, Edge, Node
+from tacmm_lang.readers.files.reading import Reading
+from tacmm_lang.readers.formats.collector import Collector, Edge, Node
 from tacmm_lang.readers.formats.xml import Element, tree
 from tacmm_lang.readers.listing import EdgeList, Listing
-from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import names
 from tacmm_lang.values.numbers import looks_numeric
 

@@ -5,10 +5,10 @@ import sys
 from html.entities import html5
 from typing import NamedTuple
 
-from tacmm_lang.readers.collector import Collector, Edge, Node
-from tacmm_lang.readers.contents import damaged
+from tacmm_lang.readers.files.contents import damaged
+from tacmm_lang.readers.files.reading import Reading
+from tacmm_lang.readers.formats.collector import Collector, Edge, Node
 from tacmm_lang.readers.listing import Listing
-from tacmm_lang.readers.reading import Reading
 
 TITLE = "GML"
 

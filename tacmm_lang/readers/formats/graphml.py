@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from tacmm_lang.readers.collector import Collector, Edge, Node
+from tacmm_lang.readers.files.reading import Reading
+from tacmm_lang.readers.formats.collector import Collector, Edge, Node
 from tacmm_lang.readers.formats.xml import Element, tree
 from tacmm_lang.readers.listing import Listing
-from tacmm_lang.readers.reading import Reading
 
 TITLE = "GraphML"
 

@@ -7,10 +7,10 @@ from functools import cache, partial
 from itertools import count
 from typing import Any
 
-from tacmm_lang.readers.collector import Collector
-from tacmm_lang.readers.contents import damaged
-from tacmm_lang.readers.limits import require_memory
-from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.files.contents import damaged
+from tacmm_lang.readers.files.limits import require_memory
+from tacmm_lang.readers.files.reading import Reading
+from tacmm_lang.readers.formats.collector import Collector
 
 _BYTES_PER_OBJECT = 900
 _STRING_OR_BRACE = re.compile(rb'"(?:[^"\\]++|\\.)*+"|[{}]', re.DOTALL)

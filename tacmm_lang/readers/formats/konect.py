@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 from tacmm_lang.diagnostics import TacmmError, error
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.listing import PREFIX_OPTIONS, prefixed
-from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.delimited import body_table
 from tacmm_lang.readers.tables.dialect import sampled
 from tacmm_lang.readers.tables.layout import Layout
-from tacmm_lang.readers.tables.records import BLANKS, COMMENT_MARKS, usual_width
+from tacmm_lang.readers.tables.rows import BLANKS, COMMENT_MARKS, usual_width
 from tacmm_lang.readers.tables.table import InputTable
 
 TITLE = "KONECT"
@@ -27,7 +27,7 @@ def table(reading: Reading) -> InputTable:
     if kind not in _KINDS:
         hint = "It must start with `% sym`, `% asym` or `% bip`. Otherwise write `with format = csv`."
         raise TacmmError(error("bad-format", "This is not a KONECT file.", hint, reading.document.span(1)))
-    reading.findings["kind"] = f"{kind}: {_KINDS[kind]}"
+    reading.detected["kind"] = f"{kind}: {_KINDS[kind]}"
     rows = [row for row in sample.rows if not row.cells[0].startswith(COMMENT_MARKS)]
     names = tuple(f"column{number}" for number in range(1, usual_width(rows) + 1))
     for number, option in enumerate(_COLUMNS[: len(names)], start=1):

@@ -4,11 +4,11 @@ from collections import defaultdict
 
 from tacmm_lang.common.wording import counted, did_you_mean
 from tacmm_lang.diagnostics import TacmmError
-from tacmm_lang.readers.collector import Collector, Edge, Node
+from tacmm_lang.readers.files.reading import Reading
+from tacmm_lang.readers.formats.collector import Collector, Edge, Node
 from tacmm_lang.readers.formats.side_files import edge_between_layers
 from tacmm_lang.readers.listing import Listing
-from tacmm_lang.readers.reading import Reading
-from tacmm_lang.readers.tables.records import Record, records, trimmed, unclosed_quote
+from tacmm_lang.readers.tables.rows import TextRow, split_rows, trimmed, unclosed_quote
 
 TITLE = "multinet"
 
@@ -21,7 +21,7 @@ _OTHER_NAMES = {
     "INTRALAYER EDGES": "EDGES",
 }
 
-Sections = defaultdict[str, list[Record]]
+Sections = defaultdict[str, list[TextRow]]
 
 
 def read(reading: Reading) -> Listing:
@@ -47,16 +47,16 @@ def _sections(collector: Collector) -> Sections:
             if current not in _SECTIONS:
                 hint = did_you_mean(f"#{current}", [f"#{each}" for each in _SECTIONS], "sections")
                 raise collector.fault(number, f"There is no section `{line}`.", f"{hint} A comment starts with `--`.")
-            sections[current] += [Record(number, rest)] if rest else []
+            sections[current] += [TextRow(number, rest)] if rest else []
         elif line and not line.startswith("--"):
-            record = next(records([line], number, ","))
+            record = next(split_rows([line], number, ","))
             if record.is_unclosed:
                 raise TacmmError(unclosed_quote(collector.span(number)))
             sections[current].append(record._replace(cells=list(map(trimmed, record.cells))))
     return sections
 
 
-def _fields(collector: Collector, record: Record, form: list[str], least: int | None = None) -> list[str]:
+def _fields(collector: Collector, record: TextRow, form: list[str], least: int | None = None) -> list[str]:
     """Returns the cells of a row, having checked them against `form`, of which the first `least` are required."""
     if not (len(form) if least is None else least) <= len(record.cells) or record.width > len(form):
         message = f"This row has {counted(len(record.cells), 'field')}, where `{','.join(form)}` is expected."
@@ -64,7 +64,7 @@ def _fields(collector: Collector, record: Record, form: list[str], least: int | 
     return record.cells
 
 
-def _cell(record: Record, index: int) -> str:
+def _cell(record: TextRow, index: int) -> str:
     return record.cells[index] if index < len(record.cells) else ""
 
 

@@ -8,15 +8,15 @@ import numpy as np
 from tacmm_lang.diagnostics import Span, TacmmError, error
 from tacmm_lang.network.columns import Column
 from tacmm_lang.network.texts import Integers
-from tacmm_lang.readers.limits import require_nodes_fit
+from tacmm_lang.readers.files.limits import require_nodes_fit
+from tacmm_lang.readers.files.options import asked_direction
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.listing import EdgeList, Listing, NodeList
-from tacmm_lang.readers.logs.options import asked_direction
-from tacmm_lang.readers.numbers import numbers_of
-from tacmm_lang.readers.places import chosen_place
-from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables.delimited import body_table
 from tacmm_lang.readers.tables.layout import Layout
-from tacmm_lang.readers.tables.records import BLANKS, Record
+from tacmm_lang.readers.tables.numbers import numbers_of
+from tacmm_lang.readers.tables.places import chosen_place
+from tacmm_lang.readers.tables.rows import BLANKS, TextRow
 from tacmm_lang.readers.tables.table import InputTable
 
 TITLE = "Matrix Market"
@@ -46,7 +46,7 @@ def read(reading: Reading) -> Listing:
     require_nodes_fit(height if height == width else height + width, span)
     assert span.line
     names = ("value",) if storage == "array" else ("row", "column", "value")[: 2 if field == "pattern" else 3]
-    table = body_table(reading, Layout(names, None, [Record(span.line + 1, [])], span), BLANKS)
+    table = body_table(reading, Layout(names, None, [TextRow(span.line + 1, [])], span), BLANKS)
     expected = int(sizes[3] or (height * (height + 1) // 2 if symmetry == "symmetric" else height * width))
     if len(table.columns[0]) != expected:
         message = f"This line announces {expected:,} entries, and the file has {len(table.columns[0]):,}."

@@ -3,10 +3,10 @@
 from typing import Any
 
 from tacmm_lang.diagnostics import warning
-from tacmm_lang.readers.collector import Collector, Edge, Node
+from tacmm_lang.readers.files.reading import Reading
+from tacmm_lang.readers.formats.collector import Collector, Edge, Node
 from tacmm_lang.readers.formats.json_objects import JsonObject, as_text, objects, parsed, plain_values
 from tacmm_lang.readers.listing import Listing
-from tacmm_lang.readers.reading import Reading
 
 TITLE = "node-link JSON"
 
@@ -63,7 +63,7 @@ def _resolve_positions(collector: Collector, has_ids: bool) -> None:
     collector.edges = [
         edge._replace(source=by_position[edge.source], target=by_position[edge.target]) for edge in collector.edges
     ]
-    collector.reading.findings["ends"] = "positions in the list of nodes, from 0"
+    collector.reading.detected["ends"] = "positions in the list of nodes, from 0"
     if has_ids and not ends.isdisjoint(by_position.values()):
         message = "Some ends are no node's id, so all were read as positions in the list of nodes, counted from 0."
         hint = "If they are ids, add the missing nodes to the list."

@@ -7,11 +7,12 @@ from pathlib import PurePath
 
 from tacmm_lang.common.wording import counted, did_you_mean
 from tacmm_lang.diagnostics import note, warning
-from tacmm_lang.readers.collector import Collector, Edge, Node, distinct_labels
-from tacmm_lang.readers.limits import require_nodes_fit
+from tacmm_lang.readers.files.limits import require_nodes_fit
+from tacmm_lang.readers.files.reading import Reading
+from tacmm_lang.readers.formats.collector import Collector, Edge, Node, distinct_labels
 from tacmm_lang.readers.listing import Listing
-from tacmm_lang.readers.reading import Reading
-from tacmm_lang.readers.tables.records import Record, looks_numeric, trimmed
+from tacmm_lang.readers.tables.rows import TextRow, trimmed
+from tacmm_lang.values.numbers import looks_numeric
 
 TITLE = "Pajek"
 
@@ -35,7 +36,7 @@ class _Section:
     keyword: str
     rest: str
     """What follows the keyword on its line."""
-    rows: list[Record] = field(default_factory=list)
+    rows: list[TextRow] = field(default_factory=list)
 
 
 @dataclass
@@ -97,11 +98,11 @@ def _sections(collector: Collector) -> list[_Section]:
         elif line.count('"') % 2:
             raise collector.fault(number, "This line opens a quote and does not close it.", "Close the quote.")
         elif tokens := [found[1] or found[2] or "" for found in _TOKEN.finditer(line) if found.lastindex]:
-            sections[-1].rows.append(Record(number, tokens))
+            sections[-1].rows.append(TextRow(number, tokens))
     if titles:
         if not any(section.keyword == "vertices" and section.line > titles[-1] for section in sections):
             raise _outside_sections(collector, titles[0])
-        collector.reading.findings["skipped"] = counted(len(titles), "title line")
+        collector.reading.detected["skipped"] = counted(len(titles), "title line")
     return sections
 
 

@@ -8,9 +8,9 @@ import pyarrow as pa
 import pyarrow.parquet
 from numpy.typing import NDArray
 
-from tacmm_lang.readers.contents import damaged
-from tacmm_lang.readers.limits import require_parquet_fits
-from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.files.contents import damaged
+from tacmm_lang.readers.files.limits import require_parquet_fits
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.tables.arrow import arrow_table
 from tacmm_lang.readers.tables.table import InputTable
 

@@ -11,9 +11,9 @@ import zlib
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from tacmm_lang.readers.contents import damaged
-from tacmm_lang.readers.limits import require_memory, require_unpackable
-from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.files.contents import damaged
+from tacmm_lang.readers.files.limits import require_memory, require_unpackable
+from tacmm_lang.readers.files.reading import Reading
 
 FAILED = "\U000f0000"
 """A character for private use, which no label holds. Alone, it stands for a formula with no stored value."""

@@ -9,10 +9,10 @@ from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import Span, TacmmError, error, warning
 from tacmm_lang.network.columns import Column, united
 from tacmm_lang.network.texts import Texts
-from tacmm_lang.readers.cleaning import cleaned
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.listing import EdgeList, NodeList
-from tacmm_lang.readers.reading import Reading
-from tacmm_lang.readers.tables.records import COMMENT_MARKS, trimmed
+from tacmm_lang.readers.tables.cleaning import cleaned
+from tacmm_lang.readers.tables.rows import COMMENT_MARKS, trimmed
 from tacmm_lang.readers.tables.table import InputTable
 
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+)')

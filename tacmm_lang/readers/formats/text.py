@@ -6,8 +6,8 @@ from functools import partial
 from tacmm_lang.common.escapes import unguarded
 from tacmm_lang.diagnostics import TacmmError
 from tacmm_lang.network.columns import Column, sorted_column
-from tacmm_lang.readers.logs import options
-from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.files import options
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.schema import infer
 from tacmm_lang.readers.tables.conventions import with_row_conventions
 from tacmm_lang.readers.tables.delimited import Foresight, delimited_table

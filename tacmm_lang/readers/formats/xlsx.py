@@ -10,18 +10,18 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.diagnostics import Fix, Span, TacmmError, error, warning
 from tacmm_lang.network.columns import Column
-from tacmm_lang.readers.contents import damaged
+from tacmm_lang.readers.files.contents import damaged
+from tacmm_lang.readers.files.options import missing_markers
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.formats.sheet_xml import FAILED, prepared
-from tacmm_lang.readers.guesses import Certain, Decision, Guess, either, settled
-from tacmm_lang.readers.logs.options import missing_markers
-from tacmm_lang.readers.places import on_lines
-from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import names
 from tacmm_lang.readers.tables.conventions import with_row_conventions
 from tacmm_lang.readers.tables.dialect import SAMPLE_ROWS, Sample
+from tacmm_lang.readers.tables.guesses import Certain, Decision, Guess, either, settled
 from tacmm_lang.readers.tables.header import asked_names
 from tacmm_lang.readers.tables.layout import find_layout
-from tacmm_lang.readers.tables.records import MOST_REPORTED, Record, cell_text, too_many, trimmed
+from tacmm_lang.readers.tables.places import on_lines
+from tacmm_lang.readers.tables.rows import MOST_REPORTED, TextRow, cell_text, too_many, trimmed
 from tacmm_lang.readers.tables.table import InputTable, ragged_row, tidy_table
 
 TITLE = "workbook"
@@ -34,7 +34,7 @@ def table(reading: Reading) -> InputTable:
     content, true_rows = prepared(reading)
     try:
         workbook = _Workbook(reading, CalamineWorkbook.from_filelike(io.BytesIO(content)), true_rows)
-        sheet = reading.sheet = reading.findings["sheet"] = settled(reading, workbook.chosen_sheet())
+        sheet = reading.sheet = reading.detected["sheet"] = settled(reading, workbook.chosen_sheet())
         rows = workbook.rows(sheet)
     except (TacmmError, KeyboardInterrupt, MemoryError, SystemExit):
         raise
@@ -51,11 +51,11 @@ class _Workbook:
         self._visible: list[str] = [each.name for each in sheets if each.visible == SheetVisibleEnum.Visible]
         self._hidden: list[str] = [each.name for each in sheets if each.visible != SheetVisibleEnum.Visible]
 
-    def rows(self, sheet: str, most: int | None = None) -> list[Record]:
+    def rows(self, sheet: str, most: int | None = None) -> list[TextRow]:
         """Returns the rows of a sheet that are not empty, as text."""
         values = self._book.get_sheet_by_name(sheet).to_python(skip_empty_area=False, nrows=most)
         lines = self._true_rows or range(1, len(values) + 1)
-        rows = (Record(line, list(map(self._text, row))) for line, row in zip(lines, values, strict=False))
+        rows = (TextRow(line, list(map(self._text, row))) for line, row in zip(lines, values, strict=False))
         return [row for row in rows if any(row.cells)]
 
     def chosen_sheet(self) -> Decision[str]:
@@ -83,7 +83,7 @@ class _Workbook:
         doubt = warning("several-sheets", message, hint, self._reading.whole_file)
         return Guess(first, doubt.offering(*_naming(candidates)))
 
-    def _tests_of_fit(self) -> list[Callable[[list[Record]], bool]]:
+    def _tests_of_fit(self) -> list[Callable[[list[TextRow]], bool]]:
         """Lists what the top rows of the wanted sheet should show, the most telling first."""
         asked, wants_edges = asked_names(self._reading, _TOP_ROWS), self._reading.request.purpose != "nodes"
         return [
@@ -123,7 +123,7 @@ def _naming(sheets: Sequence[str]) -> list[Fix]:
     return [Fix.of(sheet=sheet) for sheet in sheets[:4]]
 
 
-def _table_of_rows(reading: Reading, rows: list[Record]) -> InputTable:
+def _table_of_rows(reading: Reading, rows: list[TextRow]) -> InputTable:
     by_line = {row.line: row for row in rows}
 
     def span(line: int) -> Span:
@@ -147,7 +147,7 @@ def _table_of_rows(reading: Reading, rows: list[Record]) -> InputTable:
     return tidy_table(reading, layout, columns, place)
 
 
-def _with_failed_blank(row: Record) -> Record:
+def _with_failed_blank(row: TextRow) -> TextRow:
     return row._replace(cells=list(map(_blank_if_failed, row.cells)))
 
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from xml.parsers import expat
 
 from tacmm_lang.diagnostics import TacmmError, error
-from tacmm_lang.readers.contents import damaged
-from tacmm_lang.readers.limits import require_memory
-from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.files.contents import damaged
+from tacmm_lang.readers.files.limits import require_memory
+from tacmm_lang.readers.files.reading import Reading
 
 _BYTES_PER_TAG = 600
 

@@ -10,9 +10,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from tacmm_lang.data_requests import DataRequest
-from tacmm_lang.readers import compression
+from tacmm_lang.readers.files import compression
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.mail.mailbox import starts_like_mail
-from tacmm_lang.readers.reading import Reading
 
 ATTRIBUTES = ("subject", "message_id", "folder")
 """What each message has, beside the `field` of each edge."""

@@ -19,15 +19,15 @@ from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.diagnostics import Span, TacmmError, note, warning
 from tacmm_lang.network.columns import Column, distinct_column
 from tacmm_lang.network.texts import Integers, Mask, Texts
-from tacmm_lang.readers import compression
-from tacmm_lang.readers.contents import damaged, opening
-from tacmm_lang.readers.decoding import require_known_encoding
-from tacmm_lang.readers.limits import require_memory
+from tacmm_lang.readers.files import compression
+from tacmm_lang.readers.files.contents import damaged, opening
+from tacmm_lang.readers.files.decoding import require_known_encoding
+from tacmm_lang.readers.files.limits import require_memory
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.mail import finding
 from tacmm_lang.readers.mail.fields import FIELDS, fields_of
 from tacmm_lang.readers.mail.finding import Folder
 from tacmm_lang.readers.mail.mailbox import Cutter, only_header, starts_like_mail
-from tacmm_lang.readers.reading import Reading
 
 BLOCK_BYTES = 2**20
 BATCH = 4096

@@ -12,14 +12,14 @@ from tacmm_lang.network.date_columns import read_in_chunks
 from tacmm_lang.network.places import RecordPlaces
 from tacmm_lang.network.texts import Texts
 from tacmm_lang.network.zones import NO_TIME, Microseconds
+from tacmm_lang.readers.building.recipients import edges_of_records
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.listing import EdgeList, Listing
-from tacmm_lang.readers.logs.recipients import edges_of_records
 from tacmm_lang.readers.mail.copies import identities, ids_in, without_copies
 from tacmm_lang.readers.mail.fields import RECIPIENTS, spelt
 from tacmm_lang.readers.mail.finding import ATTRIBUTES
 from tacmm_lang.readers.mail.gathering import Fault, Messages, gathered
-from tacmm_lang.readers.places import RowPlaces
-from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.tables.places import RowPlaces
 from tacmm_lang.values.addresses import people_in
 from tacmm_lang.values.dates import plain_mail_date
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable, Iterator
 from itertools import chain, pairwise
 
-from tacmm_lang.readers.limits import require_memory
+from tacmm_lang.readers.files.limits import require_memory
 
 Header = tuple[int, bytes]
 """The line on which a message starts, and its header. Each line of that, the first too, follows a line feed."""

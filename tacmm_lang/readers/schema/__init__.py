@@ -10,10 +10,10 @@ from dataclasses import dataclass, field, replace
 from tacmm_lang.common.wording import listed
 from tacmm_lang.data_requests import ColumnName, ColumnNames, Options, Purpose, as_tuple
 from tacmm_lang.diagnostics import Diagnostic, Fix, TacmmError, error, note, warning
-from tacmm_lang.readers.guesses import Certain, Decision, Guess, either, settled
 from tacmm_lang.readers.schema.ends import ENDS, Roles, by_name, ends_by_name, naming, unnamed_ends
 from tacmm_lang.readers.schema.positions import ends_by_position, weight_by_position
 from tacmm_lang.readers.tables import looks, names
+from tacmm_lang.readers.tables.guesses import Certain, Decision, Guess, either, settled
 from tacmm_lang.readers.tables.layout import Layout
 from tacmm_lang.values.numbers import looks_like_quantity
 
@@ -81,7 +81,7 @@ class Schema:
         pairs = names.end_names([source, target])
         return any(each.is_ordered and not each.source.endswith("1") for each in pairs)
 
-    def findings(self) -> dict[str, str]:
+    def detected(self) -> dict[str, str]:
         """The parts in words, for `describe`."""
         parts = {
             "source": as_tuple(self.source),

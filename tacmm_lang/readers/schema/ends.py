@@ -6,8 +6,8 @@ from itertools import combinations, pairwise
 
 from tacmm_lang.common.wording import listed
 from tacmm_lang.diagnostics import Fix, TacmmError, error, note, warning
-from tacmm_lang.readers.guesses import Certain, Decision, Guess, either
 from tacmm_lang.readers.tables import looks, names
+from tacmm_lang.readers.tables.guesses import Certain, Decision, Guess, either
 from tacmm_lang.readers.tables.layout import Layout
 
 ENDS = ("source", "target")

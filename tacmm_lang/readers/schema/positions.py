@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from tacmm_lang.data_requests import Options
 from tacmm_lang.diagnostics import Diagnostic, Fix, warning
-from tacmm_lang.readers.guesses import Certain, Decision, Guess
 from tacmm_lang.readers.schema.ends import ENDS, Roles, naming, require_enough, sharing_nodes
 from tacmm_lang.readers.tables import looks
+from tacmm_lang.readers.tables.guesses import Certain, Decision, Guess
 from tacmm_lang.readers.tables.layout import Layout
 
 COMUNE = Fix.of(format="comune")

@@ -14,13 +14,13 @@ from tacmm_lang.diagnostics import Span, note
 from tacmm_lang.network.columns import Codes, Column, sorted_column
 from tacmm_lang.network.places import RecordPlaces
 from tacmm_lang.network.texts import MANY, RowTexts, Texts
-from tacmm_lang.readers.guesses import settled
-from tacmm_lang.readers.places import RowPlaces
-from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.tables import looks
 from tacmm_lang.readers.tables.dialect import SAMPLE_ROWS
+from tacmm_lang.readers.tables.guesses import settled
 from tacmm_lang.readers.tables.layout import Layout
-from tacmm_lang.readers.tables.records import Record, cell_text, trimmed
+from tacmm_lang.readers.tables.places import RowPlaces
+from tacmm_lang.readers.tables.rows import TextRow, cell_text, trimmed
 from tacmm_lang.readers.tables.shapes import shape_below_header
 from tacmm_lang.readers.tables.table import InputTable, tidy_table
 
@@ -79,7 +79,7 @@ def _index_names(table: Any) -> list[str]:
 def _layout(reading: Reading, cells: Sequence[tuple[str, Column]]) -> Layout:
     height = min(SAMPLE_ROWS, len(cells[0][1])) if cells else 0
     rows = zip(*(column.texts.take(column.codes[:height]) for _, column in cells), strict=True)
-    sample = [Record(line, list(row)) for line, row in enumerate(rows, start=1)]
+    sample = [TextRow(line, list(row)) for line, row in enumerate(rows, start=1)]
     return Layout.of(["" if name.startswith(_UNNAMED_INDEX) else name for name, _ in cells], sample, reading.whole_file)
 
 

@@ -10,12 +10,12 @@ import numpy as np
 from tacmm_lang.network.columns import Codes, Column, distinct_column
 from tacmm_lang.network.numbering import CellSpans, Numbering, differing
 from tacmm_lang.network.texts import Integers, Mask, RowTexts, SortedTexts, Texts
-from tacmm_lang.readers.cleaning import clean_texts
-from tacmm_lang.readers.large_files import LargeFile
-from tacmm_lang.readers.logs.lists import CUT_MARKS, Lists, ListTexts, cut, numbering_of_parts
+from tacmm_lang.readers.files.large_files import LargeFile
+from tacmm_lang.readers.tables.cleaning import clean_texts
 from tacmm_lang.readers.tables.layout import Layout
+from tacmm_lang.readers.tables.lists import CUT_MARKS, Lists, ListTexts, cut, numbering_of_parts
 from tacmm_lang.readers.tables.looks import like_distinct_moments
-from tacmm_lang.readers.tables.records import trimmed
+from tacmm_lang.readers.tables.rows import trimmed
 from tacmm_lang.readers.tables.splitting import SplitCells, as_meant
 from tacmm_lang.readers.tables.stored import StoredTexts
 

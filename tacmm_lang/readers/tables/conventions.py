@@ -8,7 +8,7 @@ import numpy as np
 from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import note, warning
 from tacmm_lang.network.columns import Column
-from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.tables import names
 from tacmm_lang.readers.tables.table import InputTable
 
@@ -31,7 +31,7 @@ def _without_rule(reading: Reading, table: InputTable) -> InputTable:
     first = [column[0] for column in table.columns if len(column) and column[0]]
     if table.layout.header is None or len(first) < 2 or not all(map(_RULE.fullmatch, first)):
         return table
-    reading.findings["rule below the header"] = f"line {table.place(0).line}"
+    reading.detected["rule below the header"] = f"line {table.place(0).line}"
     return table.rows(np.arange(1, len(table.columns[0])))
 
 

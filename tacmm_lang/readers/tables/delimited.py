@@ -15,18 +15,17 @@ from tacmm_lang.diagnostics import Diagnostic, Span, TacmmError, note
 from tacmm_lang.network.columns import Column, compacted
 from tacmm_lang.network.numbering import PADDING
 from tacmm_lang.network.places import RecordPlaces
-from tacmm_lang.readers import large_files
-from tacmm_lang.readers.large_files import FileStart, LargeFile
-from tacmm_lang.readers.limits import BYTES_PER_ROW, require_memory, return_freed_memory
-from tacmm_lang.readers.logs import options
-from tacmm_lang.readers.places import RowPlaces
-from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.files import large_files, options
+from tacmm_lang.readers.files.large_files import FileStart, LargeFile
+from tacmm_lang.readers.files.limits import BYTES_PER_ROW, require_memory, return_freed_memory
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.tables.builders import ColumnBuilder, builders_for, share_in_memory
 from tacmm_lang.readers.tables.builders import Foresight as Foresight
 from tacmm_lang.readers.tables.dialect import sampled
 from tacmm_lang.readers.tables.layout import Layout, find_layout
 from tacmm_lang.readers.tables.pieces import NotAsItStartedError, PieceOfText, in_utf8, pieces_of
-from tacmm_lang.readers.tables.records import MOST_REPORTED, Record, unclosed_quote
+from tacmm_lang.readers.tables.places import RowPlaces
+from tacmm_lang.readers.tables.rows import MOST_REPORTED, TextRow, unclosed_quote
 from tacmm_lang.readers.tables.splitting import Split, Splitter
 from tacmm_lang.readers.tables.table import InputTable, ragged_row, tidy_table
 from tacmm_lang.workers.threads import in_order, thread_pool
@@ -39,7 +38,7 @@ _LARGE_BLOCK_BYTES = 2**24
 
 def delimited_table(reading: Reading, foresee: Callable[[Layout], Foresight | None] | None = None) -> InputTable:
     """Reads a table whose separator and layout are yet to be found. `foresee` is asked only about a large one."""
-    said, found = list(reading.diagnostics), dict(reading.findings)
+    said, found = list(reading.diagnostics), dict(reading.detected)
     sample = sampled(reading)
     assert sample.separator
     layout = find_layout(reading, sample)
@@ -47,7 +46,7 @@ def delimited_table(reading: Reading, foresee: Callable[[Layout], Foresight | No
     try:
         return body_table(reading, layout, sample.separator, foreseen)
     except NotAsItStartedError:
-        reading.diagnostics[:], reading.findings = said, found
+        reading.diagnostics[:], reading.detected = said, found
         large_files.read_whole(reading)
         return delimited_table(reading, foresee)
 
@@ -83,7 +82,7 @@ class _Lines:
     def __init__(self, file: str, first: int) -> None:
         self.next = first
         self.comments: list[int] = []
-        self.faults: list[Record] = []
+        self.faults: list[TextRow] = []
         self.piece_starts: list[tuple[int, int]] = []
         self.was_cut_badly = False
         self._file = file
@@ -106,7 +105,7 @@ class _Lines:
         return replace(joined, files=self._places[0].files, run_files=np.zeros_like(joined.run_files))
 
 
-def _fault(row: Record, layout: Layout, span: Span) -> Diagnostic:
+def _fault(row: TextRow, layout: Layout, span: Span) -> Diagnostic:
     return unclosed_quote(span) if row.is_unclosed else ragged_row(row, layout, span)
 
 

@@ -9,12 +9,12 @@ from itertools import islice, takewhile
 from typing import BinaryIO
 
 from tacmm_lang.diagnostics import Fix, Span, TacmmError, error, warning
-from tacmm_lang.readers import large_files
-from tacmm_lang.readers.contents import opening
-from tacmm_lang.readers.guesses import Certain, Decision, Guess, settled
-from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.files import large_files
+from tacmm_lang.readers.files.contents import opening
+from tacmm_lang.readers.files.reading import Reading
+from tacmm_lang.readers.tables.guesses import Certain, Decision, Guess, settled
 from tacmm_lang.readers.tables.names import names_ends
-from tacmm_lang.readers.tables.records import BLANKS, COMMENT_MARKS, CutShort, Record, records, trimmed
+from tacmm_lang.readers.tables.rows import BLANKS, COMMENT_MARKS, CutShort, TextRow, split_rows, trimmed
 from tacmm_lang.values.numbers import looks_numeric
 
 SAMPLE_ROWS = 200
@@ -36,14 +36,14 @@ _QUOTED = re.compile(r'"[^"\n]*"')
 class Sample:
     """The rows from which a table's layout is decided. They are trimmed, and none is empty."""
 
-    rows: Sequence[Record]
+    rows: Sequence[TextRow]
     """The first rows."""
     span: Callable[[int], Span]
     """Gives the place of a line."""
     separator: str | None = None
     is_whole: bool = True
     """Whether `rows` are all the rows."""
-    later_rows: Sequence[Record] = ()
+    later_rows: Sequence[TextRow] = ()
     """Rows from all over the rest, which show whether a column keeps rising. Their lines are not known."""
 
 
@@ -63,7 +63,7 @@ def sampled(reading: Reading) -> Sample:
     if declaration := _DECLARATION.fullmatch(lines[0]):
         separator, lines[0] = separator or declaration[1], ""
     separator = separator or settled(reading, _likeliest(reading, lines))
-    reading.findings["separator"] = _NAMES.get(separator, separator)
+    reading.detected["separator"] = _NAMES.get(separator, separator)
     every_line[0] = lines[0]
     rows = _rows(every_line, separator, comment_count + SAMPLE_ROWS)
     if is_only_start or end < len(utf8):  # The lines of a cell that the sample cuts short are no rows.
@@ -79,12 +79,12 @@ def sampled(reading: Reading) -> Sample:
     return Sample(rows, reading.document.span, separator, is_whole, later)
 
 
-def _rows(lines: Sequence[str], separator: str, most: int = SAMPLE_ROWS) -> list[Record]:
-    rows = (row._replace(cells=list(map(trimmed, row.cells))) for row in records(lines, 1, separator))
+def _rows(lines: Sequence[str], separator: str, most: int = SAMPLE_ROWS) -> list[TextRow]:
+    rows = (row._replace(cells=list(map(trimmed, row.cells))) for row in split_rows(lines, 1, separator))
     return list(islice((row for row in rows if any(row.cells)), most))
 
 
-def _later_rows(text: BinaryIO, start: int, separator: str, width: int) -> list[Record]:
+def _later_rows(text: BinaryIO, start: int, separator: str, width: int) -> list[TextRow]:
     """Takes lines at even distances. One of another width may be part of a quoted cell, and is passed over."""
     size, line_at = text.seek(0, io.SEEK_END), {}
     for offset in range(start, size, (size - start) // _LATER_ROWS + 1):
@@ -141,7 +141,7 @@ def _is_comment(line: str) -> bool:
 
 
 def _unless_rivalled(
-    reading: Reading, best: str, rows: dict[str, list[Record]], shares: dict[str, float]
+    reading: Reading, best: str, rows: dict[str, list[TextRow]], shares: dict[str, float]
 ) -> Decision[str]:
     """Takes `best`: as a guess if another mark splits every row as evenly, and is not just a decimal comma."""
     for rival in ";,|":
@@ -155,7 +155,7 @@ def _unless_rivalled(
     return Certain(best)
 
 
-def _steadiness(rows: Sequence[Record]) -> float:
+def _steadiness(rows: Sequence[TextRow]) -> float:
     """Returns the share of the rows that have the commonest number of cells, if that is more than one."""
     counts = Counter(len(row.cells) for row in rows if len(row.cells) > 1)
     return max(counts.values()) / len(rows) if counts else 0

@@ -7,12 +7,13 @@ from typing import NamedTuple
 from tacmm_lang.common.wording import listed
 from tacmm_lang.data_requests import COLUMN_OPTIONS
 from tacmm_lang.diagnostics import Diagnostic, Fix, Span, warning
-from tacmm_lang.readers.guesses import Certain, Decision, Guess
-from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.tables import looks, names
 from tacmm_lang.readers.tables.dialect import Sample
-from tacmm_lang.readers.tables.records import BLANKS, COMMENT_MARKS, Record, column_of, looks_numeric, usual_width
+from tacmm_lang.readers.tables.guesses import Certain, Decision, Guess
+from tacmm_lang.readers.tables.rows import BLANKS, COMMENT_MARKS, TextRow, column_of, usual_width
 from tacmm_lang.readers.tables.shapes import has_numeric_body, has_zero_diagonal
+from tacmm_lang.values.numbers import looks_numeric
 
 WITH_HEADER, NO_HEADER = Fix.of(header=True), Fix.of(header=False)
 
@@ -20,7 +21,7 @@ _MOST_TITLE_ROWS = 30
 
 
 class Start(NamedTuple):
-    row: Record
+    row: TextRow
     """The header as it is written, or else the first row of data."""
     header: list[str] | None
     is_commented: bool = False
@@ -61,7 +62,7 @@ class HeaderSearch:
         is_r_matrix = self._lacks_corner(row, later) and has_numeric_body(later)
         return Certain(_headed_by(row)) if is_r_matrix or _heads_edges(row, later) else self._without_header(row, above)
 
-    def _is_comment(self, row: Record) -> bool:
+    def _is_comment(self, row: TextRow) -> bool:
         first = row.cells[0]
         if first in COMMENT_MARKS and self._sample.separator != BLANKS and self._names_columns(row.cells):
             return False  # A lone `#` heads a column of row numbers.
@@ -69,13 +70,13 @@ class HeaderSearch:
             return first.startswith(COMMENT_MARKS) and self._is_marked_header(row)
         return first.startswith(COMMENT_MARKS)
 
-    def _is_marked_header(self, row: Record) -> bool:
+    def _is_marked_header(self, row: TextRow) -> bool:
         """Whether a row that starts with `#` and a word is a header, though the options say that there is none."""
         below = [each for each in self._sample.rows if each.line > row.line]
         is_above_weights = row.width > 2 and looks.is_caption(row.cells[2], column_of(below, 2))
         return is_above_weights or self._names_columns([row.cells[0][1:], *row.cells[1:]])
 
-    def _could_start_with_hashtag(self, row: Record) -> bool:
+    def _could_start_with_hashtag(self, row: TextRow) -> bool:
         is_one_word = len(row.cells[0]) > 1 and " " not in row.cells[0]
         return row.width > 1 and is_one_word and not self._names_columns([row.cells[0][1:], *row.cells[1:]])
 
@@ -110,7 +111,7 @@ class HeaderSearch:
         earlier = self._doubtful_titles(index) or [row for row in comments[-1:] if row.width == self._width]
         return bool(earlier) and keys[0] not in names.IDS and len(names.USUAL.intersection(keys)) < 2
 
-    def _doubtful_titles(self, index: int) -> list[Record]:
+    def _doubtful_titles(self, index: int) -> list[TextRow]:
         """Lists the rows above a header that fill the table's width, with no empty line to set them apart."""
         header = self.rows[index]
         return [
@@ -150,7 +151,7 @@ class HeaderSearch:
                 return index
         return len(self.rows) - 1
 
-    def _lacks_corner(self, row: Record, later: Sequence[Record]) -> bool:
+    def _lacks_corner(self, row: TextRow, later: Sequence[TextRow]) -> bool:
         """Whether this is the header of a matrix as R writes it, one cell short."""
         is_one_short = row.width == self._width - 1 > 1
         row_labels = set(column_of(later, 0))
@@ -166,7 +167,7 @@ class HeaderSearch:
         is_quoted = (self._sample.span(top.line).excerpt or "").startswith('"')
         return is_numbered and is_quoted and looks.like_words(top.cells) and self._options.get("header") is not False
 
-    def _uncommented(self, comment: Record) -> list[str]:
+    def _uncommented(self, comment: TextRow) -> list[str]:
         first, *rest = comment.cells[: comment.width]
         cells = [first.lstrip("#% \t").strip('"'), *rest]
         if self._sample.separator == BLANKS:
@@ -174,7 +175,7 @@ class HeaderSearch:
         is_lone_mark = not cells[0] and len(cells) == self._width + 1
         return rest if is_lone_mark else cells
 
-    def _commented_header(self, comment: Record, row: Record, later: Sequence[Record]) -> Decision[Start] | None:
+    def _commented_header(self, comment: TextRow, row: TextRow, later: Sequence[TextRow]) -> Decision[Start] | None:
         """Decides on a comment just above the table. None if it is surely no header."""
         if not comment.cells[0].startswith(COMMENT_MARKS):
             return None
@@ -203,7 +204,7 @@ class HeaderSearch:
             return self._remark_or_header(start, row, later)
         return Certain(start)
 
-    def _remark_or_header(self, start: Start, row: Record, later: Sequence[Record]) -> Decision[Start] | None:
+    def _remark_or_header(self, start: Start, row: TextRow, later: Sequence[TextRow]) -> Decision[Start] | None:
         """Decides on a comment whose words may match the columns by chance, as `# my edge list` does."""
         if self._options.get("header"):
             if _recurs(row.cells, later) or not looks.like_words(row.cells):
@@ -218,7 +219,7 @@ class HeaderSearch:
         message = "This comment has a word for each column. It was taken for a remark, and not for the header."
         return Guess(Start(row, None), self._doubt(message, start.row))
 
-    def _with_asked_header(self, row: Record, above: Sequence[Record], later: Sequence[Record]) -> Decision[Start]:
+    def _with_asked_header(self, row: TextRow, above: Sequence[TextRow], later: Sequence[TextRow]) -> Decision[Start]:
         """Takes the row for the header that the options ask for, though they may mean a line that was skipped."""
         could_be_meant = [each for each in above[-1:] if each.width > 1 and each.line == row.line - 1]
         is_like_data = any(map(looks_numeric, row.cells)) or _recurs(row.cells, later)
@@ -228,7 +229,7 @@ class HeaderSearch:
             return Guess(_headed_by(row), self._doubt(message, row, hint))
         return Certain(_headed_by(row))
 
-    def _without_header(self, row: Record, above: Sequence[Record]) -> Decision[Start]:
+    def _without_header(self, row: TextRow, above: Sequence[TextRow]) -> Decision[Start]:
         """Starts the table at `row`, with no header. A line that was skipped may then have been meant as a row.
 
         Whether `row` is itself a header is doubted later, by `building.doubts`, which sees every row.
@@ -246,7 +247,7 @@ class HeaderSearch:
         hint = "If it is data, put a header such as `source,target` above it. Otherwise start it with `# `."
         return Guess(Start(row, None), warning("line-skipped", message, hint, self._sample.span(doubtful[0].line)))
 
-    def _top_of_matrix(self, row: Record, later: Sequence[Record]) -> Decision[Start]:
+    def _top_of_matrix(self, row: TextRow, later: Sequence[TextRow]) -> Decision[Start]:
         """Decides whether a first row of numbers is labels, or the first row of a matrix that has none."""
         if row.width < self._width or not all(map(looks_numeric, row.cells[: row.width])):
             return Certain(_headed_by(row))
@@ -259,7 +260,7 @@ class HeaderSearch:
         message = "This row of numbers was taken for the labels of the matrix."
         return Guess(_headed_by(row), self._doubt(message, row))
 
-    def _top_of_nodes(self, row: Record, later: Sequence[Record]) -> Decision[Start]:
+    def _top_of_nodes(self, row: TextRow, later: Sequence[TextRow]) -> Decision[Start]:
         if _surely_heads_nodes(row, later):
             return Certain(_headed_by(row))
         if row.width > 1 and looks.like_words(row.cells) and not _repeats_in_its_column(row, later):
@@ -268,7 +269,7 @@ class HeaderSearch:
         message = "This node file seems to have no header, so its first row was read as a node."
         return Guess(Start(row, None), self._doubt(message, row))
 
-    def _doubt(self, message: str, row: Record, hint: str | None = None) -> Diagnostic:
+    def _doubt(self, message: str, row: TextRow, hint: str | None = None) -> Diagnostic:
         span = self._sample.span(row.line)
         return (
             warning("doubtful-header", message, hint, span).offering(NO_HEADER) if hint else either_way(message, span)
@@ -289,28 +290,28 @@ def asked_names(reading: Reading, width: int) -> set[str]:
     return {names.key(each) for each in flat if isinstance(each, str) and each not in numbered}
 
 
-def _headed_by(row: Record) -> Start:
+def _headed_by(row: TextRow) -> Start:
     return Start(row, row.cells[: row.width])
 
 
-def _recurs(cells: Sequence[str], below: Sequence[Record]) -> bool:
+def _recurs(cells: Sequence[str], below: Sequence[TextRow]) -> bool:
     """Whether one of the first two cells stands again at an end of a later row."""
     return not {*column_of(below, 0), *column_of(below, 1)}.isdisjoint(cells[:2])
 
 
-def _is_surely_data(row: Record, later: Sequence[Record]) -> bool:
+def _is_surely_data(row: TextRow, later: Sequence[TextRow]) -> bool:
     return row.width > 1 and _recurs(row.cells[:1], later)
 
 
-def _repeats_in_its_column(row: Record, below: Sequence[Record]) -> bool:
+def _repeats_in_its_column(row: TextRow, below: Sequence[TextRow]) -> bool:
     return any(cell in column_of(below, column) for column, cell in enumerate(row.cells))
 
 
-def _has_caption(row: Record, below: Sequence[Record]) -> bool:
+def _has_caption(row: TextRow, below: Sequence[TextRow]) -> bool:
     return any(looks.is_caption(cell, column_of(below, column)) for column, cell in enumerate(row.cells))
 
 
-def _is_group_titles(row: Record, later: Sequence[Record]) -> bool:
+def _is_group_titles(row: TextRow, later: Sequence[TextRow]) -> bool:
     """Whether the row titles groups of columns, with gaps between the titles, above a fuller header."""
     if len(later) < 2 or (all(row.cells[1 : later[0].width]) and row.width >= later[0].width):
         return False
@@ -325,7 +326,7 @@ def _is_group_titles(row: Record, later: Sequence[Record]) -> bool:
     return not is_named and 2 * len(titles) <= len(filled)
 
 
-def _heads_edges(row: Record, below: Sequence[Record]) -> bool:
+def _heads_edges(row: TextRow, below: Sequence[TextRow]) -> bool:
     """Whether the row is surely the header of a table of edges, or of a matrix."""
     if names.names_ends(row.cells):
         return True
@@ -346,7 +347,7 @@ def _heads_edges(row: Record, below: Sequence[Record]) -> bool:
     return any(names.key(cell) in names.USUAL and cell not in column_of(below, column) for column, cell in others)
 
 
-def _surely_heads_nodes(row: Record, below: Sequence[Record]) -> bool:
+def _surely_heads_nodes(row: TextRow, below: Sequence[TextRow]) -> bool:
     for column, cell in enumerate(row.cells):
         others = column_of(below, column)
         is_usual = names.key(cell) in names.USUAL and cell not in others

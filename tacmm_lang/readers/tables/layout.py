@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import Fix, Span, TacmmError, note, warning
-from tacmm_lang.readers.guesses import settled
-from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.tables import looks, names
 from tacmm_lang.readers.tables.dialect import Sample
+from tacmm_lang.readers.tables.guesses import settled
 from tacmm_lang.readers.tables.header import HeaderSearch
-from tacmm_lang.readers.tables.records import COMMENT_MARKS, Record, column_of, unclosed_quote, usual_width
+from tacmm_lang.readers.tables.rows import COMMENT_MARKS, TextRow, column_of, unclosed_quote, usual_width
 from tacmm_lang.readers.tables.shapes import Shape, lacks_corner, shape_below_header, shape_without_header
 
 DIRECTED, UNDIRECTED = Fix.of(directed=True), Fix.of(undirected=True)
@@ -29,14 +29,14 @@ class Layout:
     """A distinct name for each column. One that has none is `column3` and so on."""
     header: tuple[str, ...] | None
     """The header's own cells, which may be empty or repeated."""
-    rows: Sequence[Record]
+    rows: Sequence[TextRow]
     """The first rows of the body."""
     span: Span
     """The header, or else the first row."""
     shape: Shape = "table"
     commented_header: tuple[str, ...] | None = None
     """The cells of the header with their `#` or `%`, if it has one."""
-    later_rows: Sequence[Record] = ()
+    later_rows: Sequence[TextRow] = ()
     """Some rows from all over the rest of a long table."""
     is_found: bool = False
     """It was worked out from rows of text, and not given by the format."""
@@ -44,7 +44,7 @@ class Layout:
     """The row between the header and the body that gives each column's type."""
 
     @staticmethod
-    def of(header: Sequence[str], rows: Sequence[Record], span: Span) -> "Layout":
+    def of(header: Sequence[str], rows: Sequence[TextRow], span: Span) -> "Layout":
         return Layout(_distinct(header), tuple(header), rows, span)
 
     def sample_of(self, column: int) -> list[str]:
@@ -58,7 +58,7 @@ class Layout:
         is_own = list(map(names.key, self.header or ())).count(names.key(name)) == 1
         return name if is_own and name.isprintable() and "`" not in name and not name.isdecimal() else column + 1
 
-    def _is_remark(self, row: Record) -> bool:
+    def _is_remark(self, row: TextRow) -> bool:
         first = "".join(row.cells[:1])
         return first.startswith(COMMENT_MARKS) and (row.width != len(self.names) or not first[1:2].strip())
 
@@ -75,14 +75,14 @@ def find_layout(reading: Reading, sample: Sample) -> Layout:
     above = [row for row in sample.rows if row.line < first.line]
     below = [row for row in sample.rows if row.line > first.line]
     if above:
-        reading.findings["skipped"] = f"{counted(len(above), 'title or comment line')} at the top"
+        reading.detected["skipped"] = f"{counted(len(above), 'title or comment line')} at the top"
         _heed_remark_on_direction(reading, sample, above)
     types_line = below[0].line if header is not None and below and _is_row_of_types(below[0], below[1:]) else None
     if types_line:
         message = f"A row of `{reading.file_name}` gives the type of each column, and was left out."
         reading.diagnostics.append(note("rows-skipped", message, None, sample.span(types_line)))
         below = below[1:]
-    reading.findings["header"] = "none" if header is None else f"line {first.line}"
+    reading.detected["header"] = "none" if header is None else f"line {first.line}"
     if header is None:
         rows = [row for row in search.rows if row.line >= first.line]
         width = usual_width(rows)
@@ -95,7 +95,7 @@ def find_layout(reading: Reading, sample: Sample) -> Layout:
     return Layout(_distinct(header), tuple(header), below, span, shape, written, sample.later_rows, True, types_line)
 
 
-def _is_row_of_types(row: Record, below: Sequence[Record]) -> bool:
+def _is_row_of_types(row: TextRow, below: Sequence[TextRow]) -> bool:
     """Whether a row gives the type of each column, as `INT INT` does. A network of classes has such names as nodes."""
     cells = row.cells[: row.width]
     if len(cells) < 2 or not all(map(_TYPE.fullmatch, cells)) or any(set(cells) & set(each.cells) for each in below):
@@ -104,7 +104,7 @@ def _is_row_of_types(row: Record, below: Sequence[Record]) -> bool:
     return has_caption or (bool(below) and cells[0] == cells[1])
 
 
-def _heed_remark_on_direction(reading: Reading, sample: Sample, above: Sequence[Record]) -> None:
+def _heed_remark_on_direction(reading: Reading, sample: Sample, above: Sequence[TextRow]) -> None:
     """Warns where a comment says `Undirected graph`, as SNAP's files do, and the options are silent."""
     if reading.request.purpose == "nodes" or {"directed", "undirected"} & reading.options.keys():
         return

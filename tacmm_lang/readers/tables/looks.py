@@ -6,9 +6,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Literal
 
-from tacmm_lang.readers.tables.records import looks_numeric
 from tacmm_lang.values.dates import are_dates
-from tacmm_lang.values.numbers import looks_like_quantity
+from tacmm_lang.values.numbers import looks_like_quantity, looks_numeric
 
 _DATE = re.compile(
     r"\d{4}[-/.]\d\d?[-/.]\d\d?([T ].*)?|\d\d?[-/.](\d\d?|[A-Za-z]{3})[-/.](\d\d){1,2}([, ].*)?|\d\d?:\d\d(:\d\d.*)?"

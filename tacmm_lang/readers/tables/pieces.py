@@ -9,7 +9,7 @@ import numpy as np
 
 from tacmm_lang.diagnostics import Diagnostic
 from tacmm_lang.network.numbering import PADDING
-from tacmm_lang.readers.large_files import LargeFile
+from tacmm_lang.readers.files.large_files import LargeFile
 
 _QUOTE_REACH = 2**12
 

@@ -5,10 +5,11 @@ from typing import Literal
 
 from tacmm_lang.data_requests import COLUMN_OPTIONS
 from tacmm_lang.diagnostics import Fix, Span, note, warning
-from tacmm_lang.readers.guesses import Certain, Decision, Guess
-from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.tables import looks, names
-from tacmm_lang.readers.tables.records import Record, column_of, looks_numeric
+from tacmm_lang.readers.tables.guesses import Certain, Decision, Guess
+from tacmm_lang.readers.tables.rows import TextRow, column_of
+from tacmm_lang.values.numbers import looks_numeric
 
 Shape = Literal["table", "matrix", "extended"]
 
@@ -18,7 +19,7 @@ _AS_EDGES, _AS_MATRIX = Fix.of(source=1, target=2), Fix.of(format="matrix")
 
 
 def shape_below_header(
-    reading: Reading, header: Sequence[str], rows: Sequence[Record], span: Span, is_whole: bool
+    reading: Reading, header: Sequence[str], rows: Sequence[TextRow], span: Span, is_whole: bool
 ) -> Decision[Shape]:
     """Decides the shape of a table that has a header. `is_whole` says that `rows` are all that it has."""
     if asked := _asked_shape(reading):
@@ -49,7 +50,7 @@ def shape_below_header(
 
 
 def shape_without_header(
-    reading: Reading, rows: Sequence[Record], width: int, span: Span, is_whole: bool
+    reading: Reading, rows: Sequence[TextRow], width: int, span: Span, is_whole: bool
 ) -> Decision[Shape]:
     """Decides the shape of a table that has no header."""
     if asked := _asked_shape(reading):
@@ -77,18 +78,18 @@ def shape_without_header(
     return Certain("table")
 
 
-def lacks_corner(header: Sequence[str], rows: Sequence[Record]) -> bool:
+def lacks_corner(header: Sequence[str], rows: Sequence[TextRow]) -> bool:
     """Whether the header has no cell above the row labels, as R writes a matrix."""
     return bool(header[0] and rows) and all(row.width == len(header) + 1 for row in rows)
 
 
-def has_numeric_body(rows: Sequence[Record]) -> bool:
+def has_numeric_body(rows: Sequence[TextRow]) -> bool:
     """Whether the cells to the right of the first column are mostly numbers."""
     cells = [cell for row in rows[:50] for cell in row.cells[1:] if cell]
     return sum(map(looks_numeric, cells)) >= 0.75 * len(cells)
 
 
-def has_zero_diagonal(rows: Sequence[Record]) -> bool:
+def has_zero_diagonal(rows: Sequence[TextRow]) -> bool:
     """Whether the first cell of the first row is 0, and the second of the second, and so on."""
     diagonal = looks.numbers([row.cells[index] or "0" for index, row in enumerate(rows) if index < len(row.cells)])
     return len(diagonal) == len(rows) and not any(diagonal)
@@ -100,7 +101,7 @@ def _asked_shape(reading: Reading) -> Shape | None:
     return "table" if reading.request.purpose == "nodes" or _LIST_OPTIONS & reading.options.keys() else None
 
 
-def _unlabelled_corner(header: Sequence[str], rows: Sequence[Record], span: Span) -> Decision[Shape]:
+def _unlabelled_corner(header: Sequence[str], rows: Sequence[TextRow], span: Span) -> Decision[Shape]:
     """Guesses what an empty corner means: a matrix, or the row numbers that pandas and R write."""
     as_edges = Fix.of(source=2, target=3)
     hint = f"If it is a matrix, add {_AS_MATRIX}. If it lists edges, name their columns: {as_edges}."
@@ -114,18 +115,18 @@ def _unlabelled_corner(header: Sequence[str], rows: Sequence[Record], span: Span
     return Guess("matrix", warning("read-as-matrix", message, hint, span).offering(_AS_MATRIX, as_edges))
 
 
-def _could_be_square(rows: Sequence[Record], width: int, is_whole: bool) -> bool:
+def _could_be_square(rows: Sequence[TextRow], width: int, is_whole: bool) -> bool:
     return len(rows) == width if is_whole else len(rows) <= width
 
 
-def _could_hold_weights(rows: Sequence[Record]) -> bool:
+def _could_hold_weights(rows: Sequence[TextRow]) -> bool:
     """Whether a small square has what few edge lists have: a weight of 0, fractions at the ends, or symmetry."""
     is_symmetric = all(row.cells[: len(rows)] == column_of(rows, index) for index, row in enumerate(rows))
     ends = [*column_of(rows, 0), *column_of(rows, 1)]
     return is_symmetric or "0" in column_of(rows, 2) or not all(map(str.isdecimal, ends))
 
 
-def _stays_within_layers(rows: Sequence[Record]) -> bool:
+def _stays_within_layers(rows: Sequence[TextRow]) -> bool:
     """Whether the second and the fourth cell mostly agree, as the layers of an extended list do."""
     agreeing = [row for row in rows if row.width == 5 and row.cells[1] == row.cells[3]]
     return 2 * len(agreeing) > len(rows) and not any(row.cells[0] == row.cells[2] == "0" for row in agreeing)

@@ -15,7 +15,7 @@ from tacmm_lang.network.numbering import PADDING, CellSpans
 from tacmm_lang.network.texts import Integers, Mask, Texts
 from tacmm_lang.readers.tables.layout import Layout
 from tacmm_lang.readers.tables.pieces import PieceOfText
-from tacmm_lang.readers.tables.records import BLANKS, COMMENT_MARKS, MOST_REPORTED, CutShort, Record, records
+from tacmm_lang.readers.tables.rows import BLANKS, COMMENT_MARKS, MOST_REPORTED, CutShort, TextRow, split_rows
 
 Bits = NDArray[np.uint64]
 """A bit for each byte of a piece."""
@@ -32,7 +32,7 @@ class Split:
     lines: Integers | None = None
     """The line on which each row starts. None if each line is a row."""
     comments: list[int] = field(default_factory=list)
-    faults: list[Record] = field(default_factory=list)
+    faults: list[TextRow] = field(default_factory=list)
     rest: bytes = b""
     """The last lines, if a quote is still open there. They are not counted, and belong before the next piece."""
 
@@ -70,7 +70,7 @@ class Splitter:
         """Splits a piece row by row. Each row gets one cell for each column."""
         lines, width = piece.text().decode().split("\n")[:-1], self._width
         rows, starts, split = [], [], Split(len(lines))
-        for row in records(lines, 0, self.separator):
+        for row in split_rows(lines, 0, self.separator):
             cells = row.cells
             is_full = not row.is_unclosed and (len(cells) == width or row.width <= width < len(cells))
             if isinstance(row, CutShort) and not piece.is_last:
@@ -158,7 +158,7 @@ class Splitter:
         suspects = (after_last > first) & (np.minimum(on_first_line, on_last_line) >= starts.shape[1] - 1)
         for one, other in zip(start[suspects].tolist(), end[suspects].tolist(), strict=True):
             lines = piece.padded[one:other].decode().replace("\r", "").split("\n")
-            if next(records(lines, 0, self.separator)).is_unclosed:
+            if next(split_rows(lines, 0, self.separator)).is_unclosed:
                 return True
         return False
 
@@ -172,7 +172,7 @@ class Splitter:
         lines = np.flatnonzero(np.diff(feeds, prepend=-1) > 1)
         if not len(lines) or text.startswith(b"\xef\xbb\xbf") or not _has_plain_quotes(text, feeds, separator):
             return None
-        count = len(next(records([text.lstrip(b"\n").partition(b"\n")[0].decode()], 0, separator)).cells)
+        count = len(next(split_rows([text.lstrip(b"\n").partition(b"\n")[0].decode()], 0, separator)).cells)
         table = _arrow_table(text, separator, count) if count >= self._width else None
         if table is None or table.num_rows != len(lines):
             return None
@@ -293,7 +293,7 @@ def _has_plain_quotes(text: bytes, feeds: Integers, separator: str) -> bool:
         spaced = spaced[before == ord(" ")] - 1
     odd = np.flatnonzero(np.diff(np.searchsorted(quotes, feeds), prepend=0) % 2)
     spans = zip(np.append(0, feeds + 1)[odd].tolist(), feeds[odd].tolist(), strict=True)
-    return not any(next(records([text[start:end].decode()], 0, separator)).is_unclosed for start, end in spans)
+    return not any(next(split_rows([text[start:end].decode()], 0, separator)).is_unclosed for start, end in spans)
 
 
 def _arrow_table(text: bytes, separator: str, width: int) -> Any:

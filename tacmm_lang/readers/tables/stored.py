@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tacmm_lang.network.texts import Integers, LazyTexts, Mask, RowTexts, Texts
-from tacmm_lang.readers.cleaning import clean_texts
-from tacmm_lang.readers.large_files import LargeFile
+from tacmm_lang.readers.files.large_files import LargeFile
+from tacmm_lang.readers.tables.cleaning import clean_texts
 from tacmm_lang.readers.tables.splitting import as_meant
 
 _BYTES_AT_ONCE = 2**22

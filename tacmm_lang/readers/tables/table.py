@@ -9,12 +9,11 @@ from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import Diagnostic, Span, error, note
 from tacmm_lang.network.columns import Column, compacted
 from tacmm_lang.network.texts import Integers, LazyTexts
-from tacmm_lang.readers.cleaning import all_cleaned
-from tacmm_lang.readers.listing import Place
-from tacmm_lang.readers.places import chosen_place
-from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.files.reading import Reading
+from tacmm_lang.readers.tables.cleaning import all_cleaned
 from tacmm_lang.readers.tables.layout import Layout
-from tacmm_lang.readers.tables.records import Record
+from tacmm_lang.readers.tables.places import Place, chosen_place
+from tacmm_lang.readers.tables.rows import TextRow
 
 
 @dataclass(frozen=True)
@@ -51,7 +50,7 @@ def tidy_table(
     return table.rows(np.delete(np.arange(len(columns[0])), dropped)) if len(dropped) else table
 
 
-def ragged_row(row: Record, layout: Layout, span: Span) -> Diagnostic:
+def ragged_row(row: TextRow, layout: Layout, span: Span) -> Diagnostic:
     """Makes the error for a row with too few or too many cells."""
     count, width = min(len(row.cells), max(row.width, len(layout.names))), len(layout.names)
     others = "the header has" if layout.header else "the others have"

@@ -14,7 +14,7 @@ from tacmm_lang.distributed.grid import Grid
 from tacmm_lang.distributed.layer import BlockLayer
 from tacmm_lang.distributed.moving import layer_of_blocks
 from tacmm_lang.network import Layer
-from tacmm_lang.readers.limits import BYTES_PER_ROW
+from tacmm_lang.readers.files.limits import BYTES_PER_ROW
 from tacmm_lang.resources.memory import free_memory
 from tacmm_lang.runtime.calculator import dates_as_text
 from tacmm_lang.runtime.cells import Cells

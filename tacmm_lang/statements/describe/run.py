@@ -14,7 +14,7 @@ from tacmm_lang.network import Layer
 from tacmm_lang.network.dataset import Ledger
 from tacmm_lang.network.times import first_and_last, stray_times, to_the_minute
 from tacmm_lang.runtime.table_columns import Columns, columns_of
-from tacmm_lang.statements.base import FileFindings, Json, Output, Run, with_nulls
+from tacmm_lang.statements.base import Detected, Json, Output, Run, with_nulls
 from tacmm_lang.statements.describe import Describe
 from tacmm_lang.views import Facts, Gap, Grid, GridColumn, Line, Note, Phrase, Room, Shape, Title, numbers
 
@@ -65,7 +65,7 @@ class DescribeOutput(Output):
     multi_jaccard: float | None
     attributes: Mapping[str, str]
     """Each node attribute, with `number` or `text`."""
-    files: FileFindings
+    files: Detected
     times: tuple[TimeSpan, ...]
     ledgers: tuple[tuple[str, Ledger], ...] = ()
 
@@ -79,7 +79,7 @@ class DescribeOutput(Output):
             "overlaps": with_nulls(list(map(vars, self.overlaps))),
             "multi_jaccard": with_nulls(self.multi_jaccard),
             "attributes": dict(self.attributes),
-            "files": [{"file": file, "detected": dict(findings)} for file, findings in self.files],
+            "files": [{"file": file, "detected": dict(detected)} for file, detected in self.files],
             "times": list(map(asdict, self.times)),
             "ledgers": [{"file": file, **asdict(ledger), "left_out": ledger.counts()} for file, ledger in self.ledgers],
         }
@@ -102,9 +102,9 @@ class DescribeOutput(Output):
             attributes = ", ".join(f"{name} ({kind})" for name, kind in self.attributes.items())
             yield Gap()
             yield Line([Phrase("Node attributes: ", "strong"), Phrase(attributes)])
-        for file, findings in self.files:
+        for file, detected in self.files:
             yield Gap()
-            yield Facts(f"How {file} was read", findings)
+            yield Facts(f"How {file} was read", detected)
 
 
 def describe(statement: Describe, run: Run) -> DescribeOutput:

@@ -8,10 +8,10 @@ from typing import IO, NamedTuple
 
 from tacmm_lang.common.wording import counted, listed
 from tacmm_lang.diagnostics import Span, TacmmError, error
-from tacmm_lang.readers import compression
-from tacmm_lang.readers.chats import refuse_chat_files
-from tacmm_lang.readers.contents import damaged
-from tacmm_lang.readers.limits import require_unpackable
+from tacmm_lang.readers.files import compression
+from tacmm_lang.readers.files.chats import refuse_chat_files
+from tacmm_lang.readers.files.contents import damaged
+from tacmm_lang.readers.files.limits import require_unpackable
 
 _BLOCK = 2**25
 _PART_OF_WORKBOOK = re.compile(r"\[Content_Types\]\.xml|mimetype|content\.xml|xl[/\\].*", re.IGNORECASE)

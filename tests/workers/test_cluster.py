@@ -18,7 +18,7 @@ from tacmm_lang.workers import client as module
 from tacmm_lang.workers import health
 from tacmm_lang.workers.executor import Executor
 from tests.scenarios import TWO_LAYERS
-from tests.sweeps.tasks import Parcel, unpacked_as
+from tests.workers.tasks import Parcel, unpacked_as
 
 
 def local_cluster(workers, processes):

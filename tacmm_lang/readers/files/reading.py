@@ -10,9 +10,9 @@ from typing import Any, Generic, TypeVar
 
 from tacmm_lang.data_requests import DataRequest, FormatName, LeftOut, Options
 from tacmm_lang.diagnostics import Diagnostic, Span
-from tacmm_lang.readers.compression import compression_of, without_compression_suffix
-from tacmm_lang.readers.contents import contents
-from tacmm_lang.readers.decoding import Document, decoded, span_in_file
+from tacmm_lang.readers.files.compression import compression_of, without_compression_suffix
+from tacmm_lang.readers.files.contents import contents
+from tacmm_lang.readers.files.decoding import Document, decoded, span_in_file
 
 T = TypeVar("T")
 
@@ -33,7 +33,7 @@ class Reading:
     """Gives a format's reader the options and the content of its file, and collects what the reader has to say."""
 
     request: DataRequest
-    findings: dict[str, str] = field(default_factory=dict)
+    detected: dict[str, str] = field(default_factory=dict)
     """How the file was read, by topic, for `describe`."""
     diagnostics: list[Diagnostic] = field(default_factory=list)
     files: dict[Path, str | None] = field(default_factory=dict)
@@ -79,20 +79,20 @@ class Reading:
             self.files[self.request.path] = hashlib.sha256(content).hexdigest()
         if not compression_of(content) and not content.startswith(b"PK"):
             return content
-        from tacmm_lang.readers.archives import extracted  # Importing zipfile would slow every start.
+        from tacmm_lang.readers.files.archives import extracted  # Importing zipfile would slow every start.
 
         content, compression, inner_name = extracted(content, self.whole_file)
         if compression:
-            self.findings["compression"] = compression
+            self.detected["compression"] = compression
         if inner_name:
-            self.inner_name = self.findings["file in the zip"] = inner_name
+            self.inner_name = self.detected["file in the zip"] = inner_name
         return content
 
     @_ReadOnce
     def document(self) -> Document:
         """The file as text."""
         document = decoded(self.name, self.content, self.options.get("encoding"), self.diagnostics.append)
-        self.findings["encoding"] = document.encoding
+        self.detected["encoding"] = document.encoding
         return document
 
     def let_go_of_text(self) -> Callable[[int], Span]:

@@ -7,7 +7,6 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from tacmm_lang.diagnostics import Diagnostic, Span, error, note
-from tacmm_lang.values.numbers import looks_numeric as looks_numeric
 
 BLANKS = " "
 """The separator that stands for any run of spaces and tabs."""
@@ -20,7 +19,7 @@ _GAP = re.compile(r"[ \t]+")
 csv.field_size_limit(max(csv.field_size_limit(), 2**24))
 
 
-class Record(NamedTuple):
+class TextRow(NamedTuple):
     """One row of a table, with the line on which it starts."""
 
     line: int
@@ -37,17 +36,17 @@ class Record(NamedTuple):
         return width
 
 
-class CutShort(Record):
+class CutShort(TextRow):
     """A row whose quote is still open where the lines end, so that further lines might close it."""
 
 
-def usual_width(rows: Sequence[Record]) -> int:
+def usual_width(rows: Sequence[TextRow]) -> int:
     """Returns the commonest width of the rows. A width of 1, as titles have, counts only if there is no other."""
     counts = Counter(row.width for row in rows)
     return max(counts, key=lambda width: (width > 1, counts[width]), default=0)
 
 
-def column_of(rows: Sequence[Record], column: int) -> list[str]:
+def column_of(rows: Sequence[TextRow], column: int) -> list[str]:
     """Returns the filled cells of one column."""
     return [row.cells[column] for row in rows if column < len(row.cells) and row.cells[column]]
 
@@ -66,18 +65,18 @@ def cell_text(value: object) -> str:
     return str(value)
 
 
-def records(lines: Sequence[str], first_line: int, separator: str) -> Iterator[Record]:
+def split_rows(lines: Sequence[str], first_line: int, separator: str) -> Iterator[TextRow]:
     """Splits the lines that are not empty into cells. A quoted cell may run over several lines."""
     index = 0
     while index < len(lines):
         if '"' in lines[index]:
             cells, line_count = _quoted(lines, index, separator)
-            kind = Record if line_count else CutShort
+            kind = TextRow if line_count else CutShort
             yield kind(first_line + index, cells or _split(lines[index], separator), is_unclosed=not cells)
             index += line_count or 1
         else:
             if lines[index]:
-                yield Record(first_line + index, _split(lines[index], separator))
+                yield TextRow(first_line + index, _split(lines[index], separator))
             index += 1
 
 

@@ -10,12 +10,12 @@ from tacmm_lang.diagnostics import Diagnostic, Fix, TacmmError, error, note, war
 from tacmm_lang.network.columns import Codes, Column, united
 from tacmm_lang.network.records import first_of_each_record
 from tacmm_lang.network.texts import Integers, Mask, Texts
-from tacmm_lang.readers.cleaning import cleaned
+from tacmm_lang.readers.building.address_lists import ListReader, PeopleLists
+from tacmm_lang.readers.files.options import FIELD, allows_blank_targets, has_addresses, missing_markers, split_mark
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.listing import EdgeList, Listing, NodeList, Place, require_filled
-from tacmm_lang.readers.logs.address_lists import ListReader, PeopleLists
-from tacmm_lang.readers.logs.lists import Lists, split_cells
-from tacmm_lang.readers.logs.options import FIELD, allows_blank_targets, has_addresses, missing_markers, split_mark
-from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.tables.cleaning import cleaned
+from tacmm_lang.readers.tables.lists import Lists, split_cells
 from tacmm_lang.values.addresses import address_of
 
 _MOST_SHOWN = 80

@@ -10,7 +10,7 @@ import numpy as np
 
 from tacmm_lang.network.columns import Codes, Column, distinct_column
 from tacmm_lang.network.texts import Integers, Mask, Texts
-from tacmm_lang.readers.logs.lists import Lists, ListTexts, can_be_cut
+from tacmm_lang.readers.tables.lists import Lists, ListTexts, can_be_cut
 from tacmm_lang.values.addresses import PLAIN_ADDRESS, PLAIN_NAME, People, people_in
 
 _SURNAME_FIRST = r"[^\W\d_][\w'-]*+, *+[^\W\d_][\w .'-]*+"

@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import Any
 
 from tacmm_lang.diagnostics import Span, TacmmError, error
-from tacmm_lang.readers.compression import compression_of
-from tacmm_lang.readers.contents import opening
-from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.files.compression import compression_of
+from tacmm_lang.readers.files.contents import opening
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.values.charsets import from_windows_1252
 
 START_BYTES = 2**21

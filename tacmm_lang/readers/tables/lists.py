@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from tacmm_lang.network.columns import Codes, Column, stacked
 from tacmm_lang.network.numbering import CellSpans, Numbering
 from tacmm_lang.network.texts import Integers, LazyTexts, Mask, Texts, in_parts
-from tacmm_lang.readers.cleaning import clean_texts
-from tacmm_lang.readers.limits import require_memory
+from tacmm_lang.readers.files.limits import require_memory
+from tacmm_lang.readers.tables.cleaning import clean_texts
 
 CUT_MARKS = (None, ";", ",", "|")
 """The marks at which `cut` works. None stands for a list of addresses."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from tacmm_lang.network.columns import Column, sorted_column
 from tacmm_lang.network.texts import LazyTexts, Texts
-from tacmm_lang.readers.tables.records import trimmed
+from tacmm_lang.readers.tables.rows import trimmed
 
 
 def cleaned(column: Column) -> Column:

@@ -9,7 +9,7 @@ import pytest
 from tacmm_lang.common import progress
 from tacmm_lang.diagnostics import TacmmError
 from tacmm_lang.workers.executor import Executor
-from tests.sweeps.tasks import Parcel, die_once, unpacked_as
+from tests.workers.tasks import Parcel, die_once, unpacked_as
 
 
 @pytest.mark.parametrize("jobs", [1, 2])

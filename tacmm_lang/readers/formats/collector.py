@@ -17,13 +17,13 @@ from tacmm_lang.network.columns import Column
 from tacmm_lang.network.labels import relabelled
 from tacmm_lang.network.merging import Rule
 from tacmm_lang.network.texts import Texts
-from tacmm_lang.readers.cleaning import cleaned
-from tacmm_lang.readers.limits import require_memory
+from tacmm_lang.readers.files.limits import require_memory
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.listing import EdgeList, Listing, NodeList, Place, joined_cells
-from tacmm_lang.readers.places import on_lines
-from tacmm_lang.readers.reading import Reading
 from tacmm_lang.readers.tables import names
-from tacmm_lang.readers.tables.records import looks_numeric
+from tacmm_lang.readers.tables.cleaning import cleaned
+from tacmm_lang.readers.tables.places import on_lines
+from tacmm_lang.values.numbers import looks_numeric
 
 _NONE: Mapping[str, str] = MappingProxyType({})
 _GENERATED_ID = re.compile(r"(n\d+(::)?)+|\d+")
@@ -147,7 +147,7 @@ class Collector:
             name = choices[names.chosen_column(option, written, choices, "attribute")]
         if name:
             self.chosen[option] = name
-            self.reading.findings[option] = f"the attribute {name}"
+            self.reading.detected[option] = f"the attribute {name}"
         return name
 
     def _with_defaults(self, name: str, weights: Column, layers: Column | None) -> Column:

@@ -10,7 +10,7 @@ from pathlib import Path
 
 from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import Diagnostic, Span, TacmmError, error, note, warning
-from tacmm_lang.readers import compression
+from tacmm_lang.readers.files import compression
 from tacmm_lang.values.charsets import from_windows_1252
 
 _MARKS = (

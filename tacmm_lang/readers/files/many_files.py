@@ -7,8 +7,8 @@ from pathlib import Path
 
 from tacmm_lang.common.wording import listed
 from tacmm_lang.diagnostics import TacmmError, error, note
-from tacmm_lang.readers.chats import refuse_chat_files
-from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.files.chats import refuse_chat_files
+from tacmm_lang.readers.files.reading import Reading
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".xlsx", ".xls", ".ods", ".parquet", ".edges", ".edgelist")
 _PLAIN_SUFFIXES = (".txt", ".log", ".dat")

@@ -4,7 +4,7 @@ import unicodedata
 from collections.abc import Iterable
 
 from tacmm_lang.data_requests import as_tuple
-from tacmm_lang.readers.reading import Reading
+from tacmm_lang.readers.files.reading import Reading
 
 FIELD = "field"
 """The attribute that tells which of several columns a recipient stood in."""

@@ -10,7 +10,7 @@ from typing import BinaryIO
 
 from tacmm_lang.common.wording import nearest
 from tacmm_lang.diagnostics import Span, TacmmError, error
-from tacmm_lang.readers.limits import BYTES_PER_TEXT_BYTE, require_memory
+from tacmm_lang.readers.files.limits import BYTES_PER_TEXT_BYTE, require_memory
 
 _BLOCK = 2**25
 

@@ -7,10 +7,10 @@ from tacmm_lang.diagnostics import Diagnostic, Fix, TacmmError, error, warning
 from tacmm_lang.network.columns import Column
 from tacmm_lang.network.merging import Weights
 from tacmm_lang.network.texts import Mask
+from tacmm_lang.readers.files.reading import Reading
 from tacmm_lang.readers.listing import Place
-from tacmm_lang.readers.numbers import Amounts, numbers_of, two_readings, without_currencies
-from tacmm_lang.readers.reading import Reading
-from tacmm_lang.readers.tables.records import MOST_REPORTED, too_many
+from tacmm_lang.readers.tables.numbers import Amounts, numbers_of, two_readings, without_currencies
+from tacmm_lang.readers.tables.rows import MOST_REPORTED, too_many
 from tacmm_lang.values.numbers import clashing_currencies, seconds_of
 
 _POINT, _COMMA, _UNWEIGHTED = Fix.of(decimal="."), Fix.of(decimal=","), Fix.of(unweighted=True)
@@ -22,7 +22,7 @@ def checked_weights(reading: Reading, cells: Column | Weights, place: Place, usu
     rule = reading.options.get("negative", "error")
     weights = _parsed(reading, cells, place, usual_decimal) if isinstance(cells, Column) else cells
     if rule == "only":
-        reading.findings["negative weights"] = (
+        reading.detected["negative weights"] = (
             f"{counted(int(np.count_nonzero(weights < 0)), 'row')}: only those are kept"
         )
         weights, rule = np.where(np.isfinite(weights), np.maximum(-weights, 0), weights), "error"
@@ -33,7 +33,7 @@ def checked_weights(reading: Reading, cells: Column | Weights, place: Place, usu
         faults = [_fault(str(cells[row]), weights[row], place, row) for row in faulty[:MOST_REPORTED].tolist()]
         raise TacmmError(*faults, *too_many(len(faulty), reading.whole_file))
     if count := np.count_nonzero(is_negative):
-        reading.findings["negative weights"] = f"{counted(int(count), 'row')}: {rule}"
+        reading.detected["negative weights"] = f"{counted(int(count), 'row')}: {rule}"
         return np.abs(weights) if rule == "abs" else np.maximum(weights, 0)
     return weights
 
@@ -54,14 +54,14 @@ def _parsed(reading: Reading, cells: Column, place: Place, usual: str) -> Weight
     if is_used and mark == "." and usual == "," and "decimal" not in reading.options:
         _doubt_points(reading, Column(cells.codes, texts), place)
     if mark == ",":
-        reading.findings["decimal mark"] = "comma"
+        reading.detected["decimal mark"] = "comma"
     values = numbers_of(texts, mark or ".")
     zeros = np.flatnonzero(values == 0)
     values[zeros[texts.subset(zeros).matching(r"[^eE]*[1-9].*")]] = np.inf
     if texts.has(b":"):
         others = np.flatnonzero(np.isnan(values))
         values[others] = np.array([seconds_of(text) for text in texts.take(others)], dtype=np.float64)
-        reading.findings["weights"] = "lengths of time, in seconds"
+        reading.detected["weights"] = "lengths of time, in seconds"
     return values[cells.codes]
 
 
@@ -72,7 +72,7 @@ def _require_one_currency(reading: Reading, cells: Column, amounts: Amounts, pla
         hint = f"Convert them to one, or count the payments: {_UNWEIGHTED}."
         raise TacmmError(error("two-currencies", message, hint, place(row)).offering(_UNWEIGHTED))
     if amounts.currencies:
-        reading.findings["weights"] = f"amounts in {next(iter(amounts.currencies))}"
+        reading.detected["weights"] = f"amounts in {next(iter(amounts.currencies))}"
 
 
 def _doubt_points(reading: Reading, cells: Column, place: Place) -> None:

@@ -1,0 +1,1 @@
+"""Finds the files that a statement names, and gives their bytes and their text."""

@@ -1,1 +1,0 @@
-"""What a log of messages needs beyond a list of edges: several recipients, addresses, times, and many files."""
