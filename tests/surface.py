@@ -11,6 +11,8 @@ from tacmm_lang.data_requests import INPUT_OPTIONS
 from tacmm_lang.diagnostics import Diagnostic, Span
 from tacmm_lang.semantics.builtins import BUILTINS, RING_OPTIONS
 
+_FOR_INTERNAL_USE = ("Diagnostic.fixes", "Diagnostic.offering", "Diagnostic.quiet")
+
 
 def diagnostic_codes():
     codes = set()
@@ -46,6 +48,8 @@ def python_names():
     for name, thing in (things | {"Table": Table, "Diagnostic": Diagnostic, "Span": Span}).items():
         members = {f"{name}.{key}": value for key, value in vars(thing).items() if not key.startswith("_")}
         for path, member in {name: thing, **members}.items():
+            if path in _FOR_INTERNAL_USE:
+                continue
             yield path
             if inspect.isfunction(member) or member is tacmm_lang.Session:
                 for place, each in enumerate(inspect.signature(member).parameters.values()):

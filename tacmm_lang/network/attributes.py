@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from tacmm_lang.network.columns import Codes, united
 from tacmm_lang.network.date_columns import Dates, DateStyle, dates_of, looks_like_dates
 from tacmm_lang.network.texts import Integers, Mask, Texts
+from tacmm_lang.workers.arrays import picked
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +48,7 @@ class Attribute:
         return None if found is None or (found.is_iso and found.times.fault) else found.by_code(self.codes)
 
     def rows(self, which: Mask | Integers | slice) -> "Attribute":
-        return replace(self, codes=self.codes[which])
+        return replace(self, codes=picked(self.codes, which))
 
     def spread(self, places: Integers, size: int) -> "Attribute":
         """Moves row i to `places[i]`, one of `size`. Of rows that meet there, the first with a value counts."""

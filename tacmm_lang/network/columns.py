@@ -20,6 +20,7 @@ from tacmm_lang.network.texts import (
     Texts,
     in_parts,
 )
+from tacmm_lang.workers.arrays import picked
 
 _WORD = 8
 _MOST_WORDS = 32
@@ -50,7 +51,7 @@ class Column:
         return self.texts[int(self.codes[row])]
 
     def rows(self, which: Mask | Integers | slice) -> "Column":
-        return Column(self.codes[which], self.texts)
+        return Column(picked(self.codes, which), self.texts)
 
     def compact(self) -> "Column":
         """Drops the texts that no row uses."""
@@ -84,7 +85,7 @@ def compacted(columns: Sequence[Column]) -> list[Column]:
     if used.all():
         return list(columns)
     new_codes, kept = np.cumsum(used, dtype=np.int32) - 1, texts.subset(np.flatnonzero(used))
-    return [Column(new_codes[column.codes], kept) for column in columns]
+    return [Column(picked(new_codes, column.codes), kept) for column in columns]
 
 
 def distinct_column(cells: Texts) -> Column:

@@ -15,6 +15,7 @@ from tacmm_lang.network.places import RecordPlaces
 from tacmm_lang.network.texts import Integers, Mask, Texts
 from tacmm_lang.network.times import Times
 from tacmm_lang.values.numbers import amount_of, clashing_currencies
+from tacmm_lang.workers.arrays import picked
 
 Rows = NDArray[np.intp]
 Numbers = NDArray[np.int64]
@@ -133,16 +134,16 @@ class Records:
             which = np.flatnonzero(which)
 
         def own(column: NDArray[Any] | None) -> NDArray[Any] | None:
-            return None if column is None else column[which]
+            return None if column is None else picked(column, which)
 
         has_records = self.records is not None or self.places is not None
         return Records(
-            self.sources[which],
-            self.targets[which],
-            self.weights[which],
+            picked(self.sources, which),
+            picked(self.targets, which),
+            picked(self.weights, which),
             {name: each.rows(which) for name, each in self.attributes.items()},
             self.times and self.times.rows(which),
-            self.record_numbers()[which] if has_records else None,
+            picked(self.record_numbers(), which) if has_records else None,
             self.places,
             own(self.twins),
             own(self.recipients),

@@ -11,6 +11,7 @@ import numpy as np
 from tacmm_lang.diagnostics import Diagnostic, TacmmError
 from tacmm_lang.network.texts import Integers, Mask
 from tacmm_lang.network.zones import DAY, EPOCH, HOUR, MINUTE, NO_TIME, SECOND, Microseconds, on_clock
+from tacmm_lang.workers.arrays import picked
 
 __all__ = [
     "DAY",
@@ -72,8 +73,8 @@ class Times:
         return is_missing
 
     def rows(self, which: Mask | Integers | slice) -> "Times":
-        day_only = None if self.day_only is None else self.day_only[which]
-        return replace(self, unchecked=self.unchecked[which], day_only=day_only)
+        day_only = None if self.day_only is None else picked(self.day_only, which)
+        return replace(self, unchecked=picked(self.unchecked, which), day_only=day_only)
 
     def moment(self, row: int) -> datetime | None:
         """The time of one row, on the zone's clock."""

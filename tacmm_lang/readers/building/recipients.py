@@ -17,6 +17,7 @@ from tacmm_lang.readers.listing import EdgeList, Listing, NodeList, Place, requi
 from tacmm_lang.readers.tables.cleaning import cleaned
 from tacmm_lang.readers.tables.lists import Lists, split_cells
 from tacmm_lang.values.addresses import address_of
+from tacmm_lang.workers.arrays import picked
 
 _MOST_SHOWN = 80
 _SHORT_LIST = 4
@@ -91,7 +92,9 @@ def _senders(namer: _Namer, records: EdgeList) -> Column:
         raise TacmmError(error("several-senders", message, hint, records.place(int(rows[0]))))
     codes = np.full(len(lists.counts), len(lists.items.texts), dtype=np.int32)
     codes[lists.owners()] = lists.items.codes
-    return Column(codes[cells.codes], Texts.joined([lists.items.texts, Texts.of([] if lists.counts.all() else [""])]))
+    return Column(
+        picked(codes, cells.codes), Texts.joined([lists.items.texts, Texts.of([] if lists.counts.all() else [""])])
+    )
 
 
 def among(texts: Texts, wanted: Collection[str]) -> Mask:
@@ -137,7 +140,7 @@ def _sharing_texts(senders: Column, lists: list[Lists]) -> tuple[Column, list[Li
     """Numbers all ends as the nodes will be, while there is still one sender for each record and not each edge."""
     columns = [senders, *(each.items for each in lists)]
     texts, places = united([each.texts for each in columns])
-    senders, *items = (Column(to[each.codes], texts) for to, each in zip(places, columns, strict=True))
+    senders, *items = (Column(picked(to, each.codes), texts) for to, each in zip(places, columns, strict=True))
     return senders, [Lists(each.counts, own) for each, own in zip(lists, items, strict=True)]
 
 

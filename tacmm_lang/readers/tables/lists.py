@@ -13,6 +13,7 @@ from tacmm_lang.network.numbering import CellSpans, Numbering
 from tacmm_lang.network.texts import Integers, LazyTexts, Mask, Texts, in_parts
 from tacmm_lang.readers.files.limits import require_memory
 from tacmm_lang.readers.tables.cleaning import clean_texts
+from tacmm_lang.workers.arrays import picked, repeated
 
 CUT_MARKS = (None, ";", ",", "|")
 """The marks at which `cut` works. None stands for a list of addresses."""
@@ -48,11 +49,11 @@ class Lists:
 
     def owners(self) -> Codes:
         """The cell of each item."""
-        return np.repeat(np.arange(len(self.counts), dtype=np.int32), self.counts)
+        return repeated(np.arange(len(self.counts), dtype=np.int32), self.counts)
 
     def places_from(self, starts: Integers) -> Integers:
         """The place of each item, if the list of each cell is to start at a given place."""
-        places = np.repeat(starts - self.starts, self.counts)
+        places = repeated(starts - self.starts, self.counts)
         places += np.arange(len(places), dtype=places.dtype)
         return places
 
@@ -68,10 +69,10 @@ class Lists:
         """The lists of rows that hold these cells."""
         if len(cells) == len(self.counts) and (cells[1:] > cells[:-1]).all():
             return self
-        counts = self.counts[cells]
+        counts = picked(self.counts, cells)
         if len(self.items) == len(self.counts) and self.counts.all():
             return Lists(counts, self.items.rows(cells))
-        places = Lists(counts, self.items).places_from(self.starts[cells])
+        places = Lists(counts, self.items).places_from(picked(self.starts, cells))
         return Lists(counts, self.items.rows(places))
 
     def replaced(self, cells: Integers, others: "Lists") -> "Lists":

@@ -98,7 +98,8 @@ class Contest:
 
     def _may_be_best(self, entrant: _Entrant) -> NDArray[np.bool_]:
         # Leaving out the other node too takes away at most one win for each known node that is left.
-        return entrant.without_known >= self._best - (self._known_count - 1)
+        is_in_reach: NDArray[np.bool_] = entrant.without_known >= self._best - (self._known_count - 1)
+        return is_in_reach
 
 
 class ShuffledLabels:
