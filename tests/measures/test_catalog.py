@@ -43,7 +43,7 @@ def test_a_measure_leaves_its_name_free(measure):
         ("versatility(a, b, measure = katz, damping = 0.5)", "conflicting-options", "`damping` means nothing"),
         ("versatility(a, b, attenuation = 0.5)", "conflicting-options", "`attenuation` means nothing"),
         ("closeness(a, distance = cost)", "unknown-choice", "`inverse`"),
-        ("katz(a, seeds = {ann: 0})", "no-seeds", "nowhere"),
+        ("katz(a, seeds = {ann: 0})", "no-seeds", "no node"),
     ],
 )
 def test_bad_arguments(written, code, words):
