@@ -5,7 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-from tacmm_lang.interpreter.session import Session
+from tacmm_lang.interpreter.session import Interpreter
 from tacmm_lang.output.json_document import results_document
 from tacmm_lang.syntax.source import Source
 
@@ -16,7 +16,7 @@ layer b = { ann -> dee, bob -> ann, cy -> bob: 2, cy -> eve, dee -> cy, eve -> c
 
 
 def document(text, folder=None, **parameters):
-    return results_document(Session(cache=False).run(Source("test.tacmm", text, folder or Path.cwd()), parameters))
+    return results_document(Interpreter(cache=False).run(Source("test.tacmm", text, folder or Path.cwd()), parameters))
 
 
 def outputs(text, folder=None, **parameters):

@@ -38,7 +38,7 @@ class Session:
     """
 
     def __init__(self, *, cache: bool = True) -> None:
-        self._session = session.Session(cache=cache)
+        self._session = session.Interpreter(cache=cache)
         self._node_order: Sequence[str] = ()
 
     def add_layer(self, name: str, data: object, *, labels: Sequence[object] | None = None, **options: Option) -> None:

@@ -15,12 +15,12 @@ from tacmm_lang.cli.options import executor_options
 @executor_options
 def repl(file: Path | None, no_cache: bool, jobs: int, scheduler: str | None) -> None:
     """Try rings one after another. A FILE is loaded first."""
-    from tacmm_lang.interpreter.session import Session
+    from tacmm_lang.interpreter.session import Interpreter
     from tacmm_lang.repl.input_ends import piped
     from tacmm_lang.repl.workbench import Workbench
     from tacmm_lang.workers.executor import Executor
 
-    session = Session(cache=not no_cache, executor=Executor(jobs, scheduler))
+    session = Interpreter(cache=not no_cache, executor=Executor(jobs, scheduler))
     bench = Workbench(session, diagnostics_of)
     if on_terminal := sys.stdin.isatty():
         from tacmm_lang.repl.prompt import typed

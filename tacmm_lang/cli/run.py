@@ -47,10 +47,10 @@ def run(
         raise click.UsageError("--watch needs a file or `-e TEXT`: standard input can be read only once.")
     load_numpy_lightly()
     from tacmm_lang.interpreter.results import Results
-    from tacmm_lang.interpreter.session import Session
+    from tacmm_lang.interpreter.session import Interpreter
     from tacmm_lang.workers.executor import Executor
 
-    session = Session(cache=not no_cache, executor=Executor(jobs, scheduler))
+    session = Interpreter(cache=not no_cache, executor=Executor(jobs, scheduler))
 
     def run_once() -> Results:
         try:

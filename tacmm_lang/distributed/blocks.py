@@ -8,7 +8,7 @@ import numpy as np
 
 from tacmm_lang.diagnostics import Diagnostic, Span
 from tacmm_lang.distributed.cluster import Cluster, Task
-from tacmm_lang.distributed.grid import Grid
+from tacmm_lang.distributed.grid import BlockGrid
 from tacmm_lang.distributed.rows import Rows, groups, narrowed
 from tacmm_lang.distributed.rules import FileRules, Rules
 from tacmm_lang.network import Layer, Records
@@ -33,7 +33,7 @@ class Shuffle:
     """The moving of one layer's rows into the blocks of a grid. It must be used within a job of the cluster."""
 
     cluster: Cluster
-    grid: Grid
+    grid: BlockGrid
     pieces: Sequence[NumberedPiece]
     rules: Rules
     subject: str
@@ -96,7 +96,7 @@ class Shuffle:
 
 
 def _send_rows(
-    rows: Rows, file: FileRules, places: Codes | None, grid: Grid, drops_loops: bool, merges: bool, one_way: bool
+    rows: Rows, file: FileRules, places: Codes | None, grid: BlockGrid, drops_loops: bool, merges: bool, one_way: bool
 ) -> Iterator[tuple[int, Rows]]:
     """Numbers a piece's records and nodes as in the whole scenario, and gives each block its rows."""
     rows = replace(rows, columns={name: rows.columns[own] for name, own in file.columns.items() if own in rows.columns})

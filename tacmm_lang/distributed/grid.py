@@ -13,7 +13,7 @@ _LEAST_ROWS_TO_SHARE = 1_000_000
 
 
 @dataclass(frozen=True)
-class Grid:
+class BlockGrid:
     """Deals the nodes out to stripes in turn, and has one block for each pair of stripes.
 
     A block holds the edges between its two stripes, both ways. It numbers its own nodes: those of the first stripe, and
@@ -24,12 +24,12 @@ class Grid:
     stripe_count: int
 
     @staticmethod
-    def fitting(node_count: int, row_count: int, block_rows: int, thread_count: int) -> "Grid":
+    def fitting(node_count: int, row_count: int, block_rows: int, thread_count: int) -> "BlockGrid":
         """The coarsest grid whose blocks are small enough, and which gives every thread some work."""
         shares = max(row_count / block_rows, min(2 * thread_count, row_count / _LEAST_ROWS_TO_SHARE))
         # Between two stripes lie 2 / stripes² of all pairs.
         stripes = math.ceil(math.sqrt(2 * shares)) if shares > 1 else 1
-        return Grid(node_count, max(1, min(stripes, node_count)))
+        return BlockGrid(node_count, max(1, min(stripes, node_count)))
 
     @cached_property
     def blocks(self) -> list[tuple[int, int]]:

@@ -8,7 +8,7 @@ import numpy as np
 from tacmm_lang.diagnostics import Diagnostic
 from tacmm_lang.distributed.blocks import NumberedPiece, Shuffle
 from tacmm_lang.distributed.cluster import Cluster, Task
-from tacmm_lang.distributed.grid import Grid
+from tacmm_lang.distributed.grid import BlockGrid
 from tacmm_lang.distributed.matrix import TiledMatrix
 from tacmm_lang.distributed.moving import layer_of_pair
 from tacmm_lang.distributed.rules import Rules, TimeRules
@@ -55,7 +55,7 @@ class ReadLayer(StandIn):
         places = places if self.places is None else places[self.places]
         return replace(self, node_count=size, places=None if np.array_equal(places, np.arange(size)) else places)
 
-    def in_blocks(self, grid: Grid, subject: str) -> tuple["BlockLayer", list[Diagnostic]]:
+    def in_blocks(self, grid: BlockGrid, subject: str) -> tuple["BlockLayer", list[Diagnostic]]:
         """Shuffles the rows into the blocks of a grid, and tells what the user should know about them."""
         with self.cluster.job():
             blocks, said = Shuffle(self.cluster, grid, self.pieces, self.rules, self.subject).blocks(self.places)
@@ -65,7 +65,7 @@ class ReadLayer(StandIn):
 class BlockLayer(StandIn):
     """A layer whose edges are in blocks. No pair of nodes is in two, so counts and products add up over the blocks."""
 
-    def __init__(self, cluster: Cluster, grid: Grid, blocks: Sequence[Task], subject: str) -> None:
+    def __init__(self, cluster: Cluster, grid: BlockGrid, blocks: Sequence[Task], subject: str) -> None:
         """Must be called within a job of the cluster, and waits until the blocks are made."""
         self.cluster = cluster
         self.grid = grid

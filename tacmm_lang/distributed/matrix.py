@@ -8,7 +8,7 @@ from scipy.sparse import coo_array, csr_array
 
 from tacmm_lang.diagnostics import TacmmError, error
 from tacmm_lang.distributed.cluster import Cluster, Task
-from tacmm_lang.distributed.grid import Grid
+from tacmm_lang.distributed.grid import BlockGrid
 from tacmm_lang.distributed.rows import narrowed
 from tacmm_lang.distributed.stand_in import MOST_ROWS_IN_MEMORY
 from tacmm_lang.network import Layer
@@ -22,7 +22,7 @@ _SAFE_WEIGHT = 1e100
 class TiledMatrix:
     """A `solver.RemoteMatrix`. A tile has the weights from one stripe to another, and nothing else of their rows."""
 
-    def __init__(self, cluster: Cluster, grid: Grid, blocks: Sequence[Task], subject: str) -> None:
+    def __init__(self, cluster: Cluster, grid: BlockGrid, blocks: Sequence[Task], subject: str) -> None:
         self._cluster = cluster
         self._grid = grid
         self._subject = subject

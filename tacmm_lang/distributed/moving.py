@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tacmm_lang.distributed.cluster import Cluster, Task
-from tacmm_lang.distributed.grid import Grid
+from tacmm_lang.distributed.grid import BlockGrid
 from tacmm_lang.distributed.rows import groups
 from tacmm_lang.distributed.witnesses import witnesses
 from tacmm_lang.network import Attribute, Layer, Records
@@ -18,32 +18,32 @@ from tacmm_lang.network.places import RecordPlaces
 from tacmm_lang.network.texts import Integers
 
 
-def blocks_of_layer(cluster: Cluster, grid: Grid, layer: Layer, *, with_records: bool) -> list[Task]:
+def blocks_of_layer(cluster: Cluster, grid: BlockGrid, layer: Layer, *, with_records: bool) -> list[Task]:
     """Sends a layer to the workers, so that it can be combined with a distributed one."""
     return list(map(cluster.send, _split(grid, layer) if with_records else _split_matrix(grid, layer)))
 
 
-def layer_of_blocks(cluster: Cluster, grid: Grid, blocks: Sequence[Task], subject: str) -> Layer:
+def layer_of_blocks(cluster: Cluster, grid: BlockGrid, blocks: Sequence[Task], subject: str) -> Layer:
     """Brings a layer from the workers into memory."""
     asked = [cluster.submit(_fetched, block, grid, number) for number, block in enumerate(blocks)]
     return _joined(list(cluster.results(asked, f"Fetching {subject}")), grid.node_count)
 
 
-def layer_of_pair(cluster: Cluster, grid: Grid, blocks: Sequence[Task], source: int, target: int) -> Layer:
+def layer_of_pair(cluster: Cluster, grid: BlockGrid, blocks: Sequence[Task], source: int, target: int) -> Layer:
     """Brings the rows from one node to another into memory, as a layer. Those of a plain list stay where they are."""
     number, start, end = (int(each[0]) for each in grid.locate(np.array([source]), np.array([target])))
     asked = cluster.submit(_fetched_pair, blocks[number], grid, number, start, end)
     return _joined(list(cluster.results([asked], "Fetching records")), grid.node_count)
 
 
-def _split_matrix(grid: Grid, layer: Layer) -> list[Layer]:
+def _split_matrix(grid: BlockGrid, layer: Layer) -> list[Layer]:
     return [
         Layer(merged(own.sources, own.targets, own.weights, grid.block_size(number)), layer.directed)
         for number, own in enumerate(_by_block(grid, Records.of_pairs(layer.matrix)))
     ]
 
 
-def _split(grid: Grid, layer: Layer) -> list[Layer]:
+def _split(grid: BlockGrid, layer: Layer) -> list[Layer]:
     if layer.parts:
         factors, parts = zip(*layer.parts, strict=True)
         each_block = zip(*(_split(grid, part) for part in parts), strict=True)
@@ -58,7 +58,7 @@ def _split(grid: Grid, layer: Layer) -> list[Layer]:
     ]
 
 
-def _by_block(grid: Grid, rows: Records) -> list[Records]:
+def _by_block(grid: BlockGrid, rows: Records) -> list[Records]:
     blocks, sources, targets = grid.locate(rows.sources, rows.targets)
     rows, own, telling = replace(rows, sources=sources, targets=targets), dict(groups(blocks)), _witnesses_of(rows)
     return [_compact(rows.chosen(own.get(number, slice(0))), telling) for number in range(len(grid.blocks))]
@@ -79,7 +79,7 @@ class _FetchedSum(NamedTuple):
     parts: Sequence[tuple[float, "_Fetched | _FetchedSum"]]
 
 
-def _fetched(block: Layer, grid: Grid, number: int) -> _Fetched | _FetchedSum:
+def _fetched(block: Layer, grid: BlockGrid, number: int) -> _Fetched | _FetchedSum:
     if block.parts:
         return _FetchedSum(block.directed, [(factor, _fetched(part, grid, number)) for factor, part in block.parts])
     nodes, rows = grid.nodes_of(number), block.records
@@ -88,7 +88,7 @@ def _fetched(block: Layer, grid: Grid, number: int) -> _Fetched | _FetchedSum:
     return _Fetched(bare, block.is_listed, Records.of_pairs(block.matrix).renumbered(nodes), rows)
 
 
-def _fetched_pair(block: Layer, grid: Grid, number: int, source: int, target: int) -> _Fetched | _FetchedSum:
+def _fetched_pair(block: Layer, grid: BlockGrid, number: int, source: int, target: int) -> _Fetched | _FetchedSum:
     rows = block.edges
     return _fetched(block.filtered((rows.sources == source) & (rows.targets == target) & block.is_listed), grid, number)
 

@@ -44,7 +44,7 @@ class State:
     """The input that last changed the declarations. None at the start, and after a reset."""
 
 
-class Session:
+class Interpreter:
     """Runs one input after another, each building on the earlier ones.
 
     An input is all or nothing: a mistake or Ctrl-C leaves `state` as it was.

@@ -12,7 +12,7 @@ from tacmm_lang.distributed import is_remote
 from tacmm_lang.interpreter.analysis import analyse
 from tacmm_lang.interpreter.checking import outline_catalog
 from tacmm_lang.interpreter.loading import Loader, file_state
-from tacmm_lang.interpreter.session import Session, State
+from tacmm_lang.interpreter.session import Interpreter, State
 from tacmm_lang.network import Attribute, Labels, Layer
 from tacmm_lang.network.texts import Texts
 from tacmm_lang.resources.file_memo import FileState
@@ -59,7 +59,7 @@ class _Vocabulary(ABC):
 class SessionVocabulary(_Vocabulary):
     """Follows a session, with the data that it has in memory."""
 
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Interpreter) -> None:
         self._session = session
         self._latest: tuple[State, _Data] | None = None
 

@@ -24,7 +24,7 @@ from tacmm_lang.assist.values import Vocabulary
 from tacmm_lang.common.escapes import printable
 from tacmm_lang.common.folders import state_folder
 from tacmm_lang.interpreter.scenario import Scenario
-from tacmm_lang.interpreter.session import Session
+from tacmm_lang.interpreter.session import Interpreter
 from tacmm_lang.interpreter.vocabulary import SessionVocabulary
 from tacmm_lang.repl.help import command_names
 from tacmm_lang.repl.input_ends import is_command, is_unfinished
@@ -44,7 +44,7 @@ _STYLES = {
 }
 
 
-def typed(session: Session) -> Iterator[str]:
+def typed(session: Interpreter) -> Iterator[str]:
     """Yields each input that the user enters, until Ctrl-D. Ctrl-C drops the input being typed."""
     prompt: PromptSession[str] = PromptSession(
         [("ansiblue bold", "tacmm> ")],
@@ -105,7 +105,7 @@ def _history() -> History:
 
 
 class _Completer(Completer):
-    def __init__(self, session: Session) -> None:
+    def __init__(self, session: Interpreter) -> None:
         self._session = session
         self._vocabulary = SessionVocabulary(session)
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from tacmm_lang.assist.paths import seen_from
 from tacmm_lang.diagnostics import TacmmError, error, has_errors
-from tacmm_lang.interpreter.session import Session
+from tacmm_lang.interpreter.session import Interpreter
 from tacmm_lang.repl.comments import Comments
 from tacmm_lang.semantics.context import Context, constant_text
 from tacmm_lang.statements.base import rings_behind
@@ -19,19 +19,19 @@ from tacmm_lang.syntax.source import Source
 from tacmm_lang.syntax.tokens import scan, spelled_path, starts_with_statement_word
 
 
-def declarations_text(session: Session, comments: Comments, folder: Path) -> str:
+def declarations_text(session: Interpreter, comments: Comments, folder: Path) -> str:
     """Returns the declarations alone, with paths that start at `folder`."""
     return _text(session, comments, session.state.declarations, folder, ending="")
 
 
-def scenario_text(session: Session, comments: Comments, folder: Path) -> str:
+def scenario_text(session: Interpreter, comments: Comments, folder: Path) -> str:
     """Returns the declarations and then all that was asked for, with paths that start at `folder`."""
     outputs = outputs_that_hold(session)
     statements = [*session.state.declarations, *_tables_of_unranked_rings(session, outputs), *outputs]
     return _text(session, comments, statements, folder, ending=comments.waiting)
 
 
-def refuse_pipes(session: Session) -> None:
+def refuse_pipes(session: Interpreter) -> None:
     """Raises TacmmError if the session has data that a saved scenario could not read again."""
     context = _context(session)
     for each in session.state.declarations:
@@ -41,7 +41,7 @@ def refuse_pipes(session: Session) -> None:
             raise TacmmError(error("cannot-save", message, "Save that data in a file, and declare it from there."))
 
 
-def outputs_that_hold(session: Session) -> list[ast.OutputStatement]:
+def outputs_that_hold(session: Interpreter) -> list[ast.OutputStatement]:
     """Returns what was asked for, without repeats and without what a later definition has made wrong.
 
     Of two statements that are the same, or that write the same file, the later one stays.
@@ -53,7 +53,7 @@ def outputs_that_hold(session: Session) -> list[ast.OutputStatement]:
     return kept
 
 
-def _tables_of_unranked_rings(session: Session, outputs: list[ast.OutputStatement]) -> Iterator[ast.Statement]:
+def _tables_of_unranked_rings(session: Interpreter, outputs: list[ast.OutputStatement]) -> Iterator[ast.Statement]:
     """Makes a `rank` statement for each ring that has none.
 
     The session showed each ring at once, which a scenario does only if it asks for nothing else.
@@ -66,11 +66,13 @@ def _tables_of_unranked_rings(session: Session, outputs: list[ast.OutputStatemen
             yield from parse(Source("", f"rank {', '.join(table.columns)}")).statements
 
 
-def _context(session: Session) -> Context:
+def _context(session: Interpreter) -> Context:
     return Context(ast.Program(session.state.declarations), session.state.parameters)
 
 
-def _text(session: Session, comments: Comments, statements: Sequence[ast.Statement], folder: Path, ending: str) -> str:
+def _text(
+    session: Interpreter, comments: Comments, statements: Sequence[ast.Statement], folder: Path, ending: str
+) -> str:
     context = _context(session)
     lines = []
     for before, statement in zip([None, *statements], statements, strict=False):

@@ -13,7 +13,7 @@ from tacmm_lang.diagnostics import Span, TacmmError, error, has_errors
 from tacmm_lang.distributed import edges_near, is_remote
 from tacmm_lang.interpreter.results import Results
 from tacmm_lang.interpreter.scenario import Scenario
-from tacmm_lang.interpreter.session import Session
+from tacmm_lang.interpreter.session import Interpreter
 from tacmm_lang.network import Attribute, Labels, Layer
 from tacmm_lang.network.merging import sources_of
 from tacmm_lang.network.times import stray_times, time_span, to_the_minute
@@ -36,7 +36,7 @@ _MOST_VALUES = 15
 _MOST_RECORDS = 8
 
 
-def show(console: Console, session: Session, name: str) -> None:
+def show(console: Console, session: Interpreter, name: str) -> None:
     """Prints everything that has this name. Failing that, a part of one node's label is enough."""
     if not name:
         hint = "For example: `:show Elliot`, or `:show mail`. Tab lists the names."
@@ -93,7 +93,7 @@ def _only_node_like(name: str, labels: Labels, scenario: Scenario) -> int:
     raise TacmmError(error("nothing-named", f"There is no node, layer, attribute or ring `{name}`.", hint))
 
 
-def _scores(scenario: Scenario, session: Session) -> Iterator[tuple[str, plan.Value]]:
+def _scores(scenario: Scenario, session: Interpreter) -> Iterator[tuple[str, plan.Value]]:
     """Yields the declared rankings and scores, and then what the latest tables were ranked by."""
     for table in scenario.statements if scenario.rings else ():
         if isinstance(table, Rank):
@@ -158,7 +158,7 @@ def _neighbours(node: int, name: str, layer: Layer, labels: Labels) -> Iterator[
             yield f"{name}, {way}", listed([f"{label} ({weight:,.6g})" for label, weight in pairs], total=edges.nnz)
 
 
-def layer_view(name: str, session: Session, results: Results) -> Iterator[Shape]:
+def layer_view(name: str, session: Interpreter, results: Results) -> Iterator[Shape]:
     """Shows a layer's size and definition, its busiest nodes, its heaviest edges and its latest records."""
     layer, labels = results.layers[name], results.labels
     assert labels is not None
@@ -168,7 +168,7 @@ def layer_view(name: str, session: Session, results: Results) -> Iterator[Shape]
         yield from latest_records({name: layer}, labels)
 
 
-def _facts(name: str, layer: Layer, labels: Labels, session: Session) -> Iterator[tuple[str, str]]:
+def _facts(name: str, layer: Layer, labels: Labels, session: Interpreter) -> Iterator[tuple[str, str]]:
     for each in session.state.declarations:
         if isinstance(each, ast.FileData | ast.DerivedLayer) and each.name and each.name.name == name:
             yield "declared", " ".join(each.written.split())[:_LONGEST_DEFINITION]

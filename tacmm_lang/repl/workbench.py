@@ -8,7 +8,7 @@ from tacmm_lang import __version__
 from tacmm_lang.common.wording import counted, did_you_mean, listed
 from tacmm_lang.diagnostics import Diagnostic, TacmmError, error, has_errors
 from tacmm_lang.interpreter.results import Results
-from tacmm_lang.interpreter.session import Session, State
+from tacmm_lang.interpreter.session import Interpreter, State
 from tacmm_lang.interpreter.sources import read_source
 from tacmm_lang.output.atomic import replacing
 from tacmm_lang.output.console import make_console, plain, print_indented
@@ -30,7 +30,7 @@ _WITHOUT_ARGUMENT = ("list", "check", "messages", "undo", "redo", "reset")
 
 
 class Workbench:
-    def __init__(self, session: Session, diagnose: Callable[[Exception], Sequence[Diagnostic]]) -> None:
+    def __init__(self, session: Interpreter, diagnose: Callable[[Exception], Sequence[Diagnostic]]) -> None:
         self._session = session
         self._diagnose = diagnose
         self._comments = Comments()

@@ -30,7 +30,7 @@ from tacmm_lang.solver import Vector
 from tacmm_lang.syntax.ast import LongNumber
 from tacmm_lang.values.numbers import lengths_in_seconds, why_not_amounts
 
-Report = Callable[[Diagnostic], None]
+Notify = Callable[[Diagnostic], None]
 
 _SIDES_SWAPPED = {"==": "==", "!=": "!=", "<": ">", "<=": ">=", ">": "<", ">=": "<="}
 _LEAST_INEXACT = 2.0**53
@@ -39,7 +39,7 @@ _LEAST_INEXACT = 2.0**53
 class Calculator:
     """Computes values for `size` rows, each of which is a `noun`. A subclass looks up those that are no formulas."""
 
-    def __init__(self, size: int, noun: str, report: Report) -> None:
+    def __init__(self, size: int, noun: str, report: Notify) -> None:
         self.size = size
         self.noun = noun
         self.report = report
@@ -262,7 +262,7 @@ class Calculator:
 class NodeView(Calculator):
     """Takes its values from another calculator, and gives its own warnings elsewhere."""
 
-    def __init__(self, nodes: Calculator, report: Report) -> None:
+    def __init__(self, nodes: Calculator, report: Notify) -> None:
         super().__init__(nodes.size, nodes.noun, report=report)
         self._nodes = nodes
 

@@ -14,7 +14,7 @@ from tacmm_lang.network.attributes import Attribute
 from tacmm_lang.network.columns import Codes
 from tacmm_lang.network.texts import Mask
 from tacmm_lang.network.times import Times
-from tacmm_lang.runtime.calculator import Calculator, NodeView, Report, missing_values
+from tacmm_lang.runtime.calculator import Calculator, NodeView, Notify, missing_values
 from tacmm_lang.runtime.cells import Cells
 from tacmm_lang.runtime.date_tests import DateCells, dates_in
 from tacmm_lang.runtime.table_columns import TextColumn
@@ -33,7 +33,7 @@ class Data(Protocol):
     multiplex: Multiplex
     labels: Labels
     nodes: Calculator
-    report: Report
+    report: Notify
     is_altered: bool
 
     def layer(self, layer: plan.Layer) -> Layer: ...
@@ -61,7 +61,7 @@ class Unanswered(NamedTuple):
 class RowCalculator(Calculator):
     """Knows what a layer's rows hold themselves: their weight, time and columns. It needs no other data."""
 
-    def __init__(self, planned: plan.Layer, layer: Layer, rows: Records, report: Report) -> None:
+    def __init__(self, planned: plan.Layer, layer: Layer, rows: Records, report: Notify) -> None:
         super().__init__(rows.row_count, "edge", report=report)
         self.planned = planned
         self.layer = layer
@@ -164,7 +164,7 @@ class EdgeCalculator(RowCalculator):
         data: Data,
         planned: plan.Layer,
         rows: Records,
-        report: Report | None = None,
+        report: Notify | None = None,
         *,
         layer: Layer | None = None,
         own_weights: bool = False,

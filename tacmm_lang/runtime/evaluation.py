@@ -18,7 +18,7 @@ from tacmm_lang.network import Attribute, Layer, Multiplex, flatten
 from tacmm_lang.network.texts import Mask
 from tacmm_lang.runtime import derived
 from tacmm_lang.runtime.calculator import Calculator, missing_values
-from tacmm_lang.runtime.calculator import Report as Report
+from tacmm_lang.runtime.calculator import Notify as Notify
 from tacmm_lang.runtime.cells import Cells
 from tacmm_lang.runtime.date_tests import DateCells, dates_in
 from tacmm_lang.runtime.memory import Memory
@@ -41,7 +41,7 @@ class Evaluator:
         self,
         multiplex: Multiplex,
         memory: Memory,
-        report: Report,
+        report: Notify,
         executor: Executor | None = None,
     ) -> None:
         self.multiplex = multiplex

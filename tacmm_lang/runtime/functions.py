@@ -9,8 +9,8 @@ from tacmm_lang.runtime.calculator import Calculator
 from tacmm_lang.runtime.cells import Cells
 from tacmm_lang.runtime.date_tests import are_whole_days, date_part
 from tacmm_lang.runtime.edges import RowCalculator
+from tacmm_lang.runtime.mail_texts import Rewriting, domains, rewritten, threads
 from tacmm_lang.runtime.table_columns import TextColumn
-from tacmm_lang.runtime.threads import Rewriting, domains, rewritten, threads
 from tacmm_lang.runtime.truth import TRUE, Truth, truth_of
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.comparisons import text_of

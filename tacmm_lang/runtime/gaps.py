@@ -17,7 +17,7 @@ from tacmm_lang.network.times import SECOND, Times
 from tacmm_lang.runtime.cells import Cells
 from tacmm_lang.runtime.date_tests import are_whole_days
 from tacmm_lang.runtime.edges import EdgeCalculator, times_of
-from tacmm_lang.runtime.threads import thread_codes
+from tacmm_lang.runtime.mail_texts import thread_codes
 from tacmm_lang.semantics import plan
 
 Numbers = NDArray[np.int64]

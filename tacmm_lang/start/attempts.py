@@ -6,7 +6,7 @@ from pathlib import Path
 
 from tacmm_lang.diagnostics import Diagnostic, TacmmError
 from tacmm_lang.interpreter.results import Results
-from tacmm_lang.interpreter.session import Session
+from tacmm_lang.interpreter.session import Interpreter
 from tacmm_lang.start.declaration import Answer, Choice, Declaration, Options, options_text
 from tacmm_lang.syntax.source import Source
 
@@ -28,7 +28,7 @@ class Attempts:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self._session = Session(cache=False)
+        self._session = Interpreter(cache=False)
 
     def run(self, text: str, name: str = "<draft>") -> Results:
         return self._session.run_apart(Source(name, text, self.folder))

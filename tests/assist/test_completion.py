@@ -8,7 +8,7 @@ from tacmm_lang.assist.lookup import Lookup
 from tacmm_lang.assist.topics import STATEMENT_HELP, TOPICS, topic
 from tacmm_lang.data_requests import INPUT_OPTIONS
 from tacmm_lang.interpreter.checking import check
-from tacmm_lang.interpreter.session import Session
+from tacmm_lang.interpreter.session import Interpreter
 from tacmm_lang.interpreter.vocabulary import FileVocabulary, SessionVocabulary
 from tacmm_lang.network.texts import MANY, Texts
 from tacmm_lang.runtime.cells import matches
@@ -28,7 +28,7 @@ def offered(tmp_path_factory):
     (folder / "mail.csv").write_text("source,target,year,kind\nAnn Lee,Bob,2024,memo\nBob,Ann Lee,2025,reply\n")
     (folder / "people.csv").write_text("id,company,Job title\nBob,E,boss\nAnn Lee,Lex Corp,aide\n")
     text = 'layer mail from mail.csv; layer "co-work" = {}; nodes from people.csv; param cutoff = 1\n'
-    session = Session(cache=False)
+    session = Interpreter(cache=False)
     session.run(Source("test", text + "ring leak: collects <- A(mail) collects; score sly = collects", folder))
 
     vocabulary = SessionVocabulary(session)

@@ -74,7 +74,7 @@ def client(folder, nodes, address):
     if address:
         resource.setrlimit(resource.RLIMIT_AS, (CLIENT_BYTES, CLIENT_BYTES))
     from tacmm_lang.common import progress
-    from tacmm_lang.interpreter.session import Session
+    from tacmm_lang.interpreter.session import Interpreter
     from tacmm_lang.syntax.source import Source
     from tacmm_lang.workers.executor import Executor
 
@@ -100,7 +100,9 @@ def client(folder, nodes, address):
     text += "score p = pagerank(calls)\nrank p top 5"
     began = time.perf_counter()
     with progress.listening(listen):
-        results = Session(cache=False, executor=Executor(scheduler=address)).run(Source("bench", text, folder.parent))
+        results = Interpreter(cache=False, executor=Executor(scheduler=address)).run(
+            Source("bench", text, folder.parent)
+        )
     usage = resource.getrusage(resource.RUSAGE_SELF)
     assert not results.diagnostics, results.diagnostics
     found = {

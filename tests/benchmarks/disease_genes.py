@@ -18,7 +18,7 @@ from scipy.sparse import csr_array, triu
 from scipy.stats import spearmanr
 
 from tacmm_lang import solver
-from tacmm_lang.interpreter.session import Session
+from tacmm_lang.interpreter.session import Interpreter
 from tacmm_lang.measures import running
 from tacmm_lang.measures.layer_shapes import has_an_edge
 from tacmm_lang.measures.signature import Graph
@@ -37,7 +37,7 @@ Case = namedtuple("Case", "disease hidden seeds published")
 
 
 def load(folder):
-    results = Session(cache=False).run(Source("benchmark", SCENARIO, folder))
+    results = Interpreter(cache=False).run(Source("benchmark", SCENARIO, folder))
     layers = [Graph(name, layer.matrix, directed=False) for name, layer in results.layers.items()]
     return layers, {label: node for node, label in enumerate(results.evaluator.labels)}
 

@@ -10,7 +10,7 @@ from statistics import median
 
 import numpy as np
 
-from tacmm_lang.interpreter.session import Session
+from tacmm_lang.interpreter.session import Interpreter
 from tacmm_lang.solver import Settings, solve
 from tacmm_lang.solver.ladder import climb
 from tacmm_lang.solver.operators import RingOperator
@@ -36,7 +36,7 @@ def report(title, words):
 
 
 def every_ring_on_each_pair(file, options="", chosen=slice(None)):
-    layers = Session(cache=False).run(Source("benchmark", f'layers from "{file}" {options}', Path.cwd())).layers
+    layers = Interpreter(cache=False).run(Source("benchmark", f'layers from "{file}" {options}', Path.cwd())).layers
     pairs = combinations([each.matrix for each in layers.values()][chosen], 2)
     return [word_of(configuration, pair) for pair in pairs for configuration in configurations(2, None)]
 

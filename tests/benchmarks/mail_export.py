@@ -62,9 +62,9 @@ print([count for count, in base.sql('''
 SESSION = """
 import json, sys, time
 from pathlib import Path
-from tacmm_lang.interpreter.session import Session
+from tacmm_lang.interpreter.session import Interpreter
 from tacmm_lang.syntax.source import Source
-session, seconds = Session(), []
+session, seconds = Interpreter(), []
 for text in sys.argv[1:]:
     start = time.perf_counter()
     assert not session.run(Source("question", text, Path.cwd())).failed, text

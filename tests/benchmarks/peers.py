@@ -14,7 +14,7 @@ from scipy.sparse.linalg import LinearOperator, eigs
 from sknetwork.linalg import LanczosSVD
 from sknetwork.ranking import HITS, PageRank
 
-from tacmm_lang.interpreter.session import Session
+from tacmm_lang.interpreter.session import Interpreter
 from tacmm_lang.solver import Adjacency, Google, Transposed, products, solve
 from tacmm_lang.syntax.source import Source
 from tests.benchmarks.workload import LAYERS, best_of, workload
@@ -65,7 +65,7 @@ def products_alone(word):
 
 
 def main(folder):
-    layers = Session(cache=False).run(Source("benchmark", LAYERS, folder)).layers
+    layers = Interpreter(cache=False).run(Source("benchmark", LAYERS, folder)).layers
     a, b = layers["a"].matrix, layers["b"].matrix
     size, edges, legacy = a.shape[0], a.tocoo(), sparse.csr_matrix(a)
     graph = igraph.Graph(size, np.column_stack(edges.coords), directed=True, edge_attrs={"weight": edges.data.tolist()})

@@ -11,7 +11,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tacmm_lang.interpreter.session import Session
+from tacmm_lang.interpreter.session import Interpreter
 from tacmm_lang.syntax.source import Source
 from tests.benchmarks.evidence_speed import write_log
 
@@ -34,7 +34,7 @@ def measured(work):
 
 def compare(folder, count):
     write_log(folder, count)
-    session = Session(cache=False)
+    session = Interpreter(cache=False)
 
     def layer(definition):
         return session.run(Source("benchmark", f"layer x {definition}", folder)).layers["x"]

@@ -12,7 +12,7 @@ import igraph
 import numpy as np
 from scipy import sparse
 
-from tacmm_lang.interpreter.session import Session
+from tacmm_lang.interpreter.session import Interpreter
 from tacmm_lang.solver import Adjacency, Diagonal, Google, Transposed, solve
 from tacmm_lang.syntax.source import Source
 from tests.benchmarks.workload import LAYERS, best_of, moscow
@@ -23,7 +23,7 @@ RESAMPLES = 200
 
 
 def matrices(text, folder=None):
-    layers = Session(cache=False).run(Source("benchmark", text, folder or Path.cwd())).layers
+    layers = Interpreter(cache=False).run(Source("benchmark", text, folder or Path.cwd())).layers
     return [layer.matrix for layer in layers.values()]
 
 

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.parquet
 
 from tacmm_lang.common import progress
-from tacmm_lang.interpreter.session import Session
+from tacmm_lang.interpreter.session import Interpreter
 from tacmm_lang.output.json_document import results_document
 from tacmm_lang.syntax.source import Source
 from tacmm_lang.workers.executor import Executor
@@ -42,7 +42,7 @@ def write_parquet(path, columns, group=None):
 
 
 def results_of(text, folder, scheduler=None):
-    return Session(cache=False, executor=Executor(scheduler=scheduler)).run(Source("test.tacmm", text, folder))
+    return Interpreter(cache=False, executor=Executor(scheduler=scheduler)).run(Source("test.tacmm", text, folder))
 
 
 def run(text, folder, scheduler=None):

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from tacmm_lang.distributed.cluster import Sizes
-from tacmm_lang.distributed.grid import Grid
+from tacmm_lang.distributed.grid import BlockGrid
 from tests.distributed.logs import (
     assert_as_in_memory,
     assert_close,
@@ -145,7 +145,7 @@ def test_no_such_file(tmp_path):
 
 @pytest.mark.parametrize("stripes", [1, 2, 5])
 def test_a_grid_keeps_both_ways_of_a_pair_in_one_block(stripes):
-    grid = Grid(13, stripes)
+    grid = BlockGrid(13, stripes)
     sources, targets = np.divmod(np.arange(169, dtype=np.int32), 13)
     blocks, starts, ends = grid.locate(sources, targets)
     assert np.array_equal(blocks, grid.locate(targets, sources)[0])

@@ -8,7 +8,7 @@ import pytest
 
 from tacmm_lang.diagnostics import TacmmError
 from tacmm_lang.interpreter.checking import check
-from tacmm_lang.interpreter.session import Session
+from tacmm_lang.interpreter.session import Interpreter
 from tacmm_lang.readers import cache
 from tacmm_lang.readers.building import layers
 from tacmm_lang.readers.tables import delimited
@@ -72,7 +72,7 @@ def test_a_fault_names_its_own_file_and_check_knows_the_columns(logs):
 @pytest.mark.parametrize("cached", [False, True])
 def test_a_new_file_is_seen_by_a_session_and_by_the_cache(logs, monkeypatch, cached):
     monkeypatch.setattr(cache, "LEAST_BYTES", 0)
-    session, source = Session(cache=cached), Source("test", 'layer x from "logs/*.csv"', logs.parent)
+    session, source = Interpreter(cache=cached), Source("test", 'layer x from "logs/*.csv"', logs.parent)
     assert len(edges_of(session.run(source))["x"]) == 2
     (logs / "mar.csv").write_text("from,to,weight,sent\nc,d,1,14/03/2024\n")
     assert len(edges_of(session.run(source))["x"]) == 3
@@ -112,7 +112,7 @@ def test_the_cache_keeps_times_records_addresses_and_the_digest(tmp_path, monkey
     text = 'layer x from x.csv with addresses, timezone = "Asia/Tokyo"'
     first = load(text, tmp_path, cache=True)
     monkeypatch.setattr("tacmm_lang.readers.dispatch.normalised", None)
-    session = Session(cache=True)
+    session = Interpreter(cache=True)
     again = session.run(Source("test", text, tmp_path))
     assert records_of(again) == records_of(first)
     assert again.labels.find("A@X") == 0

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 from tacmm_lang.cli.faults import diagnostics_of
-from tacmm_lang.interpreter.session import Session
+from tacmm_lang.interpreter.session import Interpreter
 from tacmm_lang.output import atomic
 from tacmm_lang.repl.workbench import Workbench
 from tests.scenarios import TWO_LAYERS, tacmm
@@ -59,7 +59,7 @@ def test_ctrl_c_a_full_disk_and_a_read_only_folder(call, capsys, monkeypatch, na
     Path(name).write_text(OLD)
     monkeypatch.setattr(step, fail)
     if name == "saved.tacmm":
-        bench = Workbench(Session(), diagnostics_of)
+        bench = Workbench(Interpreter(), diagnostics_of)
         bench.take(TWO_LAYERS)
         bench.take(f":save! {name}")
         status, said = bench.had_mistakes, "".join(capsys.readouterr())

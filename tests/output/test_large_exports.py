@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from tacmm_lang.interpreter.session import Session
+from tacmm_lang.interpreter.session import Interpreter
 from tacmm_lang.output import atomic, json_document
 from tacmm_lang.output.exports import xlsx
 from tacmm_lang.runtime import table_columns
@@ -39,7 +39,7 @@ def test_a_piece_is_cut_by_its_text():
 
 def test_streamed_json_is_the_document():
     text = f"{TWO_LAYERS}rank hubs(a); trace a, b; explain hubs(a); rank hubs(a) where hubs(a) > 9"
-    results = Session(cache=False).run(Source("s", text))
+    results = Interpreter(cache=False).run(Source("s", text))
     assert "".join(json_document.results_text(results)) == json.dumps(json_document.results_document(results)) + "\n"
 
 

@@ -7,7 +7,7 @@ import pytest
 from rich.console import Console
 
 from tacmm_lang.diagnostics import Span, error, note
-from tacmm_lang.interpreter.session import Session
+from tacmm_lang.interpreter.session import Interpreter
 from tacmm_lang.output.console import make_console
 from tacmm_lang.output.messages import BriefMessages, show_diagnostics
 from tacmm_lang.output.terminal import show_results, show_view
@@ -20,7 +20,7 @@ HOSTILE = ["\x1b[2J\x1b]0;title\x07", "[bold red]x[/]", ":smile:", "\u202eevil",
 
 def screen(text, width=80):
     console = make_console(file=io.StringIO(), width=width)
-    results = Session(cache=False).run(Source("test", text))
+    results = Interpreter(cache=False).run(Source("test", text))
     show_diagnostics(console, results.diagnostics)
     show_results(console, results)
     return console.file.getvalue()

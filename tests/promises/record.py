@@ -12,7 +12,7 @@ from pathlib import Path
 
 from prompt_toolkit.history import FileHistory
 
-from tacmm_lang.interpreter.session import Session
+from tacmm_lang.interpreter.session import Interpreter
 from tacmm_lang.interpreter.sources import read_source
 from tacmm_lang.output.exports import write_exports
 from tacmm_lang.output.json_document import results_document
@@ -39,10 +39,10 @@ def result_of(file):
         if file.suffix == ".py":
             found = runpy.run_path(file.name)["result"]
         elif file.suffix == ".history":
-            session, inputs = Session(), list(FileHistory(file.name).load_history_strings())[::-1]
+            session, inputs = Interpreter(), list(FileHistory(file.name).load_history_strings())[::-1]
             found = [results_document(session.run(Source("", each), bare_expressions=True)) for each in inputs]
         else:
-            found = results_document(Session().run(read_source(Path(file.name)), deliver=write_exports))
+            found = results_document(Interpreter().run(read_source(Path(file.name)), deliver=write_exports))
     return _promised(found)
 
 

@@ -1,11 +1,11 @@
 import re
 
-from tacmm_lang.interpreter.session import Session
+from tacmm_lang.interpreter.session import Interpreter
 from tacmm_lang.syntax.source import Source
 
 
 def load(text, folder, cache=False):
-    return Session(cache=cache).run(Source("test", text, folder))
+    return Interpreter(cache=cache).run(Source("test", text, folder))
 
 
 def edges_of(results):

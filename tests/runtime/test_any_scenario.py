@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tacmm_lang.interpreter.session import Session
+from tacmm_lang.interpreter.session import Interpreter
 from tacmm_lang.output.console import make_console
 from tacmm_lang.output.json_document import dumps, results_document
 from tacmm_lang.output.messages import show_diagnostics
@@ -54,12 +54,12 @@ def test_any_scenario_on_a_log_gives_results_or_diagnostics(tmp_path, layer, sta
 @given(SOUP | damaged(), st.booleans())
 def test_any_text_gives_results_or_diagnostics(tmp_path, text, bare):
     (tmp_path / "people.csv").write_text(PEOPLE)
-    check_shown(Session(cache=False).run(Source("test", DATA + text, tmp_path), bare_expressions=bare))
+    check_shown(Interpreter(cache=False).run(Source("test", DATA + text, tmp_path), bare_expressions=bare))
 
 
 def checked_outputs(source):
     """Checks what must hold of any run. Returns the codes of its errors, or else its rankings."""
-    results = Session(cache=False).run(source)
+    results = Interpreter(cache=False).run(source)
     check_shown(results)
     document = results_document(results)
     errors = sorted({each["code"] for each in document["diagnostics"] if each["severity"] == "error"})

@@ -7,7 +7,7 @@ from datetime import timedelta
 
 import pytest
 
-from tacmm_lang.interpreter.session import Session
+from tacmm_lang.interpreter.session import Interpreter
 from tacmm_lang.output.json_document import results_document
 from tacmm_lang.syntax.source import Source
 from tests.runtime.logs import MAIL, grade, random_log, strengths_of, write_log
@@ -122,7 +122,7 @@ def test_a_session_that_redefines_things_gives_what_a_fresh_run_gives(tmp_path):
     write_log(tmp_path, random_log(4, count=100))
     people = "".join(f"p{number},{number % 4},q{number % 4},n{9 - number}\n" for number in range(8))
     (tmp_path / "people.csv").write_text("id,grade,name,nick\n" + people)
-    chance, session = random.Random(0), Session(cache=False)
+    chance, session = random.Random(0), Interpreter(cache=False)
     chosen = [choices[0] for choices in DEFINITIONS]
     typed = "\n".join(chosen)
     for _ in range(25):

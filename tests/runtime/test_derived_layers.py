@@ -9,10 +9,10 @@ from math import fsum, inf
 import numpy as np
 import pytest
 
-from tacmm_lang.interpreter.session import Session
+from tacmm_lang.interpreter.session import Interpreter
 from tacmm_lang.network.texts import MANY, Texts
 from tacmm_lang.readers.building import layers
-from tacmm_lang.runtime import derived, summaries, threads
+from tacmm_lang.runtime import derived, mail_texts, summaries
 from tacmm_lang.runtime.cells import Cells
 from tacmm_lang.syntax.source import Source
 from tacmm_lang.workers import compiling
@@ -21,7 +21,7 @@ from tests.scenarios import diagnostics, document, only, rows, scores
 
 
 def pairs_of(text, folder, name="x"):
-    results = Session(cache=False).run(Source("test", text, folder))
+    results = Interpreter(cache=False).run(Source("test", text, folder))
     assert not results.failed, (text, results.diagnostics)
     matrix = results.layers[name].matrix.tocoo()
     entries = zip(matrix.row.tolist(), matrix.col.tolist(), matrix.data.tolist(), strict=True)
@@ -137,7 +137,7 @@ def test_any_nesting_gives_the_pairs_of_a_plain_loop(tmp_path, monkeypatch, seed
 
 def test_a_turned_layer_in_a_ring_has_the_canonical_form_of_the_turned_matrix():
     text = "layer x = {a -> b, b -> c, c -> a, a -> c}\nring p <- A(x^T) p\nring q <- A(x)^T q\nring r <- P(x^T) r"
-    scenario = Session(cache=False).run(Source("test", text)).scenario
+    scenario = Interpreter(cache=False).run(Source("test", text)).scenario
     p, q, r = (ring.cycle for ring in scenario.rings)
     assert (p.key, p.text, r.text) == (q.key, "A(x)^T", "P(x^T)")
 
@@ -184,7 +184,7 @@ def test_amounts_in_two_currencies_are_not_added_across_a_sum(tmp_path):
 @pytest.mark.parametrize("definition", ["{b -- a, b -> c}", "u + v", "(u + v^T)^T", "u + v where source != target"])
 def test_an_undirected_edge_among_directed_ones_was_written_once(definition):
     text = f"layer u = {{b -- a}}; layer v = {{b -> c}}; layer x = {definition}"
-    layer = Session(cache=False).run(Source("test", text)).layers["x"]
+    layer = Interpreter(cache=False).run(Source("test", text)).layers["x"]
     assert (layer.records.row_count, layer.records_as_written().row_count) == (3, 2)
 
 
@@ -280,7 +280,7 @@ def test_threads_and_domains_on_both_sides_of_the_size(copies):
         "wg:\xa0RV: ": "",
     }
     addresses = {"A@B@Firm.Example": "firm.example", "Ann <a@x.org>": "x.org", "no one": "", "a@": ""}
-    for rewrite, cases in ((threads.threads, subjects), (threads.domains, addresses)):
+    for rewrite, cases in ((mail_texts.threads, subjects), (mail_texts.domains, addresses)):
         assert list(rewrite(Texts.of([*cases] * copies))) == [*cases.values()] * copies
 
 

@@ -14,7 +14,7 @@ from scipy.stats import kstest
 
 from tacmm_lang import solver
 from tacmm_lang.diagnostics import TacmmError
-from tacmm_lang.interpreter.session import Session
+from tacmm_lang.interpreter.session import Interpreter
 from tacmm_lang.network import Layer
 from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.runtime.memory import Memory
@@ -35,7 +35,7 @@ RELAYS = MAIL + (
 
 def prepared(text, folder, executor=None):
     """The evaluator of a scenario, and its scores by name."""
-    session = Session(cache=False, executor=executor)
+    session = Interpreter(cache=False, executor=executor)
     results = session.run(Source("test", text, folder))
     assert not results.failed, results.diagnostics
     return results.evaluator, {score.name: score for score in session.state.scenario.scores}

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from tacmm_lang import views
-from tacmm_lang.interpreter.session import Session
+from tacmm_lang.interpreter.session import Interpreter
 from tacmm_lang.statements.rank.resampling import _Ranges
 from tacmm_lang.syntax.source import Source
 
@@ -24,7 +24,7 @@ def run(folder, log, text):
     times = np.datetime64("2024-01-01T00:00") + np.array([round(60 * hour) for hour, _, _ in log])
     lines = (f"{time},{source},{target}\n" for time, (_, source, target) in zip(times, log, strict=True))
     (folder / "mail.csv").write_text("sent,source,target\n" + "".join(lines))
-    results = Session(cache=False).run(Source("test", MAIL + text, folder))
+    results = Interpreter(cache=False).run(Source("test", MAIL + text, folder))
     assert not results.failed, results.diagnostics
     return results
 

@@ -3,7 +3,7 @@
 import pytest
 
 from tacmm_lang import views
-from tacmm_lang.interpreter.session import Session
+from tacmm_lang.interpreter.session import Interpreter
 from tacmm_lang.syntax.source import Source
 from tests.scenarios import diagnostics, only, outputs, rows
 from tests.statements.test_trace import output_of
@@ -128,5 +128,5 @@ def test_explain_leads_to_the_records_of_any_kind_of_layer(mail, layer, lines):
 def test_missing_cells_out_of_sight_get_a_quiet_warning(tmp_path):
     (tmp_path / "n.csv").write_text("id,grade,title\na,3,boss\nb,2,\nc,,\n")
     for top, quiet in ((1, [True, True]), (2, [True, False]), (3, [False, False])):
-        found = Session(cache=False).run(Source("s", f"nodes from n.csv; rank grade, title top {top}", tmp_path))
+        found = Interpreter(cache=False).run(Source("s", f"nodes from n.csv; rank grade, title top {top}", tmp_path))
         assert [each.quiet for each in found.diagnostics if each.code == "missing-values"] == quiet

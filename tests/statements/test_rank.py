@@ -8,7 +8,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
-from tacmm_lang.interpreter.session import Session
+from tacmm_lang.interpreter.session import Interpreter
 from tacmm_lang.output.json_document import results_document
 from tacmm_lang.syntax.source import Source
 from tacmm_lang.workers.executor import Executor
@@ -118,7 +118,7 @@ def test_neither_jobs_nor_the_order_of_rows_changes_a_result(folder):
     wanted = rows(text, folder)
     assert {row["period"] for row in wanted if row["rank_high"] > row["rank_low"]} == {"2023", "2024"}
     write(folder, random.Random(0).sample(messages(), 160))
-    found = results_document(Session(cache=False, executor=Executor(jobs=2)).run(Source("", text, folder)))
+    found = results_document(Interpreter(cache=False, executor=Executor(jobs=2)).run(Source("", text, folder)))
     assert found["outputs"][0]["rows"] == [pytest.approx(row, abs=1e-9) for row in wanted]
 
 
@@ -132,7 +132,7 @@ def test_neither_jobs_nor_the_order_of_rows_changes_a_result(folder):
 )
 def test_a_finding_sounds_no_surer_than_the_resamples(edges, claim, certainty):
     text = f"layer m = {{{edges}}}; score s = outstrength(m); rank s top 1 with resamples = 200, counts"
-    (finding,) = Session(cache=False).run(Source("test", text)).outputs[0].findings()
+    (finding,) = Interpreter(cache=False).run(Source("test", text)).outputs[0].findings()
     assert claim in finding.claim and certainty in finding.certainty
 
 

@@ -5,7 +5,7 @@ import re
 import pytest
 
 from tacmm_lang.common.shipped import GRAMMAR
-from tacmm_lang.interpreter.session import Session
+from tacmm_lang.interpreter.session import Interpreter
 from tacmm_lang.output.exports import write_exports
 from tacmm_lang.statements import STATEMENTS
 from tacmm_lang.syntax.formatter import formatted
@@ -32,7 +32,7 @@ def test_the_grammar_has_the_statements_of_the_registry():
 @pytest.mark.parametrize("example", EXAMPLES)
 def test_each_example_runs_and_is_formatted(example, tmp_path):
     (tmp_path / "mail.csv").write_text(MAIL)
-    results = Session(cache=False).run(Source("test", DECLARED + example, tmp_path), {}, write_exports)
+    results = Interpreter(cache=False).run(Source("test", DECLARED + example, tmp_path), {}, write_exports)
     assert not results.failed, results.diagnostics
     (output,) = results.outputs
     assert list(output.view(Room(20, 100))) and output.table() and output.entry()

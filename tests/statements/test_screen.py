@@ -15,7 +15,7 @@ import pytest
 import tacmm_lang
 from tacmm_lang import views
 from tacmm_lang.common import progress
-from tacmm_lang.interpreter.session import Session
+from tacmm_lang.interpreter.session import Interpreter
 from tacmm_lang.statements.screen import draws
 from tacmm_lang.statements.screen.messages import Edges, messages_of
 from tacmm_lang.statements.screen.run import WAITS
@@ -147,7 +147,7 @@ def test_a_leaker_is_named_for_timing_with_the_route(tmp_path):
 
 def test_a_verdict_on_the_innocent_names_no_one_and_clears_no_one(tmp_path):
     write(tmp_path, office(0))
-    (output,) = Session(cache=False).run(Source("test", LAYERS + "screen secrets, outbound", tmp_path)).outputs
+    (output,) = Interpreter(cache=False).run(Source("test", LAYERS + "screen secrets, outbound", tmp_path)).outputs
     (finding,) = output.findings()
     assert finding.claim == "No one stands out for their timing among the 6 senders tested. This clears no one."
     assert not finding.nodes and not finding.example and output.entry()["routes"] == []
@@ -156,7 +156,7 @@ def test_a_verdict_on_the_innocent_names_no_one_and_clears_no_one(tmp_path):
 def test_a_test_that_could_not_have_found_anyone_says_so(tmp_path):
     write(tmp_path, office(0))
     text = LAYERS + "screen secrets, outbound with same = Subject"
-    (output,) = Session(cache=False).run(Source("test", text, tmp_path)).outputs
+    (output,) = Interpreter(cache=False).run(Source("test", text, tmp_path)).outputs
     assert "no one could have stood out" in next(output.findings()).certainty
 
 
@@ -173,7 +173,7 @@ def test_days_with_no_time_of_day_get_a_warning_and_a_midnight_none(tmp_path):
 def test_it_rests_only_on_the_candidates_mail(tmp_path):
     write(tmp_path, office(0))
     text = LAYERS + 'screen secrets, outbound where node == "p1"'
-    (output,) = Session(cache=False).run(Source("test", text, tmp_path)).outputs
+    (output,) = Interpreter(cache=False).run(Source("test", text, tmp_path)).outputs
     assert list(map(len, output.rows_used)) == [20, 15, 60]
 
 
@@ -247,7 +247,7 @@ def test_with_no_candidate_there_are_no_rows(tmp_path):
 
 def test_each_row_opens_the_records_that_it_counts(tmp_path):
     write(tmp_path, office(4, leaks=12))
-    (output,) = Session(cache=False).run(Source("test", LAYERS + "screen secrets, outbound", tmp_path)).outputs
+    (output,) = Interpreter(cache=False).run(Source("test", LAYERS + "screen secrets, outbound", tmp_path)).outputs
     grid = next(shape for shape in output.view(views.Room(100, 100)) if isinstance(shape, views.Grid))
     for place, row in enumerate(output.entry()["rows"]):
         evidence = grid.evidence(place, 100)
@@ -261,7 +261,7 @@ def test_each_row_opens_the_records_that_it_counts(tmp_path):
 def test_the_trace_that_it_offers_runs(tmp_path):
     write(tmp_path, office(4, leaks=12))
     text = LAYERS + 'screen (mail where source == "boss"), outbound with same = Subject'
-    (output,) = Session(cache=False).run(Source("test", text, tmp_path)).outputs
+    (output,) = Interpreter(cache=False).run(Source("test", text, tmp_path)).outputs
     offered = list(output.view(views.Room(20, 100)))[-1].text.split("`")[1]
     assert outputs(LAYERS + offered, tmp_path)[0]["count"] == 12
 

@@ -8,7 +8,7 @@ import pytest
 from scipy.stats import rankdata, weightedtau
 
 from tacmm_lang import solver
-from tacmm_lang.interpreter.session import Session
+from tacmm_lang.interpreter.session import Interpreter
 from tacmm_lang.output.json_document import results_document
 from tacmm_lang.runtime import evaluation
 from tacmm_lang.statements.compare.known import Cases
@@ -86,7 +86,7 @@ def test_level_rankings_have_no_tau_and_come_last():
 
 def test_people_see_each_ring_once_and_json_keeps_every_row():
     (output,) = (
-        Session(cache=False).run(Source("t", f"{UNDIRECTED}sweep a, b length 2 against indegree(a) top 3")).outputs
+        Interpreter(cache=False).run(Source("t", f"{UNDIRECTED}sweep a, b length 2 against indegree(a) top 3")).outputs
     )
     grid = next(shape for shape in output.view(Room(20, 20)) if isinstance(shape, Grid))
     distinct = rows(f"{UNDIRECTED}sweep a, b length 2 against indegree(a) top 3 with distinct")
@@ -106,7 +106,7 @@ def test_processes_give_the_same_rows():
     text = (
         f"{WEIGHED}score k = indegree(a) > 6; sweep a, b against k with measure = auc; sweep r over w in {{0, 0.5, 1}}"
     )
-    alone, shared = (Session(cache=False, executor=Executor(jobs)).run(Source("t", text)) for jobs in (1, 2))
+    alone, shared = (Interpreter(cache=False, executor=Executor(jobs)).run(Source("t", text)) for jobs in (1, 2))
     assert len(alone.outputs) == 2 and results_document(alone) == results_document(shared)
 
 
@@ -228,7 +228,7 @@ def test_a_score_that_reads_the_answer_gets_a_warning_and_no_finding(tmp_path):
     )
     start = f"{LAYERS}nodes from p.csv; score known = convicted == 1; param w = 1\n"
     for statement in ("compare near against known", "sweep near over w in {1, 2} against known with measure = auc"):
-        results = Session(cache=False).run(
+        results = Interpreter(cache=False).run(
             Source("t", f"{start}score near <- ($w * I + A(a)) convicted\n{statement}", tmp_path)
         )
         assert "reads-the-answer" in [each.code for each in results.diagnostics]

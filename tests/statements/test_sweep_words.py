@@ -2,11 +2,11 @@ from itertools import permutations, product
 
 import pytest
 
-from tacmm_lang.statements.sweep.words import MOST_ROWS, Words, canonical, configurations, essence
+from tacmm_lang.statements.sweep.words import MOST_ROWS, RingWords, canonical, configurations, essence
 
 
 def count_rows(layers, length):
-    return Words(layers, length).count()
+    return RingWords(layers, length).count()
 
 
 def test_two_layers_give_the_papers_six_rings_of_four_matrices():
@@ -45,6 +45,6 @@ def test_the_distinct_words_are_the_first_of_all_that_are_one_ring(symmetric, le
     firsts = {}
     for word in sorted(words, key=lambda word: (len(word), canonical(word))):
         firsts.setdefault(essence(word, frozenset(symmetric)), word)
-    found = Words(3, length, repeats, frozenset(symmetric))
+    found = RingWords(3, length, repeats, frozenset(symmetric))
     assert found.in_order() == list(firsts.values())
     assert found.count() == len(firsts)

@@ -7,7 +7,7 @@ import pytest
 
 import tacmm_lang
 from tacmm_lang import views
-from tacmm_lang.interpreter.session import Session
+from tacmm_lang.interpreter.session import Interpreter
 from tacmm_lang.statements.record_grid import duration_text
 from tacmm_lang.statements.trace import output as trace_output
 from tacmm_lang.syntax.source import Source
@@ -52,7 +52,7 @@ def enumerated(log, layers, hours, node):
 
 
 def output_of(text, folder):
-    results = Session(cache=False).run(Source("test", text, folder))
+    results = Interpreter(cache=False).run(Source("test", text, folder))
     assert not results.failed, results.diagnostics
     return results.outputs[-1]
 

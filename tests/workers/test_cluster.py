@@ -11,7 +11,7 @@ from distributed import LocalCluster
 
 from tacmm_lang.common import progress
 from tacmm_lang.diagnostics import TacmmError
-from tacmm_lang.interpreter.session import Session
+from tacmm_lang.interpreter.session import Interpreter
 from tacmm_lang.output.json_document import results_document
 from tacmm_lang.syntax.source import Source
 from tacmm_lang.workers import client as module
@@ -41,7 +41,7 @@ def sweep(executor):
     source = Source(
         "test.tacmm", TWO_LAYERS + "layer c = a + b\nsweep a, b, c length 4 against pagerank(a)", Path.cwd()
     )
-    return results_document(Session(cache=False, executor=executor).run(source, {}))["outputs"][0]["rows"]
+    return results_document(Interpreter(cache=False, executor=executor).run(source, {}))["outputs"][0]["rows"]
 
 
 def test_a_sweep_outlives_a_worker_and_gives_the_in_process_result():

@@ -12,7 +12,7 @@ from tacmm_lang import solver
 from tacmm_lang.diagnostics import Diagnostic, Span, TacmmError, error
 from tacmm_lang.distributed import edges_near, is_remote
 from tacmm_lang.distributed.cluster import Cluster, Task
-from tacmm_lang.distributed.grid import Grid
+from tacmm_lang.distributed.grid import BlockGrid
 from tacmm_lang.distributed.layer import BlockLayer, ReadLayer, as_remote
 from tacmm_lang.distributed.moving import blocks_of_layer
 from tacmm_lang.distributed.stand_in import way_out
@@ -43,9 +43,9 @@ class RemoteEvaluator(Evaluator):
         return next(iter(self._read_layers.values())).cluster
 
     @cached_property
-    def grid(self) -> Grid:
+    def grid(self) -> BlockGrid:
         rows = max(layer.weight_in_rows * (1 + layer.rules.has_undirected_rows) for layer in self._read_layers.values())
-        return Grid.fitting(len(self.labels), rows, self.cluster.sizes.block, self.cluster.sizes.threads)
+        return BlockGrid.fitting(len(self.labels), rows, self.cluster.sizes.block, self.cluster.sizes.threads)
 
     # Failures
 

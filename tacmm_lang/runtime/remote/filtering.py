@@ -10,7 +10,7 @@ from tacmm_lang.common.wording import counted
 from tacmm_lang.diagnostics import Diagnostic
 from tacmm_lang.distributed import is_remote, stand_in
 from tacmm_lang.distributed.cluster import Cluster, Task
-from tacmm_lang.distributed.grid import Grid
+from tacmm_lang.distributed.grid import BlockGrid
 from tacmm_lang.distributed.layer import BlockLayer
 from tacmm_lang.distributed.moving import layer_of_blocks
 from tacmm_lang.network import Layer
@@ -34,7 +34,7 @@ class RemoteData(Data, Protocol):
     def cluster(self) -> Cluster: ...
 
     @property
-    def grid(self) -> Grid: ...
+    def grid(self) -> BlockGrid: ...
 
     def blocks(self, layer: plan.Layer, *, with_records: bool) -> Sequence[Task]: ...
 

@@ -13,7 +13,7 @@ from typing import Any, Generic, TypeVar
 from tacmm_lang.diagnostics import Diagnostic, TacmmError
 from tacmm_lang.distributed import is_remote
 from tacmm_lang.runtime import derived
-from tacmm_lang.runtime.evaluation import Evaluator, Report
+from tacmm_lang.runtime.evaluation import Evaluator, Notify
 from tacmm_lang.runtime.trials.alteration import Alteration
 from tacmm_lang.runtime.trials.altered import AlteredEvaluator
 from tacmm_lang.runtime.trials.periods import Period
@@ -89,7 +89,7 @@ def _run_one(
     return result, tuple(dict.fromkeys(found))
 
 
-def _altered(original: Evaluator, alteration: Alteration, report: Report, cuts_first: bool = False) -> Evaluator:
+def _altered(original: Evaluator, alteration: Alteration, report: Notify, cuts_first: bool = False) -> Evaluator:
     """An evaluator for one trial. `original` may itself be that of a trial."""
     if not isinstance(original, AlteredEvaluator) or not isinstance(period := original.alteration, Period):
         return AlteredEvaluator(original, alteration, report)

@@ -12,8 +12,8 @@ from tacmm_lang.network.texts import Integers
 from tacmm_lang.network.times import DAY, HOUR, MINUTE, SECOND
 from tacmm_lang.runtime.date_tests import are_whole_days
 from tacmm_lang.runtime.evaluation import Evaluator
+from tacmm_lang.runtime.mail_texts import thread_codes
 from tacmm_lang.runtime.table_columns import TextColumn
-from tacmm_lang.runtime.threads import thread_codes
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.edge_names import no_time
 from tacmm_lang.semantics.trial_limits import count_trials

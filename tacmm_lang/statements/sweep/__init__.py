@@ -14,7 +14,7 @@ from tacmm_lang.semantics.context import Constant, constant_text
 from tacmm_lang.semantics.settings import settings
 from tacmm_lang.statements.base import Output, Run, Statement
 from tacmm_lang.statements.checker import Checker
-from tacmm_lang.statements.sweep.words import MOST_ROWS, Words
+from tacmm_lang.statements.sweep.words import MOST_ROWS, RingWords
 from tacmm_lang.syntax import ast
 
 MOST_CHOICES = 10_000
@@ -35,9 +35,9 @@ class Rings:
     repeats: bool
     distinct: bool
 
-    def words(self, undirected: frozenset[int]) -> Words:
+    def words(self, undirected: frozenset[int]) -> RingWords:
         """The words to try, given the places of the layers that are undirected."""
-        return Words(
+        return RingWords(
             len(self.layers), self.length, self.repeats, self.symmetric(undirected if self.distinct else frozenset())
         )
 
@@ -125,7 +125,7 @@ class Sweep(Statement):
         return sweep(self, run)
 
 
-def too_many_rows(words: Words, span: Span, at_least: bool = False) -> Diagnostic | None:
+def too_many_rows(words: RingWords, span: Span, at_least: bool = False) -> Diagnostic | None:
     """The error for a sweep of rings that is over the limit."""
     is_counted = words.layer_count <= _MOST_COUNTED_LAYERS
     rows = words.count() if is_counted else (2 * words.layer_count - len(words.symmetric)) ** min(words.length or 9, 9)

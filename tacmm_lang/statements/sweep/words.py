@@ -17,7 +17,7 @@ MOST_ROWS = 200_000
 
 
 @dataclass(frozen=True)
-class Words:
+class RingWords:
     """The words of one length, or of every length. Without `repeats`, none uses a matrix twice.
 
     A layer in `symmetric` equals its transpose. Of the words that are then one ring, only the first is listed.

@@ -13,7 +13,7 @@ from tacmm_lang.network.texts import Mask
 from tacmm_lang.network.times import SECOND
 from tacmm_lang.runtime.cells import node_index
 from tacmm_lang.runtime.evaluation import Evaluator
-from tacmm_lang.runtime.threads import thread_codes
+from tacmm_lang.runtime.mail_texts import thread_codes
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.edge_names import no_time
 from tacmm_lang.statements.base import Run
