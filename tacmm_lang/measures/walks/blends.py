@@ -67,7 +67,7 @@ def _by_layer_count(layers: Sequence[Graph], q: float) -> csr_array:
     direction = 1 if q > 1 else -1
     signed = csr_array((direction * counts.data, counts.indices, counts.indptr), shape=counts.shape)
     heaviest = direction * np.repeat(row_maxima(signed), np.diff(counts.indptr))
-    return with_weights(counts, float(q) ** (counts.data - heaviest))
+    return with_weights(counts, np.asarray(float(q) ** (counts.data - heaviest), dtype=np.float64))
 
 
 def _jumps(layers: Sequence[Graph], blend: csr_array) -> Vector:
