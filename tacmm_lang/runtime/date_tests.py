@@ -12,7 +12,6 @@ from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.dates import DateRange
 from tacmm_lang.solver import Vector
 
-DATE_PARTS = ("year", "month", "weekday", "hour")
 _FIRST_FEW = 64
 _THURSDAY = 3
 """1970 began on one, and Monday counts as 0 here."""

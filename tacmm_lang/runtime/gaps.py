@@ -3,6 +3,7 @@
 It costs a sort of the events and a sort of the moments, however they are spread over the nodes.
 """
 
+from collections.abc import Sequence
 from functools import partial
 
 import numpy as np
@@ -45,7 +46,7 @@ def time_gap(edges: EdgeCalculator, gap: plan.TimeGap) -> Cells:
             ours, keys, count = np.zeros_like(ours), np.zeros_like(keys), 1
         can_meet = can_meet or bool(_is_among(ours, keys, count).any())
         if isinstance(same, str):
-            ours, keys, count = _with_threads(ours, keys, *thread_codes(same, [edges.rows, theirs]))
+            ours, keys, count = with_threads(ours, keys, *thread_codes(same, [edges.rows, theirs]))
         sort = partial(_events, theirs, keys, count, is_since)
         events = sort() if same else source.remembered(planned, sort, f"{gap.name} {settings['of']}")
         own_seconds, own_loops = events.time_since_last(ours, moments)
@@ -72,8 +73,8 @@ def _is_among(nodes: Integers, others: Integers, count: int) -> Mask:
     return is_there[nodes]
 
 
-def _with_threads(
-    ours: Integers, theirs: Integers, threads: list[NDArray[np.int32]], thread_count: int
+def with_threads(
+    ours: Integers, theirs: Integers, threads: Sequence[Integers], thread_count: int
 ) -> tuple[NDArray[np.int32], NDArray[np.int32], int]:
     """Numbers the pairs of a node and a thread that `theirs` has. Two more numbers match nothing."""
     wanted, given = (

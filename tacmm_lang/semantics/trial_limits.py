@@ -12,6 +12,8 @@ from tacmm_lang.diagnostics import Diagnostic, Span, TacmmError, error
 from tacmm_lang.semantics import plan
 from tacmm_lang.semantics.context import Context
 
+MOST_RANKS = 250_000_000
+"""Rows times resamples, or nodes times a sweep's tries. Each that is kept takes four bytes."""
 LEVEL = 0.05
 """A result stands out if at most this share of the draws, with the data as one of them, matches it."""
 LEAST_DRAWS = 19

@@ -29,9 +29,13 @@ class Grade(NamedTuple):
 def middle_ranks(scores: Vector, cases: Cases) -> Vector:
     """Each known node's rank among the others. Equal scores take their middle rank, and a missing one is last."""
     known, others = (np.nan_to_num(scores[nodes], nan=-np.inf) for nodes in cases)
-    others.sort()
-    below, not_above = np.searchsorted(others, known, side="left"), np.searchsorted(others, known, side="right")
-    return 1 + len(others) - (below + not_above) / 2
+    return 1 + len(others) - count_below(known, others)
+
+
+def count_below(values: Vector, among: Vector) -> Vector:
+    """For each value, how many of `among` are lower. An equal one counts as half."""
+    in_order = np.sort(among)
+    return (np.searchsorted(in_order, values, side="left") + np.searchsorted(in_order, values, side="right")) / 2
 
 
 def aucs(ranks: Vector, cases: Cases) -> Vector:

@@ -11,13 +11,12 @@ from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.runtime.table_columns import Indices
 from tacmm_lang.runtime.trials import resamples, run_trials
 from tacmm_lang.semantics import plan
+from tacmm_lang.semantics.trial_limits import MOST_RANKS
 from tacmm_lang.solver import Vector
 from tacmm_lang.statements.rank import USUAL_TOP, Rank, Resampling
 from tacmm_lang.statements.rank.certainty import Intervals
 from tacmm_lang.statements.rank.ordering import Grouping, Ordering, ordered
 
-MOST_RANKS = 250_000_000
-"""Rows times resamples. A tenth of them are kept, at four bytes each."""
 _UNSURE_CODES = ("tolerance-missed",)
 
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from tacmm_lang.network.texts import Integers, Mask
 from tacmm_lang.network.times import DAY
-from tacmm_lang.runtime.gaps import Events
+from tacmm_lang.runtime.gaps import Events, with_threads
 
 Numbers = NDArray[np.int64]
 
@@ -96,13 +96,9 @@ def gaps_since(secrets: Edges, sent: Edges, node_count: int) -> Numbers:
     """For each sent edge, the microseconds since the latest secret of its thread reached its sender, or NEVER."""
     hearers, senders, heard = secrets.nodes, sent.nodes, secrets.times
     if secrets.threads is not None and sent.threads is not None:
-        # Each pair of a node and a thread that has a secret acts as one node. One more stands for all other pairs.
-        has_thread = secrets.threads >= 0
-        pairs, hearers = np.unique(_pairs(secrets, node_count)[has_thread], return_inverse=True)
-        wanted = _pairs(sent, node_count)
-        senders = np.searchsorted(pairs, wanted)
-        senders[(np.append(pairs, -1)[senders] != wanted) | (sent.threads < 0)] = len(pairs)
-        heard, node_count = heard[has_thread], len(pairs) + 1
+        threads = [sent.threads, secrets.threads]
+        thread_count = 1 + max(int(each.max(initial=0)) for each in threads)
+        senders, hearers, node_count = with_threads(senders, hearers, threads, thread_count)
     events = Events(hearers, heard, node_count, is_loop=np.zeros(len(heard), dtype=np.bool_))
     found, _ = events.time_since_last(senders, sent.times)
     gaps = np.full(len(found), NEVER)
@@ -117,11 +113,6 @@ def starts_of_runs(*columns: Integers) -> Mask:
     for column in columns:
         is_start[1:] |= column[1:] != column[:-1]
     return is_start
-
-
-def _pairs(edges: Edges, node_count: int) -> Numbers:
-    assert edges.threads is not None
-    return edges.threads.astype(np.int64) * node_count + edges.nodes
 
 
 def _in_order(outbound: Edges, against: Edges) -> tuple[Edges, Mask]:

@@ -19,7 +19,7 @@ from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.runtime.table_columns import Columns, columns_from_rows
 from tacmm_lang.runtime.trials import Replacement
 from tacmm_lang.semantics import plan
-from tacmm_lang.semantics.trial_limits import LEVEL
+from tacmm_lang.semantics.trial_limits import LEVEL, MOST_RANKS
 from tacmm_lang.solver import Vector
 from tacmm_lang.statements.base import Json, Output, with_nulls
 from tacmm_lang.statements.compare.grading import AUC_MEANING, cases_of, described, leave_one_out, reads_the_answer
@@ -27,7 +27,7 @@ from tacmm_lang.statements.compare.known import Cases, Grade, middle_ranks
 from tacmm_lang.statements.compare.run import comparable
 from tacmm_lang.statements.sweep import Choices, Sweep
 from tacmm_lang.statements.sweep.held_out import Contest, ShuffledLabels, Wins, candidate_ranks, held_out_of_pairs
-from tacmm_lang.statements.sweep.tries import MOST_RANKS, RingTries, Tries, Try, word_of
+from tacmm_lang.statements.sweep.tries import RingTries, Tries, Try, word_of
 from tacmm_lang.statements.sweep.words import canonical
 from tacmm_lang.views import Finding, Grid, GridColumn, Line, Note, Phrase, Room, Shape, Title, numbers
 

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tacmm_lang.solver import Vector
-from tacmm_lang.statements.compare.known import Cases
+from tacmm_lang.statements.compare.known import Cases, count_below
 
 _MOST_SHUFFLES, _FEWEST_SHUFFLES = 999, 99
 _MOST_SHUFFLED_LABELS = 10_000_000
@@ -29,7 +29,7 @@ class Wins:
     def of(scores: Vector, known_count: int) -> "Wins":
         """Counts the wins under one score, of which the known nodes come first. A tie is half a win."""
         known, others = scores[:known_count], scores[known_count:]
-        return Wins(_below(known, others) / len(others), 1 - _below(others, known) / known_count)
+        return Wins(count_below(known, others) / len(others), 1 - count_below(others, known) / known_count)
 
     @property
     def auc(self) -> float:
@@ -61,7 +61,7 @@ class Contest:
 
     def enter(self, ranks: Vector) -> None:
         """Adds a score, as the `candidate_ranks` that it gives."""
-        wins = _below(ranks[: self._known_count], ranks[self._known_count :])
+        wins = count_below(ranks[: self._known_count], ranks[self._known_count :])
         entrant, name = _Entrant(ranks, wins.sum() - wins), hashlib.blake2b(ranks.tobytes()).digest()
         if name in self._entrants:
             self._entrants[name].copies += 1
@@ -82,10 +82,10 @@ class Contest:
             ranks = np.array([entrants[each].ranks for each in rivals])
             knowns, others = ranks[:, :known_count], ranks[:, known_count:]
             if len(rivals) == 1:
-                of_known[known] = _below(knowns[0, known], others[0])
-                of_others += len(known) - _below(others[0], knowns[0, known])
+                of_known[known] = count_below(knowns[0, known], others[0])
+                of_others += len(known) - count_below(others[0], knowns[0, known])
                 continue
-            wins_over = np.array([known_count - _below(*each) for each in zip(others, knowns, strict=True)])
+            wins_over = np.array([known_count - count_below(*each) for each in zip(others, knowns, strict=True)])
             copies = np.array([[entrants[each].copies] for each in rivals])
             for node in known:
                 wins = (np.sign(knowns[:, [node]] - others) + 1) / 2
@@ -146,13 +146,7 @@ def held_out_of_pairs(doubled_wins: NDArray[np.int8]) -> Wins:
 def candidate_ranks(scores: Vector, cases: Cases) -> Vector:
     """For the known nodes and then the others: how many candidates score lower. A missing score is lowest."""
     values = np.nan_to_num(scores[np.concatenate(cases)], nan=-np.inf)
-    return _below(values, values)
-
-
-def _below(values: Vector, among: Vector) -> Vector:
-    """For each value, how many of `among` are lower. An equal one counts as half."""
-    in_order = np.sort(among)
-    return (np.searchsorted(in_order, values, side="left") + np.searchsorted(in_order, values, side="right")) / 2
+    return count_below(values, values)
 
 
 def _alike_columns(table: NDArray[np.bool_]) -> list[tuple[list[int], list[int]]]:

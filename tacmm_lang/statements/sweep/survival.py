@@ -15,11 +15,12 @@ from tacmm_lang.network import Labels
 from tacmm_lang.runtime.cells import ranks_of
 from tacmm_lang.runtime.evaluation import Evaluator
 from tacmm_lang.runtime.table_columns import Columns, Indices
+from tacmm_lang.semantics.trial_limits import MOST_RANKS
 from tacmm_lang.solver import Vector
 from tacmm_lang.statements.base import Json, Output
 from tacmm_lang.statements.rank import USUAL_TOP
 from tacmm_lang.statements.sweep import Choices, Sweep
-from tacmm_lang.statements.sweep.tries import MOST_RANKS, Tries
+from tacmm_lang.statements.sweep.tries import Tries
 from tacmm_lang.views import GridColumn
 
 _NAMED_RIVALS = 2
@@ -50,7 +51,8 @@ class SurvivalOutput(Output):
     verdict: str
 
     def table(self) -> Columns:
-        return self._first(self.top)
+        figures = {name: values[: self.top] for name, values in self.figures.items()}
+        return {"rank": ranks_of(-figures["median_rank"]), "node": self.labels.take(self.nodes[: self.top]), **figures}
 
     def entry(self) -> Json:
         return {"tries": self.tries, "verdict": self.verdict} | super().entry()
@@ -93,14 +95,9 @@ class SurvivalOutput(Output):
         question = f"Does the first place depend on the {self.noun}?"
         yield views.Finding(self.verdict, certainty, self.labels.take(self.nodes[:1]), question)
 
-    def _first(self, count: int | None) -> Columns:
-        figures = {name: values[:count] for name, values in self.figures.items()}
-        return {"rank": ranks_of(-figures["median_rank"]), "node": self.labels.take(self.nodes[:count]), **figures}
-
     def _grid(self, count: int) -> views.Grid:
-        cells = {name: list(each) for name, each in self._first(count).items()}
         columns = [
-            GridColumn.of_numbers("rank", np.array(cells["rank"]).tolist()),
+            GridColumn.of_numbers("rank", ranks_of(-self.figures["median_rank"][:count]).tolist()),
             GridColumn(views.Nouns.of(self.labels).node, self.labels.take(self.nodes[:count]), holds_nodes=True),
         ]
         for title, name in (("median rank", "median_rank"), ("best", "rank_low"), ("worst", "rank_high")):

@@ -23,8 +23,6 @@ from tacmm_lang.statements.sweep.words import Configuration, Word, canonical, es
 
 Mark = TypeVar("Mark")
 
-MOST_RANKS = 250_000_000
-"""Nodes times tries. They take four bytes each."""
 _MOST_SHARED_LAYERS = 16
 
 
